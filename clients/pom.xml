@@ -1,0 +1,15 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.hopscore</groupId>
+    <artifactId>hopscore</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>hopscore-clients</artifactId>
+  <packaging>pom</packaging>
+
+  <modules>
+    <module>java</module>
+  </modules>
+</project>

@@ -1,0 +1,52 @@
+package io.hopscore.cli;
+
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.engine.Engine;
+import io.hopscore.engine.Prepared;
+import io.hopscore.engine.Request;
+import io.hopscore.engine.Upload;
+import java.io.IOException;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.VectorLoader;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.ipc.ArrowReader;
+
+/** A store that this process opens itself. */
+record EmbeddedBackend(Engine engine, BufferAllocator allocator) implements Backend {
+  @Override
+  public void query(String sql, ResultPrinter printer) throws IOException {
+    try (Prepared statement = engine.prepare(new Request(sql));
+        VectorSchemaRoot root = VectorSchemaRoot.create(statement.schema(), allocator)) {
+      VectorLoader loader = new VectorLoader(root);
+      statement.run(
+          new Cancellation(),
+          allocator,
+          batch -> {
+            loader.load(batch);
+            try {
+              printer.print(root);
+            } catch (IOException e) {
+              throw HopscoreException.io("write the result", e);
+            }
+          });
+      printer.finish(root);
+    }
+  }
+
+  @Override
+  public void create(String table, ArrowReader batches) throws IOException {
+    VectorSchemaRoot root = batches.getVectorSchemaRoot();
+    try (Upload upload = engine.create(table, root.getSchema(), batches, new Cancellation())) {
+      while (batches.loadNextBatch()) {
+        upload.add(root, batches);
+      }
+      upload.commit();
+    }
+  }
+
+  @Override
+  public void close() {
+    engine.close();
+  }
+}

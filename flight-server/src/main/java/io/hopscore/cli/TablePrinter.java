@@ -1,0 +1,90 @@
+package io.hopscore.cli;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.ArrowTypes;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.IntStream;
+import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Aligned columns, for people. Their widths are set by the first rows, so that the rest can stream.
+ */
+final class TablePrinter implements ResultPrinter {
+  private static final int MEASURED_ROWS = 1000;
+
+  private final PrintStream out;
+  private final List<List<String>> pending = new ArrayList<>();
+  private int @Nullable [] widths;
+  private long rows;
+
+  TablePrinter(PrintStream out) {
+    this.out = out;
+  }
+
+  @Override
+  public void print(VectorSchemaRoot batch) throws IOException {
+    for (int row = 0; row < batch.getRowCount(); row++, rows++) {
+      List<String> cells = new ArrayList<>();
+      for (FieldVector vector : batch.getFieldVectors()) {
+        String text = ResultPrinter.text(vector, row);
+        cells.add(
+            text == null
+                ? "NULL"
+                : text.replace("\n", "\\n").replace("\r", "\\r").replace("\t", "\\t"));
+      }
+      pending.add(cells);
+      if (pending.size() == MEASURED_ROWS) {
+        flush(batch.getSchema());
+      }
+    }
+  }
+
+  @Override
+  public void finish(VectorSchemaRoot root) throws IOException {
+    flush(root.getSchema());
+    out.printf(Locale.ROOT, "(%,d %s)%n", rows, rows == 1 ? "row" : "rows");
+  }
+
+  private void flush(Schema schema) throws IOException {
+    if (widths == null) {
+      pending.add(0, Lists.transform(schema.getFields(), Field::getName));
+      widths =
+          IntStream.range(0, schema.getFields().size())
+              .map(
+                  column ->
+                      pending.stream().mapToInt(cells -> width(cells.get(column))).max().orElse(0))
+              .toArray();
+      pending.add(
+          1, IntStream.of(widths).mapToObj(width -> "-".repeat(Math.min(width, 100))).toList());
+    }
+    StringBuilder text = new StringBuilder();
+    for (List<String> cells : pending) {
+      StringBuilder line = new StringBuilder();
+      for (int column = 0; column < widths.length; column++) {
+        String cell = cells.get(column);
+        String padding = " ".repeat(Math.max(0, widths[column] - width(cell)));
+        line.append(
+                ArrowTypes.typeOf(schema.getFields().get(column)).isNumeric()
+                    ? padding + cell
+                    : cell + padding)
+            .append("  ");
+      }
+      text.append(line.toString().stripTrailing()).append('\n');
+    }
+    out.print(text);
+    pending.clear();
+    ResultPrinter.check(out);
+  }
+
+  private static int width(String text) {
+    return text.codePointCount(0, text.length());
+  }
+}

@@ -1,0 +1,77 @@
+package io.hopscore.flight;
+
+import io.grpc.ForwardingServerCall;
+import io.grpc.ForwardingServerCallListener;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallHandler;
+import io.grpc.ServerInterceptor;
+import io.grpc.Status;
+import java.lang.reflect.Method;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.apache.arrow.flatbuf.DictionaryBatch;
+import org.apache.arrow.flatbuf.MessageHeader;
+import org.apache.arrow.vector.ipc.message.MessageMetadataResult;
+
+/**
+ * Refuses an upload that sends a dictionary delta. Arrow's {@code FlightStream} would take the
+ * delta for the whole dictionary, and silently give wrong values. It hides its messages, so they
+ * are looked at here, on their way to it.
+ */
+final class DeltaGuard implements ServerInterceptor {
+  private static final Status REFUSAL =
+      Status.INVALID_ARGUMENT.withDescription(
+          "The upload sends a dictionary delta, which is not supported. Leave emit_dictionary_deltas off.");
+  private static final Method HEADER = headerGetter();
+
+  @Override
+  public <Q, R> ServerCall.Listener<Q> interceptCall(
+      ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+    if (call.getMethodDescriptor().getType().clientSendsOneMessage()) {
+      return next.startCall(call, headers);
+    }
+    AtomicBoolean refused = new AtomicBoolean();
+    ServerCall<Q, R> guarded =
+        new ForwardingServerCall.SimpleForwardingServerCall<>(call) {
+          @Override
+          public void close(Status status, Metadata trailers) {
+            super.close(
+                refused.get() ? REFUSAL : status, refused.get() ? new Metadata() : trailers);
+          }
+        };
+    return new ForwardingServerCallListener.SimpleForwardingServerCallListener<>(
+        next.startCall(guarded, headers)) {
+      @Override
+      public void onMessage(Q message) {
+        if (!refused.get() && isDelta(message)) {
+          refused.set(true);
+          // The reader meets a failure in the delta's place, and ends the call as it does on any.
+          super.onCancel();
+        }
+        super.onMessage(message);
+      }
+    };
+  }
+
+  private static boolean isDelta(Object message) {
+    try {
+      return HEADER.getDeclaringClass().isInstance(message)
+          && HEADER.invoke(message) instanceof MessageMetadataResult header
+          && header.headerType() == MessageHeader.DictionaryBatch
+          && ((DictionaryBatch) header.getMessage().header(new DictionaryBatch())).isDelta();
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("Flight's messages cannot be read", e);
+    }
+  }
+
+  private static Method headerGetter() {
+    try {
+      Method getter =
+          Class.forName("org.apache.arrow.flight.ArrowMessage").getMethod("asSchemaMessage");
+      getter.setAccessible(true);
+      return getter;
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("Flight's messages cannot be read", e);
+    }
+  }
+}

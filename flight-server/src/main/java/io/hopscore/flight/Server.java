@@ -1,0 +1,72 @@
+package io.hopscore.flight;
+
+import com.google.common.base.Throwables;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import io.grpc.netty.NettyServerBuilder;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.engine.Engine;
+import java.io.IOException;
+import java.net.URI;
+import java.time.Duration;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.function.Consumer;
+import org.apache.arrow.flight.FlightServer;
+import org.apache.arrow.flight.Location;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
+
+/** Serves an {@link Engine} over Arrow Flight. */
+public final class Server implements AutoCloseable {
+  private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(10);
+
+  private final BufferAllocator allocator = new RootAllocator();
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-call-%d").build());
+  private final Calls calls;
+  private final FlightServer flight;
+  private final String host;
+
+  /** Starts listening. Port 0 picks a free one. The engine must outlive the server. */
+  public Server(Engine engine, String host, int port) {
+    this.host = host;
+    calls = new Calls(engine, allocator, threads);
+    Consumer<NettyServerBuilder> transport = builder -> builder.intercept(new DeltaGuard());
+    try {
+      flight =
+          FlightServer.builder(allocator, Location.forGrpcInsecure(host, port), calls)
+              .executor(threads)
+              .transportHint("grpc.builderConsumer", transport)
+              .build()
+              .start();
+    } catch (IOException | IllegalArgumentException e) {
+      threads.shutdown();
+      throw new HopscoreException(
+          HopscoreException.Code.UNAVAILABLE,
+          "Cannot listen on %s:%d: %s. Choose another --host or --port."
+              .formatted(host, port, Throwables.getRootCause(e).getMessage()),
+          e);
+    }
+  }
+
+  public URI uri() {
+    return URI.create(
+        "grpc://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + flight.getPort());
+  }
+
+  /** Cancels the calls that are running, and waits for them. */
+  @Override
+  public void close() {
+    flight.shutdown();
+    calls.cancelAll();
+    try {
+      flight.close();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    threads.shutdown();
+    com.google.common.util.concurrent.Uninterruptibles.awaitTerminationUninterruptibly(
+        threads, SHUTDOWN_WAIT);
+  }
+}

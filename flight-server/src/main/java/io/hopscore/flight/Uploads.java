@@ -1,0 +1,86 @@
+package io.hopscore.flight;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Throwables;
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.engine.Engine;
+import io.hopscore.engine.Upload;
+import java.nio.ByteBuffer;
+import java.util.List;
+import org.apache.arrow.flight.FlightDescriptor;
+import org.apache.arrow.flight.FlightRuntimeException;
+import org.apache.arrow.flight.FlightStream;
+import org.apache.arrow.memory.ArrowBuf;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Takes in a {@code DoPut}: all of it, or none. */
+final class Uploads {
+  private static final String COMMIT_KEY = "hopscore.commit";
+  private static final byte[] COMMIT = "commit".getBytes(UTF_8);
+
+  private Uploads() {}
+
+  static void receive(FlightStream stream, Engine engine, Cancellation cancellation) {
+    String table = tableName(stream.getDescriptor());
+    boolean more = next(stream);
+    if (!stream.hasRoot()) {
+      throw HopscoreException.invalid("The upload has no schema.");
+    }
+    boolean needsMarker = needsMarker(stream.getSchema());
+    try (Upload upload =
+        engine.create(table, stream.getSchema(), stream.getDictionaryProvider(), cancellation)) {
+      boolean marked = false;
+      for (; more; more = next(stream)) {
+        upload.add(stream.getRoot(), stream.getDictionaryProvider());
+        marked = isMarker(stream.getLatestMetadata());
+      }
+      if (needsMarker && !marked) {
+        throw HopscoreException.invalid(
+            "The upload ended without its commit marker, so nothing was changed. To commit, send the app"
+                + " metadata 'commit' last: in pyarrow, writer.write_metadata(b\"commit\").");
+      }
+      upload.commit();
+    }
+  }
+
+  /** Moves to the next message. One that Arrow cannot load is the sender's fault. */
+  static boolean next(FlightStream stream) {
+    try {
+      return stream.next();
+    } catch (FlightRuntimeException | org.apache.arrow.memory.OutOfMemoryException e) {
+      throw e;
+    } catch (RuntimeException e) {
+      throw HopscoreException.invalid(
+          "The upload cannot be read: " + Throwables.getRootCause(e).getMessage());
+    }
+  }
+
+  private static String tableName(FlightDescriptor descriptor) {
+    List<String> path = descriptor.isCommand() ? List.of() : descriptor.getPath();
+    if (path.size() != 1) {
+      throw HopscoreException.invalid(
+          "An upload's descriptor must be a path of one name, that of the new table, and not "
+              + (descriptor.isCommand() ? "a command" : path)
+              + ".");
+    }
+    return path.get(0);
+  }
+
+  private static boolean needsMarker(Schema schema) {
+    String mode = schema.getCustomMetadata().get(COMMIT_KEY);
+    if (mode != null && !mode.equals("marker")) {
+      throw HopscoreException.invalid(
+          "The schema has " + COMMIT_KEY + "=" + mode + ". Its only value is marker.");
+    }
+    return mode != null;
+  }
+
+  private static boolean isMarker(@Nullable ArrowBuf metadata) {
+    return metadata != null
+        && metadata.readableBytes() == COMMIT.length
+        && metadata.nioBuffer().equals(ByteBuffer.wrap(COMMIT));
+  }
+}

@@ -1,0 +1,54 @@
+package io.hopscore.core;
+
+import java.io.IOException;
+
+/** A failure that is no bug in hopscore. Its message is written for the user. */
+public final class HopscoreException extends RuntimeException {
+  private static final long serialVersionUID = 1;
+
+  /** Whose fault a failure is. Adapters map these to their own statuses. */
+  public enum Code {
+    // The request's.
+    INVALID_ARGUMENT,
+    NOT_FOUND,
+    ALREADY_EXISTS,
+    CANCELLED,
+    // A limit's.
+    RESOURCE_EXHAUSTED,
+    TIMED_OUT,
+    // The store's or the machine's.
+    CORRUPT,
+    TOO_OLD,
+    TOO_NEW,
+    UNAVAILABLE
+  }
+
+  private final Code code;
+
+  public HopscoreException(Code code, String message) {
+    super(message);
+    this.code = code;
+  }
+
+  public HopscoreException(Code code, String message, Throwable cause) {
+    super(message, cause);
+    this.code = code;
+  }
+
+  public static HopscoreException invalid(String message) {
+    return new HopscoreException(Code.INVALID_ARGUMENT, message);
+  }
+
+  /** A failed file operation; {@code action} reads like "write /data/x". */
+  public static HopscoreException io(String action, IOException cause) {
+    String reason =
+        cause instanceof java.nio.file.FileSystemException
+            ? cause.getClass().getSimpleName().replace("Exception", "") + ": " + cause.getMessage()
+            : cause.getMessage();
+    return new HopscoreException(Code.UNAVAILABLE, "Cannot " + action + ": " + reason, cause);
+  }
+
+  public Code code() {
+    return code;
+  }
+}

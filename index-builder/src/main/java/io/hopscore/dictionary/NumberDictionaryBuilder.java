@@ -1,0 +1,149 @@
+package io.hopscore.dictionary;
+
+import io.hopscore.encoding.IdReader;
+import io.hopscore.memory.Bytes;
+import io.hopscore.memory.Job;
+import io.hopscore.memory.Sink;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import it.unimi.dsi.fastutil.longs.LongArrays;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/** Builds a range if the values fill an eighth of theirs, and a sorted dictionary otherwise. */
+public final class NumberDictionaryBuilder implements DictionaryBuilder {
+  private static final int SPARSEST_RANGE = 8;
+  private static final int MOST_IDS = Integer.MAX_VALUE - 256;
+  // A hash entry at the lowest load and while it is being rehashed, and the sorted copy.
+  private static final int BYTES_PER_VALUE = 48;
+  private static final int RESERVATION_VALUES = 1 << 10;
+
+  private final Job job;
+  private final List<Column> columns = new ArrayList<>();
+  private long minimum = Long.MAX_VALUE;
+  private long maximum = Long.MIN_VALUE;
+  private @Nullable Long2IntOpenHashMap sparseIds;
+
+  public NumberDictionaryBuilder(Job job) {
+    this.job = job;
+  }
+
+  /** A new column; a narrow one promises that its values fit an {@code int}. */
+  public Column newColumn(boolean narrow) {
+    Column column = new Column(narrow ? Integer.BYTES : Long.BYTES);
+    columns.add(column);
+    return column;
+  }
+
+  @Override
+  public NumberDictionary finish() {
+    columns.forEach(column -> column.values = column.sink.finish());
+    if (minimum > maximum) {
+      return new RangeDictionary(0, 1);
+    }
+    long span = maximum - minimum;
+    long rows = columns.stream().mapToLong(column -> column.rows).sum();
+    if (span >= 0 && span < Math.min(MOST_IDS, rows * SPARSEST_RANGE) && fillsRange((int) span)) {
+      return new RangeDictionary(minimum, (int) span + 2);
+    }
+    Long2IntOpenHashMap ids = new Long2IntOpenHashMap();
+    forEachValue(
+        value -> {
+          if (ids.put(value, 1) == 0 && ids.size() % RESERVATION_VALUES == 0) {
+            job.reserve((long) BYTES_PER_VALUE * RESERVATION_VALUES);
+          }
+        });
+    long[] sorted = ids.keySet().toLongArray();
+    LongArrays.radixSort(sorted);
+    Sink out = job.newSink();
+    out.put(0, Long.BYTES);
+    for (int i = 0; i < sorted.length; i++) {
+      ids.put(sorted[i], i + 1);
+      out.put(sorted[i], Long.BYTES);
+    }
+    sparseIds = ids;
+    return new SortedDictionary(out.finish());
+  }
+
+  private boolean fillsRange(int span) {
+    try (Job step = job.step()) {
+      long[] seen = step.newLongs(span / Long.SIZE + 1);
+      long least = minimum;
+      forEachValue(value -> seen[(int) (value - least) >>> 6] |= 1L << (value - least));
+      return Arrays.stream(seen).map(Long::bitCount).sum() * SPARSEST_RANGE > span;
+    }
+  }
+
+  private void forEachValue(LongConsumer action) {
+    for (Column column : columns) {
+      job.checkCancelled();
+      for (long row = 0; row < column.rows; row++) {
+        if (!column.isNull(row)) {
+          action.accept(column.value(row));
+        }
+      }
+    }
+  }
+
+  /** A column of numbers being added. */
+  public final class Column implements StagedColumn {
+    private final Sink sink = job.newSink();
+    private final int width;
+    private long[] nulls = new long[0];
+    private Bytes values = Bytes.EMPTY;
+    private long rows;
+
+    private Column(int width) {
+      this.width = width;
+    }
+
+    public void add(long value) {
+      minimum = Math.min(minimum, value);
+      maximum = Math.max(maximum, value);
+      sink.put(value, width);
+      rows++;
+    }
+
+    @Override
+    public void addNull() {
+      int word = (int) (rows >>> 6);
+      if (word >= nulls.length) {
+        job.reserve((2L * word + 1 - nulls.length) * Long.BYTES);
+        nulls = Arrays.copyOf(nulls, 2 * word + 1);
+      }
+      nulls[word] |= 1L << rows;
+      sink.put(0, width);
+      rows++;
+    }
+
+    @Override
+    public IdReader ids(long firstRow) {
+      Long2IntOpenHashMap sparse = sparseIds;
+      long beforeMinimum = minimum - 1;
+      return new IdReader() {
+        @Override
+        protected void decode(int block, int[] out) {
+          long start = firstRow + ((long) block << BLOCK_BITS);
+          int count = (int) Math.min(BLOCK, rows - start);
+          for (int i = 0; i < count; i++) {
+            long value = value(start + i);
+            out[i] = sparse == null ? (int) (value - beforeMinimum) : sparse.get(value);
+          }
+          for (int i = 0; nulls.length > 0 && i < count; i++) {
+            out[i] = isNull(start + i) ? Dictionary.NULL : out[i];
+          }
+        }
+      };
+    }
+
+    private boolean isNull(long row) {
+      return row >>> 6 < nulls.length && (nulls[(int) (row >>> 6)] >>> row & 1) != 0;
+    }
+
+    private long value(long row) {
+      return width == Integer.BYTES ? values.getInt(row * width) : values.getLong(row * width);
+    }
+  }
+}

@@ -1,0 +1,101 @@
+package io.hopscore.dictionary;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.hopscore.memory.Bytes;
+import io.hopscore.memory.Native;
+import java.util.Arrays;
+import java.util.List;
+
+/**
+ * Texts in the order of their UTF-8 bytes, which is that of their code points.
+ *
+ * <p>The second section holds the texts end to end. The first holds where each id's text starts,
+ * and then where the last one ends, all in the fewest bytes that fit. Null has no text. So "a" and
+ * "bc" are {@code 00 00 01 03} and {@code 61 62 63}.
+ */
+public final class TextDictionary extends Dictionary {
+  private final Bytes starts;
+  private final Bytes texts;
+  private final int width;
+  private final long mask;
+
+  public TextDictionary(int size, Bytes starts, Bytes texts) {
+    super(size);
+    this.starts = starts;
+    this.texts = texts;
+    this.width = (int) (starts.length() / (size + 1L));
+    this.mask = -1L >>> (Long.SIZE - 8 * width);
+  }
+
+  /** The text of an id, which is empty for {@link #NULL}. */
+  public String text(int id) {
+    return new String(utf8(id), UTF_8);
+  }
+
+  /** The number of UTF-8 bytes of an id's text. */
+  public int length(int id) {
+    return (int) (start(id + 1) - start(id));
+  }
+
+  /**
+   * Copies an id's UTF-8 bytes, and returns their number. It may also overwrite the 16 bytes from
+   * {@code address} on.
+   */
+  public int copyTo(int id, long address) {
+    long start = start(id);
+    int length = (int) (start(id + 1) - start);
+    if (length <= 16) {
+      long from = texts.address(start);
+      Native.putLong(address, Native.getLong(from));
+      Native.putLong(address + 8, Native.getLong(from + 8));
+    } else {
+      texts.copyTo(start, address, length);
+    }
+    return length;
+  }
+
+  public int idOf(String text) {
+    return idOf(text.getBytes(UTF_8));
+  }
+
+  @Override
+  public List<Bytes> sections() {
+    return List.of(starts, texts);
+  }
+
+  @Override
+  int find(Dictionary other, int otherId) {
+    return idOf(((TextDictionary) other).utf8(otherId));
+  }
+
+  @Override
+  int compare(int id, Dictionary other, int otherId) {
+    return Arrays.compareUnsigned(utf8(id), ((TextDictionary) other).utf8(otherId));
+  }
+
+  private int idOf(byte[] utf8) {
+    for (int low = 1, high = size() - 1; low <= high; ) {
+      int middle = (low + high) >>> 1;
+      int order = Arrays.compareUnsigned(utf8(middle), utf8);
+      if (order == 0) {
+        return middle;
+      } else if (order < 0) {
+        low = middle + 1;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return NULL;
+  }
+
+  private byte[] utf8(int id) {
+    byte[] bytes = new byte[length(id)];
+    texts.copyTo(start(id), bytes, bytes.length);
+    return bytes;
+  }
+
+  private long start(int id) {
+    return starts.getLong((long) id * width) & mask;
+  }
+}

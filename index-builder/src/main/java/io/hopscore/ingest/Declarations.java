@@ -1,0 +1,103 @@
+package io.hopscore.ingest;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.encoding.Encoding;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.FieldType;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** What the field metadata of an upload declares. */
+public final class Declarations {
+  /** The column's position among the keys, from 0. */
+  public static final String KEY = "hopscore.key";
+
+  /** The label of an {@link Encoding}. */
+  public static final String ENCODING = "hopscore.encoding";
+
+  /** A name: the columns of a table that give the same one share a dictionary. */
+  public static final String DICTIONARY = "hopscore.dictionary";
+
+  private Declarations() {}
+
+  /** The schema with these columns, named in any letter case, declared as its only keys. */
+  public static Schema withKeys(Schema schema, List<String> keys) {
+    List<Field> fields = new ArrayList<>();
+    schema.getFields().forEach(field -> fields.add(withEntry(field, KEY, null)));
+    List<String> names = Lists.transform(schema.getFields(), Field::getName);
+    for (int position = 0; position < keys.size(); position++) {
+      String key = keys.get(position);
+      int column =
+          IntStream.range(0, names.size())
+              .filter(i -> names.get(i).equalsIgnoreCase(key))
+              .findFirst()
+              .orElseThrow(
+                  () ->
+                      HopscoreException.invalid(
+                          "The key %s is not a column. The columns are %s."
+                              .formatted(key, String.join(", ", names))));
+      if (fields.get(column).getMetadata().containsKey(KEY)) {
+        throw HopscoreException.invalid("The key " + key + " is given twice.");
+      }
+      fields.set(column, withEntry(fields.get(column), KEY, Integer.toString(position)));
+    }
+    return new Schema(fields, schema.getCustomMetadata());
+  }
+
+  /** The field with one entry of its metadata set, or removed if the value is null. */
+  public static Field withEntry(Field field, String key, @Nullable String value) {
+    Map<String, String> metadata = new HashMap<>(field.getMetadata());
+    metadata.compute(key, (name, old) -> value);
+    FieldType type =
+        new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata);
+    return new Field(field.getName(), type, field.getChildren());
+  }
+
+  /** The key columns, in their declared order. */
+  static List<Integer> keys(List<Field> fields) {
+    TreeMap<Integer, Integer> columns = new TreeMap<>();
+    for (int column = 0; column < fields.size(); column++) {
+      Field field = fields.get(column);
+      String position = field.getMetadata().get(KEY);
+      if (position == null) {
+        continue;
+      }
+      if (!position.matches("\\d{1,6}")) {
+        throw HopscoreException.invalid(
+            "The column %s has %s=%s. The value must be its position among the keys, from 0."
+                .formatted(field.getName(), KEY, position));
+      }
+      Integer other = columns.put(Integer.valueOf(position), column);
+      if (other != null) {
+        throw HopscoreException.invalid(
+            "The columns %s and %s both have %s=%s. Number the keys from 0."
+                .formatted(fields.get(other).getName(), field.getName(), KEY, position));
+      }
+    }
+    return List.copyOf(columns.values());
+  }
+
+  static @Nullable Encoding encoding(Field field) {
+    String label = field.getMetadata().get(ENCODING);
+    if (label == null) {
+      return null;
+    }
+    String known = Stream.of(Encoding.values()).map(Encoding::label).collect(joining(", "));
+    return Encoding.labelled(label)
+        .orElseThrow(
+            () ->
+                HopscoreException.invalid(
+                    "The column %s has %s=%s. The encodings are %s."
+                        .formatted(field.getName(), ENCODING, label, known)));
+  }
+}

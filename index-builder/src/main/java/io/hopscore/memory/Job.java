@@ -1,0 +1,125 @@
+package io.hopscore.memory;
+
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.Workers;
+import java.nio.file.Path;
+import java.util.concurrent.ConcurrentLinkedDeque;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntConsumer;
+import java.util.function.Supplier;
+
+/**
+ * What one load or query may use: memory, scratch space and threads. Closing it gives all back.
+ * Several threads may use it at once.
+ */
+public final class Job implements AutoCloseable {
+  private final Budget budget;
+  private final Workers workers;
+  private final Path scratch;
+  private final Cancellation cancellation;
+  private final boolean parallel;
+  private final AtomicLong reservedBytes = new AtomicLong();
+  private final ConcurrentLinkedDeque<Runnable> cleanups = new ConcurrentLinkedDeque<>();
+
+  public Job(Budget budget, Workers workers, Path scratch, Cancellation cancellation) {
+    this(budget, workers, scratch, cancellation, true);
+  }
+
+  private Job(
+      Budget budget, Workers workers, Path scratch, Cancellation cancellation, boolean parallel) {
+    this.budget = budget;
+    this.workers = workers;
+    this.scratch = scratch;
+    this.cancellation = cancellation;
+    this.parallel = parallel;
+  }
+
+  /** A job for one step, whose memory is given back before this job ends. */
+  public Job step() {
+    return new Job(budget, workers, scratch, cancellation, parallel);
+  }
+
+  /** A {@link #step} that stays on its thread, for work that is already spread over threads. */
+  public Job serialStep() {
+    return new Job(budget, workers, scratch, cancellation, false);
+  }
+
+  /** Accounts for memory that the caller is about to allocate. */
+  public void reserve(long bytes) {
+    if (!budget.tryReserve(bytes)) {
+      throw budget.exhausted();
+    }
+    reservedBytes.addAndGet(bytes);
+  }
+
+  public void release(long bytes) {
+    reservedBytes.addAndGet(-bytes);
+    budget.release(bytes);
+  }
+
+  public long freeBytes() {
+    return budget.freeBytes();
+  }
+
+  public int[] newInts(int count) {
+    reserve(4L * count);
+    return new int[count];
+  }
+
+  public long[] newLongs(int count) {
+    reserve(8L * count);
+    return new long[count];
+  }
+
+  /** Scratch space that lives until this job ends. */
+  public Sink newSink() {
+    Sink sink = new Sink(this, scratch);
+    onClose(sink::discard);
+    return sink;
+  }
+
+  public void onClose(Runnable cleanup) {
+    cleanups.push(cleanup);
+  }
+
+  public int threads() {
+    return parallel ? workers.threads() : 1;
+  }
+
+  /** Runs tasks as {@link Workers#run} does, and checks for cancellation before each. */
+  public void runEach(int tasks, Supplier<IntConsumer> perThread) {
+    Supplier<IntConsumer> checked =
+        () -> {
+          IntConsumer consumer = perThread.get();
+          return task -> {
+            cancellation.check();
+            consumer.accept(task);
+          };
+        };
+    if (parallel && tasks > 1) {
+      workers.run(tasks, checked);
+    } else if (tasks > 0) {
+      IntConsumer consumer = checked.get();
+      for (int task = 0; task < tasks; task++) {
+        consumer.accept(task);
+      }
+    }
+  }
+
+  /** Runs tasks that keep no state per thread. */
+  public void run(int tasks, IntConsumer task) {
+    runEach(tasks, () -> task);
+  }
+
+  public void checkCancelled() {
+    cancellation.check();
+  }
+
+  @Override
+  public void close() {
+    for (Runnable cleanup = cleanups.poll(); cleanup != null; cleanup = cleanups.poll()) {
+      cleanup.run();
+    }
+    budget.release(reservedBytes.getAndSet(0));
+  }
+}

@@ -1,0 +1,15 @@
+package io.hopscore.store;
+
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.encoding.Encoding;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A stored column.
+ *
+ * @param distinct the number of different values, null aside
+ * @param encoding the one that the user asked for, if any
+ */
+public record Column(
+    Type type, Dictionary dictionary, long nulls, long distinct, @Nullable Encoding encoding) {}

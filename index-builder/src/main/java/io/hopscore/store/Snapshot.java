@@ -1,0 +1,51 @@
+package io.hopscore.store;
+
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.concurrent.atomic.AtomicInteger;
+
+/** The tables of a store at one moment. Their files stay mapped until it is closed. */
+public final class Snapshot implements AutoCloseable {
+  private final Store store;
+  private final long version;
+  private final Map<String, Table> tables;
+  private final AtomicInteger references = new AtomicInteger(1);
+
+  Snapshot(Store store, long version, Collection<Table> tables) {
+    this.store = store;
+    this.version = version;
+    this.tables = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    tables.forEach(table -> this.tables.put(table.name(), table));
+  }
+
+  /** Differs between snapshots of one open store that have different tables. */
+  public long version() {
+    return version;
+  }
+
+  /** In order of name. */
+  public Collection<Table> tables() {
+    return Collections.unmodifiableCollection(tables.values());
+  }
+
+  /** The table of this name, in any letter case. */
+  public Optional<Table> table(String name) {
+    return Optional.ofNullable(tables.get(name));
+  }
+
+  /** Fails if the last reference has gone. */
+  boolean tryRetain() {
+    return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+  }
+
+  /** Must be called once for each time that the snapshot was handed out. */
+  @Override
+  public void close() {
+    if (references.decrementAndGet() == 0) {
+      store.release(this);
+    }
+  }
+}

@@ -1,0 +1,199 @@
+package io.hopscore.store;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import io.hopscore.fragment.Index;
+import io.hopscore.memory.Job;
+import io.hopscore.proto.Stored;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+
+/**
+ * A directory of tables. Each change writes new files and then swaps the manifest, so it is all or
+ * nothing, and it is on disk when its method returns.
+ */
+public final class Store implements AutoCloseable {
+  private final StoreDirectory directory;
+  private final Object commits = new Object();
+  // Tables that the durable manifest has let go of. Their files go with their last reader.
+  private final Set<Table> dropped = new HashSet<>();
+  private volatile Snapshot current;
+  private volatile boolean closed;
+
+  private Store(StoreDirectory directory, Stored.Manifest manifest) {
+    this.directory = directory;
+    List<Table> tables = new ArrayList<>();
+    manifest.getTablesList().forEach(table -> tables.add(new Table(this, table)));
+    tables.forEach(table -> table.holders++);
+    this.current = new Snapshot(this, 0, tables);
+  }
+
+  /** Opens a store, creating it if need be, and clears what a crash left. */
+  public static Store open(Path path, Job job) {
+    StoreDirectory directory = StoreDirectory.lock(path);
+    try {
+      Optional<Stored.Manifest> found = directory.readManifest();
+      Stored.Manifest manifest = found.orElse(Stored.Manifest.getDefaultInstance());
+      if (found.isEmpty()) {
+        directory.replaceManifest(manifest, job);
+      }
+      directory.sync();
+      directory.deleteAllBut(
+          manifest.getTablesList().stream()
+              .flatMap(table -> TableCodec.files(table).stream())
+              .map(Stored.File::getName)
+              .collect(Collectors.toSet()));
+      return new Store(directory, manifest);
+    } catch (RuntimeException e) {
+      directory.close();
+      throw e;
+    }
+  }
+
+  public static boolean exists(Path path) {
+    return StoreDirectory.isStore(path);
+  }
+
+  /** The current tables. The caller must close the snapshot. */
+  public Snapshot snapshot() {
+    while (!closed) {
+      Snapshot snapshot = current;
+      if (snapshot.tryRetain()) {
+        return snapshot;
+      }
+    }
+    throw closedError();
+  }
+
+  /** Throws unless a table of this name could be created now. */
+  public void checkAbsent(String name) {
+    Optional<Table> existing = current.table(name);
+    if (existing.isPresent()) {
+      throw new HopscoreException(
+          Code.ALREADY_EXISTS, "The table " + existing.get().name() + " already exists.");
+    }
+  }
+
+  public void create(String name, TableData data, Job job) {
+    try (NewFiles files = new NewFiles()) {
+      Table table = new Table(this, TableCodec.write(name, data, directory, files::add));
+      synchronized (commits) {
+        checkAbsent(name);
+        job.checkCancelled();
+        List<Table> tables = new ArrayList<>(current.tables());
+        tables.add(table);
+        writeManifest(Lists.transform(tables, Table::stored), job);
+        files.keep();
+        publish(tables);
+        directory.sync();
+      }
+    }
+  }
+
+  /** Returns the table, unless there was none. Queries that are reading it go on doing so. */
+  public Optional<Table> drop(String name, Job job) {
+    synchronized (commits) {
+      try (Snapshot before = snapshot()) {
+        Optional<Table> table = before.table(name);
+        if (table.isPresent()) {
+          List<Table> tables = new ArrayList<>(before.tables());
+          tables.remove(table.get());
+          writeManifest(Lists.transform(tables, Table::stored), job);
+          publish(tables);
+          directory.sync();
+          synchronized (this) {
+            dropped.add(table.get());
+          }
+        }
+        return table;
+      }
+    }
+  }
+
+  /** Files stay mapped until the snapshots that are still open have been closed. */
+  @Override
+  public void close() {
+    synchronized (commits) {
+      if (!closed) {
+        closed = true;
+        current.close();
+        directory.close();
+      }
+    }
+  }
+
+  StoreDirectory directory() {
+    return directory;
+  }
+
+  void addIndex(Table table, Index index, Job job) {
+    try (NewFiles files = new NewFiles()) {
+      Stored.Table.Builder builder = table.stored().toBuilder();
+      TableCodec.addIndex(builder, index, directory, files::add);
+      Stored.Table grown = builder.build();
+      synchronized (commits) {
+        writeManifest(
+            current.tables().stream().map(each -> each == table ? grown : each.stored()).toList(),
+            job);
+        files.keep();
+        table.restate(grown);
+        directory.sync();
+      }
+    }
+  }
+
+  synchronized void release(Snapshot snapshot) {
+    for (Table table : snapshot.tables()) {
+      if (--table.holders == 0) {
+        table.unmap();
+        if (dropped.remove(table)) {
+          TableCodec.files(table.stored()).forEach(file -> directory.delete(file.getName()));
+        }
+      }
+    }
+  }
+
+  private void writeManifest(List<Stored.Table> tables, Job job) {
+    if (closed) {
+      throw closedError();
+    }
+    directory.replaceManifest(Stored.Manifest.newBuilder().addAllTables(tables).build(), job);
+  }
+
+  private void publish(List<Table> tables) {
+    Snapshot before = current;
+    synchronized (this) {
+      tables.forEach(table -> table.holders++);
+    }
+    current = new Snapshot(this, before.version() + 1, tables);
+    before.close();
+  }
+
+  private static HopscoreException closedError() {
+    return new HopscoreException(Code.UNAVAILABLE, "The store is closed.");
+  }
+
+  /** Deletes the files of a change that does not reach the manifest. */
+  private final class NewFiles implements AutoCloseable {
+    private final List<String> names = new ArrayList<>();
+
+    void add(Stored.File file) {
+      names.add(file.getName());
+    }
+
+    void keep() {
+      names.clear();
+    }
+
+    @Override
+    public void close() {
+      names.forEach(directory::delete);
+    }
+  }
+}

@@ -1,0 +1,185 @@
+package io.hopscore.store;
+
+import com.google.protobuf.InvalidProtocolBufferException;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import io.hopscore.memory.Bytes;
+import io.hopscore.memory.Job;
+import io.hopscore.memory.Sink;
+import io.hopscore.proto.Stored;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The files of a store, owned by one process at a time. */
+final class StoreDirectory implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreDirectory.class);
+  private static final String MANIFEST = "manifest";
+  private static final Pattern OWN_FILE =
+      Pattern.compile("\\p{XDigit}{8}(-\\p{XDigit}{4}){3}-\\p{XDigit}{12}\\.(hop|tmp)");
+  // Closing any channel to a file drops the process's lock on it, so a second open must not try.
+  private static final Set<Path> OWNED = ConcurrentHashMap.newKeySet();
+
+  private final Path path;
+  private final FileChannel lock;
+
+  private StoreDirectory(Path path, FileChannel lock) {
+    this.path = path;
+    this.lock = lock;
+  }
+
+  static StoreDirectory lock(Path directory) {
+    try {
+      if (Files.exists(directory) && !Files.isDirectory(directory)) {
+        throw HopscoreException.invalid(directory + " is a file. A store is a directory.");
+      }
+      Path path = Files.createDirectories(directory).toRealPath();
+      if (OWNED.add(path)) {
+        FileChannel lock = null;
+        try {
+          lock = tryLock(path);
+        } finally {
+          if (lock == null) {
+            OWNED.remove(path);
+          }
+        }
+        if (lock != null) {
+          return new StoreDirectory(path, lock);
+        }
+      }
+    } catch (IOException e) {
+      throw HopscoreException.io("open the store " + directory, e);
+    }
+    throw new HopscoreException(
+        Code.UNAVAILABLE,
+        "The store " + directory + " is in use. If a server has it open, use --server.");
+  }
+
+  static boolean isStore(Path directory) {
+    return Files.exists(directory.resolve(MANIFEST)) || Files.exists(directory.resolve("lock"));
+  }
+
+  Path path() {
+    return path;
+  }
+
+  StoreFile open(Stored.File file) {
+    return new StoreFile(path.resolve(file.getName()), file);
+  }
+
+  /** Writes a file that is no part of the store until a manifest names it. */
+  Stored.File write(List<Bytes> sections) {
+    String name = UUID.randomUUID() + ".hop";
+    try {
+      return StoreFile.write(path.resolve(name), sections);
+    } catch (RuntimeException e) {
+      delete(name);
+      throw e;
+    }
+  }
+
+  /** The manifest, if there is one. Without one, data files are an error and not leftovers. */
+  Optional<Stored.Manifest> readManifest() {
+    StoreFile file = new StoreFile(path.resolve(MANIFEST), null);
+    if (!Files.exists(path.resolve(MANIFEST))
+        && ownFiles().stream().noneMatch(name -> name.endsWith(".hop"))) {
+      return Optional.empty();
+    }
+    try {
+      if (file.sections().size() != 1) {
+        throw file.corrupt("it is not a manifest");
+      }
+      Bytes section = file.sections().get(0);
+      byte[] message = new byte[Math.toIntExact(section.length())];
+      section.copyTo(0, message, message.length);
+      return Optional.of(Stored.Manifest.parseFrom(message));
+    } catch (InvalidProtocolBufferException e) {
+      throw file.corrupt(String.valueOf(e.getMessage()));
+    } finally {
+      file.unmap();
+    }
+  }
+
+  /** Puts a manifest in place, all or nothing. It is durable after the next {@link #sync}. */
+  void replaceManifest(Stored.Manifest manifest, Job job) {
+    Sink sink = job.newSink();
+    byte[] message = manifest.toByteArray();
+    sink.put(message, 0, message.length);
+    String name = UUID.randomUUID() + ".tmp";
+    try {
+      sync();
+      StoreFile.write(path.resolve(name), List.of(sink.finish()));
+      Files.move(path.resolve(name), path.resolve(MANIFEST), StandardCopyOption.ATOMIC_MOVE);
+    } catch (IOException e) {
+      throw HopscoreException.io("replace the manifest in " + path, e);
+    } finally {
+      delete(name);
+    }
+  }
+
+  void sync() {
+    try (FileChannel directory = FileChannel.open(path)) {
+      directory.force(true);
+    } catch (IOException e) {
+      throw HopscoreException.io("sync " + path, e);
+    }
+  }
+
+  /** Deletes what a crash left behind. Files that hopscore did not name are left alone. */
+  void deleteAllBut(Set<String> names) {
+    ownFiles().stream().filter(name -> !names.contains(name)).forEach(this::delete);
+  }
+
+  void delete(String name) {
+    try {
+      Files.deleteIfExists(path.resolve(name));
+    } catch (IOException e) {
+      LOG.warn("Cannot delete {}; the next start will try again", path.resolve(name), e);
+    }
+  }
+
+  @Override
+  public void close() {
+    try {
+      lock.close();
+    } catch (IOException e) {
+      throw HopscoreException.io("unlock " + path, e);
+    } finally {
+      OWNED.remove(path);
+    }
+  }
+
+  private List<String> ownFiles() {
+    try (Stream<Path> files = Files.list(path)) {
+      return files
+          .map(file -> file.getFileName().toString())
+          .filter(OWN_FILE.asMatchPredicate())
+          .toList();
+    } catch (IOException e) {
+      throw HopscoreException.io("list " + path, e);
+    }
+  }
+
+  private static @Nullable FileChannel tryLock(Path path) throws IOException {
+    FileChannel channel =
+        FileChannel.open(path.resolve("lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE);
+    if (channel.tryLock() == null) {
+      channel.close();
+      return null;
+    }
+    return channel;
+  }
+}

@@ -1,0 +1,180 @@
+package io.hopscore.store;
+
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import io.hopscore.memory.Bytes;
+import io.hopscore.memory.MappedFile;
+import io.hopscore.proto.Stored;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.zip.CRC32C;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An immutable file of a store: a list of sections of bytes. It is mapped, and its checksum is
+ * verified, when it is first read.
+ *
+ * <pre>
+ * "HOPSCORE"   8 bytes
+ * version      4 bytes, little-endian like all numbers
+ * sections     4 bytes
+ * lengths      8 bytes per section
+ * the sections, each padded with zeros to a multiple of 8 bytes
+ * zeros        12 bytes, so that a decoder can read past a section's end
+ * checksum     4 bytes: the CRC-32C of all that comes before
+ * </pre>
+ */
+final class StoreFile {
+  static final int VERSION = 1;
+
+  private static final long MAGIC = 0x45524F4353504F48L;
+  private static final int HEADER_BYTES = 16;
+  private static final int FOOTER_BYTES = 16;
+
+  private final Path path;
+  private final Stored.@Nullable File expected;
+  private @Nullable MappedFile mapping;
+  private @Nullable List<Bytes> sections;
+
+  /** A file that must be the one that a manifest describes, if {@code expected} is given. */
+  StoreFile(Path path, Stored.@Nullable File expected) {
+    this.path = path;
+    this.expected = expected;
+  }
+
+  /** Writes a file and syncs it, but not its directory. */
+  static Stored.File write(Path path, List<Bytes> sections) {
+    ByteBuffer header = littleEndian(HEADER_BYTES + Long.BYTES * sections.size());
+    header.putLong(MAGIC).putInt(VERSION).putInt(sections.size());
+    sections.forEach(section -> header.putLong(section.length()));
+    CRC32C checksum = new CRC32C();
+    try (FileChannel out =
+        FileChannel.open(path, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+      put(header.array(), header.capacity(), checksum, out);
+      byte[] buffer = new byte[Bytes.REACH];
+      for (Bytes section : sections) {
+        for (long done = 0; done < section.length(); done += buffer.length) {
+          int count = (int) Math.min(buffer.length, section.length() - done);
+          section.copyTo(done, buffer, count);
+          Arrays.fill(buffer, count, (int) padded(count), (byte) 0);
+          put(buffer, (int) padded(count), checksum, out);
+        }
+      }
+      put(new byte[FOOTER_BYTES], FOOTER_BYTES - Integer.BYTES, checksum, out);
+      int sum = (int) checksum.getValue();
+      put(littleEndian(Integer.BYTES).putInt(sum).array(), Integer.BYTES, checksum, out);
+      out.force(true);
+      return Stored.File.newBuilder()
+          .setName(path.getFileName().toString())
+          .setBytes(out.size())
+          .setChecksum(sum)
+          .build();
+    } catch (IOException e) {
+      throw HopscoreException.io("write " + path, e);
+    }
+  }
+
+  synchronized List<Bytes> sections() {
+    if (sections == null) {
+      try (FileChannel in = FileChannel.open(path)) {
+        if (in.size() < HEADER_BYTES + FOOTER_BYTES) {
+          throw corrupt("it is cut short");
+        }
+        unmap();
+        mapping = new MappedFile(in);
+        sections = verified(mapping.bytes());
+      } catch (NoSuchFileException e) {
+        throw corrupt("it is missing");
+      } catch (IOException e) {
+        throw HopscoreException.io("read " + path, e);
+      }
+    }
+    return sections;
+  }
+
+  /** No reader may be left. */
+  synchronized void unmap() {
+    if (mapping != null) {
+      mapping.close();
+    }
+    mapping = null;
+    sections = null;
+  }
+
+  private List<Bytes> verified(Bytes file) {
+    if (file.getLong(0) != MAGIC) {
+      throw corrupt("it does not start as a hopscore file does");
+    }
+    checkVersion(file.getInt(8));
+    int sum = file.getInt(file.length() - Integer.BYTES);
+    if (expected != null && expected.getBytes() != file.length()) {
+      throw corrupt("it has " + file.length() + " bytes and not " + expected.getBytes());
+    }
+    if (sum != checksum(file) || (expected != null && sum != expected.getChecksum())) {
+      throw corrupt("its checksum does not match");
+    }
+    List<Bytes> found = new ArrayList<>();
+    int count = file.getInt(12);
+    long offset = HEADER_BYTES + (long) Long.BYTES * count;
+    long end = file.length() - FOOTER_BYTES;
+    for (int i = 0; i < count; i++) {
+      long length = offset > end ? -1 : file.getLong(HEADER_BYTES + (long) Long.BYTES * i);
+      if (length < 0 || length > end - offset) {
+        throw corrupt("a section lies outside it");
+      }
+      found.add(file.slice(offset, length));
+      offset += padded(length);
+    }
+    return found;
+  }
+
+  private void checkVersion(int version) {
+    if (version != VERSION) {
+      throw new HopscoreException(
+          version > VERSION ? Code.TOO_NEW : Code.TOO_OLD,
+          "%s has format version %d, which is too %s for this hopscore. It reads version %d."
+              .formatted(path, version, version > VERSION ? "new" : "old", VERSION));
+    }
+  }
+
+  HopscoreException corrupt(String why) {
+    return new HopscoreException(Code.CORRUPT, path + " is corrupt: " + why + ".");
+  }
+
+  private static int checksum(Bytes file) {
+    CRC32C checksum = new CRC32C();
+    byte[] buffer = new byte[Bytes.REACH];
+    long end = file.length() - Integer.BYTES;
+    for (long done = 0; done < end; done += buffer.length) {
+      int count = (int) Math.min(buffer.length, end - done);
+      file.copyTo(done, buffer, count);
+      checksum.update(buffer, 0, count);
+    }
+    return (int) checksum.getValue();
+  }
+
+  private static void put(byte[] bytes, int count, CRC32C checksum, FileChannel out)
+      throws IOException {
+    checksum.update(bytes, 0, count);
+    ByteBuffer pending = ByteBuffer.wrap(bytes, 0, count);
+    while (pending.hasRemaining()) {
+      out.write(pending);
+    }
+  }
+
+  private static long padded(long length) {
+    return (length + 7) & ~7L;
+  }
+
+  private static ByteBuffer littleEndian(int bytes) {
+    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+  }
+}

@@ -1,0 +1,83 @@
+package io.hopscore.codegen;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Throwables;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.runtime.Bindings;
+import io.hopscore.runtime.Form;
+import io.hopscore.runtime.Kernel;
+import java.lang.reflect.Constructor;
+import java.lang.reflect.InvocationTargetException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.codehaus.commons.compiler.CompileException;
+import org.codehaus.commons.compiler.InternalCompilerException;
+import org.codehaus.janino.SimpleCompiler;
+
+/** A kernel's source and its class. The class has a loader of its own, and unloads with this. */
+public final class CompiledKernel {
+  private static final Pattern TOO_LARGE =
+      Pattern.compile("grows beyond 64 KB|grown past JVM limit");
+
+  private final String source;
+  private final List<Yield> yields;
+  private final Constructor<? extends Kernel> constructor;
+
+  /** The form of an output column, with its dictionary by number. */
+  record Yield(Type type, int dictionary, boolean nullable) {}
+
+  CompiledKernel(KernelSpec spec) {
+    KernelWriter writer = new KernelWriter(spec);
+    source = writer.write();
+    yields = writer.yields();
+    try {
+      SimpleCompiler compiler = new SimpleCompiler();
+      compiler.setParentClassLoader(Kernel.class.getClassLoader());
+      compiler.cook(source);
+      constructor =
+          compiler
+              .getClassLoader()
+              .loadClass(writer.className())
+              .asSubclass(Kernel.class)
+              .getConstructor(Bindings.class);
+    } catch (CompileException | InternalCompilerException | ReflectiveOperationException e) {
+      if (TOO_LARGE.matcher(String.valueOf(Throwables.getRootCause(e).getMessage())).find()) {
+        throw new HopscoreException(
+            HopscoreException.Code.RESOURCE_EXHAUSTED,
+            "The query is too large to compile. Select fewer columns, or shorten its expressions.",
+            e);
+      }
+      throw new IllegalStateException("A kernel does not compile:\n" + source, e);
+    }
+  }
+
+  public String source() {
+    return source;
+  }
+
+  /** The forms of the output, given the dictionaries that the specification numbers. */
+  public List<Form> outputs(List<Dictionary> dictionaries) {
+    List<Form> forms = new ArrayList<>();
+    for (Yield each : yields) {
+      Dictionary dictionary =
+          each.dictionary == KernelSpec.UNCODED ? null : dictionaries.get(each.dictionary);
+      forms.add(new Form(each.type, dictionary, each.nullable));
+    }
+    return forms;
+  }
+
+  public Kernel bind(Bindings bindings) {
+    try {
+      return constructor.newInstance(bindings);
+    } catch (InvocationTargetException e) {
+      Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
+      throw new IllegalStateException(e);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("A kernel cannot be constructed", e);
+    }
+  }
+}

@@ -1,0 +1,248 @@
+package io.hopscore.codegen;
+
+import static io.hopscore.codegen.Value.ALWAYS;
+import static io.hopscore.codegen.Value.NEVER;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.Type;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Operator;
+import io.hopscore.plan.Operator.Form;
+import io.hopscore.runtime.Vector;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Writes expressions as Java, in three-valued logic. Comparisons use ids wherever they can. */
+final class ExpressionWriter {
+  private final KernelSpec spec;
+  private final KernelClass kernel;
+  private final Map<Expr, Value> values = new HashMap<>();
+
+  ExpressionWriter(KernelSpec spec, KernelClass kernel) {
+    this.spec = spec;
+    this.kernel = kernel;
+  }
+
+  /** Says that a column's value is in a variable. */
+  void bind(Expr.Ref column, Value value) {
+    values.put(column, value);
+  }
+
+  /** Says that a column's id is in a variable. */
+  void bindId(Expr.Ref column, String id, int dictionary, boolean nullable) {
+    String code =
+        dictionary(dictionary) + (column.type() == Type.TEXT ? ".text(" : ".value(") + id + ")";
+    code = column.type() == Type.DOUBLE ? "DoubleKeys.value(" + code + ")" : code;
+    bind(
+        column,
+        new Value(column.type(), code, nullable ? "(" + id + " == 0)" : NEVER, id, dictionary));
+  }
+
+  Value value(Expr expr) {
+    Value value = values.get(expr);
+    if (value == null) {
+      value =
+          expr instanceof Expr.Param param
+              ? parameter(param)
+              : expr instanceof Expr.Literal literal ? literal(literal) : call((Expr.Call) expr);
+      values.put(expr, value);
+    }
+    return value;
+  }
+
+  /** A condition that holds where all the terms are true. */
+  String allTrue(List<Expr> terms) {
+    return Logic.all(terms.stream().map(term -> is(true, term)).toList());
+  }
+
+  /** The id of a value in a dictionary: 0 if it is null or not there. */
+  String idIn(int dictionary, Expr expr) {
+    if (expr instanceof Expr.Param param) {
+      return kernel.constant("int", "id" + param.slot(), fromParameters("id", param, dictionary));
+    }
+    Value value = value(expr);
+    if (value.dictionary() == dictionary) {
+      return value.id();
+    }
+    if (value.isCoded()) {
+      String between =
+          dictionary(value.dictionary()) + ".translationTo(" + dictionary(dictionary) + ")";
+      return kernel.constant("Translation", "translation", between) + ".apply(" + value.id() + ")";
+    }
+    return Logic.choose(value.isNull(), "0", dictionary(dictionary) + ".idOf(" + key(value) + ")");
+  }
+
+  /** Whether one non-null value is less than another. */
+  static String less(Type type, String left, String right) {
+    return switch (Vector.Storage.of(type, false)) {
+      case DOUBLES -> "Maths.less(" + left + ", " + right + ")";
+      case TEXTS -> "(Texts.compare(" + left + ", " + right + ") < 0)";
+      case IDS, LONGS -> "(" + left + " < " + right + ")";
+    };
+  }
+
+  /** A condition that holds where a term has this truth value, and so is not null. */
+  private String is(boolean truth, Expr term) {
+    if (term instanceof Expr.Call call && call.operator() instanceof Form form) {
+      List<Expr> args = call.args();
+      switch (form) {
+        case AND, OR -> {
+          List<String> each = args.stream().map(arg -> is(truth, arg)).toList();
+          return (form == Form.AND) == truth ? Logic.all(each) : Logic.any(each);
+        }
+        case NOT -> {
+          return is(!truth, args.get(0));
+        }
+        case IS_NULL -> {
+          return is(truth, value(args.get(0)).isNull());
+        }
+        case EQUAL, LESS, IN -> {
+          String isNull = anyNull(form == Form.IN ? args.subList(0, 1) : args);
+          return isNull.equals(ALWAYS)
+              ? NEVER
+              : Logic.all(Logic.not(isNull), is(truth, comparison(form, args)));
+        }
+        case IF, COALESCE -> {}
+      }
+    }
+    Value value = value(term);
+    return Logic.all(Logic.not(value.isNull()), "(" + value.code() + (truth ? " != 0)" : " == 0)"));
+  }
+
+  private static String is(boolean truth, String condition) {
+    return truth ? condition : Logic.not(condition);
+  }
+
+  private String comparison(Form form, List<Expr> args) {
+    Value left = value(args.get(0));
+    if (form == Form.IN) {
+      return membership(left, (Expr.Param) args.get(1));
+    }
+    Value right = value(args.get(1));
+    if (form == Form.LESS) {
+      return left.isCoded() && left.dictionary() == right.dictionary()
+          ? "(" + left.id() + " < " + right.id() + ")"
+          : less(left.type(), left.code(), right.code());
+    }
+    for (int side = 0; side < 2; side++) {
+      Value coded = side == 0 ? left : right;
+      Value other = side == 0 ? right : left;
+      if (coded.isCoded()
+          && (args.get(1 - side) instanceof Expr.Param
+              || other.dictionary() == coded.dictionary()
+              || (other.isCoded() && coded.type() == Type.TEXT))) {
+        return "(" + coded.id() + " == " + idIn(coded.dictionary(), args.get(1 - side)) + ")";
+      }
+    }
+    return switch (Vector.Storage.of(left.type(), false)) {
+      case DOUBLES -> "Maths.equal(" + left.code() + ", " + right.code() + ")";
+      case TEXTS -> "java.util.Objects.equals(" + left.code() + ", " + right.code() + ")";
+      case IDS, LONGS -> "(" + left.code() + " == " + right.code() + ")";
+    };
+  }
+
+  private String membership(Value value, Expr.Param list) {
+    String name = "list" + list.slot();
+    if (value.isCoded()) {
+      String ids = fromParameters("idSet", list, value.dictionary());
+      return kernel.constant("IntOpenHashSet", name, ids) + ".contains(" + value.id() + ")";
+    }
+    String set =
+        value.type() == Type.TEXT
+            ? kernel.constant("java.util.Set", name, "in.parameters().textSet(" + list.slot() + ")")
+            : kernel.constant(
+                "LongOpenHashSet",
+                name,
+                "in.parameters().numberSet(" + list.slot() + ", Type." + list.type() + ")");
+    return set + ".contains(" + key(value) + ")";
+  }
+
+  private Value call(Expr.Call call) {
+    List<Expr> args = call.args();
+    if (call.operator() instanceof Operator.Scalar scalar) {
+      Object[] codes = args.stream().map(arg -> value(arg).code()).toArray();
+      return Value.of(call.type(), scalar.code().formatted(codes), anyNull(args));
+    }
+    if (call.is(Form.IF)) {
+      String condition = is(true, args.get(0));
+      Value then = value(args.get(1));
+      Value otherwise = value(args.get(2));
+      return Value.of(
+          call.type(),
+          Logic.choose(condition, then.code(), otherwise.code()),
+          Logic.choose(condition, then.isNull(), otherwise.isNull()));
+    }
+    if (call.is(Form.COALESCE)) {
+      String code = value(args.get(args.size() - 1)).code();
+      for (Expr arg : Lists.reverse(args.subList(0, args.size() - 1))) {
+        code = Logic.choose(value(arg).isNull(), code, value(arg).code());
+      }
+      return Value.of(
+          call.type(), code, Logic.all(Lists.transform(args, arg -> value(arg).isNull())));
+    }
+    String isNull =
+        call.is(Form.IS_NULL) ? NEVER : anyNull(call.is(Form.IN) ? args.subList(0, 1) : args);
+    if (!isNull.equals(NEVER) && (call.is(Form.AND) || call.is(Form.OR))) {
+      isNull = Logic.all(Logic.not(is(true, call)), Logic.not(is(false, call)));
+    }
+    return Value.of(Type.BOOLEAN, Logic.choose(is(true, call), "1L", "0L"), isNull);
+  }
+
+  private String anyNull(List<Expr> args) {
+    return Logic.any(args.stream().map(arg -> value(arg).isNull()).toList());
+  }
+
+  private Value parameter(Expr.Param param) {
+    String getter =
+        switch (Vector.Storage.of(param.type(), false)) {
+          case DOUBLES -> "doubleValue(" + param.slot() + ")";
+          case TEXTS -> "text(" + param.slot() + ")";
+          case IDS, LONGS -> "longValue(" + param.slot() + ", Type." + param.type() + ")";
+        };
+    String type = Value.javaType(param.type());
+    return Value.of(
+        param.type(),
+        kernel.constant(type, "parameter" + param.slot(), "in.parameters()." + getter),
+        NEVER);
+  }
+
+  private static Value literal(Expr.Literal literal) {
+    Object value = literal.value();
+    if (value == null) {
+      return Value.of(literal.type(), Value.zero(literal.type()), ALWAYS);
+    }
+    String code;
+    if (value instanceof String text) {
+      code = text.chars().mapToObj(ExpressionWriter::escaped).collect(joining("", "\"", "\""));
+    } else if (value instanceof Double real && !Double.isFinite(real)) {
+      code = "Double.longBitsToDouble(" + Double.doubleToLongBits(real) + "L)";
+    } else {
+      code = value + (value instanceof Long ? "L" : "");
+    }
+    return Value.of(literal.type(), code.startsWith("-") ? "(" + code + ")" : code, NEVER);
+  }
+
+  private static String escaped(int letter) {
+    if (letter < 128 && Character.isLetterOrDigit(letter)) {
+      return Character.toString(letter);
+    }
+    return letter < 256 ? "\\%03o".formatted(letter) : "\\u%04x".formatted(letter);
+  }
+
+  private static String key(Value value) {
+    return value.type() == Type.DOUBLE ? "DoubleKeys.key(" + value.code() + ")" : value.code();
+  }
+
+  private String fromParameters(String method, Expr.Param param, int dictionary) {
+    return "in.parameters().%s(%s, Type.%s, %s)"
+        .formatted(method, param.slot(), param.type(), dictionary(dictionary));
+  }
+
+  private String dictionary(int number) {
+    String type = spec.dictionaries().get(number).getSimpleName();
+    return kernel.constant(
+        type, "dictionary" + number, "(" + type + ") in.dictionary(" + number + ")");
+  }
+}

@@ -1,0 +1,29 @@
+package io.hopscore.codegen;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import java.util.concurrent.atomic.AtomicLong;
+
+/** Keeps the kernels of recent shapes, so that neither Janino's work nor the JIT's is repeated. */
+public final class KernelCache {
+  private final Cache<KernelSpec, CompiledKernel> kernels;
+  private final AtomicLong compilations = new AtomicLong();
+
+  public KernelCache(int mostKernels) {
+    kernels = Caffeine.newBuilder().maximumSize(mostKernels).executor(Runnable::run).build();
+  }
+
+  public CompiledKernel get(KernelSpec spec) {
+    return kernels.get(spec, this::compile);
+  }
+
+  /** The number of kernels compiled so far. */
+  public long compilations() {
+    return compilations.get();
+  }
+
+  private CompiledKernel compile(KernelSpec spec) {
+    compilations.incrementAndGet();
+    return new CompiledKernel(spec);
+  }
+}

@@ -1,0 +1,69 @@
+package io.hopscore.codegen;
+
+import io.hopscore.plan.Atom;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Output;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * All that a kernel's source depends on, and so its key in the cache. It holds no value and no
+ * data: a kernel serves every query of its shape, over any tables that are encoded alike.
+ *
+ * @param columns every column that the kernel reads
+ * @param dictionaries the classes of the dictionaries, by number
+ */
+public record KernelSpec(
+    Loop loop,
+    List<Step> steps,
+    Map<Expr.Ref, Read> columns,
+    List<Class<?>> dictionaries,
+    Output output) {
+
+  /** The dictionary number of a column that holds values. */
+  public static final int UNCODED = -1;
+
+  /** The kinds of kernel. */
+  public enum Loop {
+    /** Nested loops from the source, path by path. */
+    PIPELINE,
+    /** From one entity of the frontier into one window of targets. */
+    PUSH,
+    /** From one window of targets back into the frontier, through the reverse index. */
+    PULL
+  }
+
+  /** How a step visits its rows. */
+  public enum Walk {
+    /** A block at a time. */
+    BLOCKS,
+    /** A row at a time. */
+    ROWS,
+    /** The one row whose number follows from the key. */
+    DIRECT
+  }
+
+  /**
+   * A hop and its access path.
+   *
+   * @param held whether the rows are in a batch. Its index then has the keys and a row number.
+   * @param keys a value for each of the leading columns of the index
+   * @param segmented whether the index has several segments
+   */
+  public record Step(
+      int atom,
+      String name,
+      Atom.Role role,
+      boolean held,
+      Walk walk,
+      boolean segmented,
+      List<Key> keys,
+      List<Expr> on,
+      List<Expr> filters) {}
+
+  /** A value to find in a column of an index. */
+  public record Key(Expr value, int column, int dictionary, Class<?> reader) {}
+
+  /** A column that is read. A held one has no reader of its own, and gives {@code Batch}. */
+  public record Read(String name, int dictionary, boolean nullable, Class<?> reader) {}
+}

@@ -1,0 +1,176 @@
+package io.hopscore.codegen;
+
+import io.hopscore.core.Type;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.plan.Aggregate.Kind;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Output;
+import io.hopscore.runtime.Vector;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/** Writes the innermost statements of a kernel, which add a path to the output. */
+final class OutputWriter {
+  private final KernelClass kernel;
+  private final ExpressionWriter expressions;
+  private final Source body;
+  private final Output output;
+  private final List<CompiledKernel.Yield> yields = new ArrayList<>();
+
+  OutputWriter(Output output, KernelClass kernel, ExpressionWriter expressions) {
+    this.kernel = kernel;
+    this.expressions = expressions;
+    this.body = kernel.body;
+    this.output = output;
+  }
+
+  /** The forms of the output's columns, once they have been written. */
+  List<CompiledKernel.Yield> yields() {
+    return yields;
+  }
+
+  /** Adds a row, or updates the group that a hash table or dense array finds. */
+  void write() {
+    switch (output.mode()) {
+      case ROWS -> append();
+      case TOTAL -> update("0");
+      case GROUPS -> {
+        String group = kernel.local(body, "int", "group", slot());
+        body.block("if (" + group + " == size)", this::append);
+        update(group);
+      }
+    }
+  }
+
+  /** Updates the accumulators of a window, which are dense in the one key. */
+  void writeInWindow() {
+    Value key = expressions.value(output.columns().get(0));
+    yields.add(new CompiledKernel.Yield(key.type(), key.dictionary(), key.nullable()));
+    String target = kernel.local(body, "int", "target", key.id() + " - low");
+    body.line("reached[%s] = 1;", target);
+    update(target);
+  }
+
+  private String slot() {
+    List<Value> keys =
+        output.columns().stream()
+            .filter(key -> !key.isConstant())
+            .distinct()
+            .map(expressions::value)
+            .toList();
+    if (keys.size() == 1 && keys.get(0).isCoded()) {
+      String groups =
+          kernel.field("IdGroups", "groups", "in.idGroups(" + keys.get(0).dictionary() + ")");
+      return groups + ".slot(" + keys.get(0).id() + ")";
+    }
+    return keys.stream()
+        .map(this::number)
+        .reduce((first, second) -> valueGroups() + ".slot(" + first + ", " + second + ")")
+        .map(Logic::bare)
+        .orElse("0");
+  }
+
+  private String number(Value key) {
+    if (key.isCoded()) {
+      return key.id();
+    }
+    String groups = valueGroups();
+    return Logic.choose(key.isNull(), groups + ".nullSlot()", groups + ".slot(" + key.code() + ")");
+  }
+
+  private String valueGroups() {
+    return kernel.field("ValueGroups", "groups", "in.valueGroups()");
+  }
+
+  private void append() {
+    body.line("if (size == capacity) makeRoom();");
+    for (Expr column : output.columns()) {
+      Value value = expressions.value(column);
+      Target target = target("column", value.type(), value.dictionary(), value.nullable());
+      String stored = Logic.choose(value.isNull(), Value.zero(value.type()), value.code());
+      body.line("%s[size] = %s;", target.values, value.isCoded() ? value.id() : Logic.bare(stored));
+      if (!target.valid.isEmpty()) {
+        body.line("%s[size] = %s;", target.valid, Logic.bare(Logic.not(value.isNull())));
+      }
+    }
+    body.line("size++;");
+  }
+
+  private void update(String group) {
+    for (Aggregate aggregate : output.aggregates()) {
+      Value value = expressions.value(aggregate.argument());
+      Runnable update =
+          aggregate.kind() == Kind.MIN || aggregate.kind() == Kind.MAX
+              ? () -> keepExtreme(aggregate.kind(), value, group)
+              : () -> add(aggregate, value, group);
+      if (value.nullable()) {
+        body.block("if (" + Logic.bare(Logic.not(value.isNull())) + ")", update);
+      } else {
+        update.run();
+      }
+    }
+  }
+
+  private void add(Aggregate aggregate, Value value, String group) {
+    boolean nullable =
+        aggregate.kind() == Kind.SUM && (value.nullable() || output.mode() == Output.Mode.TOTAL);
+    boolean counts = aggregate.kind() == Kind.COUNT || aggregate.argument().equals(Expr.ONE);
+    Target target =
+        target(counts ? "count" : "sum", aggregate.type(), KernelSpec.UNCODED, nullable);
+    String sum = target.values + "[" + group + "]";
+    if (counts) {
+      body.line("%s++;", sum);
+    } else if (aggregate.type() == Type.DOUBLE) {
+      body.line("%s += %s;", sum, Logic.bare(value.code()));
+    } else {
+      body.line("%s = Math.addExact(%s, %s);", sum, sum, Logic.bare(value.code()));
+    }
+    if (nullable) {
+      body.line("%s[%s] = true;", target.valid, group);
+    }
+  }
+
+  private void keepExtreme(Kind kind, Value value, String group) {
+    Target target =
+        target(kind.name().toLowerCase(Locale.ROOT), value.type(), value.dictionary(), true);
+    String best = target.values + "[" + group + "]";
+    String next =
+        value.isCoded()
+            ? value.id()
+            : kernel.local(body, Value.javaType(value.type()), "next", Logic.bare(value.code()));
+    String empty =
+        target.valid.isEmpty()
+            ? best + (value.isCoded() ? " == 0" : " == null")
+            : "!" + target.valid + "[" + group + "]";
+    Type compared = value.isCoded() ? Type.INTEGER : value.type();
+    String better =
+        kind == Kind.MIN
+            ? ExpressionWriter.less(compared, next, best)
+            : ExpressionWriter.less(compared, best, next);
+    body.line("if (%s || %s) %s = %s;", empty, Logic.bare(better), best, next);
+    if (!target.valid.isEmpty()) {
+      body.line("%s[%s] = true;", target.valid, group);
+    }
+  }
+
+  /** The arrays of an output column; {@code valid} is empty if it has no such flags. */
+  private record Target(String values, String valid) {}
+
+  private Target target(String name, Type type, int dictionary, boolean nullable) {
+    String vector = "out.vector(" + yields.size() + ").";
+    String numbered = name + yields.size();
+    yields.add(new CompiledKernel.Yield(type, dictionary, nullable));
+    Vector.Storage storage = Vector.Storage.of(type, dictionary != KernelSpec.UNCODED);
+    String values =
+        kernel.outputArray(
+            storage == Vector.Storage.IDS ? "int" : Value.javaType(type),
+            numbered,
+            vector + storage.name().toLowerCase(Locale.ROOT) + "()");
+    boolean flagged =
+        nullable && (storage == Vector.Storage.LONGS || storage == Vector.Storage.DOUBLES);
+    return new Target(
+        values,
+        flagged ? kernel.outputArray("boolean", numbered + "_valid", vector + "valid()") : "");
+  }
+}

@@ -1,0 +1,350 @@
+package io.hopscore.codegen;
+
+import static io.hopscore.codegen.Value.ALWAYS;
+import static io.hopscore.codegen.Value.NEVER;
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import io.hopscore.codegen.KernelSpec.Read;
+import io.hopscore.codegen.KernelSpec.Step;
+import io.hopscore.codegen.KernelSpec.Walk;
+import io.hopscore.encoding.PlainReader;
+import io.hopscore.plan.Atom;
+import io.hopscore.plan.Expr;
+import io.hopscore.runtime.Vector;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+
+/** Writes the loop of one hop, with each column's decoder named by its class. */
+final class StepWriter {
+  private final KernelClass kernel;
+  private final ExpressionWriter expressions;
+  private final Source body;
+  private final int number;
+  private final Step step;
+  private final Map<Expr.Ref, Read> columns =
+      new TreeMap<>(Comparator.comparingInt(Expr.Ref::column));
+  private final Map<Integer, String> readers = new HashMap<>();
+  // A key column need not be read: in a matching row it has the id that was looked for.
+  private final Map<Integer, String> matchedIds = new HashMap<>();
+  // The segment being read, and where the variables that depend on it are declared.
+  private String segment = "0";
+  private Source segmentScope;
+
+  StepWriter(KernelSpec spec, int number, KernelClass kernel, ExpressionWriter expressions) {
+    this.kernel = kernel;
+    this.expressions = expressions;
+    this.body = kernel.body;
+    this.number = number;
+    this.step = spec.steps().get(number);
+    this.segmentScope = kernel.prologue;
+    spec.columns()
+        .forEach(
+            (ref, read) -> {
+              if (ref.atom() == step.atom()) {
+                columns.put(ref, read);
+              }
+            });
+  }
+
+  /** Visits the rows that {@code run} is given. */
+  void writeGivenRows(Runnable inner) {
+    segment = "segment";
+    declareReaders();
+    writeLoop("from", "to", inner);
+  }
+
+  /** Reads one row of the source's batch. */
+  void writeRow(String row) {
+    readHeld("input", row, NEVER);
+  }
+
+  /** Skips the paths that fail this hop's conditions. */
+  void writeFilters() {
+    if (step.role() == Atom.Role.INNER) {
+      skipUnless(expressions.allTrue(step.on()));
+    }
+    skipUnless(expressions.allTrue(step.filters()));
+  }
+
+  /** Visits the rows that match the path so far, as the hop's role says. */
+  void writeHop(Runnable inner) {
+    List<String> keys = new ArrayList<>();
+    for (KernelSpec.Key key : step.keys()) {
+      keys.add(local("int", "key", Logic.bare(expressions.idIn(key.dictionary(), key.value()))));
+    }
+    for (int k = 0; k < keys.size() && !step.held(); k++) {
+      matchedIds.put(step.keys().get(k).column(), keys.get(k));
+    }
+    String known = Logic.all(Lists.transform(keys, key -> "(" + key + " != 0)"));
+    Runnable filtered =
+        () -> {
+          writeFilters();
+          inner.run();
+        };
+    switch (step.role()) {
+      case INNER -> {
+        skipUnless(known);
+        if (step.walk() == Walk.DIRECT) {
+          declareReaders();
+          read(local("int", "row", keys.get(0) + " - 1"), NEVER);
+          filtered.run();
+        } else {
+          forEachSegment(
+              () -> withRange(keys, ALWAYS, (from, to) -> writeLoop(from, to, filtered)));
+        }
+      }
+      case SEMI, ANTI -> {
+        String found = local("boolean", "found", NEVER);
+        forEachSegment(() -> withRange(keys, known, (from, to) -> writeSearch(from, to, found)));
+        skipUnless(step.role() == Atom.Role.SEMI ? found : Logic.not(found));
+        filtered.run();
+      }
+      case LEFT -> writeLeft(keys, known, filtered);
+    }
+  }
+
+  private void writeSearch(String from, String to, String found) {
+    String row = kernel.name(step.name() + "_row");
+    body.block(
+        "for (int %s = %s; %1$s < %s && !%s; %1$s++)".formatted(row, from, to, found),
+        () -> {
+          body.line("count(1);");
+          read(row, NEVER);
+          body.line("%s = %s;", found, Logic.bare(expressions.allTrue(step.on())));
+        });
+  }
+
+  /** After the real segments comes one more round, of a single row of nulls, if nothing matched. */
+  private void writeLeft(List<String> keys, String known, Runnable inner) {
+    String matched = local("boolean", "matched", NEVER);
+    String round = kernel.name(step.name() + "_round");
+    body.block(
+        "for (int %s = 0; %1$s < %s + (%s ? 0 : 1); %1$s++)".formatted(round, segments(), matched),
+        () -> {
+          String padding = local("boolean", "padding", round + " == " + segments());
+          if (step.segmented()) {
+            segment = local("int", "segment", padding + " ? 0 : " + round);
+            segmentScope = body;
+          }
+          withRange(
+              keys,
+              Logic.all(Logic.not(padding), known),
+              (from, to) -> {
+                body.line("if (%s) %s = 1;", padding, to);
+                forEachRow(
+                    from,
+                    to,
+                    padding,
+                    () -> {
+                      skipUnless(Logic.any(List.of(padding, expressions.allTrue(step.on()))));
+                      body.line("%s = true;", matched);
+                      inner.run();
+                    });
+              });
+        });
+  }
+
+  private void forEachSegment(Runnable inner) {
+    if (!step.segmented()) {
+      inner.run();
+      return;
+    }
+    segment = kernel.name(step.name() + "_segment");
+    segmentScope = body;
+    body.block("for (int %s = 0; %1$s < %s; %1$s++)".formatted(segment, segments()), inner);
+  }
+
+  private String segments() {
+    return step.segmented()
+        ? kernel.constant("int", step.name() + "_segments", "in.rows(" + number + ").length")
+        : "1";
+  }
+
+  /** Finds the rows with these keys, or none where {@code condition} fails. */
+  private void withRange(List<String> keys, String condition, BiConsumer<String, String> inner) {
+    declareReaders();
+    String start = "0";
+    String end;
+    if (keys.isEmpty()) {
+      end =
+          step.held()
+              ? batch() + ".size()"
+              : kernel.constant("int[]", step.name() + "_rows", "in.rows(" + number + ")")
+                  + "["
+                  + segment
+                  + "]";
+    } else {
+      String all =
+          kernel.constant(
+              "Offsets[]", step.name() + "_offset_tables", "in.offsets(" + number + ")");
+      String offsets =
+          kernel.local(
+              segmentScope, "Offsets", step.name() + "_offsets", all + "[" + segment + "]");
+      start = offsets + ".start(" + keys.get(0) + ")";
+      end = offsets + ".start(" + keys.get(0) + " + 1)";
+    }
+    String from = local("int", "from", Logic.bare(Logic.choose(condition, start, "0")));
+    String to = local("int", "to", Logic.bare(Logic.choose(condition, end, "0")));
+    for (int k = 1; k < keys.size(); k++) {
+      String reader = requireNonNull(readers.get(step.keys().get(k).column()));
+      body.line("%s = %s.lowerBound(%s, %s, %s + 1);", to, reader, from, to, keys.get(k));
+      body.line("%s = %s.lowerBound(%s, %s, %s);", from, reader, from, to, keys.get(k));
+    }
+    inner.accept(from, to);
+  }
+
+  private void writeLoop(String from, String to, Runnable inner) {
+    if (step.walk() != Walk.BLOCKS) {
+      forEachRow(from, to, NEVER, inner);
+      return;
+    }
+    String row = kernel.name(step.name() + "_row");
+    String i = kernel.name(step.name() + "_i");
+    body.block(
+        "for (int %s = %s; %1$s < %s; %1$s = (%1$s | 127) + 1)".formatted(row, from, to),
+        () -> {
+          body.line("count(128);");
+          Map<Integer, String> ids = new HashMap<>(matchedIds);
+          columns.forEach(
+              (ref, read) -> {
+                String block = readers.get(ref.column()) + ".block(" + row + " >>> 7)";
+                ids.computeIfAbsent(
+                    ref.column(),
+                    column -> local("int[]", read.name() + "_block", block) + "[" + i + "]");
+              });
+          String end = local("int", "end", "Math.min(128, " + to + " - (" + row + " & ~127))");
+          body.block(
+              "for (int %s = %s & 127; %1$s < %s; %1$s++)".formatted(i, row, end),
+              () -> {
+                columns.forEach(
+                    (ref, read) -> bindId(ref, read, requireNonNull(ids.get(ref.column()))));
+                inner.run();
+              });
+        });
+  }
+
+  private void forEachRow(String from, String to, String padding, Runnable inner) {
+    String row = kernel.name(step.name() + "_row");
+    body.line("count(%s - %s);", to, from);
+    body.block(
+        "for (int %s = %s; %1$s < %s; %1$s++)".formatted(row, from, to),
+        () -> {
+          read(row, padding);
+          inner.run();
+        });
+  }
+
+  private void read(String row, String padding) {
+    if (!step.held()) {
+      columns.forEach(
+          (ref, read) -> {
+            String id =
+                matchedIds.getOrDefault(
+                    ref.column(), readers.get(ref.column()) + ".get(" + row + ")");
+            bindId(ref, read, Logic.choose(padding, "0", id));
+          });
+    } else if (number == 0) {
+      writeRow(row);
+    } else if (step.keys().isEmpty()) {
+      readHeld(batch(), row, padding);
+    } else if (!columns.isEmpty()) {
+      String at = Logic.choose(padding, "0", readers.get(step.keys().size()) + ".get(" + row + ")");
+      readHeld(batch(), local("int", "at", Logic.bare(at)), padding);
+    }
+  }
+
+  private void readHeld(String batch, String row, String padding) {
+    columns.forEach(
+        (ref, read) -> {
+          Vector.Storage storage =
+              Vector.Storage.of(ref.type(), read.dictionary() != KernelSpec.UNCODED);
+          String type = storage == Vector.Storage.IDS ? "int" : Value.javaType(ref.type());
+          String vector = batch + ".vector(" + ref.column() + ").";
+          String name = step.name() + "_" + read.name();
+          String getter = storage.name().toLowerCase(Locale.ROOT) + "()";
+          String entry =
+              kernel.local(kernel.prologue, type + "[]", name + "_column", vector + getter)
+                  + "["
+                  + row
+                  + "]";
+          if (storage == Vector.Storage.IDS) {
+            bindId(ref, read, Logic.choose(padding, "0", entry));
+            return;
+          }
+          String value =
+              local(
+                  type,
+                  read.name(),
+                  Logic.bare(Logic.choose(padding, Value.zero(ref.type()), entry)));
+          String isNull = padding;
+          if (read.nullable() && storage == Vector.Storage.TEXTS) {
+            isNull = "(" + value + " == null)";
+          } else if (read.nullable()) {
+            String valid =
+                kernel.local(kernel.prologue, "boolean[]", name + "_valid", vector + "valid()");
+            isNull = Logic.any(List.of(padding, "!" + valid + "[" + row + "]"));
+          }
+          expressions.bind(ref, Value.of(ref.type(), value, isNull));
+        });
+  }
+
+  private void bindId(Expr.Ref ref, Read read, String id) {
+    boolean nullable = read.nullable() || step.role() == Atom.Role.LEFT;
+    expressions.bindId(ref, local("int", read.name(), Logic.bare(id)), read.dictionary(), nullable);
+  }
+
+  private void declareReaders() {
+    if (!step.held()) {
+      columns.forEach(
+          (ref, read) -> {
+            if (!matchedIds.containsKey(ref.column())) {
+              declareReader(ref.column(), read.name(), read.reader());
+            }
+          });
+    } else if (!step.keys().isEmpty()) {
+      declareReader(step.keys().size(), "rows", PlainReader.class);
+    }
+    step.keys().stream().skip(1).forEach(key -> declareReader(key.column(), "key", key.reader()));
+  }
+
+  private void declareReader(int column, String name, Class<?> reader) {
+    if (!readers.containsKey(column)) {
+      String prefix = step.name() + "_" + name;
+      String type = reader.getSimpleName();
+      String all =
+          kernel.field(
+              "IdReader[]", prefix + "_readers", "in.readers(" + number + ", " + column + ")");
+      readers.put(
+          column,
+          kernel.local(
+              segmentScope,
+              type,
+              prefix + "_reader",
+              "(" + type + ") " + all + "[" + segment + "]"));
+    }
+  }
+
+  private String batch() {
+    return kernel.constant("Batch", step.name() + "_batch", "in.batch(" + number + ")");
+  }
+
+  private String local(String type, String name, String value) {
+    return kernel.local(body, type, step.name() + "_" + name, value);
+  }
+
+  private void skipUnless(String condition) {
+    if (condition.equals(NEVER)) {
+      // Janino refuses statements that it can prove unreachable.
+      body.line("if (size >= 0) continue;");
+    } else if (!condition.equals(ALWAYS)) {
+      body.line("if (%s) continue;", Logic.bare(Logic.not(condition)));
+    }
+  }
+}

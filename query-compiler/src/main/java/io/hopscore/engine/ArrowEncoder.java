@@ -1,0 +1,117 @@
+package io.hopscore.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.memory.Native;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Vector;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.apache.arrow.memory.ArrowBuf;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.ipc.message.ArrowFieldNode;
+import org.apache.arrow.vector.ipc.message.ArrowRecordBatch;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Schema;
+
+/** Writes batches into fresh Arrow buffers, in bulk. This is where ids at last become values. */
+record ArrowEncoder(Schema schema, BufferAllocator allocator) {
+  // Some clients refuse a message of more than 16 MiB.
+  private static final long MESSAGE_BYTES = 8 << 20;
+  private static final int TEXT_SLACK = 16;
+
+  /** Passes on one or more messages, and frees each when the sink returns. */
+  void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
+    int rows = (int) Math.max(1, MESSAGE_BYTES / (Long.BYTES * (batch.width() + 1L)));
+    for (int from = 0; from < batch.size(); from += rows) {
+      encode(batch, from, Math.min(rows, batch.size() - from), sink);
+    }
+  }
+
+  private void encode(Batch batch, int from, int count, Consumer<ArrowRecordBatch> sink) {
+    long[] textBytes = new long[batch.width()];
+    Arrays.setAll(textBytes, column -> textBytes(batch.vector(column), from, count));
+    if (count > 1 && Arrays.stream(textBytes).sum() > MESSAGE_BYTES / 2) {
+      encode(batch, from, count / 2, sink);
+      encode(batch, from + count / 2, count - count / 2, sink);
+      return;
+    }
+    List<ArrowFieldNode> nodes = new ArrayList<>();
+    List<ArrowBuf> buffers = new ArrayList<>();
+    try {
+      for (int column = 0; column < batch.width(); column++) {
+        Vector vector = batch.vector(column);
+        nodes.add(new ArrowFieldNode(count, writeValidity(vector, from, count, buffers)));
+        if (vector.form().type() == Type.TEXT) {
+          writeTexts(vector, from, count, textBytes[column], buffers);
+        } else {
+          ArrowType type = schema.getFields().get(column).getType();
+          long bytes = ((long) count * FixedWidths.bits(type) + 7) / 8;
+          FixedWidths.write(vector, from, count, type, allocate(bytes, 0, buffers));
+        }
+      }
+      try (ArrowRecordBatch message = new ArrowRecordBatch(count, nodes, buffers)) {
+        sink.accept(message);
+      }
+    } finally {
+      buffers.forEach(ArrowBuf::close);
+    }
+  }
+
+  /** Returns the number of nulls. */
+  private int writeValidity(Vector vector, int from, int count, List<ArrowBuf> buffers) {
+    int bytes = (count + 7) / 8;
+    long address = allocate(bytes, 0, buffers);
+    Native.fill(address, bytes, 0xFF);
+    int nulls = 0;
+    for (int i = 0; vector.form().nullable() && i < count; i++) {
+      if (vector.isNull(from + i)) {
+        Native.putByte(address + (i >>> 3), Native.getByte(address + (i >>> 3)) & ~(1 << (i & 7)));
+        nulls++;
+      }
+    }
+    return nulls;
+  }
+
+  private void writeTexts(Vector vector, int from, int count, long bytes, List<ArrowBuf> buffers) {
+    long offsets = allocate(Integer.BYTES * (count + 1L), 0, buffers);
+    long data = allocate(bytes, TEXT_SLACK, buffers);
+    int end = 0;
+    Native.putInt(offsets, 0);
+    for (int i = 0; i < count; i++) {
+      if (vector.form().dictionary() instanceof TextDictionary dictionary) {
+        end += dictionary.copyTo(vector.ids()[from + i], data + end);
+      } else if (!vector.isNull(from + i)) {
+        byte[] utf8 = vector.textAt(from + i).getBytes(UTF_8);
+        Native.copy(utf8, 0, data + end, utf8.length);
+        end += utf8.length;
+      }
+      Native.putInt(offsets + Integer.BYTES * (i + 1L), end);
+    }
+  }
+
+  private static long textBytes(Vector vector, int from, int count) {
+    long bytes = 0;
+    if (vector.form().dictionary() instanceof TextDictionary dictionary) {
+      int[] ids = vector.ids();
+      for (int row = from; row < from + count; row++) {
+        bytes += dictionary.length(ids[row]);
+      }
+    } else if (vector.form().type() == Type.TEXT) {
+      for (int row = from; row < from + count; row++) {
+        bytes += vector.isNull(row) ? 0 : vector.textAt(row).getBytes(UTF_8).length;
+      }
+    }
+    return bytes;
+  }
+
+  private long allocate(long bytes, int slack, List<ArrowBuf> buffers) {
+    ArrowBuf buffer = allocator.buffer(bytes + slack);
+    buffers.add(buffer);
+    return buffer.writerIndex(bytes).memoryAddress();
+  }
+}

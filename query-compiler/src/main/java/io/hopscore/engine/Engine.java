@@ -1,0 +1,138 @@
+package io.hopscore.engine;
+
+import io.hopscore.codegen.KernelCache;
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Workers;
+import io.hopscore.ingest.TableBuilder;
+import io.hopscore.memory.Budget;
+import io.hopscore.memory.Job;
+import io.hopscore.sql.SqlReader;
+import io.hopscore.store.Snapshot;
+import io.hopscore.store.Store;
+import io.hopscore.store.Table;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.arrow.vector.dictionary.DictionaryProvider;
+import org.apache.arrow.vector.types.pojo.Schema;
+
+/**
+ * hopscore in this process. The Flight server and the command line are adapters over it, so limits,
+ * cancellation and errors exist once. Any number of threads may use it.
+ *
+ * <pre>
+ * upload   Arrow batches -&gt; dictionaries -&gt; layouts -&gt; files -&gt; manifest
+ * prepare  text -&gt; shape -&gt; (Calcite, on a miss) -&gt; plan
+ * run      plan + data -&gt; hops -&gt; stages -&gt; (Janino, on a miss) -&gt; kernels -&gt; Arrow batches
+ * </pre>
+ *
+ * Whatever is not a bug is thrown as a {@link HopscoreException}.
+ */
+public final class Engine implements AutoCloseable {
+  private static final int CACHED_KERNELS = 1000;
+
+  /** A table's name, schema and size on disk. */
+  public record TableInfo(String name, Schema schema, long rows, long bytes) {}
+
+  private final Path directory;
+  private final Options options;
+  private final Budget budget;
+  private final Workers workers;
+  private final Store store;
+  private final SqlReader reader = new SqlReader();
+  private final KernelCache kernels = new KernelCache(CACHED_KERNELS);
+
+  /** Opens the store in a directory, which is created if need be. */
+  public Engine(Path directory, Options options) {
+    this.directory = directory;
+    this.options = options;
+    this.budget = new Budget(options.memoryBytes());
+    this.workers = new Workers(options.threads());
+    try (Job job = new Job(budget, workers, directory, new Cancellation())) {
+      this.store = Store.open(directory, job);
+    }
+  }
+
+  /** Checks a statement and fixes the tables that it sees. Nothing runs or changes yet. */
+  public Prepared prepare(Request request) {
+    Snapshot snapshot = store.snapshot();
+    try {
+      return new Prepared(
+          this, snapshot, reader.read(request.sql(), request.parameters(), snapshot));
+    } catch (RuntimeException | Error e) {
+      snapshot.close();
+      throw e;
+    }
+  }
+
+  /** Starts a new table. It exists once the upload has been committed. */
+  public Upload create(
+      String table, Schema schema, DictionaryProvider dictionaries, Cancellation cancellation) {
+    if (table.isBlank() || table.chars().anyMatch(Character::isISOControl)) {
+      throw HopscoreException.invalid("A table's name cannot be blank or hold control characters.");
+    }
+    store.checkAbsent(table);
+    Job job = newJob(cancellation);
+    try {
+      return new Upload(
+          store, table, new TableBuilder(schema, dictionaries, options.segmentRows(), job), job);
+    } catch (RuntimeException e) {
+      job.close();
+      throw e;
+    }
+  }
+
+  /** In order of name. */
+  public List<TableInfo> tables() {
+    try (Snapshot snapshot = store.snapshot()) {
+      return snapshot.tables().stream().map(Engine::info).toList();
+    }
+  }
+
+  /** The table of this name, in any letter case. */
+  public TableInfo table(String name) {
+    try (Snapshot snapshot = store.snapshot()) {
+      return info(
+          snapshot
+              .table(name)
+              .orElseThrow(
+                  () ->
+                      new HopscoreException(
+                          HopscoreException.Code.NOT_FOUND, "Unknown table " + name + ".")));
+    }
+  }
+
+  @Override
+  public void close() {
+    store.close();
+    workers.close();
+  }
+
+  private static TableInfo info(Table table) {
+    return new TableInfo(table.name(), table.schema(), table.rows(), table.bytes());
+  }
+
+  Job newJob(Cancellation cancellation) {
+    return new Job(budget, workers, directory, cancellation);
+  }
+
+  Options options() {
+    return options;
+  }
+
+  Store store() {
+    return store;
+  }
+
+  Budget budget() {
+    return budget;
+  }
+
+  SqlReader reader() {
+    return reader;
+  }
+
+  KernelCache kernels() {
+    return kernels;
+  }
+}

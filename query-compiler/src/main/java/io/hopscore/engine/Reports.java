@@ -1,0 +1,147 @@
+package io.hopscore.engine;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
+import io.hopscore.encoding.Encoding;
+import io.hopscore.fragment.Index;
+import io.hopscore.fragment.Layout;
+import io.hopscore.memory.Job;
+import io.hopscore.operator.HeldRows;
+import io.hopscore.operator.Rows;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
+import io.hopscore.store.Column;
+import io.hopscore.store.Snapshot;
+import io.hopscore.store.Table;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.arrow.vector.types.FloatingPointPrecision;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+
+/** The answers to the statements that are not queries. */
+final class Reports {
+  static final Schema PLAN = new Schema(List.of(text("plan")));
+  static final Schema COUNT = new Schema(List.of(integer("count")));
+  static final Schema TABLES = new Schema(List.of(text("name"), integer("rows"), integer("bytes")));
+  static final Schema COLUMNS =
+      new Schema(
+          List.of(
+              text("column_name"),
+              text("column_type"),
+              integer("key"),
+              integer("distinct"),
+              integer("nulls"),
+              integer("bytes"),
+              text("storage")));
+
+  private Reports() {}
+
+  static Rows plan(List<String> lines, Job job) {
+    return rows(PLAN, Lists.transform(lines, line -> Arrays.asList(line)), job);
+  }
+
+  static Rows count(long count, Job job) {
+    return rows(COUNT, List.of(Arrays.asList(count)), job);
+  }
+
+  static Rows tables(Snapshot snapshot, Job job) {
+    List<List<?>> rows = new ArrayList<>();
+    snapshot
+        .tables()
+        .forEach(table -> rows.add(Arrays.asList(table.name(), table.rows(), table.bytes())));
+    return rows(TABLES, rows, job);
+  }
+
+  static Rows columns(Table table, Job job) {
+    List<List<?>> rows = new ArrayList<>();
+    for (Column column : table.columns()) {
+      int position = rows.size();
+      Map<String, Long> pieces = pieces(table, position);
+      rows.add(
+          Arrays.asList(
+              name(table, position),
+              typeName(table.schema().getFields().get(position)),
+              table.keys().contains(position) ? Long.valueOf(table.keys().indexOf(position)) : null,
+              column.distinct(),
+              column.nulls(),
+              pieces.values().stream().mapToLong(Long::longValue).sum(),
+              pieces.entrySet().stream()
+                  .map(piece -> piece.getKey() + " " + piece.getValue() + " B")
+                  .collect(joining("; "))));
+    }
+    return rows(COLUMNS, rows, job);
+  }
+
+  /** The bytes of a column in each index and encoding, and in its dictionary. */
+  private static Map<String, Long> pieces(Table table, int column) {
+    Map<String, Long> pieces = new LinkedHashMap<>();
+    for (Index index : table.indexes()) {
+      String order =
+          index.order().stream().map(key -> name(table, key)).collect(joining(", ", "by ", ""));
+      for (Layout segment : index.segments()) {
+        Layout.Section section = segment.sections().get(column);
+        Encoding encoding = section.encoding();
+        String piece =
+            (index.order().isEmpty() ? "chunks" : order)
+                + ": "
+                + (encoding == null ? "offsets" : encoding.label());
+        pieces.merge(piece, section.bytes().length(), Long::sum);
+      }
+    }
+    table
+        .columns()
+        .get(column)
+        .dictionary()
+        .sections()
+        .forEach(bytes -> pieces.merge("dictionary", bytes.length(), Long::sum));
+    return pieces;
+  }
+
+  private static String typeName(Field field) {
+    if (field.getType() instanceof ArrowType.Int integer) {
+      List<String> names = List.of("TINYINT", "SMALLINT", "INTEGER", "BIGINT");
+      return (integer.getIsSigned() ? "" : "U")
+          + names.get(Integer.numberOfTrailingZeros(integer.getBitWidth() / 8));
+    }
+    boolean single =
+        field.getType() instanceof ArrowType.FloatingPoint real
+            && real.getPrecision() == FloatingPointPrecision.SINGLE;
+    return single ? "FLOAT" : ArrowTypes.typeOf(field).name();
+  }
+
+  private static Rows rows(Schema schema, List<? extends List<?>> rows, Job job) {
+    Batch batch =
+        new Batch(
+            Lists.transform(
+                schema.getFields(), field -> new Form(ArrowTypes.typeOf(field), null, true)),
+            job);
+    batch.reserve(rows.size());
+    batch.setSize(rows.size());
+    for (int row = 0; row < rows.size(); row++) {
+      for (int column = 0; column < batch.width(); column++) {
+        batch.vector(column).set(row, rows.get(row).get(column));
+      }
+    }
+    return new HeldRows(batch, job);
+  }
+
+  private static String name(Table table, int column) {
+    return table.schema().getFields().get(column).getName();
+  }
+
+  private static Field text(String name) {
+    return Field.nullable(name, ArrowTypes.of(Type.TEXT));
+  }
+
+  private static Field integer(String name) {
+    return Field.nullable(name, ArrowTypes.of(Type.INTEGER));
+  }
+}

@@ -1,0 +1,88 @@
+package io.hopscore.operator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.dictionary.DictionaryBuilder;
+import io.hopscore.dictionary.NumberDictionaryBuilder;
+import io.hopscore.dictionary.StagedColumn;
+import io.hopscore.dictionary.TextDictionaryBuilder;
+import io.hopscore.encoding.ArrayReader;
+import io.hopscore.encoding.Encoding;
+import io.hopscore.encoding.IdReader;
+import io.hopscore.fragment.Index;
+import io.hopscore.fragment.Layout;
+import io.hopscore.fragment.LayoutBuilder;
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Vector;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+
+/**
+ * A fragment index over held rows, which is how a derived table is joined. Its columns are the
+ * keys, and then the number of the row in the batch.
+ */
+record BatchIndex(Index index, List<Dictionary> dictionaries) {
+  // A key keeps its dictionary unless the offset table would dwarf the rows.
+  private static final int MOST_IDS_PER_ROW = 16;
+  private static final int FEW_IDS = 1 << 14;
+
+  static BatchIndex build(Batch batch, List<Integer> keys, Job job) {
+    int rows = batch.size();
+    if (rows > Layout.MOST_ROWS) {
+      throw new HopscoreException(
+          HopscoreException.Code.RESOURCE_EXHAUSTED,
+          "A subquery in a join has more than " + Layout.MOST_ROWS + " rows, which is the limit.");
+    }
+    List<Dictionary> dictionaries = new ArrayList<>();
+    List<LayoutBuilder.Input> columns = new ArrayList<>();
+    for (int key : keys) {
+      Vector vector = batch.vector(key);
+      Dictionary dictionary = vector.form().dictionary();
+      Supplier<IdReader> ids = () -> new ArrayReader(vector.ids());
+      if (dictionary == null || dictionary.size() > FEW_IDS + (long) rows * MOST_IDS_PER_ROW) {
+        boolean text = vector.form().type() == Type.TEXT;
+        DictionaryBuilder builder =
+            text ? new TextDictionaryBuilder(job) : new NumberDictionaryBuilder(job);
+        StagedColumn staged = stage(vector, rows, builder);
+        dictionary = builder.finish();
+        ids = () -> staged.ids(0);
+      }
+      dictionaries.add(dictionary);
+      columns.add(new LayoutBuilder.Input(ids, dictionary.size(), Encoding.PLAIN));
+    }
+    int[] numbers = job.newInts(rows);
+    Arrays.setAll(numbers, row -> row);
+    columns.add(
+        new LayoutBuilder.Input(() -> new ArrayReader(numbers), Math.max(1, rows), Encoding.PLAIN));
+    List<Integer> order = IntStream.range(0, keys.size()).boxed().toList();
+    return new BatchIndex(
+        new Index(order, List.of(LayoutBuilder.build(columns, rows, order, job))), dictionaries);
+  }
+
+  private static StagedColumn stage(Vector vector, int rows, DictionaryBuilder builder) {
+    StagedColumn column =
+        builder instanceof TextDictionaryBuilder texts
+            ? texts.newColumn()
+            : ((NumberDictionaryBuilder) builder).newColumn(false);
+    for (int row = 0; row < rows; row++) {
+      if (vector.isNull(row)) {
+        column.addNull();
+      } else if (column instanceof NumberDictionaryBuilder.Column numbers) {
+        boolean real = vector.form().type() == Type.DOUBLE;
+        numbers.add(real ? DoubleKeys.key(vector.doubleAt(row)) : vector.longAt(row));
+      } else {
+        byte[] utf8 = vector.textAt(row).getBytes(UTF_8);
+        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+      }
+    }
+    return column;
+  }
+}

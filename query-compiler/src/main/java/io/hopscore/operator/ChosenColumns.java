@@ -1,0 +1,35 @@
+package io.hopscore.operator;
+
+import io.hopscore.runtime.Form;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/** Some columns of other rows, which need no kernel. */
+record ChosenColumns(Rows input, int[] chosen) implements Rows {
+  @Override
+  public List<Form> forms() {
+    List<Form> all = input.forms();
+    return IntStream.of(chosen).mapToObj(all::get).toList();
+  }
+
+  @Override
+  public int parts() {
+    return input.parts();
+  }
+
+  @Override
+  public double estimate() {
+    return input.estimate();
+  }
+
+  @Override
+  public Producer producer() {
+    Producer producer = input.producer();
+    return (part, sink) -> producer.run(part, batch -> sink.accept(batch.columns(chosen)));
+  }
+
+  @Override
+  public Rows bounded(int column, Bound bound) {
+    return input.bounded(chosen[column], bound).columns(chosen);
+  }
+}

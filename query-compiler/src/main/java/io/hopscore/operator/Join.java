@@ -1,0 +1,211 @@
+package io.hopscore.operator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.plan.Atom;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Exprs;
+import io.hopscore.plan.Factoriser;
+import io.hopscore.plan.Hop;
+import io.hopscore.plan.HopOrder;
+import io.hopscore.plan.Operator.Form;
+import io.hopscore.plan.Output;
+import io.hopscore.plan.Plan;
+import io.hopscore.plan.Range;
+import io.hopscore.plan.Semijoin;
+import io.hopscore.plan.Stage;
+import io.hopscore.runtime.Batch;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs a join graph: it consults the data, orders the hops, cuts them into stages and runs those.
+ */
+final class Join {
+  private Plan.Select select;
+  private Execution execution;
+
+  Join(Plan.Select select, Execution execution) {
+    this.select = select;
+    this.execution = execution;
+  }
+
+  Rows open() {
+    if (execution.parameters().hasNulls()) {
+      select = select.replace(this::nullAsLiteral);
+    }
+    for (int atom = 0; atom < select.atoms().size() && select.atoms().size() > 1; ) {
+      atom = fold(atom) ? 0 : atom + 1;
+    }
+    if (select.atoms().stream().noneMatch(atom -> atom.role() == Atom.Role.INNER)) {
+      List<Atom> atoms = new ArrayList<>(select.atoms());
+      atoms.add(Atom.inner(new Plan.Select(List.of(), List.of(), Output.rows(List.of()))));
+      select = new Plan.Select(atoms, select.filters(), select.output());
+    }
+    List<Input> inputs = inputs();
+    Map<Integer, Input> byAtom = new HashMap<>();
+    inputs.forEach(input -> byAtom.put(byAtom.size(), input));
+    Rows rows = null;
+    for (Stage stage : stages(inputs)) {
+      if (rows != null) {
+        int frontier = stage.hops().get(0).atom();
+        byAtom.put(frontier, new DerivedInput(frontier, rows, Optional.empty(), execution));
+      }
+      rows =
+          stage.spreads()
+              ? new Spread(stage, byAtom, execution).open()
+              : Pipeline.open(stage, byAtom, execution);
+    }
+    return requireNonNull(rows);
+  }
+
+  /**
+   * Opens the atoms. A semijoin becomes an inner join wherever its keys may be the better source.
+   */
+  private List<Input> inputs() {
+    List<Input> inputs = new ArrayList<>();
+    for (int atom = 0; atom < select.atoms().size(); atom++) {
+      if (!(select.atoms().get(atom).source() instanceof Plan.Scan)) {
+        Semijoin.of(select, atom).ifPresent(semijoin -> select = semijoin.inner(select));
+      }
+      inputs.add(input(select.atoms().get(atom).source(), atom));
+    }
+    for (int atom = 0; atom < inputs.size(); atom++) {
+      Optional<Semijoin> semijoin = Semijoin.of(select, atom);
+      if (semijoin.isPresent() && semijoin.get().keys() instanceof Plan.Select keys) {
+        Input table = input(select.atoms().get(atom).source(), 0);
+        if (2 * HopOrder.cost(keys, List.of(table)) < HopOrder.cost(select, inputs)) {
+          select = semijoin.get().inner(select);
+          inputs.set(atom, input(keys, atom));
+        }
+      }
+    }
+    return inputs;
+  }
+
+  private List<Stage> stages(List<Input> inputs) {
+    if (inputs.size() == 1 && inputs.get(0) instanceof DerivedInput derived) {
+      // There is nothing to choose, so the rows need not be held to be measured.
+      Hop all =
+          new Hop(
+              0,
+              Atom.Role.INNER,
+              List.of(),
+              select.filters(),
+              List.of(),
+              true,
+              derived.stream().estimate());
+      return List.of(new Stage(List.of(all), select.output(), false));
+    }
+    Stage path = HopOrder.of(select, inputs);
+    if (!execution.tuning().factorise()) {
+      return List.of(path);
+    }
+    Map<Expr, Range> ranges = new HashMap<>();
+    return Factoriser.stages(
+        path, inputs, leaf -> ranges.computeIfAbsent(leaf, key -> range(key, inputs)));
+  }
+
+  private Range range(Expr leaf, List<Input> inputs) {
+    if (leaf instanceof Expr.Ref ref) {
+      Range range = inputs.get(ref.atom()).range(ref.column());
+      boolean padded = select.atoms().get(ref.atom()).role() == Atom.Role.LEFT;
+      return new Range(range.low(), range.high(), range.nullable() || padded);
+    }
+    Expr.Param param = (Expr.Param) leaf;
+    List<Object> values = execution.parameters().list(param.slot(), param.type());
+    return Range.ofValue(values.isEmpty() ? null : values.get(0));
+  }
+
+  private Input input(Plan source, int atom) {
+    if (source instanceof Plan.Scan scan) {
+      return new StoredInput(execution.table(scan.table()), atom, execution);
+    }
+    if (source.types().isEmpty()
+        && source instanceof Plan.Select unit
+        && unit.atoms().isEmpty()
+        && unit.filters().isEmpty()) {
+      Batch one = new Batch(List.of(), execution.job());
+      one.setSize(1);
+      return new DerivedInput(atom, new HeldRows(one, execution.job()), source.key(), execution);
+    }
+    return new DerivedInput(atom, execution.open(source), source.key(), execution);
+  }
+
+  /**
+   * Replaces an atom that has one row at most by that row's values, as parameters. Its columns then
+   * need not be carried from hop to hop.
+   */
+  private boolean fold(int atom) {
+    Atom folded = select.atoms().get(atom);
+    boolean optional = folded.role() == Atom.Role.LEFT && folded.on().isEmpty();
+    if (folded.role() != Atom.Role.INNER && !optional) {
+      return false;
+    }
+    List<@Nullable Object> row;
+    if (folded.source() instanceof Plan.Scan scan) {
+      StoredInput input = new StoredInput(execution.table(scan.table()), atom, execution);
+      Optional<Hop.Key> key = optional ? Optional.empty() : uniqueKey(input);
+      if (key.isEmpty()) {
+        return false;
+      }
+      row = SingleRow.find(input, key.get().column().column(), (Expr.Param) key.get().value());
+    } else if (folded.source().key().filter(Set::isEmpty).isPresent()) {
+      row = SingleRow.of(folded.source(), execution);
+    } else {
+      return false;
+    }
+    substitute(atom, row, optional);
+    return true;
+  }
+
+  private Optional<Hop.Key> uniqueKey(StoredInput input) {
+    for (Expr filter : select.filters()) {
+      for (int side = 0; side < 2 && filter.is(Form.EQUAL); side++) {
+        if (filter.arg(side) instanceof Expr.Ref column
+            && column.atom() == input.atom()
+            && filter.arg(1 - side) instanceof Expr.Param value
+            && input.isKey(column.column())) {
+          return Optional.of(new Hop.Key(column, value, false));
+        }
+      }
+    }
+    return Optional.empty();
+  }
+
+  private void substitute(int atom, @Nullable List<@Nullable Object> row, boolean optional) {
+    int first = execution.parameters().size();
+    if (row != null) {
+      execution = execution.with(execution.parameters().with(first, row));
+    }
+    Plan.Select rest =
+        select.replace(
+            leaf -> {
+              if (!(leaf instanceof Expr.Ref ref) || ref.atom() < atom) {
+                return leaf;
+              } else if (ref.atom() > atom) {
+                return new Expr.Ref(ref.atom() - 1, ref.column(), ref.type());
+              }
+              return row == null
+                  ? Exprs.nullOf(ref.type())
+                  : nullAsLiteral(new Expr.Param(first + ref.column(), ref.type()));
+            });
+    List<Atom> atoms = new ArrayList<>(rest.atoms());
+    atoms.remove(atom);
+    select =
+        new Plan.Select(
+            atoms, row != null || optional ? rest.filters() : List.of(Expr.FALSE), rest.output());
+  }
+
+  /** Kernels take parameters to be non-null, so a null one is a shape of its own. */
+  private Expr nullAsLiteral(Expr leaf) {
+    return leaf instanceof Expr.Param param && execution.parameters().isNull(param.slot())
+        ? Exprs.nullOf(param.type())
+        : leaf;
+  }
+}

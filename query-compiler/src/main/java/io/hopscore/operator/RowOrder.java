@@ -1,0 +1,54 @@
+package io.hopscore.operator;
+
+import io.hopscore.memory.Job;
+import io.hopscore.plan.Plan;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Vector;
+import it.unimi.dsi.fastutil.ints.IntArrays;
+import java.util.Arrays;
+import java.util.List;
+
+/** Compares rows of batches that have the same forms. */
+final class RowOrder {
+  private final Plan.SortKey[] keys;
+
+  RowOrder(List<Plan.SortKey> keys) {
+    this.keys = keys.toArray(Plan.SortKey[]::new);
+  }
+
+  int compare(Batch left, int leftRow, Batch right, int rightRow) {
+    for (Plan.SortKey key : keys) {
+      Vector a = left.vector(key.column());
+      Vector b = right.vector(key.column());
+      int nulls = Boolean.compare(a.isNull(leftRow), b.isNull(rightRow));
+      if (nulls != 0) {
+        return key.nullsFirst() ? -nulls : nulls;
+      }
+      int order = a.isNull(leftRow) ? 0 : a.compare(leftRow, b, rightRow);
+      if (order != 0) {
+        return key.descending() ? -order : order;
+      }
+    }
+    return 0;
+  }
+
+  /** The numbers of a batch's rows in this order. Ties keep theirs. */
+  int[] sort(Batch batch, Job job) {
+    int[] rows = job.newInts(batch.size());
+    int[] support = job.newInts(batch.size());
+    Arrays.setAll(rows, row -> row);
+    Arrays.setAll(support, row -> row);
+    IntArrays.mergeSort(
+        rows,
+        0,
+        rows.length,
+        (a, b) -> {
+          if ((a & 0xFFF) == 0) {
+            job.checkCancelled();
+          }
+          return compare(batch, a, batch, b);
+        },
+        support);
+    return rows;
+  }
+}

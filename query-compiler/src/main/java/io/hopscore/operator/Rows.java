@@ -1,0 +1,68 @@
+package io.hopscore.operator;
+
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+
+/**
+ * The output of an operator, in numbered parts that are computed on demand and can be computed in
+ * parallel. How rows fall into parts never depends on the number of threads.
+ */
+public interface Rows {
+  List<Form> forms();
+
+  int parts();
+
+  /** The expected number of rows. */
+  double estimate();
+
+  /** The state that one thread needs to compute parts. */
+  Producer producer();
+
+  /** The same rows, except that those whose column falls short of a bound may be left out. */
+  default Rows bounded(int column, Bound bound) {
+    return this;
+  }
+
+  /** Some of the columns, in any order. */
+  default Rows columns(int[] columns) {
+    return new ChosenColumns(this, columns);
+  }
+
+  /** All the rows, in order. */
+  default Batch collect(Job job) {
+    Batch all = new Batch(forms(), job);
+    if (parts() == 1 || job.threads() == 1) {
+      job.runEach(parts(), () -> into(part -> batch -> all.append(batch, 0, batch.size())));
+      return all;
+    }
+    Batch[] parts = new Batch[parts()];
+    Arrays.setAll(parts, part -> new Batch(forms(), job));
+    job.runEach(
+        parts.length, () -> into(part -> batch -> parts[part].append(batch, 0, batch.size())));
+    all.reserve(Stream.of(parts).mapToLong(Batch::size).sum());
+    for (Batch part : parts) {
+      all.append(part, 0, part.size());
+      part.release();
+    }
+    return all;
+  }
+
+  /** One thread's task: to compute a part into the sink that is made for it. */
+  default IntConsumer into(IntFunction<Consumer<Batch>> sinks) {
+    Producer producer = producer();
+    return part -> producer.run(part, sinks.apply(part));
+  }
+
+  /** Computes parts, one at a time. */
+  interface Producer {
+    /** A batch is valid only until the sink returns. */
+    void run(int part, Consumer<Batch> sink);
+  }
+}

@@ -1,0 +1,110 @@
+package io.hopscore.operator;
+
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.dictionary.NumberDictionary;
+import io.hopscore.fragment.Index;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Range;
+import io.hopscore.runtime.Form;
+import io.hopscore.store.Column;
+import io.hopscore.store.Table;
+import java.util.List;
+
+/** An atom that is a stored table. */
+record StoredInput(Table table, int atom, Execution execution) implements Input {
+  @Override
+  public String name() {
+    return table.name() + (atom + 1);
+  }
+
+  @Override
+  public String label() {
+    return table.name() + "#" + (atom + 1);
+  }
+
+  @Override
+  public String columnName(int column) {
+    return table.schema().getFields().get(column).getName();
+  }
+
+  @Override
+  public Form form(int column) {
+    Column stored = table.columns().get(column);
+    return new Form(stored.type(), stored.dictionary(), stored.nulls() > 0);
+  }
+
+  Dictionary dictionary(int column) {
+    return table.columns().get(column).dictionary();
+  }
+
+  /**
+   * An index by a column. One that has to be built is sorted by {@code then} next, if that is
+   * given.
+   */
+  Index indexBy(int column, int then) {
+    Index found = table.find(List.of(column));
+    return found != null
+        ? found
+        : table.index(then < 0 ? List.of(column) : List.of(column, then), execution.job());
+  }
+
+  /** The ids of a parameter's values in a column. */
+  int[] ids(int column, Expr.Param value) {
+    return execution.parameters().ids(value.slot(), value.type(), dictionary(column));
+  }
+
+  @Override
+  public double rows() {
+    return (double) table.rows();
+  }
+
+  @Override
+  public double distinct(int column) {
+    return (double) table.columns().get(column).distinct();
+  }
+
+  @Override
+  public boolean isKey(int column) {
+    return table.isUnique(column) && table.columns().get(column).nulls() <= 1;
+  }
+
+  @Override
+  public boolean isStored() {
+    return true;
+  }
+
+  @Override
+  public boolean isIndexed(int column) {
+    return table.find(List.of(column)) != null;
+  }
+
+  @Override
+  public double matches(int column, Expr.Param value) {
+    Index index = table.find(List.of(column));
+    double rows = 0;
+    for (int id : ids(column, value)) {
+      rows +=
+          index == null ? rows() / Math.max(1, distinct(column)) : (double) index.fragmentRows(id);
+    }
+    return rows;
+  }
+
+  @Override
+  public Range range(int column) {
+    return range(form(column));
+  }
+
+  /** The range of a column of ids: that of its dictionary. */
+  static Range range(Form form) {
+    if (!(form.dictionary() instanceof NumberDictionary numbers) || numbers.size() == 1) {
+      return new Range(0, 0, form.nullable());
+    }
+    long low = numbers.value(1);
+    long high = numbers.value(numbers.size() - 1);
+    return form.type() == Type.DOUBLE
+        ? new Range(DoubleKeys.value(low), DoubleKeys.value(high), form.nullable())
+        : new Range((double) low, (double) high, form.nullable());
+  }
+}

@@ -1,0 +1,23 @@
+package io.hopscore.operator;
+
+/**
+ * The choices that tests and ablations vary. None of them changes an answer, beyond the rounding of
+ * sums.
+ *
+ * @param spreading the way to run every stage that allows it
+ * @param denseGroups whether one grouping key may use a dense array, and not only a hash table
+ * @param windowIds the most target ids whose accumulators a thread holds at a time
+ * @param partEdges the work that is worth a task of its own
+ */
+public record Tuning(
+    boolean factorise, Spreading spreading, boolean denseGroups, int windowIds, int partEdges) {
+  public static final Tuning DEFAULT = new Tuning(true, Spreading.BY_COST, true, 1 << 16, 3 << 14);
+
+  /** The ways to run a hop that is grouped by its target. */
+  public enum Spreading {
+    BY_COST,
+    PIPELINE,
+    PUSH,
+    PULL
+  }
+}

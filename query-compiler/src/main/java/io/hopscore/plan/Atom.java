@@ -1,0 +1,31 @@
+package io.hopscore.plan;
+
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/**
+ * One input of a join.
+ *
+ * @param on the conditions that decide what matches, for any role but {@link Role#INNER}
+ */
+public record Atom(Plan source, Role role, List<Expr> on) {
+  /** What a path does when it meets an atom. */
+  public enum Role {
+    /** It goes on once per matching row. */
+    INNER,
+    /** As {@link #INNER}, but it goes on with nulls if no row matches. */
+    LEFT,
+    /** It goes on once if any row matches. */
+    SEMI,
+    /** It goes on if no row matches. */
+    ANTI
+  }
+
+  public static Atom inner(Plan source) {
+    return new Atom(source, Role.INNER, List.of());
+  }
+
+  public Atom replace(UnaryOperator<Expr> leaves) {
+    return on.isEmpty() ? this : new Atom(source, role, Expr.replace(on, leaves));
+  }
+}

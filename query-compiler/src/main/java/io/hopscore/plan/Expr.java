@@ -1,0 +1,96 @@
+package io.hopscore.plan;
+
+import io.hopscore.core.Type;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import org.jspecify.annotations.Nullable;
+
+/** A scalar expression over the columns of a {@link Plan.Select}'s atoms. */
+public sealed interface Expr {
+  Expr TRUE = new Literal(Type.BOOLEAN, 1L);
+  Expr FALSE = new Literal(Type.BOOLEAN, 0L);
+  Expr ZERO = new Literal(Type.INTEGER, 0L);
+  Expr ONE = new Literal(Type.INTEGER, 1L);
+
+  Type type();
+
+  /** A column of an atom. */
+  record Ref(int atom, int column, Type type) implements Expr {}
+
+  /**
+   * A value that is given with each execution, and so never enters a kernel's source. It is given
+   * as an {@code origin}, and converted to {@code type} once. The right side of {@link
+   * Operator.Form#IN} is a list of such values.
+   */
+  record Param(int slot, Type origin, Type type) implements Expr {
+    public Param(int slot, Type type) {
+      this(slot, type, type);
+    }
+  }
+
+  /** A value that is part of the query's shape: a Long, Double or String, or null. */
+  record Literal(Type type, @Nullable Object value) implements Expr {}
+
+  /** An operator and arguments that already have the types that it needs. */
+  record Call(Operator operator, List<Expr> args, Type type) implements Expr {}
+
+  /** Rebuilds the expression with each of its leaves replaced. */
+  default Expr replace(UnaryOperator<Expr> leaves) {
+    if (!(this instanceof Call call)) {
+      return leaves.apply(this);
+    }
+    List<Expr> args = replace(call.args(), leaves);
+    return args.equals(call.args()) ? this : new Call(call.operator(), args, call.type());
+  }
+
+  static List<Expr> replace(List<Expr> exprs, UnaryOperator<Expr> leaves) {
+    List<Expr> replaced = new ArrayList<>(exprs.size());
+    for (Expr expr : exprs) {
+      replaced.add(expr.replace(leaves));
+    }
+    return replaced;
+  }
+
+  default boolean anyLeaf(Predicate<Expr> test) {
+    if (!(this instanceof Call call)) {
+      return test.test(this);
+    }
+    for (Expr arg : call.args()) {
+      if (arg.anyLeaf(test)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  default void addRefsTo(Collection<Ref> refs) {
+    if (this instanceof Ref ref) {
+      refs.add(ref);
+    } else if (this instanceof Call call) {
+      for (Expr arg : call.args()) {
+        arg.addRefsTo(refs);
+      }
+    }
+  }
+
+  /** Whether it reads only these atoms. */
+  default boolean within(BitSet atoms) {
+    return !anyLeaf(leaf -> leaf instanceof Ref ref && !atoms.get(ref.atom()));
+  }
+
+  default boolean isConstant() {
+    return !anyLeaf(leaf -> leaf instanceof Ref);
+  }
+
+  default boolean is(Operator operator) {
+    return this instanceof Call call && call.operator().equals(operator);
+  }
+
+  default Expr arg(int position) {
+    return ((Call) this).args().get(position);
+  }
+}

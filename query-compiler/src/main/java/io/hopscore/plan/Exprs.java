@@ -1,0 +1,135 @@
+package io.hopscore.plan;
+
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.plan.Operator.Form;
+import java.util.List;
+
+/** Makes expressions, with the implicit casts that their operators need. */
+public final class Exprs {
+  private Exprs() {}
+
+  public static Expr nullOf(Type type) {
+    return new Expr.Literal(type, null);
+  }
+
+  public static boolean isNullLiteral(Expr expr) {
+    return expr instanceof Expr.Literal literal && literal.value() == null;
+  }
+
+  public static Expr and(List<Expr> terms) {
+    return junction(Form.AND, terms, Expr.TRUE);
+  }
+
+  public static Expr or(List<Expr> terms) {
+    return junction(Form.OR, terms, Expr.FALSE);
+  }
+
+  public static Expr not(Expr term) {
+    return term.is(Form.NOT) ? term.arg(0) : test(Form.NOT, cast(term, Type.BOOLEAN));
+  }
+
+  public static Expr isNull(Expr value) {
+    return test(Form.IS_NULL, value);
+  }
+
+  /** Like the term, but false where that is null. */
+  public static Expr isTrue(Expr term) {
+    return choose(term, Expr.TRUE, Expr.FALSE);
+  }
+
+  public static Expr choose(Expr condition, Expr then, Expr otherwise) {
+    List<Expr> values = unified(List.of(then, otherwise));
+    List<Expr> args = List.of(cast(condition, Type.BOOLEAN), values.get(0), values.get(1));
+    return new Expr.Call(Form.IF, args, values.get(0).type());
+  }
+
+  public static Expr coalesce(List<Expr> values) {
+    List<Expr> args = unified(values);
+    return args.size() == 1 ? args.get(0) : new Expr.Call(Form.COALESCE, args, args.get(0).type());
+  }
+
+  public static Expr nullIf(Expr value, Expr unwanted) {
+    return choose(equal(value, unwanted), nullOf(value.type()), value);
+  }
+
+  public static Expr equal(Expr left, Expr right) {
+    return new Expr.Call(Form.EQUAL, unified(List.of(left, right)), Type.BOOLEAN);
+  }
+
+  /** Equality under which null equals null, and nothing else. */
+  public static Expr same(Expr left, Expr right) {
+    return coalesce(List.of(equal(left, right), and(List.of(isNull(left), isNull(right)))));
+  }
+
+  public static Expr less(Expr left, Expr right) {
+    return new Expr.Call(Form.LESS, unified(List.of(left, right)), Type.BOOLEAN);
+  }
+
+  public static Expr in(Expr value, Expr.Param list) {
+    return new Expr.Call(Form.IN, unified(List.of(value, list)), Type.BOOLEAN);
+  }
+
+  /** The terms of a conjunction, however it is nested. */
+  public static List<Expr> conjuncts(Expr condition) {
+    if (condition instanceof Expr.Call call && call.is(Form.AND)) {
+      return call.args().stream().flatMap(term -> conjuncts(term).stream()).toList();
+    }
+    return condition.equals(Expr.TRUE) ? List.of() : List.of(condition);
+  }
+
+  public static Expr cast(Expr value, Type type) {
+    Type from = value.type();
+    if (from == type) {
+      return value;
+    }
+    if (isNullLiteral(value)) {
+      return nullOf(type);
+    }
+    boolean widens = from == Type.INTEGER && type == Type.DOUBLE;
+    if (value instanceof Expr.Param param
+        && param.origin() == from
+        && (widens || from == Type.TEXT)) {
+      return new Expr.Param(param.slot(), from, type);
+    }
+    if (widens && value instanceof Expr.Literal literal && literal.value() instanceof Long number) {
+      return new Expr.Literal(type, number.doubleValue());
+    }
+    return new Expr.Call(Functions.cast(from, type), List.of(value), type);
+  }
+
+  /** The values, cast to the one type in which they can be compared. */
+  public static List<Expr> unified(List<Expr> values) {
+    Type type =
+        values.stream()
+            .filter(value -> !isNullLiteral(value))
+            .map(Expr::type)
+            .reduce(Exprs::common)
+            .orElse(values.get(0).type());
+    return values.stream().map(value -> cast(value, type)).toList();
+  }
+
+  public static Type common(Type left, Type right) {
+    if (left == right || right == Type.TEXT) {
+      return left;
+    }
+    if (left == Type.TEXT) {
+      return right;
+    }
+    if (left.isTemporal() != right.isTemporal()) {
+      throw HopscoreException.invalid("Cannot compare or combine " + left + " and " + right);
+    }
+    return left.compareTo(right) > 0 ? left : right;
+  }
+
+  private static Expr test(Form form, Expr arg) {
+    return new Expr.Call(form, List.of(arg), Type.BOOLEAN);
+  }
+
+  private static Expr junction(Form form, List<Expr> terms, Expr empty) {
+    List<Expr> args = terms.stream().map(term -> cast(term, Type.BOOLEAN)).toList();
+    return args.isEmpty()
+        ? empty
+        : args.size() == 1 ? args.get(0) : new Expr.Call(form, args, Type.BOOLEAN);
+  }
+}

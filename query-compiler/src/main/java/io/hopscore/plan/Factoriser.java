@@ -1,0 +1,207 @@
+package io.hopscore.plan;
+
+import com.google.common.collect.Lists;
+import io.hopscore.plan.Product.Factor;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+
+/**
+ * Cuts an aggregating path into stages that each add up per entity, so that the cost follows the
+ * edges touched and not the paths.
+ *
+ * <p>A cut groups the paths so far by the columns that are still needed, and keeps a partial result
+ * per aggregate. That is a frontier, and it is the source of the next stage. Frontiers are numbered
+ * as atoms, after the graph's own.
+ */
+public final class Factoriser {
+  // A frontier with several columns may be as large as the paths that it stands for.
+  private static final double LARGEST_WIDE_FRONTIER = 4e6;
+
+  private final List<? extends Statistics> statistics;
+  private final Output.Mode mode;
+  private final List<Stage> stages = new ArrayList<>();
+  private final BitSet placed = new BitSet();
+  private final Map<Expr, Double> frontierDistinct = new HashMap<>();
+  private List<Hop> current = new ArrayList<>();
+  private List<Hop> ahead;
+  private List<Expr> keys;
+  private List<Product> products = new ArrayList<>();
+  private List<Expr> frontierKey = List.of();
+
+  private Factoriser(
+      Stage path, List<? extends Statistics> statistics, Function<Expr, Range> leaves) {
+    this.statistics = statistics;
+    this.mode = path.output().mode();
+    this.ahead = new ArrayList<>(path.hops());
+    this.keys = path.output().columns();
+    path.output().aggregates().forEach(aggregate -> products.add(Product.of(aggregate, leaves)));
+  }
+
+  /** The last stage yields the path's output. */
+  public static List<Stage> stages(
+      Stage path, List<? extends Statistics> statistics, Function<Expr, Range> leaves) {
+    if (path.output().mode() == Output.Mode.ROWS || path.hops().size() < 2) {
+      return List.of(path);
+    }
+    List<Stage> stages = new Factoriser(path, statistics, leaves).run();
+    return stages.size() == 1 ? List.of(path) : stages;
+  }
+
+  private List<Stage> run() {
+    advance();
+    while (!ahead.isEmpty()) {
+      boolean spreads = false;
+      if (ahead.get(0).fansOut()) {
+        List<Expr> live = live(placed, ahead);
+        double groups = groups(live);
+        boolean fits = live.size() <= 1 || groups <= LARGEST_WIDE_FRONTIER;
+        spreads = fits && canSpread();
+        boolean merges = live.size() <= 1 || (fits && groups < paths() / 2);
+        if ((spreads || merges) && (stages.isEmpty() || current.size() > 1)) {
+          cut(false);
+        }
+      }
+      advance();
+      if (spreads) {
+        cut(true);
+      }
+    }
+    stages.add(new Stage(current, finalOutput(), false));
+    return stages;
+  }
+
+  private void advance() {
+    Hop hop = ahead.remove(0);
+    current.add(hop);
+    placed.set(hop.atom());
+  }
+
+  /** Whether, after the next hop, the rest of the query needs just one of that hop's columns. */
+  private boolean canSpread() {
+    Hop hop = ahead.get(0);
+    if (hop.role() != Atom.Role.INNER
+        || !statistics.get(hop.atom()).isStored()
+        || hop.keys().size() != 1
+        || !(hop.keys().get(0).value() instanceof Expr.Ref)) {
+      return false;
+    }
+    BitSet after = (BitSet) placed.clone();
+    after.set(hop.atom());
+    List<Expr> live = live(after, ahead.subList(1, ahead.size()));
+    return live.size() == 1 && ((Expr.Ref) live.get(0)).atom() == hop.atom();
+  }
+
+  /** The columns of the atoms that are {@code done} which cannot be forgotten yet. */
+  private List<Expr> live(BitSet done, List<Hop> rest) {
+    Set<Expr.Ref> refs = new LinkedHashSet<>();
+    rest.forEach(hop -> hop.exprs().forEach(expr -> expr.addRefsTo(refs)));
+    keys.forEach(key -> key.addRefsTo(refs));
+    for (Product product : products) {
+      for (Factor factor : product.factors()) {
+        if (!isReady(factor, done, rest)) {
+          factor.expr().addRefsTo(refs);
+        }
+      }
+    }
+    refs.removeIf(ref -> !done.get(ref.atom()));
+    return List.copyOf(refs);
+  }
+
+  private static boolean isReady(Factor factor, BitSet done, List<Hop> rest) {
+    return (factor.early() || rest.isEmpty()) && factor.expr().within(done);
+  }
+
+  private void cut(boolean spreads) {
+    int frontier = statistics.size() + stages.size();
+    List<Expr> live = live(placed, ahead);
+    boolean distinct = isDistinctOn(live);
+    Map<Expr, Expr> moved = new HashMap<>();
+    for (Expr column : live) {
+      Expr ref = new Expr.Ref(frontier, moved.size(), column.type());
+      frontierDistinct.put(ref, distinct(column));
+      moved.put(column, ref);
+    }
+    UnaryOperator<Expr> move = leaf -> moved.getOrDefault(leaf, leaf);
+    List<Aggregate> partials = new ArrayList<>();
+    List<Product> remaining = new ArrayList<>();
+    for (Product product : products) {
+      List<Factor> ready = new ArrayList<>();
+      List<Factor> rest = new ArrayList<>();
+      for (Factor factor : product.factors()) {
+        if (isReady(factor, placed, ahead)) {
+          ready.add(factor);
+        } else {
+          rest.add(new Factor(factor.expr().replace(move), factor.divides(), factor.early()));
+        }
+      }
+      if (!ready.isEmpty() || (product.adds() && !distinct)) {
+        Aggregate partial =
+            new Aggregate(
+                product.adds() ? Aggregate.Kind.SUM : product.kind(), product.multiply(ready));
+        if (!partials.contains(partial)) {
+          partials.add(partial);
+        }
+        Expr ref = new Expr.Ref(frontier, live.size() + partials.indexOf(partial), partial.type());
+        rest.add(0, new Factor(ref, false, true));
+      }
+      remaining.add(new Product(product.kind(), product.type(), rest));
+    }
+    Output output = Output.groups(live, partials);
+    stages.add(new Stage(current, distinct ? Output.rows(output.exprs()) : output, spreads));
+    current = new ArrayList<>(List.of(Hop.all(frontier, groups(live))));
+    placed.set(frontier);
+    frontierKey = Expr.replace(live, move);
+    ahead = new ArrayList<>(Lists.transform(ahead, hop -> hop.replace(move)));
+    keys = Expr.replace(keys, move);
+    products = remaining;
+  }
+
+  private Output finalOutput() {
+    List<Aggregate> aggregates = new ArrayList<>();
+    products.forEach(product -> aggregates.add(new Aggregate(product.kind(), product.value())));
+    Output output = new Output(mode, keys, aggregates);
+    return mode == Output.Mode.GROUPS && isDistinctOn(keys) ? Output.rows(output.exprs()) : output;
+  }
+
+  /** Whether no two of the current stage's paths agree on these columns. */
+  private boolean isDistinctOn(List<Expr> columns) {
+    if (current.stream().skip(1).anyMatch(Hop::fansOut)) {
+      return false;
+    }
+    if (!stages.isEmpty()) {
+      return columns.containsAll(frontierKey);
+    }
+    int source = current.get(0).atom();
+    return columns.stream()
+        .anyMatch(
+            column ->
+                column instanceof Expr.Ref ref
+                    && ref.atom() == source
+                    && statistics.get(source).isKey(ref.column()));
+  }
+
+  private double paths() {
+    return new Stage(current, Output.rows(List.of()), false).estimatedPaths();
+  }
+
+  private double groups(List<Expr> columns) {
+    double groups = 1;
+    for (Expr column : columns) {
+      groups *= distinct(column);
+    }
+    return Math.min(groups, paths());
+  }
+
+  private double distinct(Expr column) {
+    Expr.Ref ref = (Expr.Ref) column;
+    Double known = frontierDistinct.get(ref);
+    return known != null ? known : statistics.get(ref.atom()).distinct(ref.column());
+  }
+}

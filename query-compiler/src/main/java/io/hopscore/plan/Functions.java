@@ -1,0 +1,210 @@
+package io.hopscore.plan;
+
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.base.Splitter;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.plan.Operator.Scalar;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** The scalar functions: their names, types and Java. */
+public final class Functions {
+  private static final Map<String, List<Scalar>> OVERLOADS = new TreeMap<>();
+  private static final Map<String, Function<List<Expr>, Expr>> MACROS = new TreeMap<>();
+  private static final Map<String, Scalar> CASTS = new HashMap<>();
+
+  // A signature has a letter per parameter, then '>' and the result's, in the order of Type.
+  private static final String TYPE_LETTERS = "bidsDTN";
+
+  static {
+    arithmetic();
+    maths();
+    casts();
+    MACROS.put("coalesce", Exprs::coalesce);
+    macro("ifnull", 2, Exprs::coalesce);
+    macro("nullif", 2, args -> Exprs.nullIf(args.get(0), args.get(1)));
+    macro("if", 3, args -> Exprs.choose(args.get(0), args.get(1), args.get(2)));
+    MACROS.put("greatest", args -> extreme("$greater", args));
+    MACROS.put("least", args -> extreme("$lesser", args));
+  }
+
+  private Functions() {}
+
+  /** The names that a query can call. */
+  public static Set<String> names() {
+    Set<String> names = new TreeSet<>(OVERLOADS.keySet());
+    names.addAll(MACROS.keySet());
+    names.removeIf(name -> name.startsWith("$"));
+    return names;
+  }
+
+  public static Expr call(String name, Expr... args) {
+    return call(name, List.of(args));
+  }
+
+  /** Calls the first overload that the arguments fit. It throws if there is none. */
+  public static Expr call(String name, List<Expr> args) {
+    Function<List<Expr>, Expr> macro = MACROS.get(name);
+    if (macro != null && !args.isEmpty()) {
+      return macro.apply(args);
+    }
+    for (Scalar overload : OVERLOADS.getOrDefault(name, List.of())) {
+      List<Type> types = overload.parameters();
+      if (types.size() == args.size()
+          && IntStream.range(0, args.size()).allMatch(i -> fits(args.get(i), types.get(i)))) {
+        List<Expr> cast = new ArrayList<>();
+        args.forEach(arg -> cast.add(Exprs.cast(arg, types.get(cast.size()))));
+        return new Expr.Call(overload, cast, overload.result());
+      }
+    }
+    throw mismatch(name, args);
+  }
+
+  static Scalar cast(Type from, Type to) {
+    Scalar cast = CASTS.get(from + ">" + to);
+    if (cast == null) {
+      throw HopscoreException.invalid("Cannot cast " + from + " to " + to);
+    }
+    return cast;
+  }
+
+  private static void arithmetic() {
+    define("+", "ii>i", "Math.addExact(%s, %s)");
+    define("+", "dd>d", "(%s + %s)");
+    define("-", "ii>i", "Math.subtractExact(%s, %s)");
+    define("-", "dd>d", "(%s - %s)");
+    define("-", "i>i", "Math.negateExact(%s)");
+    define("-", "d>d", "(- %s)");
+    define("*", "ii>i", "Math.multiplyExact(%s, %s)");
+    define("*", "dd>d", "(%s * %s)");
+    define("/", "dd>d", "(%s / %s)");
+    define("$remainder", "ii>i", "Maths.remainder(%s, %s)");
+    define("$remainder", "dd>d", "(%s %% %s)");
+    macro("%", 2, Functions::remainder);
+    macro("mod", 2, Functions::remainder);
+    for (char type : TYPE_LETTERS.toCharArray()) {
+      String signature = "" + type + type + '>' + type;
+      define("$greater", signature, "Maths.greater(%s, %s)");
+      define("$lesser", signature, "Maths.lesser(%s, %s)");
+    }
+  }
+
+  private static void maths() {
+    define("abs", "i>i", "Math.absExact(%s)");
+    define("abs", "d>d", "Math.abs(%s)");
+    define("sign", "d>i", "(long) Math.signum(%s)");
+    define("sqrt", "d>d", "Maths.sqrt(%s)");
+    define("exp", "d>d", "Math.exp(%s)");
+    define("ln", "d>d", "Maths.ln(%s)");
+    define("log2", "d>d", "Maths.log2(%s)");
+    define("log10 log", "d>d", "Maths.log10(%s)");
+    define("log", "dd>d", "Maths.log(%s, %s)");
+    define("pow power", "dd>d", "Maths.pow(%s, %s)");
+    define("floor", "d>d", "Math.floor(%s)");
+    define("ceil ceiling", "d>d", "Math.ceil(%s)");
+    define("round trunc", "i>i", "%s");
+    define("round", "d>d", "Maths.round(%s)");
+    define("round", "ii>i", "Maths.round(%s, %s)");
+    define("round", "di>d", "Maths.round(%s, %s)");
+    define("trunc", "d>d", "Maths.trunc(%s)");
+    define("$narrow", "ii>i", "Casts.narrow(%s, %s)");
+    define("$float", "d>d", "Casts.toFloat(%s)");
+  }
+
+  private static void casts() {
+    defineCast("b>i", "%s");
+    defineCast("b>d i>d", "(double) %s");
+    defineCast("i>b d>b", "(%s != 0 ? 1L : 0L)");
+    defineCast("d>i", "Casts.toInteger(%s)");
+    defineCast("b>s", "String.valueOf(%s != 0)");
+    defineCast("i>s", "Long.toString(%s)");
+    defineCast("d>s", "Casts.toText(%s)");
+    defineCast("s>b", "Casts.toBoolean(%s)");
+    defineCast("s>i", "Casts.toInteger(%s)");
+    defineCast("s>d", "Casts.toDouble(%s)");
+    defineCast("s>D", "Times.parseDate(%s)");
+    defineCast("s>T", "Times.parseMicros(%s)");
+    defineCast("s>N", "Times.parseNanos(%s)");
+    defineCast("D>s", "Times.dateText(%s)");
+    defineCast("T>s", "Times.microsText(%s)");
+    defineCast("N>s", "Times.nanosText(%s)");
+    defineCast("D>T", "Math.multiplyExact(%s, Times.MICROS_PER_DAY)");
+    defineCast("D>N", "Math.multiplyExact(%s, 1000L * Times.MICROS_PER_DAY)");
+    defineCast("T>D", "Math.floorDiv(%s, Times.MICROS_PER_DAY)");
+    defineCast("T>N", "Math.multiplyExact(%s, 1000L)");
+    defineCast("N>D", "Math.floorDiv(%s, 1000L * Times.MICROS_PER_DAY)");
+    defineCast("N>T", "Math.floorDiv(%s, 1000L)");
+  }
+
+  private static Expr remainder(List<Expr> args) {
+    boolean integers = args.stream().allMatch(arg -> arg.type() == Type.INTEGER);
+    return call(
+        "$remainder", args.get(0), integers ? Exprs.nullIf(args.get(1), Expr.ZERO) : args.get(1));
+  }
+
+  /** The greatest or least of the arguments that are not null. */
+  private static Expr extreme(String pairwise, List<Expr> values) {
+    List<Expr> args = Exprs.unified(values);
+    Expr filler = Exprs.coalesce(args);
+    Expr result = filler;
+    for (Expr arg : args.subList(1, args.size())) {
+      result = call(pairwise, result, Exprs.coalesce(List.of(arg, filler)));
+    }
+    return result;
+  }
+
+  private static boolean fits(Expr arg, Type type) {
+    return arg.type() == type
+        || Exprs.isNullLiteral(arg)
+        || (arg.type() == Type.INTEGER && type == Type.DOUBLE);
+  }
+
+  private static HopscoreException mismatch(String name, List<Expr> args) {
+    String types = args.stream().map(arg -> arg.type().name()).collect(joining(", "));
+    return HopscoreException.invalid(
+        "Cannot apply %s to (%s)".formatted(name.replace("$", ""), types));
+  }
+
+  private static void macro(String name, int arity, Function<List<Expr>, Expr> body) {
+    MACROS.put(
+        name,
+        args -> {
+          if (args.size() != arity) {
+            throw mismatch(name, args);
+          }
+          return body.apply(args);
+        });
+  }
+
+  private static void define(String names, String signature, String code) {
+    for (String name : Splitter.on(' ').split(names)) {
+      OVERLOADS.computeIfAbsent(name, key -> new ArrayList<>()).add(scalar(name, signature, code));
+    }
+  }
+
+  private static void defineCast(String signatures, String code) {
+    for (String signature : Splitter.on(' ').split(signatures)) {
+      Scalar cast = scalar("cast", signature, code);
+      CASTS.put(cast.parameters().get(0) + ">" + cast.result(), cast);
+    }
+  }
+
+  private static Scalar scalar(String name, String signature, String code) {
+    List<Type> types =
+        signature
+            .chars()
+            .filter(letter -> letter != '>')
+            .mapToObj(letter -> Type.values()[TYPE_LETTERS.indexOf(letter)])
+            .toList();
+    return new Scalar(name, types.subList(0, types.size() - 1), types.get(types.size() - 1), code);
+  }
+}

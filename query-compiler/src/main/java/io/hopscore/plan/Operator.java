@@ -1,0 +1,43 @@
+package io.hopscore.plan;
+
+import io.hopscore.core.Type;
+import java.util.List;
+
+/** What a {@link Expr.Call} does. */
+public sealed interface Operator {
+  /** The operators that kernels treat specially: for their nulls, or to work on ids. */
+  enum Form implements Operator {
+    AND,
+    OR,
+    NOT,
+    IS_NULL,
+    /** A condition, the value if it is true, and the value otherwise. */
+    IF,
+    COALESCE,
+    EQUAL,
+    LESS,
+    /** A value, and a parameter that is a list without nulls. */
+    IN
+  }
+
+  /**
+   * One overload of a function, which is null if any argument is.
+   *
+   * @param code its Java, with a {@code %s} for each argument
+   */
+  record Scalar(String name, List<Type> parameters, Type result, String code) implements Operator {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Scalar scalar
+          && code.equals(scalar.code)
+          && name.equals(scalar.name)
+          && result == scalar.result;
+    }
+
+    // Plans are hashed on every query, and the code's hash is cached.
+    @Override
+    public int hashCode() {
+      return code.hashCode();
+    }
+  }
+}

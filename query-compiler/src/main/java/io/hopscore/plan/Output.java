@@ -1,0 +1,48 @@
+package io.hopscore.plan;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.Type;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.UnaryOperator;
+
+/** What a join yields: its columns, and then its aggregates. */
+public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates) {
+  /** How paths become rows. */
+  public enum Mode {
+    /** One row per path, and no aggregates. */
+    ROWS,
+    /** One row for each value of the columns that some path has. */
+    GROUPS,
+    /** Exactly one row, and no columns. */
+    TOTAL
+  }
+
+  public static Output rows(List<Expr> columns) {
+    return new Output(Mode.ROWS, columns, List.of());
+  }
+
+  public static Output groups(List<Expr> keys, List<Aggregate> aggregates) {
+    return new Output(Mode.GROUPS, keys, aggregates);
+  }
+
+  public List<Type> types() {
+    List<Type> types = new ArrayList<>(Lists.transform(columns, Expr::type));
+    aggregates.forEach(aggregate -> types.add(aggregate.type()));
+    return types;
+  }
+
+  /** The columns, and then the aggregates' arguments. */
+  public List<Expr> exprs() {
+    List<Expr> exprs = new ArrayList<>(columns);
+    aggregates.forEach(aggregate -> exprs.add(aggregate.argument()));
+    return exprs;
+  }
+
+  public Output replace(UnaryOperator<Expr> leaves) {
+    List<Aggregate> replaced = new ArrayList<>();
+    aggregates.forEach(
+        each -> replaced.add(new Aggregate(each.kind(), each.argument().replace(leaves))));
+    return new Output(mode, Expr.replace(columns, leaves), replaced);
+  }
+}

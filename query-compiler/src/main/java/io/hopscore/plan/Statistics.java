@@ -1,0 +1,22 @@
+package io.hopscore.plan;
+
+/** What the planner may know of an atom's rows at one execution. */
+public interface Statistics {
+  double rows();
+
+  double distinct(int column);
+
+  /** Whether no two rows have the same value in a column, or are both null in it. */
+  boolean isKey(int column);
+
+  /** Whether the rows are stored, so that their indexes outlive the query. */
+  boolean isStored();
+
+  /** Whether rows can be found by a column without building an index first. */
+  boolean isIndexed(int column);
+
+  /** The number of rows whose column equals a parameter, or is in it if that is a list. */
+  double matches(int column, Expr.Param value);
+
+  Range range(int column);
+}

@@ -1,0 +1,124 @@
+package io.hopscore.runtime;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.memory.Job;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Rows as columns: what operators pass along, and what frontiers and derived tables are held in.
+ */
+public final class Batch {
+  private static final int MOST_ROWS = Integer.MAX_VALUE - 256;
+
+  private final Vector[] vectors;
+  private final Job job;
+  private int size;
+  private int capacity;
+  private long reservedBytes;
+
+  public Batch(List<Form> forms, Job job) {
+    this(new Vector[forms.size()], job);
+    for (int i = 0; i < vectors.length; i++) {
+      vectors[i] = new Vector(forms.get(i));
+    }
+  }
+
+  private Batch(Vector[] vectors, Job job) {
+    this.vectors = vectors;
+    this.job = job;
+  }
+
+  public int size() {
+    return size;
+  }
+
+  public void setSize(int size) {
+    this.size = size;
+  }
+
+  public int capacity() {
+    return capacity;
+  }
+
+  public int width() {
+    return vectors.length;
+  }
+
+  public Vector vector(int column) {
+    return vectors[column];
+  }
+
+  public List<Form> forms() {
+    return Lists.transform(Arrays.asList(vectors), Vector::form);
+  }
+
+  /** The values of a row, as {@link Vector#get} gives them. */
+  public List<@Nullable Object> row(int row) {
+    List<@Nullable Object> values = new ArrayList<>();
+    for (Vector vector : vectors) {
+      values.add(vector.get(row));
+    }
+    return values;
+  }
+
+  /** Makes room for this many rows, which replaces the vectors' arrays. */
+  public void reserve(long rows) {
+    if (rows <= capacity) {
+      return;
+    }
+    if (rows > MOST_ROWS) {
+      throw new HopscoreException(
+          HopscoreException.Code.RESOURCE_EXHAUSTED,
+          "A step of this query holds more than " + MOST_ROWS + " rows, which is the limit.");
+    }
+    int grown = (int) Math.min(MOST_ROWS, Math.max(rows, 2L * capacity));
+    long bytes = 0;
+    for (Vector vector : vectors) {
+      bytes += (long) grown * vector.bytesPerRow();
+    }
+    job.reserve(bytes);
+    for (Vector vector : vectors) {
+      vector.resize(grown);
+    }
+    job.release(reservedBytes);
+    reservedBytes = bytes;
+    capacity = grown;
+  }
+
+  /** Gives the memory back to the budget. The batch must not be used again. */
+  public void release() {
+    job.release(reservedBytes);
+    reservedBytes = 0;
+  }
+
+  public void append(Batch source, int from, int count) {
+    reserve((long) size + count);
+    for (int i = 0; i < vectors.length; i++) {
+      vectors[i].copy(source.vectors[i], from, size, count);
+    }
+    size += count;
+  }
+
+  /** Replaces the rows by some of those of a batch with the same forms. */
+  public void gather(Batch source, int[] rows, int count) {
+    reserve(count);
+    for (int i = 0; i < vectors.length; i++) {
+      vectors[i].gather(source.vectors[i], rows, count);
+    }
+    size = count;
+  }
+
+  /** A view of some columns, which shares their arrays and must not be written to. */
+  public Batch columns(int[] columns) {
+    Batch view = new Batch(new Vector[columns.length], job);
+    for (int i = 0; i < columns.length; i++) {
+      view.vectors[i] = vectors[columns[i]];
+    }
+    view.size = size;
+    return view;
+  }
+}

@@ -1,0 +1,117 @@
+package io.hopscore.runtime;
+
+import com.fasterxml.jackson.core.io.NumberOutput;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.math.RoundingMode;
+import java.util.Locale;
+import java.util.regex.Pattern;
+
+/** The conversions that kernels call. One that loses the value is an error. */
+public final class Casts {
+  private static final Pattern NUMBER =
+      Pattern.compile("[+-]?(\\d+(_\\d+)*(\\.\\d*)?|\\.\\d+)([eE][+-]?\\d{1,9})?");
+
+  private Casts() {}
+
+  /** Converts a parameter: text to any type, or an integer to a double. */
+  public static Object convert(Object value, Type type) {
+    if (!(value instanceof String text)) {
+      return type == Type.DOUBLE ? (Object) ((Number) value).doubleValue() : value;
+    }
+    return switch (type) {
+      case TEXT -> text;
+      case BOOLEAN -> toBoolean(text);
+      case INTEGER -> toInteger(text);
+      case DOUBLE -> toDouble(text);
+      case DATE -> Times.parseDate(text);
+      case TIMESTAMP -> Times.parseMicros(text);
+      case TIMESTAMP_NS -> Times.parseNanos(text);
+    };
+  }
+
+  /** Halves round to even. */
+  public static long toInteger(double value) {
+    if (!(value >= -0x1p63 && value < 0x1p63)) {
+      throw failure(toText(value), "an integer");
+    }
+    return (long) Math.rint(value);
+  }
+
+  public static long toInteger(String text) {
+    String digits = text.strip();
+    if (NUMBER.matcher(digits).matches()) {
+      BigDecimal number = new BigDecimal(digits.replace("_", ""));
+      int wholeDigits = number.precision() - number.scale();
+      if (wholeDigits < 0 || number.signum() == 0) {
+        return 0;
+      }
+      if (wholeDigits < 20) {
+        BigInteger whole = number.setScale(0, RoundingMode.HALF_UP).toBigInteger();
+        if (whole.bitLength() < Long.SIZE) {
+          return whole.longValue();
+        }
+      }
+    }
+    throw failure("'" + text + "'", "an integer");
+  }
+
+  /** Checks that a value fits a signed integer of some bits. */
+  public static long narrow(long value, long bits) {
+    if (value >> (bits - 1) != value >> 63) {
+      throw failure(Long.toString(value), "an integer of " + bits + " bits");
+    }
+    return value;
+  }
+
+  public static double toFloat(double value) {
+    if (Double.isFinite(value) && Float.isInfinite((float) value)) {
+      throw failure(toText(value), "a float");
+    }
+    return (float) value;
+  }
+
+  public static double toDouble(String text) {
+    String digits = text.strip().toLowerCase(Locale.ROOT);
+    if (NUMBER.matcher(digits).matches()) {
+      return Double.parseDouble(digits.replace("_", ""));
+    }
+    return switch (digits) {
+      case "nan", "+nan", "-nan" -> Double.NaN;
+      case "inf", "+inf", "infinity", "+infinity" -> Double.POSITIVE_INFINITY;
+      case "-inf", "-infinity" -> Double.NEGATIVE_INFINITY;
+      default -> throw failure("'" + text + "'", "a double");
+    };
+  }
+
+  public static long toBoolean(String text) {
+    return switch (text.toLowerCase(Locale.ROOT)) {
+      case "true", "t", "yes", "y", "1" -> 1;
+      case "false", "f", "no", "n", "0" -> 0;
+      default -> throw failure("'" + text + "'", "a boolean");
+    };
+  }
+
+  /** The fewest digits that read back as the value, with an exponent only if it is far from 1. */
+  public static String toText(double value) {
+    if (!Double.isFinite(value)) {
+      return Double.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
+    }
+    if (value == 0) {
+      return Double.toString(value);
+    }
+    BigDecimal shortest = new BigDecimal(NumberOutput.toString(value, true)).stripTrailingZeros();
+    int exponent = shortest.precision() - shortest.scale() - 1;
+    if (exponent >= -4 && exponent < 16) {
+      return shortest.toPlainString() + (shortest.scale() <= 0 ? ".0" : "");
+    }
+    return String.format(
+        Locale.ROOT, "%se%+03d", shortest.scaleByPowerOfTen(-exponent).toPlainString(), exponent);
+  }
+
+  static HopscoreException failure(String value, String type) {
+    return HopscoreException.invalid("Cannot convert " + value + " to " + type + ".");
+  }
+}

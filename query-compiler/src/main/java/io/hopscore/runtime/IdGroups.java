@@ -1,0 +1,51 @@
+package io.hopscore.runtime;
+
+import io.hopscore.memory.Job;
+import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
+
+/**
+ * Numbers the ids of one dictionary in order of arrival. It hashes while they are few, so that a
+ * small query never pays for the size of the dictionary, and then turns to a dense array.
+ */
+public final class IdGroups {
+  private static final int ALWAYS_DENSE_IDS = 1 << 15;
+  private static final int DENSE_FROM_ONE_IN = 64;
+
+  private final int domain;
+  private final int denseFrom;
+  private final Job job;
+  private final Int2IntOpenHashMap sparse = new Int2IntOpenHashMap(256, 0.5f);
+  // Each id's number plus one. It is empty while the hash table is in use.
+  private int[] dense = {};
+  private int size;
+
+  IdGroups(int domain, boolean mayBeDense, Job job) {
+    this.domain = domain;
+    this.job = job;
+    this.denseFrom = !mayBeDense ? -1 : domain <= ALWAYS_DENSE_IDS ? 1 : domain / DENSE_FROM_ONE_IN;
+  }
+
+  public int slot(int id) {
+    if (id >= dense.length) {
+      return hashed(id);
+    }
+    int slot = dense[id];
+    if (slot == 0) {
+      slot = dense[id] = ++size;
+    }
+    return slot - 1;
+  }
+
+  private int hashed(int id) {
+    int slot = sparse.putIfAbsent(id, size + 1);
+    if (slot != 0) {
+      return slot - 1;
+    }
+    ValueGroups.account(++size, job);
+    if (size == denseFrom) {
+      dense = job.newInts(domain);
+      sparse.int2IntEntrySet().fastForEach(entry -> dense[entry.getIntKey()] = entry.getIntValue());
+    }
+    return size - 1;
+  }
+}

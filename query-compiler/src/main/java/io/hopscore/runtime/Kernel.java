@@ -1,0 +1,115 @@
+package io.hopscore.runtime;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.memory.Job;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** The base of generated kernels. An instance serves one thread of one query. */
+public abstract class Kernel {
+  /** The most rows that a kernel passes on at a time. */
+  public static final int BATCH_ROWS = 1 << 16;
+
+  private static final int FIRST_ROWS = 256;
+  private static final int EDGES_PER_CHECK = 1 << 16;
+
+  /** The rows, the groups or the window's accumulators. */
+  protected final Batch out;
+
+  /** The rows of the source, if that is not a stored table. */
+  protected Batch input;
+
+  protected int size;
+  protected int capacity;
+
+  /** When pushing, the frontier's row. */
+  protected int entity;
+
+  /** When pushing or pulling, the window's first target, and a 1 for each target reached. */
+  protected int low;
+
+  protected byte[] reached = {};
+
+  /** When pulling, a bit for each id that is in the frontier. */
+  protected long[] frontier = {};
+
+  private final Job job;
+  private @Nullable Consumer<Batch> sink;
+  private int untilCheck = EDGES_PER_CHECK;
+
+  protected Kernel(Bindings in) {
+    job = in.job();
+    out = new Batch(in.outputs(), job);
+    input = out;
+  }
+
+  /** Follows all paths from some rows of the source; or in a window, from some rows of the hop. */
+  public abstract void run(int segment, int from, int to);
+
+  /** Fetches the arrays of {@link #out}, which have changed. */
+  protected abstract void attach();
+
+  public final void setInput(Batch batch) {
+    input = batch;
+  }
+
+  /** Makes full batches of rows go to a sink, instead of growing. */
+  public final void setSink(Consumer<Batch> sink) {
+    this.sink = sink;
+  }
+
+  public final void setWindow(int firstTarget, byte[] reachedTargets) {
+    low = firstTarget;
+    reached = reachedTargets;
+  }
+
+  public final void setEntity(int row) {
+    entity = row;
+  }
+
+  public final void setFrontier(long[] bits) {
+    frontier = bits;
+  }
+
+  /** Sends the rows so far to the sink. */
+  public final void flush() {
+    if (size > 0) {
+      requireNonNull(sink).accept(result());
+      size = 0;
+    }
+  }
+
+  public final Batch result() {
+    out.setSize(size);
+    return out;
+  }
+
+  public final void reserve(int rows) {
+    out.reserve(rows);
+    capacity = out.capacity();
+    attach();
+  }
+
+  /** Makes sure of a first group, as an aggregate without keys must. */
+  public final void startTotal() {
+    reserve(1);
+    size = 1;
+  }
+
+  protected final void makeRoom() {
+    if (sink != null && capacity >= BATCH_ROWS) {
+      flush();
+    } else {
+      reserve(Math.max(FIRST_ROWS, capacity < BATCH_ROWS ? 4 * capacity : capacity + 1));
+    }
+  }
+
+  protected final void count(int edges) {
+    untilCheck -= edges;
+    if (untilCheck < 0) {
+      untilCheck = EDGES_PER_CHECK;
+      job.checkCancelled();
+    }
+  }
+}

@@ -1,0 +1,64 @@
+package io.hopscore.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.core.HopscoreException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The values that a client has bound to a statement's {@code ?} or {@code $1} marks. */
+final class Arguments {
+  private final List<@Nullable Object> values;
+  private final Map<Integer, Integer> indexOfToken = new HashMap<>();
+
+  Arguments(Tokens tokens, List<@Nullable Object> values) {
+    this.values = values;
+    int needed = 0;
+    for (int position = 0; position < tokens.size(); position++) {
+      Token token = tokens.get(position);
+      if (token.kind() == Token.Kind.PARAMETER) {
+        Integer number = com.google.common.primitives.Ints.tryParse(token.text().substring(1));
+        int index = token.text().equals("?") ? needed : number == null ? -1 : number - 1;
+        if (index < 0 || index >= values.size()) {
+          throw tokens.error(
+              token, "This parameter has no value: " + values.size() + " were given");
+        }
+        indexOfToken.put(position, index);
+        needed = Math.max(needed, index + 1);
+      }
+    }
+    if (needed < values.size()) {
+      throw HopscoreException.invalid(
+          "The statement has "
+              + needed
+              + " parameters, but "
+              + values.size()
+              + " values were given.");
+    }
+  }
+
+  /** The value of the mark at a position, or null. */
+  @Nullable Constant single(int position) {
+    int index = requireNonNull(indexOfToken.get(position));
+    return constant(values.get(index), index);
+  }
+
+  /** The values of a mark that may stand for a list. */
+  List<@Nullable Constant> list(int position) {
+    int index = requireNonNull(indexOfToken.get(position));
+    Object value = values.get(index);
+    List<@Nullable Constant> items = new ArrayList<>();
+    for (Object item : value instanceof List<?> list ? list : Collections.singletonList(value)) {
+      items.add(constant(item, index));
+    }
+    return items;
+  }
+
+  private static @Nullable Constant constant(@Nullable Object value, int index) {
+    return value == null ? null : Constant.of(value, "$" + (index + 1));
+  }
+}

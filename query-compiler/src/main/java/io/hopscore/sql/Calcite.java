@@ -1,0 +1,131 @@
+package io.hopscore.sql;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.base.Throwables;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.plan.Plan;
+import io.hopscore.store.Snapshot;
+import io.hopscore.store.Table;
+import java.util.List;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.calcite.avatica.util.Casing;
+import org.apache.calcite.config.CalciteConnectionConfig;
+import org.apache.calcite.config.CalciteConnectionProperty;
+import org.apache.calcite.jdbc.CalciteSchema;
+import org.apache.calcite.plan.RelOptCluster;
+import org.apache.calcite.plan.hep.HepPlanner;
+import org.apache.calcite.plan.hep.HepProgram;
+import org.apache.calcite.prepare.CalciteCatalogReader;
+import org.apache.calcite.rel.RelRoot;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rel.type.RelDataTypeFactory;
+import org.apache.calcite.rex.RexBuilder;
+import org.apache.calcite.runtime.CalciteContextException;
+import org.apache.calcite.schema.impl.AbstractTable;
+import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.parser.SqlParseException;
+import org.apache.calcite.sql.parser.SqlParser;
+import org.apache.calcite.sql.parser.babel.SqlBabelParserImpl;
+import org.apache.calcite.sql.type.SqlTypeFactoryImpl;
+import org.apache.calcite.sql2rel.SqlToRelConverter;
+import org.apache.calcite.sql2rel.StandardConvertletTable;
+
+/** Has Calcite parse and validate a query, and turns the result into a plan. */
+final class Calcite {
+  private static final SqlTypes TYPE_SYSTEM = new SqlTypes();
+  private static final SqlParser.Config PARSER =
+      SqlParser.config()
+          .withParserFactory(SqlBabelParserImpl.FACTORY)
+          .withConformance(Validator.CONFORMANCE)
+          .withUnquotedCasing(Casing.UNCHANGED)
+          .withCaseSensitive(false)
+          .withIdentifierMaxLength(Integer.MAX_VALUE);
+  private static final SqlToRelConverter.Config CONVERTER =
+      SqlToRelConverter.config()
+          .withExpand(false)
+          .withDecorrelationEnabled(false)
+          .withTrimUnusedFields(false)
+          .withCreateValuesRel(false)
+          .withInSubQueryThreshold(Integer.MAX_VALUE)
+          .withRelBuilderConfigTransform(
+              config ->
+                  config
+                      .withSimplify(false)
+                      .withAggregateUnique(true)
+                      .withPushJoinCondition(false));
+
+  /** A plan, and the names of its columns as {@link ColumnNames} leaves them. */
+  record Planned(Plan plan, List<String> names, List<ArrowType> types) {}
+
+  private Calcite() {}
+
+  static Planned plan(Tokens tokens, Shape shape, Snapshot snapshot) {
+    Mistakes mistakes = new Mistakes(tokens, shape, snapshot);
+    try {
+      return plan(
+          SqlParser.create(shape.text(), PARSER).parseQuery(), shape.constants().size(), snapshot);
+    } catch (SqlParseException e) {
+      throw mistakes.syntax(e);
+    } catch (StackOverflowError e) {
+      throw HopscoreException.invalid("The query is nested too deeply.");
+    } catch (RuntimeException e) {
+      for (Throwable cause : Throwables.getCausalChain(e)) {
+        if (cause instanceof Misuse misuse) {
+          throw mistakes.at(misuse);
+        } else if (cause instanceof CalciteContextException context) {
+          throw mistakes.meaning(context);
+        } else if (cause instanceof HopscoreException known) {
+          throw known;
+        }
+      }
+      throw e;
+    }
+  }
+
+  private static Planned plan(SqlNode parsed, int slots, Snapshot snapshot) {
+    if (!parsed.isA(SqlKind.QUERY)) {
+      throw new Misuse(parsed, "Expected a query", "");
+    }
+    RelDataTypeFactory types = new SqlTypeFactoryImpl(TYPE_SYSTEM);
+    CalciteCatalogReader catalog = catalog(snapshot, types);
+    Builtins builtins = new Builtins();
+    Validator validator = new Validator(builtins, catalog, types);
+    SqlNode query = validator.validate(requireNonNull(parsed.accept(new Rewriter(builtins))));
+    List<String> names = validator.columnNames(query);
+    RelOptCluster cluster =
+        RelOptCluster.create(new HepPlanner(HepProgram.builder().build()), new RexBuilder(types));
+    RelRoot root =
+        new SqlToRelConverter(
+                null, validator, catalog, cluster, StandardConvertletTable.INSTANCE, CONVERTER)
+            .convertQuery(query, false, true);
+    Plan plan = new Translator(slots).plan(root.project());
+    return new Planned(plan, names, ResultTypes.of(plan, snapshot));
+  }
+
+  private static CalciteCatalogReader catalog(Snapshot snapshot, RelDataTypeFactory types) {
+    CalciteSchema schema = CalciteSchema.createRootSchema(false, false);
+    for (Table table : snapshot.tables()) {
+      schema.add(
+          table.name(),
+          new AbstractTable() {
+            @Override
+            public RelDataType getRowType(RelDataTypeFactory factory) {
+              RelDataTypeFactory.Builder row = factory.builder();
+              for (Field field : table.schema().getFields()) {
+                row.add(field.getName(), SqlTypes.toCalcite(ArrowTypes.typeOf(field), factory));
+              }
+              return row.build();
+            }
+          });
+    }
+    return new CalciteCatalogReader(
+        schema,
+        List.of(),
+        types,
+        CalciteConnectionConfig.DEFAULT.set(CalciteConnectionProperty.CASE_SENSITIVE, "false"));
+  }
+}

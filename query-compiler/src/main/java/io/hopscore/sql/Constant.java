@@ -1,0 +1,73 @@
+package io.hopscore.sql;
+
+import static java.util.stream.Collectors.joining;
+
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.runtime.Casts;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * A literal, a parameter's value, or a list of them.
+ *
+ * @param value as {@link Parameters} holds it
+ * @param spelling how it appears in the name of a column
+ */
+record Constant(Type type, Object value, String spelling) {
+  /** A number as written, with its sign. An integer beyond 64 bits is read as a double. */
+  static Constant number(String text) {
+    Long integer = com.google.common.primitives.Longs.tryParse(text);
+    if (integer != null) {
+      return new Constant(Type.INTEGER, integer, integer.toString());
+    }
+    double real = Double.parseDouble(text);
+    boolean exponent = text.contains("e") || text.contains("E");
+    return new Constant(Type.DOUBLE, real, exponent ? Casts.toText(real) : text);
+  }
+
+  static Constant text(String text) {
+    return new Constant(Type.TEXT, text, "'" + text.replace("'", "''") + "'");
+  }
+
+  /** A value that a client has bound, other than null or a list. */
+  static Constant of(Object value, String spelling) {
+    if (value instanceof Long || value instanceof Integer) {
+      return new Constant(Type.INTEGER, ((Number) value).longValue(), spelling);
+    } else if (value instanceof Double || value instanceof String) {
+      return new Constant(value instanceof Double ? Type.DOUBLE : Type.TEXT, value, spelling);
+    } else if (value instanceof Boolean truth) {
+      return new Constant(Type.BOOLEAN, truth ? 1L : 0L, spelling);
+    } else if (value instanceof LocalDate date) {
+      return new Constant(Type.DATE, date.toEpochDay(), spelling);
+    } else if (value instanceof Instant time) {
+      long micros =
+          Math.addExact(
+              Math.multiplyExact(time.getEpochSecond(), 1_000_000), time.getNano() / 1000);
+      return new Constant(Type.TIMESTAMP, micros, spelling);
+    }
+    throw HopscoreException.invalid(
+        "The parameter "
+            + spelling
+            + " must be a number, text, boolean, date, timestamp or null."
+            + " A list can only follow IN.");
+  }
+
+  /** One constant for all the items, if their types agree. */
+  static Optional<Constant> list(List<Constant> items) {
+    Set<Type> types = EnumSet.noneOf(Type.class);
+    items.forEach(item -> types.add(item.type));
+    if (types.size() > 1 && !types.stream().allMatch(Type::isNumeric)) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        new Constant(
+            types.size() > 1 ? Type.DOUBLE : types.isEmpty() ? Type.TEXT : items.get(0).type,
+            items.stream().map(Constant::value).toList(),
+            items.stream().map(Constant::spelling).collect(joining(", "))));
+  }
+}

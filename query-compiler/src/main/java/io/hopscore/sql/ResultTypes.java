@@ -1,0 +1,61 @@
+package io.hopscore.sql;
+
+import com.google.common.collect.Lists;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Output;
+import io.hopscore.plan.Plan;
+import io.hopscore.store.Snapshot;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.jspecify.annotations.Nullable;
+
+/** The Arrow types of a plan's columns. A stored column that is passed through keeps its own. */
+final class ResultTypes {
+  private ResultTypes() {}
+
+  static List<ArrowType> of(Plan plan, Snapshot snapshot) {
+    if (plan instanceof Plan.Scan scan) {
+      return stored(scan.table(), snapshot);
+    } else if (plan instanceof Plan.Intersection intersection) {
+      Plan.Fragment fragment = intersection.fragments().get(0);
+      return List.of(stored(fragment.table(), snapshot).get(fragment.target()));
+    }
+    List<List<ArrowType>> inputs =
+        plan.inputs().stream().map(input -> of(input, snapshot)).toList();
+    List<ArrowType> types = new ArrayList<>();
+    for (Type type : plan.types()) {
+      int column = types.size();
+      Set<ArrowType> origins = new HashSet<>();
+      if (!(plan instanceof Plan.Select select)) {
+        inputs.forEach(input -> origins.add(input.get(column)));
+      } else if (passed(select.output(), column) instanceof Expr.Ref ref) {
+        origins.add(inputs.get(ref.atom()).get(ref.column()));
+      }
+      types.add(origins.size() == 1 ? origins.iterator().next() : ArrowTypes.of(type));
+    }
+    return types;
+  }
+
+  /** The expression that an output column takes its values from, if it takes them from one. */
+  private static @Nullable Expr passed(Output output, int column) {
+    if (column < output.columns().size()) {
+      return output.columns().get(column);
+    }
+    Aggregate aggregate = output.aggregates().get(column - output.columns().size());
+    return aggregate.kind() == Aggregate.Kind.MIN || aggregate.kind() == Aggregate.Kind.MAX
+        ? aggregate.argument()
+        : null;
+  }
+
+  private static List<ArrowType> stored(String table, Snapshot snapshot) {
+    return Lists.transform(
+        snapshot.table(table).orElseThrow().schema().getFields(), Field::getType);
+  }
+}

@@ -1,0 +1,50 @@
+package io.hopscore.sql;
+
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.Type;
+import org.apache.calcite.rel.type.RelDataType;
+import org.apache.calcite.rel.type.RelDataTypeFactory;
+import org.apache.calcite.rel.type.RelDataTypeSystemImpl;
+import org.apache.calcite.sql.type.SqlTypeName;
+
+/** How hopscore's types appear to Calcite. */
+final class SqlTypes extends RelDataTypeSystemImpl {
+  private static final int MICROS = 6;
+  private static final int NANOS = 9;
+
+  @Override
+  public int getMaxPrecision(SqlTypeName name) {
+    return name == SqlTypeName.TIMESTAMP ? NANOS : super.getMaxPrecision(name);
+  }
+
+  /** Every type is nullable, so that Calcite draws no conclusions of its own. */
+  static RelDataType toCalcite(Type type, RelDataTypeFactory factory) {
+    RelDataType plain =
+        switch (type) {
+          case BOOLEAN -> factory.createSqlType(SqlTypeName.BOOLEAN);
+          case INTEGER -> factory.createSqlType(SqlTypeName.BIGINT);
+          case DOUBLE -> factory.createSqlType(SqlTypeName.DOUBLE);
+          case TEXT -> factory.createSqlType(SqlTypeName.VARCHAR);
+          case DATE -> factory.createSqlType(SqlTypeName.DATE);
+          case TIMESTAMP -> factory.createSqlType(SqlTypeName.TIMESTAMP, MICROS);
+          case TIMESTAMP_NS -> factory.createSqlType(SqlTypeName.TIMESTAMP, NANOS);
+        };
+    return factory.createTypeWithNullability(plain, true);
+  }
+
+  /** A bare NULL is an integer. */
+  static Type of(RelDataType type) {
+    return switch (type.getSqlTypeName()) {
+      case BOOLEAN -> Type.BOOLEAN;
+      case TINYINT, SMALLINT, INTEGER, BIGINT, NULL -> Type.INTEGER;
+      case DECIMAL -> type.getScale() == 0 ? Type.INTEGER : Type.DOUBLE;
+      case FLOAT, REAL, DOUBLE -> Type.DOUBLE;
+      case CHAR, VARCHAR -> Type.TEXT;
+      case DATE -> Type.DATE;
+      case TIMESTAMP -> type.getPrecision() > MICROS ? Type.TIMESTAMP_NS : Type.TIMESTAMP;
+      default ->
+          throw HopscoreException.invalid(
+              "A value of type " + type.getSqlTypeName() + " is not supported here");
+    };
+  }
+}

@@ -1,0 +1,27 @@
+package io.hopscore.sql;
+
+/**
+ * A word, name, literal or symbol of a statement.
+ *
+ * @param text without its quotes, if it had any
+ * @param keyword for a word, its upper case; for a symbol, its text; otherwise empty
+ */
+record Token(Kind kind, String text, String keyword, int start, int end) {
+  enum Kind {
+    WORD,
+    QUOTED_NAME,
+    NUMBER,
+    TEXT,
+    PARAMETER,
+    SYMBOL,
+    END
+  }
+
+  boolean is(String keywordOrSymbol) {
+    return keyword.equals(keywordOrSymbol);
+  }
+
+  boolean isName() {
+    return kind == Kind.WORD || kind == Kind.QUOTED_NAME;
+  }
+}

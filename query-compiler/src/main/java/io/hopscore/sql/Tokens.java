@@ -1,0 +1,161 @@
+package io.hopscore.sql;
+
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import io.hopscore.sql.Token.Kind;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Set;
+import java.util.function.IntPredicate;
+
+/** A statement cut into tokens, without its comments and trailing semicolons. */
+final class Tokens {
+  private static final Set<String> PAIRS =
+      Set.of("<=", ">=", "<>", "!=", "==", "||", "::", "//", "**");
+  private static final int LONGEST_QUOTATION = 60;
+
+  private final String sql;
+  private final List<Token> tokens = new ArrayList<>();
+  private final Token end;
+  private int at;
+
+  Tokens(String sql) {
+    this.sql = sql;
+    this.end = new Token(Kind.END, "", "", sql.length(), sql.length());
+    while (at < sql.length()) {
+      scan();
+    }
+    while (get(size() - 1).is(";")) {
+      tokens.remove(size() - 1);
+    }
+  }
+
+  int size() {
+    return tokens.size();
+  }
+
+  /** The token at a position, or one of kind {@link Kind#END} outside the statement. */
+  Token get(int position) {
+    return position >= 0 && position < tokens.size() ? tokens.get(position) : end;
+  }
+
+  List<Token> all() {
+    return tokens;
+  }
+
+  /** A token as the user wrote it, shortened if need be. */
+  String quote(Token token) {
+    String text = sql.substring(token.start(), token.end());
+    if (token.kind() == Kind.END) {
+      return "the end of the statement";
+    }
+    return text.length() > LONGEST_QUOTATION ? text.substring(0, LONGEST_QUOTATION) + "..." : text;
+  }
+
+  HopscoreException error(Token token, String problem) {
+    return error(Code.INVALID_ARGUMENT, token, problem, "");
+  }
+
+  /** An error that reads: problem, position, advice. */
+  HopscoreException error(Code code, Token token, String problem, String advice) {
+    int lineStart = sql.lastIndexOf('\n', token.start() - 1) + 1;
+    long line = 1 + sql.chars().limit(lineStart).filter(letter -> letter == '\n').count();
+    int column = 1 + sql.codePointCount(lineStart, token.start());
+    String where = " (line " + line + ", column " + column + ").";
+    return new HopscoreException(code, (problem + where + " " + advice).strip());
+  }
+
+  private void scan() {
+    int start = at;
+    char first = sql.charAt(at);
+    if (Character.isWhitespace(first) || Character.isSpaceChar(first) || first == '\uFEFF') {
+      at++;
+    } else if (sql.startsWith("--", at)) {
+      skipWhile(letter -> letter != '\n' && letter != '\r');
+    } else if (sql.startsWith("/*", at)) {
+      at = closing("*/", start + 2, start, "comment") + 2;
+    } else if (first == '\'' || first == '"') {
+      scanQuoted(String.valueOf(first));
+    } else if (isDigit(at) || (first == '.' && isDigit(at + 1))) {
+      scanNumber();
+    } else if (first == '?' || (first == '$' && isDigit(at + 1))) {
+      at++;
+      skipWhile(letter -> first == '$' && letter >= '0' && letter <= '9');
+      add(Kind.PARAMETER, start, "");
+    } else if (isWordPart(first) && first != '$') {
+      skipWhile(Tokens::isWordPart);
+      add(Kind.WORD, start, sql.substring(start, at).toUpperCase(Locale.ROOT));
+    } else {
+      at += at + 2 <= sql.length() && PAIRS.contains(sql.substring(at, at + 2)) ? 2 : 1;
+      add(Kind.SYMBOL, start, sql.substring(start, at));
+    }
+  }
+
+  private void scanQuoted(String quote) {
+    int start = at;
+    boolean text = quote.equals("'");
+    do {
+      at = closing(quote, at + 1, start, text ? "text" : "name") + 1;
+    } while (sql.startsWith(quote, at));
+    String inside = sql.substring(start + 1, at - 1).replace(quote + quote, quote);
+    tokens.add(new Token(text ? Kind.TEXT : Kind.QUOTED_NAME, inside, "", start, at));
+  }
+
+  private void scanNumber() {
+    int start = at;
+    skipDigits();
+    if (sql.startsWith(".", at)) {
+      at++;
+      skipDigits();
+    }
+    if (sql.regionMatches(true, at, "e", 0, 1)) {
+      int digits = at + (sql.startsWith("+", at + 1) || sql.startsWith("-", at + 1) ? 2 : 1);
+      if (isDigit(digits)) {
+        at = digits;
+        skipDigits();
+      }
+    }
+    tokens.add(new Token(Kind.NUMBER, sql.substring(start, at).replace("_", ""), "", start, at));
+  }
+
+  private int closing(String closer, int from, int start, String what) {
+    int found = sql.indexOf(closer, from);
+    if (found < 0) {
+      throw error(
+          new Token(Kind.SYMBOL, "", "", start, start),
+          "This " + what + " has no closing " + closer);
+    }
+    return found;
+  }
+
+  private void skipDigits() {
+    while (isDigit(at) || (isDigit(at - 1) && sql.startsWith("_", at) && isDigit(at + 1))) {
+      at++;
+    }
+  }
+
+  private void skipWhile(IntPredicate test) {
+    while (at < sql.length() && test.test(sql.charAt(at))) {
+      at++;
+    }
+  }
+
+  private void add(Kind kind, int start, String keyword) {
+    tokens.add(new Token(kind, sql.substring(start, at), keyword, start, at));
+  }
+
+  private boolean isDigit(int position) {
+    return position >= 0
+        && position < sql.length()
+        && sql.charAt(position) >= '0'
+        && sql.charAt(position) <= '9';
+  }
+
+  private static boolean isWordPart(int letter) {
+    return letter == '_'
+        || letter == '$'
+        || Character.isLetterOrDigit(letter)
+        || (letter > 127 && !Character.isSpaceChar(letter));
+  }
+}
