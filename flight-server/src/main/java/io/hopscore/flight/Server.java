@@ -1,7 +1,11 @@
 package io.hopscore.flight;
 
+import org.jspecify.annotations.Nullable;
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.netty.NettyServerBuilder;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.engine.Engine;
@@ -32,7 +36,13 @@ public final class Server implements AutoCloseable {
   public Server(Engine engine, String host, int port) {
     this.host = host;
     calls = new Calls(engine, allocator, threads);
-    Consumer<NettyServerBuilder> transport = builder -> builder.intercept(new DeltaGuard());
+    Consumer<NettyServerBuilder> transport = builder -> builder.intercept(new DeltaGuard()).directExecutor().callExecutor(new ServerCallExecutorSupplier() {
+      // DoGet hands its work to a thread itself, so it is spared a second hand-over.
+      @Override
+      public <Q, R> java.util.concurrent.@Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
+        return "DoGet".equals(call.getMethodDescriptor().getBareMethodName()) ? null : threads;
+      }
+    });
     try {
       flight =
           FlightServer.builder(allocator, Location.forGrpcInsecure(host, port), calls)

@@ -13,7 +13,7 @@ import java.util.stream.Stream;
  */
 public enum Encoding {
   PLAIN("plain", 0, 0),
-  BIT_PACKED("bit-packed", 0.5, 1),
+  BIT_PACKED("bit-packed", 0.5, 0.5),
   BLOCK_PACKED("block-packed", 1, 8),
   BITMAP("bitmap", 2.5, 12),
   GAP_CODED("gap-coded", 3, 16),

@@ -150,20 +150,27 @@ public final class TableBuilder {
 
   private Column describe(int column, Dictionary dictionary) {
     try (Job step = job.step()) {
-      long[] seen = step.newLongs(dictionary.size() / Long.SIZE + 1);
-      long nulls = 0;
+      long[] counts = step.newLongs(dictionary.size());
       for (long first = 0; first < rows; first += Layout.MOST_ROWS) {
         IdReader reader = staged.get(column).ids(first);
-        for (int row = 0, end = (int) Math.min(Layout.MOST_ROWS, rows - first); row < end; row++) {
-          int id = reader.get(row);
-          seen[id >>> 6] |= 1L << id;
-          nulls += id == Dictionary.NULL ? 1 : 0;
+        int end = (int) Math.min(Layout.MOST_ROWS, rows - first);
+        for (int row = 0; row < end; row += IdReader.BLOCK) {
+          int[] ids = reader.block(row >>> IdReader.BLOCK_BITS);
+          for (int i = 0, count = Math.min(IdReader.BLOCK, end - row); i < count; i++) {
+            counts[ids[i]]++;
+          }
         }
       }
-      long distinct = Arrays.stream(seen).map(Long::bitCount).sum() - Long.signum(nulls);
+      long distinct = 0;
+      double squares = 0;
+      for (int id = 1; id < counts.length; id++) {
+        distinct += Long.signum(counts[id]);
+        squares += (double) counts[id] * counts[id];
+      }
+      long nulls = counts[Dictionary.NULL];
+      double skew = distinct == 0 ? 1 : squares * distinct / (rows - nulls) / (rows - nulls);
       Field field = fields.get(column);
-      return new Column(
-          ArrowTypes.typeOf(field), dictionary, nulls, distinct, Declarations.encoding(field));
+      return new Column(ArrowTypes.typeOf(field), dictionary, nulls, distinct, skew, Declarations.encoding(field));
     }
   }
 

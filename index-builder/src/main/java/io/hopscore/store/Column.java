@@ -9,7 +9,8 @@ import org.jspecify.annotations.Nullable;
  * A stored column.
  *
  * @param distinct the number of different values, null aside
+ * @param skew how many times more rows share a random row's value than share a random value
  * @param encoding the one that the user asked for, if any
  */
 public record Column(
-    Type type, Dictionary dictionary, long nulls, long distinct, @Nullable Encoding encoding) {}
+    Type type, Dictionary dictionary, long nulls, long distinct, double skew, @Nullable Encoding encoding) {}

@@ -39,7 +39,7 @@ final class TableCodec {
           .addColumnsBuilder()
           .setDictionary(dictionaries.indexOf(column.dictionary()))
           .setNulls(column.nulls())
-          .setDistinct(column.distinct())
+          .setDistinct(column.distinct()).setSkew(column.skew())
           .setEncoding(label(column.encoding()));
     }
     dictionaries.forEach(dictionary -> table.addDictionaries(describe(dictionary)));
@@ -82,7 +82,7 @@ final class TableCodec {
               ArrowTypes.typeOf(schema.getFields().get(columns.size())),
               dictionaries.get(column.getDictionary()),
               column.getNulls(),
-              column.getDistinct(),
+              column.getDistinct(), column.getSkew(),
               encoding(column.getEncoding())));
     }
     return List.copyOf(columns);

@@ -27,6 +27,9 @@ final class ExpressionWriter {
 
   /** Says that a column's value is in a variable. */
   void bind(Expr.Ref column, Value value) {
+    if (values.containsKey(column)) {
+      values.keySet().removeIf(Expr.Call.class::isInstance);
+    }
     values.put(column, value);
   }
 

@@ -37,6 +37,7 @@ final class KernelClass {
 
   final Source body = new Source(2);
 
+
   private final Source fields = new Source(1);
   private final Source constructor = new Source(2);
   private final Source attach = new Source(2);
@@ -78,6 +79,11 @@ final class KernelClass {
     fields.line("private %s[] %s;", type, name);
     attach.line("%s = %s;", name, value);
     return name;
+  }
+
+  /** A variable of the prologue. Asking again for the same value gives the same variable. */
+  String hoisted(String type, String wanted, String value) {
+    return constants.computeIfAbsent(value, key -> local(prologue, type, wanted, value));
   }
 
   /** Declares a local variable. */

@@ -10,12 +10,12 @@ import java.util.Map;
  * All that a kernel's source depends on, and so its key in the cache. It holds no value and no
  * data: a kernel serves every query of its shape, over any tables that are encoded alike.
  *
+ * @param witness the aggregate that {@link Tally#WITNESS} or {@link Tally#BYTES} relies on
  * @param columns every column that the kernel reads
  * @param dictionaries the classes of the dictionaries, by number
  */
 public record KernelSpec(
-    Loop loop,
-    List<Step> steps,
+    Loop loop, Tally tally, int witness, List<Step> steps,
     Map<Expr.Ref, Read> columns,
     List<Class<?>> dictionaries,
     Output output) {
@@ -27,19 +27,35 @@ public record KernelSpec(
   public enum Loop {
     /** Nested loops from the source, path by path. */
     PIPELINE,
-    /** From one entity of the frontier into one window of targets. */
+    /** The same loops, with each row put in the bin of its first column. */
+    BINS,
+/** From one entity of the frontier into one window of targets. */
     PUSH,
     /** From one window of targets back into the frontier, through the reverse index. */
     PULL
   }
 
-  /** How a step visits its rows. */
+  /** How dense accumulators record which groups were reached. */
+  public enum Tally {
+    /** The accumulators are not dense. */
+    NONE,
+    /** By a byte per group. */
+    FLAGS,
+    /** By a sum that every path makes positive. */
+    WITNESS,
+    /** The only aggregate is such a sum, and it is kept in that byte. Past 127 the kernel gives up. */
+    BYTES
+  }
+
+/** How a step visits its rows. */
   public enum Walk {
     /** A block at a time. */
     BLOCKS,
     /** A row at a time. */
     ROWS,
-    /** The one row whose number follows from the key. */
+    /** Through {@link Edges}: the first hop from a batch, into short fragments. */
+ LISTED,
+/** The one row whose number follows from the key. */
     DIRECT
   }
 

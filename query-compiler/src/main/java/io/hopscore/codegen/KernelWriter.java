@@ -12,12 +12,12 @@ final class KernelWriter {
   KernelWriter(KernelSpec spec) {
     this.spec = spec;
     this.expressions = new ExpressionWriter(spec, kernel);
-    this.output = new OutputWriter(spec.output(), kernel, expressions);
+    this.output = new OutputWriter(spec, kernel, expressions);
   }
 
   String className() {
     return switch (spec.loop()) {
-      case PIPELINE -> "Pipeline";
+      case PIPELINE, BINS -> "Pipeline";
       case PUSH -> "Push";
       case PULL -> "Pull";
     };
@@ -26,12 +26,17 @@ final class KernelWriter {
   String write() {
     StepWriter source = step(0);
     switch (spec.loop()) {
-      case PIPELINE ->
+      case PIPELINE, BINS -> {
+        if (spec.steps().size() > 1 && spec.steps().get(1).walk() == KernelSpec.Walk.LISTED) {
+          step(1).writeListed(source, () -> writeFrom(2));
+        } else {
           source.writeGivenRows(
               () -> {
                 source.writeFilters();
                 writeFrom(1);
               });
+        }
+      }
       case PUSH -> {
         source.writeRow("entity");
         writeEdges(() -> {});
@@ -66,7 +71,7 @@ final class KernelWriter {
         () -> {
           readFrontier.run();
           hop.writeFilters();
-          output.writeInWindow();
+          output.write();
         });
   }
 

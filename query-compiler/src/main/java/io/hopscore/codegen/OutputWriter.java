@@ -16,13 +16,17 @@ final class OutputWriter {
   private final ExpressionWriter expressions;
   private final Source body;
   private final Output output;
+private final boolean binned;
+private final KernelSpec.Tally tally;
   private final List<CompiledKernel.Yield> yields = new ArrayList<>();
 
-  OutputWriter(Output output, KernelClass kernel, ExpressionWriter expressions) {
+  OutputWriter(KernelSpec spec, KernelClass kernel, ExpressionWriter expressions) {
     this.kernel = kernel;
     this.expressions = expressions;
     this.body = kernel.body;
-    this.output = output;
+    this.output = spec.output();
+this.tally = spec.tally();
+this.binned = spec.loop() == KernelSpec.Loop.BINS;
   }
 
   /** The forms of the output's columns, once they have been written. */
@@ -30,10 +34,20 @@ final class OutputWriter {
     return yields;
   }
 
-  /** Adds a row, or updates the group that a hash table or dense array finds. */
+  /** Adds a row, or updates a group. */
   void write() {
+    if (tally != KernelSpec.Tally.NONE) {
+      writeDense();
+      return;
+    }
     switch (output.mode()) {
-      case ROWS -> append();
+      case ROWS -> {
+        if (binned) {
+          store(kernel.local(body, "int", "place", "bins.place(" + expressions.value(output.columns().get(0)).id() + ")"));
+        } else {
+          append();
+        }
+      }
       case TOTAL -> update("0");
       case GROUPS -> {
         String group = kernel.local(body, "int", "group", slot());
@@ -43,12 +57,21 @@ final class OutputWriter {
     }
   }
 
-  /** Updates the accumulators of a window, which are dense in the one key. */
-  void writeInWindow() {
+  /** Updates accumulators that are dense in the one key, which therefore needs no array. */
+  private void writeDense() {
     Value key = expressions.value(output.columns().get(0));
     yields.add(new CompiledKernel.Yield(key.type(), key.dictionary(), key.nullable()));
     String target = kernel.local(body, "int", "target", key.id() + " - low");
-    body.line("reached[%s] = 1;", target);
+    if (tally == KernelSpec.Tally.BYTES) {
+      yields.add(new CompiledKernel.Yield(Type.INTEGER, KernelSpec.UNCODED, false));
+      String added = expressions.value(output.aggregates().get(0).argument()).code();
+      String count = kernel.local(body, "long", "count", "reached[" + target + "] + " + added);
+      body.line("reached[%s] = (byte) %s;", target, count);
+      body.line("if (%s >>> 7 != 0) { outgrown = true; return; }", count);
+      return;
+    } else if (tally == KernelSpec.Tally.FLAGS) {
+      body.line("reached[%s] = 1;", target);
+    }
     update(target);
   }
 
@@ -85,16 +108,19 @@ final class OutputWriter {
 
   private void append() {
     body.line("if (size == capacity) makeRoom();");
+    store("size");
+    body.line("size++;");
+  }
+
+  private void store(String row) {
     for (Expr column : output.columns()) {
       Value value = expressions.value(column);
       Target target = target("column", value.type(), value.dictionary(), value.nullable());
       String stored = Logic.choose(value.isNull(), Value.zero(value.type()), value.code());
-      body.line("%s[size] = %s;", target.values, value.isCoded() ? value.id() : Logic.bare(stored));
+      body.line("%s[%s] = %s;", target.values, row, value.isCoded() ? value.id() : Logic.bare(stored));
       if (!target.valid.isEmpty()) {
-        body.line("%s[size] = %s;", target.valid, Logic.bare(Logic.not(value.isNull())));
-      }
-    }
-    body.line("size++;");
+        body.line("%s[%s] = %s;", target.valid, row, Logic.bare(Logic.not(value.isNull())));
+      }}
   }
 
   private void update(String group) {
@@ -158,7 +184,7 @@ final class OutputWriter {
   private record Target(String values, String valid) {}
 
   private Target target(String name, Type type, int dictionary, boolean nullable) {
-    String vector = "out.vector(" + yields.size() + ").";
+    String vector = "out.vector(" + (yields.size() - (tally == KernelSpec.Tally.NONE ? 0 : 1)) + ").";
     String numbered = name + yields.size();
     yields.add(new CompiledKernel.Yield(type, dictionary, nullable));
     Vector.Storage storage = Vector.Storage.of(type, dictionary != KernelSpec.UNCODED);

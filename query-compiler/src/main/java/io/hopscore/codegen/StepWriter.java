@@ -110,7 +110,38 @@ final class StepWriter {
     }
   }
 
-  private void writeSearch(String from, String to, String found) {
+  /** Visits the given rows of the source, a few thousand edges of this hop at a time. */
+  void writeListed(StepWriter source, Runnable inner) {
+    String edges = kernel.field("Edges", "edges", "in.edges()");
+    KernelSpec.Key key = step.keys().get(0);
+    body.block(
+        "for (int next = from; next < to; )",
+        () -> {
+          body.block(
+              "for (; next < to && " + edges + ".hasRoom(); next++)",
+              () -> {
+                source.writeRow("next");
+                source.writeFilters();
+                String id = local("int", "key", Logic.bare(expressions.idIn(key.dictionary(), key.value())));
+                skipUnless("(" + id + " != 0)");
+                withRange(List.of(id), ALWAYS, (from, to) -> body.line("%s.add(next, %s, %s);", edges, from, to));
+              });
+          String sources = local("int[]", "sources", edges + ".sources()");
+          String rows = local("int[]", "rows", edges + ".rows()");
+          String count = local("int", "edges", edges + ".take()");
+          body.line("count(%s);", count);
+          body.block(
+              "for (int edge = 0; edge < " + count + "; edge++)",
+              () -> {
+                source.writeRow(local("int", "source", sources + "[edge]"));
+                read(local("int", "row", rows + "[edge]"), NEVER);
+                writeFilters();
+                inner.run();
+              });
+        });
+  }
+
+private void writeSearch(String from, String to, String found) {
     String row = kernel.name(step.name() + "_row");
     body.block(
         "for (int %s = %s; %1$s < %s && !%s; %1$s++)".formatted(row, from, to, found),
@@ -270,7 +301,7 @@ final class StepWriter {
           String name = step.name() + "_" + read.name();
           String getter = storage.name().toLowerCase(Locale.ROOT) + "()";
           String entry =
-              kernel.local(kernel.prologue, type + "[]", name + "_column", vector + getter)
+              kernel.hoisted( type + "[]", name + "_column", vector + getter)
                   + "["
                   + row
                   + "]";
@@ -288,7 +319,7 @@ final class StepWriter {
             isNull = "(" + value + " == null)";
           } else if (read.nullable()) {
             String valid =
-                kernel.local(kernel.prologue, "boolean[]", name + "_valid", vector + "valid()");
+                kernel.hoisted( "boolean[]", name + "_valid", vector + "valid()");
             isNull = Logic.any(List.of(padding, "!" + valid + "[" + row + "]"));
           }
           expressions.bind(ref, Value.of(ref.type(), value, isNull));

@@ -35,7 +35,11 @@ final class DerivedInput implements Input {
     return batch;
   }
 
-  /** The rows, streamed unless they are held already. */
+  boolean isDry() {
+    return execution.isDry();
+  }
+
+/** The rows, streamed unless they are held already. */
   Rows stream() {
     return batch == null || execution.isDry() ? source : new HeldRows(batch, execution.job());
   }
@@ -72,7 +76,11 @@ final class DerivedInput implements Input {
   }
 
   @Override
-  public boolean isKey(int column) {
+  public double skew(int column) {
+    return 1;
+  }
+
+@Override public boolean isKey(int column) {
     return key.isPresent() && Set.of(column).containsAll(key.get());
   }
 

@@ -100,7 +100,7 @@ final class Join {
               List.of(),
               true,
               derived.stream().estimate());
-      return List.of(new Stage(List.of(all), select.output(), false));
+      return List.of(new Stage(List.of(all), select.output()));
     }
     Stage path = HopOrder.of(select, inputs);
     if (!execution.tuning().factorise()) {

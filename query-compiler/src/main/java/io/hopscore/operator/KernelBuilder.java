@@ -1,5 +1,7 @@
 package io.hopscore.operator;
 
+import io.hopscore.plan.Atom;
+import io.hopscore.plan.Output;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -33,7 +35,7 @@ final class KernelBuilder {
   private static final int BLOCK_WALK_ROWS = 32;
 
   /** A compiled kernel with its data. */
-  record Built(CompiledKernel kernel, Bindings bindings) {
+  record Built(KernelSpec spec, CompiledKernel kernel, List<Form> outputs, Bindings bindings) {
     Kernel newKernel() {
       return kernel.bind(bindings);
     }
@@ -56,7 +58,13 @@ final class KernelBuilder {
     stage.output().exprs().forEach(expr -> expr.addRefsTo(used));
   }
 
-  Built pipeline() {
+  /** How a stage's dense accumulators would record what was reached. */
+  static KernelSpec.Tally tally(Stage stage) {
+    return stage.witness() == Stage.NO_WITNESS ? KernelSpec.Tally.FLAGS : KernelSpec.Tally.WITNESS;
+  }
+
+  /** Prepares for building a pipeline, and returns the index of the source if that is stored. */
+  @Nullable Index addHops() {
     addSource();
     for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
       if (inputs.get(hop.atom()) instanceof StoredInput stored) {
@@ -65,11 +73,13 @@ final class KernelBuilder {
         addDerived(hop, (DerivedInput) input(hop.atom()));
       }
     }
-    return finish(Loop.PIPELINE);
+    return indexes.get(0);
   }
 
+  
+
   /** A spreading stage's kernel, over an index by its key to push, or by its target to pull. */
-  Built window(Loop loop, Index index) {
+  Built window(Loop loop, KernelSpec.Tally tally, Index index) {
     addSource();
     Hop hop = stage.hops().get(1);
     Expr.Ref column = hop.keys().get(0).column();
@@ -82,7 +92,7 @@ final class KernelBuilder {
           List.of(new KernelSpec.Key(column, column.column(), KernelSpec.UNCODED, IdReader.class));
     }
     add(hop, Walk.BLOCKS, keys, index, null);
-    return finish(loop);
+    return build(loop, tally, stage.output());
   }
 
   /** The columns of an atom that the kernel reads. It is known once the kernel has been built. */
@@ -124,6 +134,15 @@ final class KernelBuilder {
             ? input.rows()
             : input.rows() / Math.max(1, input.distinct(keys.get(0).column()));
     Walk walk = keys.size() < 2 && rows >= BLOCK_WALK_ROWS ? Walk.BLOCKS : Walk.ROWS;
+    boolean listed =
+        walk == Walk.ROWS
+            && steps.size() == 1
+            && steps.get(0).held()
+            && hop.role() == Atom.Role.INNER
+            && hop.fansOut()
+            && hop.keys().size() == 1
+            && index.segments().size() == 1;
+    walk = listed ? Walk.LISTED : walk;
     add(hop.keeping(served), isDirect(keys, index) ? Walk.DIRECT : walk, keys, index, null);
   }
 
@@ -179,7 +198,8 @@ final class KernelBuilder {
     held.add(batch);
   }
 
-  private Built finish(Loop loop) {
+  /** The output must read no column that the stage's own does not. */
+Built build(Loop loop, KernelSpec.Tally tally, Output output) {
     Map<Expr.Ref, KernelSpec.Read> columns = new HashMap<>();
     for (int i = 0; i < steps.size(); i++) {
       Input input = input(steps.get(i).atom());
@@ -200,18 +220,12 @@ final class KernelBuilder {
     }
     List<Class<?>> classes = new ArrayList<>();
     dictionaries.forEach(dictionary -> classes.add(dictionary.getClass()));
-    CompiledKernel kernel =
-        execution.kernels().get(new KernelSpec(loop, steps, columns, classes, stage.output()));
-    return new Built(
-        kernel,
-        new Bindings(
-            indexes,
-            held,
-            dictionaries,
-            execution.parameters(),
-            kernel.outputs(dictionaries),
-            execution.tuning().denseGroups(),
-            execution.job()));
+    KernelSpec spec = new KernelSpec(loop, tally, stage.witness(), steps, columns, classes, output);
+    CompiledKernel kernel = execution.kernels().get(spec);
+    List<Form> outputs = kernel.outputs(dictionaries);
+    List<Form> written = outputs.subList(tally == KernelSpec.Tally.NONE ? 0 : 1, outputs.size());
+    return new Built(spec, kernel, outputs,
+        new Bindings(indexes, held, dictionaries, execution.parameters(), written, execution.tuning().denseGroups(), execution.job()));
   }
 
   private int number(@Nullable Dictionary dictionary) {

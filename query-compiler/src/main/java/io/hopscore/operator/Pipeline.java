@@ -1,35 +1,45 @@
 package io.hopscore.operator;
 
-import static java.util.Objects.requireNonNull;
-
-import io.hopscore.dictionary.Dictionary;
-import io.hopscore.memory.Job;
+import java.util.function.UnaryOperator;
 import io.hopscore.plan.Aggregate;
-import io.hopscore.plan.Expr;
-import io.hopscore.plan.Hop;
-import io.hopscore.plan.Output;
-import io.hopscore.plan.Stage;
-import io.hopscore.runtime.Batch;
-import io.hopscore.runtime.Form;
-import io.hopscore.runtime.Kernel;
 import java.util.ArrayList;
+import io.hopscore.runtime.Batch;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.plan.Expr;
+import io.hopscore.runtime.Form;
 import java.util.HashSet;
+import io.hopscore.plan.Hop;
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Kernel;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import java.util.Optional;
+import io.hopscore.plan.Output;
 import java.util.Set;
+import io.hopscore.plan.Stage;
+import static java.util.Objects.requireNonNull;
+import io.hopscore.codegen.KernelSpec.Tally;
+import io.hopscore.codegen.KernelSpec.Loop;
 
-/** Runs a stage path by path, as nested loops with no table between them. */
+/**
+ * Runs a stage path by path, as nested loops with no table between them. An aggregate is computed for
+ * fixed ranges of the source, which are merged in order, so a sum never depends on the scheduling.
+ */
 final class Pipeline {
   private static final int MOST_PARTS = 1 << 20;
   private static final int MOST_GROUPING_PARTS = 16;
   // A part's groups are merged on one thread, so it must have many paths for each.
-  private static final int PATHS_PER_MERGED_GROUP = 8;
+  private static final int PATHS_PER_MERGED_GROUP = 4;
+  // Below one path per this many ids, scanning dense accumulators costs more than hashing.
+  private static final int SPARSEST_DENSE = 24;
+  private static final int CACHED_WINDOWS = 6;
 
   private final Stage stage;
   private final Map<Integer, Input> inputs;
   private final Execution execution;
-  private final KernelBuilder.Built built;
+  private final Job job;
+  private final KernelBuilder builder;
   private final SourceRows source;
   private final double paths;
   private final double work;
@@ -38,12 +48,11 @@ final class Pipeline {
     this.stage = stage;
     this.inputs = inputs;
     this.execution = execution;
-    built = new KernelBuilder(stage, inputs, execution).pipeline();
+    this.job = execution.job();
+    builder = new KernelBuilder(stage, inputs, execution);
     Hop first = stage.hops().get(0);
-    source =
-        SourceRows.of(
-            stage, requireNonNull(inputs.get(first.atom())), built.bindings().indexes().get(0));
-    double reached = execution.isDry() || !first.on().isEmpty() ? first.growth() : source.rows();
+    source = SourceRows.of(stage, input(first.atom()), builder.addHops());
+    double reached = source.rows() * first.selectivity();
     double touched = source.rows();
     for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
       reached *= hop.growth();
@@ -61,95 +70,138 @@ final class Pipeline {
         && stage.output().mode() == Output.Mode.ROWS
         && inputs.get(first.atom()) instanceof DerivedInput derived
         && columns.stream().allMatch(Expr.Ref.class::isInstance)) {
-      return derived.stream()
-          .columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
+      return derived.stream().columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
     }
-    Pipeline pipeline = new Pipeline(stage, inputs, execution);
-    return execution.explained(
-        stage.output().mode() == Output.Mode.ROWS ? pipeline.new Paths() : pipeline.aggregate(true),
-        () -> "Pipeline" + Explanation.describe(stage, inputs),
-        pipeline.built.kernel());
+    return new Pipeline(stage, inputs, execution).open(false);
   }
 
-  private Rows aggregate(boolean mayDivide) {
-    Job job = execution.job();
-    double groups = estimatedGroups();
+  /** Partial results arrive in order, so merging them is neither divided nor binned. */
+  private Rows open(boolean merging) {
+    if (stage.output().mode() == Output.Mode.ROWS) {
+      KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
+      return explained(new Paths(built, source), "", built);
+    }
+    double worthwhile = Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
+    int most = (int) Math.min(Math.min(worthwhile, MOST_GROUPING_PARTS), (double) source.units());
+    // An odd number would leave cores idle for the last part.
+    int parts = merging || execution.isDry() ? 1 : Integer.highestOneBit(Math.max(1, most));
+    int ids = denseIds();
+    if (ids == 0) {
+      return hashed(parts);
+    }
+    int windowIds = execution.tuning().windowIds();
+    DenseGroups rows =
+        !merging && ids > (long) CACHED_WINDOWS * windowIds && paths >= ids
+            ? binned(ids, parts)
+            : new DenseGroups(builder.build(Loop.PIPELINE, KernelBuilder.tally(stage), stage.output()), null, source, ids, windowIds, parts, groups(), null);
+    KernelBuilder.Built binner = rows.binner();
+    return parts > 1
+        ? merge(rows.collect(job))
+        : explained(rows, (binner == null ? "," : ", through bins,") + " into dense accumulators", binner == null ? rows.adder() : binner);
+  }
+
+  private Rows hashed(int parts) {
+    KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
+    HashedGroups rows = new HashedGroups(built, parts);
     if (execution.isDry()) {
-      return new HeldRows(new Batch(built.bindings().outputs(), job), groups, job);
+      return explained(rows, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
     }
-    double worthwhile =
-        Math.min(work / execution.tuning().partEdges(), work / groups / PATHS_PER_MERGED_GROUP);
-    int parts =
-        mayDivide
-            ? (int)
-                Math.max(
-                    1, Math.min(Math.min(worthwhile, MOST_GROUPING_PARTS), (double) source.units()))
-            : 1;
-    Rows[] partial = new Rows[parts];
-    job.runEach(
-        parts,
-        () -> {
-          SourceRows.Feeder feeder = source.feeder();
-          return part -> {
-            Kernel kernel = built.newKernel();
-            if (stage.output().mode() == Output.Mode.TOTAL) {
-              kernel.startTotal();
-            }
-            feeder.feed(kernel, part, parts);
-            partial[part] = new HeldRows(kernel.result(), job);
-          };
-        });
-    return parts == 1 ? partial[0] : merge(new UnionRows(List.of(partial), job));
+    return parts > 1 ? merge(rows.collect(job)) : new HeldRows(rows.groups(source.feeder(), 0), job);
   }
 
-  /** Merges in the order of the parts, so that a sum is the same however they were scheduled. */
-  private Rows merge(Rows partial) {
+  private DenseGroups binned(int ids, int parts) {
+    List<Expr> columns = stage.output().exprs().stream().filter(expr -> !expr.equals(Expr.ONE)).distinct().toList();
+    KernelBuilder.Built binner = builder.build(Loop.BINS, Tally.NONE, Output.rows(columns));
+    UnaryOperator<Expr> inBin = expr -> expr.equals(Expr.ONE) ? expr : new Expr.Ref(0, columns.indexOf(expr), expr.type());
+    Output output =
+        Output.groups(
+            List.of(inBin.apply(columns.get(0))),
+            stage.output().aggregates().stream().map(each -> new Aggregate(each.kind(), inBin.apply(each.argument()))).toList());
+    KernelBuilder adder = over(new Batch(binner.outputs(), job), output).builder;
+    return new DenseGroups(
+        adder.build(Loop.PIPELINE, KernelBuilder.tally(stage), output), binner, source, ids, execution.tuning().windowIds(), parts, groups(), null);
+  }
+
+  private Rows explained(Rows rows, String kind, KernelBuilder.Built built) {
+    return execution.explained(rows, () -> "Pipeline" + kind + Explanation.describe(stage, inputs), built.kernel());
+  }
+
+  /** A pipeline that finishes this one's aggregates from some rows. */
+  private Pipeline over(Batch rows, Output output) {
+    Stage rest = new Stage(List.of(Hop.all(0, rows.size())), output, false, stage.witness(), Map.of());
+    DerivedInput input = new DerivedInput(0, new HeldRows(rows, job), Optional.empty(), execution);
+    return new Pipeline(rest, Map.of(0, input), execution);
+  }
+
+  /** The number of ids of the one grouping key, if accumulators for all of them pay; or else 0. */
+  private int denseIds() {
+    List<Expr> keys = stage.output().columns();
+    if (stage.output().mode() != Output.Mode.GROUPS
+        || keys.size() != 1
+        || !(keys.get(0) instanceof Expr.Ref key)
+        || !execution.tuning().denseGroups()) {
+      return 0;
+    }
+    Dictionary dictionary = input(key.atom()).form(key.column()).dictionary();
+    return dictionary != null && paths * SPARSEST_DENSE >= dictionary.size() ? dictionary.size() : 0;
+  }
+
+  private Rows merge(Batch partial) {
     List<Expr> keys = new ArrayList<>();
     stage.output().columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
     List<Aggregate> aggregates = new ArrayList<>();
     for (Aggregate aggregate : stage.output().aggregates()) {
-      aggregates.add(
-          aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
+      aggregates.add(aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
     }
-    Stage merging =
-        new Stage(
-            List.of(Hop.all(0, partial.estimate())),
-            new Output(stage.output().mode(), keys, aggregates),
-            false);
-    Input input = new DerivedInput(0, partial, Optional.empty(), execution);
-    return new Pipeline(merging, Map.of(0, input), execution).aggregate(false);
+    return over(partial, new Output(stage.output().mode(), keys, aggregates)).open(true);
   }
 
-  private double estimatedGroups() {
+  private double groups() {
     Set<Expr.Ref> refs = new HashSet<>();
     stage.output().columns().forEach(key -> key.addRefsTo(refs));
     double groups = 1;
     for (Expr.Ref ref : refs) {
-      Dictionary dictionary =
-          requireNonNull(inputs.get(ref.atom())).form(ref.column()).dictionary();
-      groups *= dictionary == null ? paths : dictionary.size();
+      Input input = input(ref.atom());
+      Dictionary dictionary = input.form(ref.column()).dictionary();
+      groups *= input.isStored() ? input.distinct(ref.column()) : dictionary == null ? paths : dictionary.size();
     }
     return Math.max(1, Math.min(groups, paths));
   }
 
-  /** A row per path. */
-  private final class Paths implements Rows {
-    private final int parts =
-        (int)
-            Math.min(
-                (double) source.units(),
-                source instanceof SourceRows.Streamed
-                    ? MOST_PARTS
-                    : Math.min(MOST_PARTS, Math.ceil(work / execution.tuning().partEdges())));
+  private Input input(int atom) {
+    return requireNonNull(inputs.get(atom));
+  }
+
+  /** Parts that one kernel computes. */
+  private abstract static class KernelRows implements Rows {
+    final KernelBuilder.Built built;
+    final int parts;
+
+    KernelRows(KernelBuilder.Built built, int parts) {
+      this.built = built;
+      this.parts = parts;
+    }
 
     @Override
     public List<Form> forms() {
-      return built.bindings().outputs();
+      return built.outputs();
     }
 
     @Override
     public int parts() {
       return parts;
+    }
+  }
+
+  /** A row per path. */
+  private final class Paths extends KernelRows {
+    private final SourceRows from;
+
+    Paths(KernelBuilder.Built built, SourceRows from) {
+      super(
+          built,
+          (int) Math.min((double) from.units(), from instanceof SourceRows.Streamed ? MOST_PARTS : Math.min(MOST_PARTS, Math.ceil(work / execution.tuning().partEdges()))));
+      this.from = from;
     }
 
     @Override
@@ -158,14 +210,58 @@ final class Pipeline {
     }
 
     @Override
+    public Rows bounded(int column, Bound bound) {
+      Stage.Ceiling ceiling = stage.ceilings().get(column);
+      if (from instanceof SourceRows.Streamed streamed) {
+        if (stage.output().columns().get(column) instanceof Expr.Ref ref && ref.atom() == stage.hops().get(0).atom()) {
+          return new Paths(built, new SourceRows.Streamed(streamed.input().bounded(ref.column(), bound)));
+        } else if (ceiling != null) {
+          return new Paths(built, new SourceRows.Streamed(streamed.input().bounded(ceiling.column().column(), bound.under(ceiling))));
+        }
+      }
+      return this;
+    }
+
+    @Override
     public Producer producer() {
       Kernel kernel = built.newKernel();
-      SourceRows.Feeder feeder = source.feeder();
+      SourceRows.Feeder feeder = from.feeder();
       return (part, sink) -> {
         kernel.setSink(sink);
         feeder.feed(kernel, part, parts);
         kernel.flush();
       };
+    }
+  }
+
+  /** The groups of each range of the source, in order of arrival. */
+  private final class HashedGroups extends KernelRows {
+    HashedGroups(KernelBuilder.Built built, int parts) {
+      super(built, parts);
+    }
+
+    @Override
+    public double estimate() {
+      return Pipeline.this.groups();
+    }
+
+    @Override
+    public Producer producer() {
+      SourceRows.Feeder feeder = source.feeder();
+      return (part, sink) -> {
+        Batch groups = groups(feeder, part);
+        sink.accept(groups);
+        groups.release();
+      };
+    }
+
+    Batch groups(SourceRows.Feeder feeder, int part) {
+      Kernel kernel = built.newKernel();
+      if (stage.output().mode() == Output.Mode.TOTAL) {
+        kernel.startTotal();
+      }
+      feeder.feed(kernel, part, parts);
+      return kernel.result();
     }
   }
 }

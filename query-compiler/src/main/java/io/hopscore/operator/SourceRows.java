@@ -16,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows that a pipeline starts from, and their division into parts. */
 sealed interface SourceRows {
+ int STREAMED_PARTS = 8;
+
   /** The number of source rows, perhaps estimated. */
   double rows();
 
@@ -37,8 +39,10 @@ sealed interface SourceRows {
       return new Ranges(ranges, null);
     }
     if (input instanceof DerivedInput derived) {
-      if (stage.hops().stream().skip(1).noneMatch(Hop::fansOut)) {
-        return new Streamed(derived.stream());
+      Rows rows = derived.stream();
+      boolean manyParts = !(rows instanceof HeldRows) && rows.parts() >= STREAMED_PARTS;
+      if (manyParts || derived.isDry() || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)) {
+        return new Streamed(rows);
       }
       // Rows that fan out are held, so that however few they are, they spread over the threads.
       return new Ranges(List.of(new Ranges.Range(0, 0, derived.batch().size())), derived.batch());

@@ -1,74 +1,107 @@
 package io.hopscore.operator;
 
-import static java.util.Objects.requireNonNull;
-
-import io.hopscore.codegen.KernelSpec.Loop;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.runtime.Batch;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.plan.Expr;
+import java.util.function.Function;
+import io.hopscore.plan.Hop;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.fragment.Index;
-import io.hopscore.fragment.Layout;
-import io.hopscore.fragment.Offsets;
-import io.hopscore.operator.Tuning.Spreading;
-import io.hopscore.plan.Expr;
-import io.hopscore.plan.Hop;
-import io.hopscore.plan.Stage;
-import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Kernel;
-import io.hopscore.runtime.Vector;
+import io.hopscore.fragment.Layout;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import io.hopscore.fragment.Offsets;
+import io.hopscore.plan.Stage;
+import java.util.function.Supplier;
+import io.hopscore.core.Type;
+import io.hopscore.runtime.Vector;
+import static java.util.Objects.requireNonNull;
+import io.hopscore.codegen.KernelSpec.Loop;
+import io.hopscore.codegen.KernelSpec.Tally;
+import io.hopscore.operator.Tuning.Spreading;
 
 /**
- * Runs one hop from a frontier, grouped by its target. It counts the frontier's edges, and then
- * pushes long fragments, pulls when the frontier covers much of the table, or else hashes.
+ * Runs one hop from a frontier, grouped by its target. Long fragments are pushed a window at a time.
+ * Short ones go through a {@link Pipeline}, unless the frontier covers much of the table and is the
+ * smaller array to jump about in: then the targets pull from it.
  */
 final class Spread {
   // Below one edge per this many targets, visiting every window costs more than hashing.
-  private static final int SPARSEST_WINDOWS = 32;
+  private static final int SPARSEST_WINDOWS = 48;
   // Finding a window's piece of a fragment costs about as much as this many edges.
-  private static final int EDGES_PER_SEEK = 32;
-  // Pulling reads every edge of the table, at several times the speed of hashing one.
-  private static final int SPARSEST_PULL = 6;
+  private static final int EDGES_PER_SEEK = 24;
+  // Pulling reads every edge of the table, and pays only if it is this much kinder to the cache.
+  private static final int SPARSEST_PULL = 3;
+  private static final int TARGETS_PER_PULLED_KEY = 2;
   private static final int WINDOWS_FOR_THREADS = 8;
+  private static final int BYTE_WINDOWS = 4;
+  private static final int MOST_EDGES_PER_BYTE = 4;
+  private static final int MEASURED_FRONTIER = 1 << 16;
 
   private final Stage stage;
   private final Map<Integer, Input> inputs;
   private final Execution execution;
+  private final Hop hop;
   private final DerivedInput frontier;
   private final StoredInput table;
   private final int key;
   private final int target;
-  private final int[] keyIds;
-  private final double edges;
-  private final int windowIds;
+  private int[] keyIds = {};
+  private double edges;
+  private int windowIds;
 
   Spread(Stage stage, Map<Integer, Input> inputs, Execution execution) {
     this.stage = stage;
     this.inputs = inputs;
     this.execution = execution;
-    Hop hop = stage.hops().get(1);
+    hop = stage.hops().get(1);
     frontier = (DerivedInput) requireNonNull(inputs.get(stage.hops().get(0).atom()));
     table = (StoredInput) requireNonNull(inputs.get(hop.atom()));
     key = hop.keys().get(0).column().column();
     target = ((Expr.Ref) stage.output().columns().get(0)).column();
-    Vector values = frontier.batch().vector(((Expr.Ref) hop.keys().get(0).value()).column());
-    keyIds = values.idsIn(table.dictionary(key), frontier.batch().size(), execution.job());
-    edges = execution.isDry() ? frontier.rows() * hop.growth() : countEdges();
-    double tasks =
-        Math.max(1, Math.min(WINDOWS_FOR_THREADS, edges / 2 / execution.tuning().partEdges()));
-    windowIds = Math.min(execution.tuning().windowIds(), (int) Math.ceil(targets() / tasks));
   }
 
   Rows open() {
     Spreading way = execution.tuning().spreading();
+    boolean shortFragments = table.rows() < EDGES_PER_SEEK * table.distinct(key);
+    if (way == Spreading.BY_COST && shortFragments && !mayPull() && frontier.stream().estimate() > MEASURED_FRONTIER) {
+      // Measuring would change nothing, so a large frontier need never be held.
+      return Pipeline.open(stage, inputs, execution);
+    }
+    measure();
     way = way == Spreading.BY_COST ? cheapest() : way;
     long[] bits = way == Spreading.PULL ? frontierBits() : null;
     if (way == Spreading.PUSH) {
       return push();
     }
-    return bits == null ? Pipeline.open(stage, inputs, execution) : pull(bits);
+    return bits == null ? Pipeline.open(measured(), inputs, execution) : pull(bits);
+  }
+
+  private void measure() {
+    Vector values = frontier.batch().vector(((Expr.Ref) hop.keys().get(0).value()).column());
+    keyIds = values.idsIn(table.dictionary(key), frontier.batch().size(), execution.job());
+    edges = execution.isDry() ? frontier.rows() * hop.growth() : countEdges();
+    double tasks = Math.max(1, Math.min(WINDOWS_FOR_THREADS, edges / 2 / execution.tuning().partEdges()));
+    int cached = execution.tuning().windowIds() * (countsInBytes() ? BYTE_WINDOWS : 1);
+    windowIds = Math.min(cached, (int) Math.ceil(targets() / tasks));
+  }
+
+  /** Whether the one aggregate is a count that is likely to stay small. */
+  private boolean countsInBytes() {
+    List<Aggregate> aggregates = stage.output().aggregates();
+    return stage.witness() != Stage.NO_WITNESS
+        && aggregates.size() == 1
+        && aggregates.get(0).type() == Type.INTEGER
+        && edges < MOST_EDGES_PER_BYTE * table.distinct(target);
+  }
+
+  /** The stage, with the growth that was counted in place of the estimate. */
+  private Stage measured() {
+    Hop counted = new Hop(hop.atom(), hop.role(), hop.keys(), hop.on(), hop.filters(), true, edges / Math.max(1, frontier.rows()));
+    return new Stage(List.of(stage.hops().get(0), counted), stage.output(), true, stage.witness(), stage.ceilings());
   }
 
   private Spreading cheapest() {
@@ -78,63 +111,69 @@ final class Spread {
     if (frontier.rows() * Math.ceil((double) targets() / windowIds) * EDGES_PER_SEEK <= edges) {
       return Spreading.PUSH;
     }
-    return edges * SPARSEST_PULL >= table.rows() ? Spreading.PULL : Spreading.PIPELINE;
+    return mayPull() && edges * SPARSEST_PULL >= table.rows() ? Spreading.PULL : Spreading.PIPELINE;
+  }
+
+  private boolean mayPull() {
+    return targets() > (long) TARGETS_PER_PULLED_KEY * table.dictionary(key).size();
   }
 
   private Rows push() {
     Index index = table.table().index(List.of(key, target), execution.job());
-    KernelBuilder.Built built =
-        new KernelBuilder(stage, inputs, execution).window(Loop.PUSH, index);
+    Function<Tally, KernelBuilder.Built> kernels =
+        tally -> new KernelBuilder(stage, inputs, execution).window(Loop.PUSH, tally, index);
+    Tally usual = KernelBuilder.tally(stage);
+    KernelBuilder.Built first = kernels.apply(countsInBytes() ? Tally.BYTES : usual);
+    Batch entities = frontier.batch();
     return windows(
         "Push",
-        built,
-        kernel -> {
-          kernel.setInput(frontier.batch());
-          IdReader[] readers = built.bindings().readers(1, target);
-          Offsets[] offsets = built.bindings().offsets(1);
-          return (low, high) -> {
-            for (int entity = 0; entity < keyIds.length; entity++) {
-              int id = keyIds[entity];
-              kernel.setEntity(entity);
-              for (int segment = 0; segment < readers.length && id != Dictionary.NULL; segment++) {
-                int start = offsets[segment].start(id);
-                int end = offsets[segment].start(id + 1);
-                int from = low == 0 ? start : readers[segment].lowerBound(start, end, low);
-                int to = high == targets() ? end : readers[segment].lowerBound(from, end, high);
-                kernel.run(segment, from, to);
-              }
+        first,
+        () -> kernels.apply(usual),
+        () -> {
+          IdReader[] readers = first.bindings().readers(1, target);
+          Offsets[] offsets = first.bindings().offsets(1);
+          return (kernel, low, high) -> {
+            kernel.setInput(entities);
+            for (int segment = 0; segment < readers.length; segment++) {
+              push(kernel, segment, offsets[segment], readers[segment], low, high);
             }
           };
         });
+  }
+
+  private void push(Kernel kernel, int segment, Offsets offsets, IdReader targets, int low, int high) {
+    for (int entity = 0; entity < keyIds.length; entity++) {
+      if (keyIds[entity] != Dictionary.NULL) {
+        int start = offsets.start(keyIds[entity]);
+        int end = offsets.start(keyIds[entity] + 1);
+        int from = low == 0 ? start : targets.lowerBound(start, end, low);
+        int to = high == targets() ? end : targets.lowerBound(from, end, high);
+        kernel.setEntity(entity);
+        kernel.run(segment, from, to);
+      }
+    }
   }
 
   private Rows pull(long[] bits) {
-    Index index = table.indexBy(target, key);
     KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
-    KernelBuilder.Built built = builder.window(Loop.PULL, index);
+    KernelBuilder.Built built = builder.window(Loop.PULL, KernelBuilder.tally(stage), table.indexBy(target, key));
     Batch dense = dense(builder.columnsRead(stage.hops().get(0).atom()));
-    return windows(
-        "Pull",
-        built,
-        kernel -> {
+    Offsets[] offsets = built.bindings().offsets(1);
+    Windows.Filler filler =
+        (kernel, low, high) -> {
           kernel.setInput(dense);
           kernel.setFrontier(bits);
-          Offsets[] offsets = built.bindings().offsets(1);
-          return (low, high) -> {
-            for (int segment = 0; segment < offsets.length; segment++) {
-              kernel.run(segment, offsets[segment].start(low), offsets[segment].start(high));
-            }
-          };
-        });
+          for (int segment = 0; segment < offsets.length; segment++) {
+            kernel.run(segment, offsets[segment].start(low), offsets[segment].start(high));
+          }
+        };
+    return windows("Pull", built, () -> built, () -> filler);
   }
 
-  private Rows windows(
-      String way, KernelBuilder.Built built, Function<Kernel, Windows.Filler> fillers) {
-    Rows rows = new Windows(built, fillers, targets(), windowIds, Math.min(edges, targets()), null);
+  private Rows windows(String way, KernelBuilder.Built first, Supplier<KernelBuilder.Built> wide, Supplier<Windows.Filler> fillers) {
+    Rows rows = new Windows(first, wide, fillers, targets(), windowIds, Math.min(edges, table.distinct(target)), null);
     return execution.explained(
-        rows,
-        () -> way + ", " + rows.parts() + " windows" + Explanation.describe(stage, inputs),
-        built.kernel());
+        rows, () -> way + ", " + rows.parts() + " windows" + Explanation.describe(stage, inputs), first.kernel());
   }
 
   /** Some columns of the frontier, with each row at the id of its key. */
@@ -153,9 +192,7 @@ final class Spread {
     return dense.columns(positions);
   }
 
-  /**
-   * A bit for each key in the frontier; or null if one is there twice, so that it cannot be pulled.
-   */
+  /** A bit for each key in the frontier; or null if one is there twice, so that it cannot be pulled. */
   private long @Nullable [] frontierBits() {
     long[] bits = execution.job().newLongs(table.dictionary(key).size() / Long.SIZE + 1);
     for (int id : keyIds) {

@@ -66,7 +66,11 @@ record StoredInput(Table table, int atom, Execution execution) implements Input 
   }
 
   @Override
-  public boolean isKey(int column) {
+  public double skew(int column) {
+    return table.columns().get(column).skew();
+  }
+
+@Override public boolean isKey(int column) {
     return table.isUnique(column) && table.columns().get(column).nulls() <= 1;
   }
 

@@ -24,7 +24,7 @@ final class TopRows {
   // Per kept row, its part in the high bits and its position within the part in the low.
   private final LongArrayList arrivals = new LongArrayList();
   private final IntHeapPriorityQueue worstFirst;
-  private final Bound bound;
+  private final Worst bound;
   private final boolean boundable;
 
   private TopRows(List<Form> forms, List<Plan.SortKey> keys, int limit, Job job) {
@@ -33,7 +33,7 @@ final class TopRows {
     this.limit = limit;
     this.kept = new Batch(forms, job);
     this.worstFirst = new IntHeapPriorityQueue((a, b) -> compare(kept, b, arrivals.getLong(b), a));
-    this.bound = new Bound(first.descending());
+    this.bound = new Worst();
     Vector vector = kept.vector(first.column());
     this.boundable =
         vector.storage() != Vector.Storage.TEXTS
@@ -98,11 +98,30 @@ final class TopRows {
     }
     Vector vector = kept.vector(first.column());
     if (boundable && kept.size() == limit && !vector.isNull(worstFirst.firstInt())) {
-      bound.tighten(vector.rank(worstFirst.firstInt()));
+      if (first.descending()) {
+        bound.lowest = vector.rank(worstFirst.firstInt());
+      } else {
+        bound.highest = vector.rank(worstFirst.firstInt());
+      }
     }
   }
 
-  private int compare(Batch batch, int row, long arrival, int slot) {
+  private static final class Worst implements Bound {
+    private volatile long lowest = Long.MIN_VALUE;
+    private volatile long highest = Long.MAX_VALUE;
+
+    @Override
+    public long lowest() {
+      return lowest;
+    }
+
+    @Override
+    public long highest() {
+      return highest;
+    }
+  }
+
+private int compare(Batch batch, int row, long arrival, int slot) {
     int byKeys = order.compare(batch, row, kept, slot);
     return byKeys != 0 ? byKeys : Long.compare(arrival, arrivals.getLong(slot));
   }

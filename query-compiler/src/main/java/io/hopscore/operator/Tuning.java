@@ -11,7 +11,7 @@ package io.hopscore.operator;
  */
 public record Tuning(
     boolean factorise, Spreading spreading, boolean denseGroups, int windowIds, int partEdges) {
-  public static final Tuning DEFAULT = new Tuning(true, Spreading.BY_COST, true, 1 << 16, 3 << 14);
+  public static final Tuning DEFAULT = new Tuning(true, Spreading.BY_COST, true, 1 << 15, 3 << 14);
 
   /** The ways to run a hop that is grouped by its target. */
   public enum Spreading {

@@ -1,21 +1,25 @@
 package io.hopscore.operator;
 
 import io.hopscore.runtime.Batch;
+import java.util.function.Consumer;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
-import java.util.Arrays;
 import java.util.List;
-import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
+import io.hopscore.operator.Accumulators.Cutoff;
 
 /**
  * The groups of a spreading stage, one cache-sized window of target ids per part. A window belongs
  * to one thread, so there are no atomics and a hub is shared out like any other fragment.
+ *
+ * @param first the kernel to start with
+ * @param wide the kernel for a thread whose counts have outgrown their bytes
  */
 record Windows(
-    KernelBuilder.Built built,
-    Function<Kernel, Filler> fillers,
+    KernelBuilder.Built first,
+    Supplier<KernelBuilder.Built> wide,
+    Supplier<Filler> fillers,
     int targets,
     int windowIds,
     double estimate,
@@ -24,14 +28,12 @@ record Windows(
 
   /** Runs a kernel over all the edges whose target is in {@code [low, high)}. */
   interface Filler {
-    void fill(int low, int high);
+    void fill(Kernel kernel, int low, int high);
   }
-
-  record Cutoff(int column, Bound bound) {}
 
   @Override
   public List<Form> forms() {
-    return built.bindings().outputs();
+    return first.outputs();
   }
 
   @Override
@@ -40,74 +42,28 @@ record Windows(
   }
 
   @Override
-  public Rows bounded(int column, Bound least) {
-    return column == 0
-        ? this
-        : new Windows(built, fillers, targets, windowIds, estimate, new Cutoff(column, least));
+  public Rows bounded(int column, Bound bound) {
+    return new Windows(first, wide, fillers, targets, windowIds, estimate, new Cutoff(column, bound));
   }
 
   @Override
   public Producer producer() {
-    return new Window();
-  }
+    Filler filler = fillers.get();
+    return new Producer() {
+      private Accumulators accumulators = new Accumulators(first, windowIds);
 
-  private final class Window implements Producer {
-    private final Kernel kernel = built.newKernel();
-    private final Filler filler = fillers.apply(kernel);
-    private final byte[] reached = new byte[windowIds];
-    private final Batch out = new Batch(forms(), built.bindings().job());
-
-    Window() {
-      kernel.reserve(windowIds);
-    }
-
-    @Override
-    public void run(int part, Consumer<Batch> sink) {
-      int low = part * windowIds;
-      int ids = Math.min(windowIds, targets - low);
-      kernel.setWindow(low, reached);
-      filler.fill(low, low + ids);
-      Batch accumulators = kernel.result();
-      // The key's own vector is unused, since a target's position is its id.
-      int[] found = accumulators.vector(0).ids();
-      int count =
-          cutoff != null && cutoff.bound.isSet()
-              ? keepReached(
-                  found, cutoff.bound.select(accumulators.vector(cutoff.column), 0, ids, found))
-              : listReached(found, ids);
-      out.reserve(count);
-      int[] keys = out.vector(0).ids();
-      for (int i = 0; i < count; i++) {
-        keys[i] = low + found[i];
+      @Override
+      public void run(int part, Consumer<Batch> sink) {
+        int low = part * windowIds;
+        int high = low + Math.min(windowIds, targets - low);
+        Kernel kernel = accumulators.begin(low, high);
+        filler.fill(kernel, low, high);
+        if (kernel.hasOutgrownBytes()) {
+          accumulators = new Accumulators(wide.get(), windowIds);
+          filler.fill(accumulators.begin(low, high), low, high);
+        }
+        accumulators.drain(cutoff, sink);
       }
-      for (int column = 1; column < out.width(); column++) {
-        out.vector(column).gather(accumulators.vector(column), found, count);
-        accumulators.vector(column).clear(ids);
-      }
-      Arrays.fill(reached, (byte) 0);
-      out.setSize(count);
-      if (count > 0) {
-        sink.accept(out);
-      }
-    }
-
-    // Neither loop branches on the flag, which is unpredictable.
-    private int listReached(int[] found, int ids) {
-      int count = 0;
-      for (int i = 0; i < ids; i++) {
-        found[count] = i;
-        count += reached[i];
-      }
-      return count;
-    }
-
-    private int keepReached(int[] found, int candidates) {
-      int count = 0;
-      for (int i = 0; i < candidates; i++) {
-        found[count] = found[i];
-        count += reached[found[i]];
-      }
-      return count;
-    }
+    };
   }
 }

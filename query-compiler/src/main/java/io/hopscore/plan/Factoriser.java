@@ -1,5 +1,6 @@
 package io.hopscore.plan;
 
+import io.hopscore.core.Type;
 import com.google.common.collect.Lists;
 import io.hopscore.plan.Product.Factor;
 import java.util.ArrayList;
@@ -73,7 +74,7 @@ public final class Factoriser {
         cut(true);
       }
     }
-    stages.add(new Stage(current, finalOutput(), false));
+    stages.add(finalStage());
     return stages;
   }
 
@@ -131,6 +132,7 @@ public final class Factoriser {
     UnaryOperator<Expr> move = leaf -> moved.getOrDefault(leaf, leaf);
     List<Aggregate> partials = new ArrayList<>();
     List<Product> remaining = new ArrayList<>();
+int witness = Stage.NO_WITNESS;
     for (Product product : products) {
       List<Factor> ready = new ArrayList<>();
       List<Factor> rest = new ArrayList<>();
@@ -138,7 +140,7 @@ public final class Factoriser {
         if (isReady(factor, placed, ahead)) {
           ready.add(factor);
         } else {
-          rest.add(new Factor(factor.expr().replace(move), factor.divides(), factor.early()));
+          rest.add(factor.replace(move));
         }
       }
       if (!ready.isEmpty() || (product.adds() && !distinct)) {
@@ -149,12 +151,16 @@ public final class Factoriser {
           partials.add(partial);
         }
         Expr ref = new Expr.Ref(frontier, live.size() + partials.indexOf(partial), partial.type());
-        rest.add(0, new Factor(ref, false, true));
+        Range each = Product.rangeOf(ready);
+        rest.add(0, new Factor(ref, false, true, new Range(each.low(), Double.POSITIVE_INFINITY, each.nullable())));
+        if (product.adds() && each.low() > 0 && !each.nullable()) {
+          witness = partials.indexOf(partial);
+        }
       }
       remaining.add(new Product(product.kind(), product.type(), rest));
     }
     Output output = Output.groups(live, partials);
-    stages.add(new Stage(current, distinct ? Output.rows(output.exprs()) : output, spreads));
+    stages.add(new Stage(current, distinct ? Output.rows(output.exprs()) : output, spreads, witness, Map.of()));
     current = new ArrayList<>(List.of(Hop.all(frontier, groups(live))));
     placed.set(frontier);
     frontierKey = Expr.replace(live, move);
@@ -163,11 +169,28 @@ public final class Factoriser {
     products = remaining;
   }
 
-  private Output finalOutput() {
+  private Stage finalStage() {
     List<Aggregate> aggregates = new ArrayList<>();
     products.forEach(product -> aggregates.add(new Aggregate(product.kind(), product.value())));
     Output output = new Output(mode, keys, aggregates);
-    return mode == Output.Mode.GROUPS && isDistinctOn(keys) ? Output.rows(output.exprs()) : output;
+    if (mode != Output.Mode.GROUPS || !isDistinctOn(keys)) {
+      return new Stage(current, output);
+    }
+    Map<Integer, Stage.Ceiling> ceilings = new HashMap<>();
+    for (int i = 0; i < products.size(); i++) {
+      List<Factor> factors = products.get(i).factors();
+      if (products.get(i).type() == Type.DOUBLE
+          && !factors.isEmpty()
+          && factors.get(0).expr() instanceof Expr.Ref partial
+          && partial.atom() >= statistics.size()
+          && partial.column() >= frontierKey.size()) {
+        Range rest = Product.rangeOf(factors.subList(1, factors.size()));
+        if (rest.isFinite() && rest.high() > 0) {
+          ceilings.put(keys.size() + i, new Stage.Ceiling(partial, rest.high()));
+        }
+      }
+    }
+    return new Stage(current, Output.rows(output.exprs()), false, Stage.NO_WITNESS, ceilings);
   }
 
   /** Whether no two of the current stage's paths agree on these columns. */
@@ -188,7 +211,7 @@ public final class Factoriser {
   }
 
   private double paths() {
-    return new Stage(current, Output.rows(List.of()), false).estimatedPaths();
+    return new Stage(current, Output.rows(List.of())).estimatedPaths();
   }
 
   private double groups(List<Expr> columns) {

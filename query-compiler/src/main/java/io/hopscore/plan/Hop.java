@@ -23,7 +23,9 @@ public record Hop(
     boolean fansOut,
     double growth) {
 
-  /** A column of the hop's atom, and its value. In a source, the value may be a list parameter. */
+  static final double FILTER_SELECTIVITY = 0.4;
+
+/** A column of the hop's atom, and its value. In a source, the value may be a list parameter. */
   public record Key(Expr.Ref column, Expr value, boolean isList) {
     public Expr asCondition() {
       return isList ? Exprs.in(column, (Expr.Param) value) : Exprs.equal(column, value);
@@ -35,7 +37,12 @@ public record Hop(
     return new Hop(atom, Atom.Role.INNER, List.of(), List.of(), List.of(), true, rows);
   }
 
-  /** Everything that the hop reads, except its key columns. */
+  /** The share of the rows that it reads which are guessed to pass its conditions. */
+  public double selectivity() {
+    return Math.pow(FILTER_SELECTIVITY, on.size() + filters.size());
+  }
+
+/** Everything that the hop reads, except its key columns. */
   public List<Expr> exprs() {
     List<Expr> exprs = new ArrayList<>(on);
     exprs.addAll(filters);

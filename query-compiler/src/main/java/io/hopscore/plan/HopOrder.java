@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * grows the least, again and again, and it keeps the path that touches the fewest rows.
  */
 public final class HopOrder {
-  private static final double FILTER_SELECTIVITY = 0.4;
+  
   // A source's column earns an index if a lookup reads at most this share of the table.
   private static final double INDEXED_SHARE = 1.0 / 16;
 
@@ -40,7 +40,7 @@ public final class HopOrder {
   /** The graph must have an inner atom. */
   public static Stage of(Plan.Select select, List<? extends Statistics> statistics) {
     HopOrder best = best(select, statistics);
-    return new Stage(best.hops, select.output().replace(best::resolve), false);
+    return new Stage(best.hops, select.output().replace(best::resolve));
   }
 
   /** The number of rows that the best path is expected to touch. */
@@ -121,21 +121,26 @@ public final class HopOrder {
         keys.add(key);
       }
     }
+    if (role == Role.INNER && !hops.isEmpty()) {
+      Map<Expr, Expr> matched = new HashMap<>();
+      keys.forEach(key -> matched.put(key.column(), key.value()));
+      on.replaceAll(condition -> condition.replace(leaf -> matched.getOrDefault(leaf, leaf)));
+    }
     Statistics table = statistics.get(atom);
     keys.sort(
         Comparator.comparingDouble(
             key -> matches(key) * (table.isIndexed(key.column().column()) ? 1 : 4)));
     double read = keys.isEmpty() ? table.rows() : matches(keys.get(0));
-    double growth = table.rows() * Math.pow(FILTER_SELECTIVITY, on.size());
+    double growth = table.rows() * Math.pow(Hop.FILTER_SELECTIVITY, on.size());
     boolean fansOut = role == Role.INNER || role == Role.LEFT;
     for (Hop.Key key : keys) {
       growth *= matches(key) / Math.max(1, table.rows());
       fansOut &= key.isList() || !table.isKey(key.column().column());
     }
     // Keys are seldom independent, so together they are taken to find a row if each alone does.
-    growth = Math.max(growth, Math.min(read, 1) * FILTER_SELECTIVITY);
+    growth = Math.max(growth, Math.min(read, 1) * Hop.FILTER_SELECTIVITY);
     growth =
-        role == Role.INNER ? growth : role == Role.LEFT ? Math.max(1, growth) : FILTER_SELECTIVITY;
+        role == Role.INNER ? growth : role == Role.LEFT ? Math.max(1, growth) : Hop.FILTER_SELECTIVITY;
     Hop hop =
         new Hop(atom, role, keys, on, role == Role.INNER ? List.of() : ready, fansOut, growth);
     return hops.isEmpty() ? asSource(hop, later, read) : new Candidate(hop, later, read);
@@ -193,9 +198,12 @@ public final class HopOrder {
   private double matches(Hop.Key key) {
     Statistics table = statistics.get(key.column().atom());
     int column = key.column().column();
-    return key.value() instanceof Expr.Param value
-        ? table.matches(column, value)
-        : table.rows() / Math.max(1, table.distinct(column));
+    if (key.value() instanceof Expr.Param value) {
+      return table.matches(column, value);
+    }
+    // A path that follows an edge arrives at a hub more often than at other values.
+    double skew = key.value() instanceof Expr.Ref from ? statistics.get(from.atom()).skew(from.column()) : 1;
+    return Math.min(skew, table.skew(column)) * table.rows() / Math.max(1, table.distinct(column));
   }
 
   private Expr resolve(Expr leaf) {

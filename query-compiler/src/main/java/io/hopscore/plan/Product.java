@@ -1,5 +1,6 @@
 package io.hopscore.plan;
 
+import java.util.function.UnaryOperator;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Aggregate.Kind;
 import java.util.ArrayList;
@@ -18,34 +19,59 @@ record Product(Kind kind, Type type, List<Factor> factors) {
    * One factor.
    *
    * @param early whether it may be evaluated on paths that later lead nowhere
+   * @param range of what it multiplies by, which is a reciprocal if it divides
    */
-  record Factor(Expr expr, boolean divides, boolean early) {}
+  record Factor(Expr expr, boolean divides, boolean early, Range range) {
+    Factor(Expr expr, boolean divides, boolean early, Function<Expr, Range> leaves) {
+      this(expr, divides, early, divides ? Range.of(expr, leaves).reciprocal() : Range.of(expr, leaves));
+    }
+
+    Factor replace(UnaryOperator<Expr> leaves) {
+      return new Factor(expr.replace(leaves), divides, early, range);
+    }
+  }
+
+  /** The range of a product of factors that are not negative; for any others, it is unknown. */
+  static Range rangeOf(List<Factor> some) {
+    double low = 1;
+    double high = 1;
+    boolean nullable = false;
+    for (Factor factor : some) {
+      if (!(factor.range.low() >= 0)) {
+        return Range.UNKNOWN;
+      }
+      // Counting no factor as more than 1 rules out an underflow, in any order of multiplying.
+      low *= Math.min(1, factor.range.low());
+      high *= factor.range.high();
+      nullable |= factor.range.nullable();
+    }
+    return new Range(low < 1 / LARGEST_PRODUCT ? 0 : low, high, nullable);
+  }
 
   /** Splits the argument only where its range shows that to be exact. */
   static Product of(Aggregate aggregate, Function<Expr, Range> leaves) {
     Expr argument = aggregate.argument();
     Range whole = Range.of(argument, leaves);
     List<Factor> factors = new ArrayList<>();
-    split(argument, false, factors);
+    split(argument, false, leaves, factors);
     if (aggregate.kind() == Kind.COUNT) {
       if (!whole.isFinite()) {
-        factors = List.of(new Factor(argument, false, argument instanceof Expr.Ref));
+        factors = List.of(new Factor(argument, false, argument instanceof Expr.Ref, leaves));
       }
       List<Factor> present = new ArrayList<>();
       for (Factor factor : factors) {
-        if (Range.of(factor.expr, leaves).nullable()) {
+        if (factor.range.nullable()) {
           present.add(
               new Factor(
                   Exprs.choose(Exprs.isNull(factor.expr), Expr.ZERO, Expr.ONE),
-                  false,
-                  factor.early));
+                  false, factor.early, new Range(0, 1, false)));
         }
       }
       return new Product(Kind.TOTAL, Type.INTEGER, present);
     }
-    if (!whole.isFinite() || !isExact(aggregate.kind(), factors, leaves)) {
+    if (!whole.isFinite() || !isExact(aggregate.kind(), factors)) {
       factors =
-          List.of(new Factor(argument, false, whole.isFinite() || argument instanceof Expr.Ref));
+          List.of(new Factor(argument, false, whole.isFinite() || argument instanceof Expr.Ref, leaves));
     }
     return new Product(aggregate.kind(), aggregate.type(), factors);
   }
@@ -78,28 +104,26 @@ record Product(Kind kind, Type type, List<Factor> factors) {
     return Exprs.cast(multiply(factors), type);
   }
 
-  private static void split(Expr expr, boolean divides, List<Factor> factors) {
+  private static void split(Expr expr, boolean divides, Function<Expr, Range> leaves, List<Factor> factors) {
     String name =
         expr instanceof Expr.Call call && call.operator() instanceof Operator.Scalar scalar
             ? scalar.name()
             : "";
     if (name.equals("*") || (name.equals("/") && !divides)) {
-      split(expr.arg(0), divides, factors);
-      split(expr.arg(1), divides || name.equals("/"), factors);
+      split(expr.arg(0), divides, leaves, factors);
+      split(expr.arg(1), divides || name.equals("/"), leaves, factors);
     } else if (name.equals("cast")
         && expr.type() == Type.DOUBLE
         && expr.arg(0).type() == Type.INTEGER) {
-      split(expr.arg(0), divides, factors);
+      split(expr.arg(0), divides, leaves, factors);
     } else if (!expr.equals(Expr.ONE)) {
-      factors.add(new Factor(expr, divides, true));
+      factors.add(new Factor(expr, divides, true, leaves));
     }
   }
 
-  private static boolean isExact(Kind kind, List<Factor> factors, Function<Expr, Range> leaves) {
-    double bound = 1;
+  private static boolean isExact(Kind kind, List<Factor> factors) { double bound = 1;
     for (Factor factor : factors) {
-      Range range = Range.of(factor.expr, leaves);
-      range = factor.divides ? range.reciprocal() : range;
+      Range range = factor.range;
       if ((kind == Kind.MIN || kind == Kind.MAX) && range.low() < 0) {
         return false;
       }

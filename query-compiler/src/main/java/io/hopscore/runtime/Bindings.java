@@ -67,7 +67,11 @@ public record Bindings(
     return new IdGroups(dictionary(dictionary).size(), denseGroups, job);
   }
 
-  public ValueGroups valueGroups() {
+  public Edges edges() {
+ return new Edges(job);
+}
+
+public ValueGroups valueGroups() {
     return new ValueGroups(job);
   }
 }

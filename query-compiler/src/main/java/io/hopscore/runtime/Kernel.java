@@ -26,12 +26,19 @@ public abstract class Kernel {
   /** When pushing, the frontier's row. */
   protected int entity;
 
-  /** When pushing or pulling, the window's first target, and a 1 for each target reached. */
+  /** The id that the first of some dense accumulators is for. */
   protected int low;
 
+  /** A flag or a small count for each of those ids. */
   protected byte[] reached = {};
 
-  /** When pulling, a bit for each id that is in the frontier. */
+  /** Whether one of those counts has passed 127. */
+  protected boolean outgrown;
+
+  /** Where each row goes, if the output is binned. */
+  protected @Nullable Bins bins;
+
+/** When pulling, a bit for each id that is in the frontier. */
   protected long[] frontier = {};
 
   private final Job job;
@@ -64,7 +71,17 @@ public abstract class Kernel {
     reached = reachedTargets;
   }
 
-  public final void setEntity(int row) {
+  /** Whether a count has not fitted its byte, which makes the kernel's results useless. */
+  public final boolean hasOutgrownBytes() {
+    return outgrown;
+  }
+
+public final void setBins(Bins places) {
+    bins = places;
+    reserve(places.rows());
+  }
+
+public final void setEntity(int row) {
     entity = row;
   }
 

@@ -215,7 +215,19 @@ public final class Vector {
     return found;
   }
 
-  /** Makes the first entries fresh again. */
+  /** A number that depends on an entry from each cache line of longs or doubles in a range. */
+  public long sample(int from, int to) {
+    long bits = 0;
+    for (int row = from; row < to && row < longs.length; row += 8) {
+      bits += longs[row];
+    }
+    for (int row = from; row < to && row < doubles.length; row += 8) {
+      bits += Double.doubleToRawLongBits(doubles[row]);
+    }
+    return bits;
+  }
+
+/** Makes the first entries fresh again. */
   public void clear(int count) {
     switch (storage) {
       case IDS -> Arrays.fill(ids, 0, count, 0);

@@ -1,0 +1,120 @@
+package io.hopscore.operator;
+
+import java.util.Arrays;
+import io.hopscore.runtime.Batch;
+import java.util.function.Consumer;
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Kernel;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.runtime.Vector;
+import static java.util.Objects.requireNonNull;
+import io.hopscore.codegen.KernelSpec.Tally;
+
+/** One thread's dense accumulators for a range of ids of the one grouping key, and their kernel. */
+final class Accumulators {
+  private static final int ROWS_PER_SCAN = Kernel.BATCH_ROWS;
+  // While no bound is known, rows are passed on in small batches, so that the heap soon gives one.
+  private static final int ROWS_PER_FIRST_SCAN = 1 << 11;
+
+  /** A bound on one of the output's columns. */
+  record Cutoff(int column, Bound bound) {}
+
+  private final Kernel kernel;
+  private final Tally tally;
+  private final int witness;
+  private final byte[] reached;
+  private final int[] found;
+  private final Batch out;
+  private int low;
+  private int ids;
+
+  // Keeps the JIT from dropping the reads.
+  @SuppressWarnings("UnusedVariable")
+  private long fetched;
+
+  Accumulators(KernelBuilder.Built built, int mostIds) {
+    Job job = built.bindings().job();
+    int room = (mostIds + 7) & ~7;
+    kernel = built.newKernel();
+    tally = built.spec().tally();
+    witness = built.spec().witness();
+    job.reserve(tally == Tally.WITNESS ? 0 : room);
+    reached = new byte[tally == Tally.WITNESS ? 0 : room];
+    found = job.newInts(Math.min(room, ROWS_PER_SCAN));
+    out = new Batch(built.outputs(), job);
+    if (tally != Tally.BYTES) {
+      kernel.reserve(room);
+    }
+  }
+
+  /** The kernel, ready to accumulate for the ids in {@code [from, to)}. */
+  Kernel begin(int from, int to) {
+    low = from;
+    ids = (to - from + 7) & ~7;
+    kernel.setWindow(low, reached);
+    return kernel;
+  }
+
+  /** Reads some accumulators in order, which brings them into the cache faster than updates would. */
+  void fetch(int from, int to) {
+    Batch sums = kernel.result();
+    for (int column = 0; column < sums.width(); column++) {
+      fetched += sums.vector(column).sample(from, to);
+    }
+  }
+
+/** Passes on the groups that were reached, in the order of their ids, and starts afresh. */
+  void drain(@Nullable Cutoff cutoff, Consumer<Batch> sink) {
+    Batch sums = kernel.result();
+    for (int from = 0, to; from < ids; from = to) {
+      boolean unbounded = cutoff != null && from + low < ROWS_PER_SCAN && !cutoff.bound.isSet();
+      to = Math.min(ids, from + (unbounded ? ROWS_PER_FIRST_SCAN : ROWS_PER_SCAN));
+      int count = list(sums, from, to, cutoff);
+      out.reserve(count);
+      out.setSize(count);
+      int[] keys = out.vector(0).ids();
+      for (int i = 0; i < count; i++) {
+        keys[i] = low + found[i];
+      }
+      if (tally == Tally.BYTES) {
+        widen(out.vector(1).longs(), count);
+      }
+      for (int column = 0; tally != Tally.BYTES && column < sums.width(); column++) {
+        out.vector(column + 1).gather(sums.vector(column), found, count);
+      }
+      if (count > 0) {
+        sink.accept(out);
+      }
+    }
+    for (int column = 0; tally != Tally.BYTES && column < sums.width(); column++) {
+      sums.vector(column).clear(ids);
+    }
+    Arrays.fill(reached, (byte) 0);
+  }
+
+  private int list(Batch sums, int from, int to, @Nullable Cutoff cutoff) {
+    boolean onWitness = cutoff != null && cutoff.column == witness + 1;
+    long least = onWitness ? Math.max(1, requireNonNull(cutoff).bound.lowest()) : 1;
+    if (tally == Tally.WITNESS) {
+      Vector sum = sums.vector(witness);
+      return sum.storage() == Vector.Storage.LONGS
+          ? Selection.atLeast(sum.longs(), from, to, least, found)
+          : Selection.atLeast(sum.doubles(), from, to, least, found);
+    }
+    if (tally == Tally.BYTES || cutoff == null || cutoff.column == 0 || !cutoff.bound.isSet()) {
+      return Selection.atLeast(reached, from, to, tally == Tally.BYTES ? least : 1, found);
+    }
+    int count = 0;
+    for (int i = 0, passed = cutoff.bound.select(sums.vector(cutoff.column - 1), from, to, found); i < passed; i++) {
+      found[count] = found[i];
+      count += reached[found[i]];
+    }
+    return count;
+  }
+
+  private void widen(long[] counts, int count) {
+    for (int i = 0; i < count; i++) {
+      counts[i] = reached[found[i]];
+    }
+  }
+}
