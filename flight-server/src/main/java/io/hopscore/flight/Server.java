@@ -1,6 +1,5 @@
 package io.hopscore.flight;
 
-import org.jspecify.annotations.Nullable;
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.grpc.Metadata;
@@ -19,6 +18,7 @@ import org.apache.arrow.flight.FlightServer;
 import org.apache.arrow.flight.Location;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
+import org.jspecify.annotations.Nullable;
 
 /** Serves an {@link Engine} over Arrow Flight. */
 public final class Server implements AutoCloseable {
@@ -36,13 +36,23 @@ public final class Server implements AutoCloseable {
   public Server(Engine engine, String host, int port) {
     this.host = host;
     calls = new Calls(engine, allocator, threads);
-    Consumer<NettyServerBuilder> transport = builder -> builder.intercept(new DeltaGuard()).directExecutor().callExecutor(new ServerCallExecutorSupplier() {
-      // DoGet hands its work to a thread itself, so it is spared a second hand-over.
-      @Override
-      public <Q, R> java.util.concurrent.@Nullable Executor getExecutor(ServerCall<Q, R> call, Metadata headers) {
-        return "DoGet".equals(call.getMethodDescriptor().getBareMethodName()) ? null : threads;
-      }
-    });
+    Consumer<NettyServerBuilder> transport =
+        builder ->
+            builder
+                .intercept(new DeltaGuard())
+                .directExecutor()
+                .callExecutor(
+                    new ServerCallExecutorSupplier() {
+                      // DoGet hands its work to a thread itself, so it is spared a second
+                      // hand-over.
+                      @Override
+                      public <Q, R> java.util.concurrent.@Nullable Executor getExecutor(
+                          ServerCall<Q, R> call, Metadata headers) {
+                        return "DoGet".equals(call.getMethodDescriptor().getBareMethodName())
+                            ? null
+                            : threads;
+                      }
+                    });
     try {
       flight =
           FlightServer.builder(allocator, Location.forGrpcInsecure(host, port), calls)

@@ -155,6 +155,9 @@ final class CsvFile {
 
     @Override
     protected Row buildRecord() {
+      if (row.fields.isEmpty()) {
+        row.fields.add(null);
+      }
       return row;
     }
   }

@@ -18,7 +18,6 @@ import io.hopscore.store.Column;
 import io.hopscore.store.Table;
 import io.hopscore.store.TableData;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -170,7 +169,13 @@ public final class TableBuilder {
       long nulls = counts[Dictionary.NULL];
       double skew = distinct == 0 ? 1 : squares * distinct / (rows - nulls) / (rows - nulls);
       Field field = fields.get(column);
-      return new Column(ArrowTypes.typeOf(field), dictionary, nulls, distinct, skew, Declarations.encoding(field));
+      return new Column(
+          ArrowTypes.typeOf(field),
+          dictionary,
+          nulls,
+          distinct,
+          skew,
+          Declarations.encoding(field));
     }
   }
 

@@ -13,4 +13,9 @@ import org.jspecify.annotations.Nullable;
  * @param encoding the one that the user asked for, if any
  */
 public record Column(
-    Type type, Dictionary dictionary, long nulls, long distinct, double skew, @Nullable Encoding encoding) {}
+    Type type,
+    Dictionary dictionary,
+    long nulls,
+    long distinct,
+    double skew,
+    @Nullable Encoding encoding) {}

@@ -39,7 +39,8 @@ final class TableCodec {
           .addColumnsBuilder()
           .setDictionary(dictionaries.indexOf(column.dictionary()))
           .setNulls(column.nulls())
-          .setDistinct(column.distinct()).setSkew(column.skew())
+          .setDistinct(column.distinct())
+          .setSkew(column.skew())
           .setEncoding(label(column.encoding()));
     }
     dictionaries.forEach(dictionary -> table.addDictionaries(describe(dictionary)));
@@ -82,7 +83,8 @@ final class TableCodec {
               ArrowTypes.typeOf(schema.getFields().get(columns.size())),
               dictionaries.get(column.getDictionary()),
               column.getNulls(),
-              column.getDistinct(), column.getSkew(),
+              column.getDistinct(),
+              column.getSkew(),
               encoding(column.getEncoding())));
     }
     return List.copyOf(columns);

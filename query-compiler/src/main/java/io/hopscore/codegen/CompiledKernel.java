@@ -23,6 +23,19 @@ public final class CompiledKernel {
   private static final Pattern TOO_LARGE =
       Pattern.compile("grows beyond 64 KB|grown past JVM limit");
 
+  // Janino tries each variable's name as a class's, and a miss would search every jar.
+  private static final ClassLoader PARENT =
+      new ClassLoader(Kernel.class.getClassLoader()) {
+        @Override
+        protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+          int dot = name.lastIndexOf('.');
+          if (dot < 0 || !Character.isUpperCase(name.charAt(dot + 1))) {
+            throw new ClassNotFoundException(name);
+          }
+          return super.loadClass(name, resolve);
+        }
+      };
+
   private final String source;
   private final List<Yield> yields;
   private final Constructor<? extends Kernel> constructor;
@@ -36,7 +49,7 @@ public final class CompiledKernel {
     yields = writer.yields();
     try {
       SimpleCompiler compiler = new SimpleCompiler();
-      compiler.setParentClassLoader(Kernel.class.getClassLoader());
+      compiler.setParentClassLoader(PARENT);
       compiler.cook(source);
       constructor =
           compiler

@@ -141,7 +141,7 @@ final class ExpressionWriter {
     }
     return switch (Vector.Storage.of(left.type(), false)) {
       case DOUBLES -> "Maths.equal(" + left.code() + ", " + right.code() + ")";
-      case TEXTS -> "java.util.Objects.equals(" + left.code() + ", " + right.code() + ")";
+      case TEXTS -> "Objects.equals(" + left.code() + ", " + right.code() + ")";
       case IDS, LONGS -> "(" + left.code() + " == " + right.code() + ")";
     };
   }
@@ -154,7 +154,7 @@ final class ExpressionWriter {
     }
     String set =
         value.type() == Type.TEXT
-            ? kernel.constant("java.util.Set", name, "in.parameters().textSet(" + list.slot() + ")")
+            ? kernel.constant("Set", name, "in.parameters().textSet(" + list.slot() + ")")
             : kernel.constant(
                 "LongOpenHashSet",
                 name,

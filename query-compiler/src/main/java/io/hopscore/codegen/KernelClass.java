@@ -1,22 +1,48 @@
 package io.hopscore.codegen;
 
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.RangeDictionary;
+import io.hopscore.dictionary.SortedDictionary;
+import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.dictionary.Translation;
+import io.hopscore.encoding.BitPackedReader;
+import io.hopscore.encoding.BitmapReader;
+import io.hopscore.encoding.BlockPackedReader;
+import io.hopscore.encoding.GapCodedReader;
+import io.hopscore.encoding.HuffmanReader;
+import io.hopscore.encoding.IdReader;
+import io.hopscore.encoding.PlainReader;
+import io.hopscore.fragment.KeyReader;
+import io.hopscore.fragment.Offsets;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Bindings;
+import io.hopscore.runtime.Casts;
+import io.hopscore.runtime.Edges;
+import io.hopscore.runtime.IdGroups;
+import io.hopscore.runtime.Kernel;
+import io.hopscore.runtime.Maths;
+import io.hopscore.runtime.Texts;
+import io.hopscore.runtime.Times;
+import io.hopscore.runtime.ValueGroups;
+import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
+import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** The parts of a kernel's class while they are being written, and the names in use. */
 final class KernelClass {
   private static final String TEMPLATE =
       """
-      import io.hopscore.core.*;
-      import io.hopscore.dictionary.*;
-      import io.hopscore.encoding.*;
-      import io.hopscore.fragment.*;
-      import io.hopscore.runtime.*;
-      import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
-      import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
-
       public final class %1$s extends Kernel {
       %2$s
         public %1$s(Bindings in) {
@@ -30,13 +56,46 @@ final class KernelClass {
       %5$s%6$s  }
       }
       """;
+  private static final Pattern CLASS_NAME = Pattern.compile("\\b[A-Z]\\w+");
+  private static final Map<String, String> IMPORTS =
+      Stream.of(
+              Type.class,
+              DoubleKeys.class,
+              RangeDictionary.class,
+              SortedDictionary.class,
+              TextDictionary.class,
+              Translation.class,
+              IdReader.class,
+              PlainReader.class,
+              BitPackedReader.class,
+              BlockPackedReader.class,
+              BitmapReader.class,
+              GapCodedReader.class,
+              HuffmanReader.class,
+              KeyReader.class,
+              Offsets.class,
+              Kernel.class,
+              Bindings.class,
+              Batch.class,
+              Edges.class,
+              IdGroups.class,
+              ValueGroups.class,
+              Maths.class,
+              Texts.class,
+              Casts.class,
+              Times.class,
+              IntOpenHashSet.class,
+              LongOpenHashSet.class,
+              Objects.class,
+              Set.class)
+          .collect(
+              Collectors.toMap(Class::getSimpleName, type -> "import " + type.getName() + ";\n"));
   private static final int LONGEST_NAME = 40;
 
   /** Statements at the top of {@code run}, before its loops. */
   final Source prologue = new Source(2);
 
   final Source body = new Source(2);
-
 
   private final Source fields = new Source(1);
   private final Source constructor = new Source(2);
@@ -94,6 +153,12 @@ final class KernelClass {
   }
 
   String render(String className) {
-    return TEMPLATE.formatted(className, fields, constructor, attach, prologue, body);
+    String code = TEMPLATE.formatted(className, fields, constructor, attach, prologue, body);
+    // Janino would search every package of an import on demand for every name, which is slow.
+    Set<String> imports = new TreeSet<>();
+    for (Matcher word = CLASS_NAME.matcher(code); word.find(); ) {
+      Optional.ofNullable(IMPORTS.get(word.group())).ifPresent(imports::add);
+    }
+    return String.join("", imports) + "\n" + code;
   }
 }

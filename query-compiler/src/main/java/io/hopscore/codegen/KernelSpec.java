@@ -15,7 +15,10 @@ import java.util.Map;
  * @param dictionaries the classes of the dictionaries, by number
  */
 public record KernelSpec(
-    Loop loop, Tally tally, int witness, List<Step> steps,
+    Loop loop,
+    Tally tally,
+    int witness,
+    List<Step> steps,
     Map<Expr.Ref, Read> columns,
     List<Class<?>> dictionaries,
     Output output) {
@@ -29,7 +32,7 @@ public record KernelSpec(
     PIPELINE,
     /** The same loops, with each row put in the bin of its first column. */
     BINS,
-/** From one entity of the frontier into one window of targets. */
+    /** From one entity of the frontier into one window of targets. */
     PUSH,
     /** From one window of targets back into the frontier, through the reverse index. */
     PULL
@@ -43,19 +46,21 @@ public record KernelSpec(
     FLAGS,
     /** By a sum that every path makes positive. */
     WITNESS,
-    /** The only aggregate is such a sum, and it is kept in that byte. Past 127 the kernel gives up. */
+    /**
+     * The only aggregate is such a sum, and it is kept in that byte. Past 127 the kernel gives up.
+     */
     BYTES
   }
 
-/** How a step visits its rows. */
+  /** How a step visits its rows. */
   public enum Walk {
     /** A block at a time. */
     BLOCKS,
     /** A row at a time. */
     ROWS,
     /** Through {@link Edges}: the first hop from a batch, into short fragments. */
- LISTED,
-/** The one row whose number follows from the key. */
+    LISTED,
+    /** The one row whose number follows from the key. */
     DIRECT
   }
 

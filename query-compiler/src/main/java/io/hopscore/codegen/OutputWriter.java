@@ -16,8 +16,8 @@ final class OutputWriter {
   private final ExpressionWriter expressions;
   private final Source body;
   private final Output output;
-private final boolean binned;
-private final KernelSpec.Tally tally;
+  private final boolean binned;
+  private final KernelSpec.Tally tally;
   private final List<CompiledKernel.Yield> yields = new ArrayList<>();
 
   OutputWriter(KernelSpec spec, KernelClass kernel, ExpressionWriter expressions) {
@@ -25,8 +25,8 @@ private final KernelSpec.Tally tally;
     this.expressions = expressions;
     this.body = kernel.body;
     this.output = spec.output();
-this.tally = spec.tally();
-this.binned = spec.loop() == KernelSpec.Loop.BINS;
+    this.tally = spec.tally();
+    this.binned = spec.loop() == KernelSpec.Loop.BINS;
   }
 
   /** The forms of the output's columns, once they have been written. */
@@ -43,7 +43,12 @@ this.binned = spec.loop() == KernelSpec.Loop.BINS;
     switch (output.mode()) {
       case ROWS -> {
         if (binned) {
-          store(kernel.local(body, "int", "place", "bins.place(" + expressions.value(output.columns().get(0)).id() + ")"));
+          store(
+              kernel.local(
+                  body,
+                  "int",
+                  "place",
+                  "bins.place(" + expressions.value(output.columns().get(0)).id() + ")"));
         } else {
           append();
         }
@@ -117,10 +122,12 @@ this.binned = spec.loop() == KernelSpec.Loop.BINS;
       Value value = expressions.value(column);
       Target target = target("column", value.type(), value.dictionary(), value.nullable());
       String stored = Logic.choose(value.isNull(), Value.zero(value.type()), value.code());
-      body.line("%s[%s] = %s;", target.values, row, value.isCoded() ? value.id() : Logic.bare(stored));
+      body.line(
+          "%s[%s] = %s;", target.values, row, value.isCoded() ? value.id() : Logic.bare(stored));
       if (!target.valid.isEmpty()) {
         body.line("%s[%s] = %s;", target.valid, row, Logic.bare(Logic.not(value.isNull())));
-      }}
+      }
+    }
   }
 
   private void update(String group) {
@@ -184,7 +191,8 @@ this.binned = spec.loop() == KernelSpec.Loop.BINS;
   private record Target(String values, String valid) {}
 
   private Target target(String name, Type type, int dictionary, boolean nullable) {
-    String vector = "out.vector(" + (yields.size() - (tally == KernelSpec.Tally.NONE ? 0 : 1)) + ").";
+    String vector =
+        "out.vector(" + (yields.size() - (tally == KernelSpec.Tally.NONE ? 0 : 1)) + ").";
     String numbered = name + yields.size();
     yields.add(new CompiledKernel.Yield(type, dictionary, nullable));
     Vector.Storage storage = Vector.Storage.of(type, dictionary != KernelSpec.UNCODED);

@@ -122,9 +122,14 @@ final class StepWriter {
               () -> {
                 source.writeRow("next");
                 source.writeFilters();
-                String id = local("int", "key", Logic.bare(expressions.idIn(key.dictionary(), key.value())));
+                String id =
+                    local(
+                        "int", "key", Logic.bare(expressions.idIn(key.dictionary(), key.value())));
                 skipUnless("(" + id + " != 0)");
-                withRange(List.of(id), ALWAYS, (from, to) -> body.line("%s.add(next, %s, %s);", edges, from, to));
+                withRange(
+                    List.of(id),
+                    ALWAYS,
+                    (from, to) -> body.line("%s.add(next, %s, %s);", edges, from, to));
               });
           String sources = local("int[]", "sources", edges + ".sources()");
           String rows = local("int[]", "rows", edges + ".rows()");
@@ -141,7 +146,7 @@ final class StepWriter {
         });
   }
 
-private void writeSearch(String from, String to, String found) {
+  private void writeSearch(String from, String to, String found) {
     String row = kernel.name(step.name() + "_row");
     body.block(
         "for (int %s = %s; %1$s < %s && !%s; %1$s++)".formatted(row, from, to, found),
@@ -301,10 +306,7 @@ private void writeSearch(String from, String to, String found) {
           String name = step.name() + "_" + read.name();
           String getter = storage.name().toLowerCase(Locale.ROOT) + "()";
           String entry =
-              kernel.hoisted( type + "[]", name + "_column", vector + getter)
-                  + "["
-                  + row
-                  + "]";
+              kernel.hoisted(type + "[]", name + "_column", vector + getter) + "[" + row + "]";
           if (storage == Vector.Storage.IDS) {
             bindId(ref, read, Logic.choose(padding, "0", entry));
             return;
@@ -318,8 +320,7 @@ private void writeSearch(String from, String to, String found) {
           if (read.nullable() && storage == Vector.Storage.TEXTS) {
             isNull = "(" + value + " == null)";
           } else if (read.nullable()) {
-            String valid =
-                kernel.hoisted( "boolean[]", name + "_valid", vector + "valid()");
+            String valid = kernel.hoisted("boolean[]", name + "_valid", vector + "valid()");
             isNull = Logic.any(List.of(padding, "!" + valid + "[" + row + "]"));
           }
           expressions.bind(ref, Value.of(ref.type(), value, isNull));

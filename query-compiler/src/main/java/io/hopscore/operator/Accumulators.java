@@ -1,14 +1,15 @@
 package io.hopscore.operator;
 
-import java.util.Arrays;
-import io.hopscore.runtime.Batch;
-import java.util.function.Consumer;
-import io.hopscore.memory.Job;
-import io.hopscore.runtime.Kernel;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.runtime.Vector;
 import static java.util.Objects.requireNonNull;
+
 import io.hopscore.codegen.KernelSpec.Tally;
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Kernel;
+import io.hopscore.runtime.Vector;
+import java.util.Arrays;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One thread's dense accumulators for a range of ids of the one grouping key, and their kernel. */
 final class Accumulators {
@@ -55,7 +56,9 @@ final class Accumulators {
     return kernel;
   }
 
-  /** Reads some accumulators in order, which brings them into the cache faster than updates would. */
+  /**
+   * Reads some accumulators in order, which brings them into the cache faster than updates would.
+   */
   void fetch(int from, int to) {
     Batch sums = kernel.result();
     for (int column = 0; column < sums.width(); column++) {
@@ -63,7 +66,7 @@ final class Accumulators {
     }
   }
 
-/** Passes on the groups that were reached, in the order of their ids, and starts afresh. */
+  /** Passes on the groups that were reached, in the order of their ids, and starts afresh. */
   void drain(@Nullable Cutoff cutoff, Consumer<Batch> sink) {
     Batch sums = kernel.result();
     for (int from = 0, to; from < ids; from = to) {
@@ -105,7 +108,9 @@ final class Accumulators {
       return Selection.atLeast(reached, from, to, tally == Tally.BYTES ? least : 1, found);
     }
     int count = 0;
-    for (int i = 0, passed = cutoff.bound.select(sums.vector(cutoff.column - 1), from, to, found); i < passed; i++) {
+    for (int i = 0, passed = cutoff.bound.select(sums.vector(cutoff.column - 1), from, to, found);
+        i < passed;
+        i++) {
       found[count] = found[i];
       count += reached[found[i]];
     }

@@ -1,12 +1,14 @@
 package io.hopscore.operator;
 
 import io.hopscore.core.DoubleKeys;
-import io.hopscore.plan.Stage;
 import io.hopscore.core.Type;
+import io.hopscore.plan.Stage;
 import io.hopscore.runtime.Vector;
+
 /**
- * The first sort key of the worst row in a full top-k heap. A row that is strictly worse in it cannot
- * enter, so such rows can be dropped early, and without the heap's lock. It only ever tightens.
+ * The first sort key of the worst row in a full top-k heap. A row that is strictly worse in it
+ * cannot enter, so such rows can be dropped early, and without the heap's lock. It only ever
+ * tightens.
  */
 public interface Bound {
   /** The least {@link Vector#rank} that may still enter. */
@@ -47,7 +49,9 @@ public interface Bound {
     return switch (vector.storage()) {
       case IDS -> Selection.between(vector.ids(), from, to, low, high, rows);
       case LONGS -> Selection.between(vector.longs(), from, to, low, high, rows);
-      case DOUBLES -> Selection.between(vector.doubles(), from, to, DoubleKeys.value(low), DoubleKeys.value(high), rows);
+      case DOUBLES ->
+          Selection.between(
+              vector.doubles(), from, to, DoubleKeys.value(low), DoubleKeys.value(high), rows);
       case TEXTS -> throw new IllegalStateException("texts have no rank");
     };
   }

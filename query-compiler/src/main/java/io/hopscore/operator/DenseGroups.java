@@ -1,18 +1,18 @@
 package io.hopscore.operator;
 
+import io.hopscore.operator.Accumulators.Cutoff;
 import io.hopscore.runtime.Bins;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
-import io.hopscore.operator.Accumulators.Cutoff;
 
 /**
  * The groups of each range of a pipeline's source, in accumulators for every id of their one key.
  *
  * @param adder the kernel that updates the accumulators
- * @param binner if not null, the kernel that follows the paths, and puts them in {@link Bins} for the
- *     adder. Otherwise the adder follows them itself.
+ * @param binner if not null, the kernel that follows the paths, and puts them in {@link Bins} for
+ *     the adder. Otherwise the adder follows them itself.
  */
 record DenseGroups(
     KernelBuilder.Built adder,
@@ -32,7 +32,8 @@ record DenseGroups(
 
   @Override
   public Rows bounded(int column, Bound bound) {
-    return new DenseGroups(adder, binner, source, ids, windowIds, parts, estimate, new Cutoff(column, bound));
+    return new DenseGroups(
+        adder, binner, source, ids, windowIds, parts, estimate, new Cutoff(column, bound));
   }
 
   @Override

@@ -39,7 +39,7 @@ final class DerivedInput implements Input {
     return execution.isDry();
   }
 
-/** The rows, streamed unless they are held already. */
+  /** The rows, streamed unless they are held already. */
   Rows stream() {
     return batch == null || execution.isDry() ? source : new HeldRows(batch, execution.job());
   }
@@ -80,7 +80,8 @@ final class DerivedInput implements Input {
     return 1;
   }
 
-@Override public boolean isKey(int column) {
+  @Override
+  public boolean isKey(int column) {
     return key.isPresent() && Set.of(column).containsAll(key.get());
   }
 

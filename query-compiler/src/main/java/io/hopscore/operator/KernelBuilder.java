@@ -1,7 +1,5 @@
 package io.hopscore.operator;
 
-import io.hopscore.plan.Atom;
-import io.hopscore.plan.Output;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -14,8 +12,10 @@ import io.hopscore.encoding.IdReader;
 import io.hopscore.encoding.PlainReader;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
+import io.hopscore.plan.Atom;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Hop;
+import io.hopscore.plan.Output;
 import io.hopscore.plan.Stage;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
@@ -75,8 +75,6 @@ final class KernelBuilder {
     }
     return indexes.get(0);
   }
-
-  
 
   /** A spreading stage's kernel, over an index by its key to push, or by its target to pull. */
   Built window(Loop loop, KernelSpec.Tally tally, Index index) {
@@ -199,7 +197,7 @@ final class KernelBuilder {
   }
 
   /** The output must read no column that the stage's own does not. */
-Built build(Loop loop, KernelSpec.Tally tally, Output output) {
+  Built build(Loop loop, KernelSpec.Tally tally, Output output) {
     Map<Expr.Ref, KernelSpec.Read> columns = new HashMap<>();
     for (int i = 0; i < steps.size(); i++) {
       Input input = input(steps.get(i).atom());
@@ -224,8 +222,18 @@ Built build(Loop loop, KernelSpec.Tally tally, Output output) {
     CompiledKernel kernel = execution.kernels().get(spec);
     List<Form> outputs = kernel.outputs(dictionaries);
     List<Form> written = outputs.subList(tally == KernelSpec.Tally.NONE ? 0 : 1, outputs.size());
-    return new Built(spec, kernel, outputs,
-        new Bindings(indexes, held, dictionaries, execution.parameters(), written, execution.tuning().denseGroups(), execution.job()));
+    return new Built(
+        spec,
+        kernel,
+        outputs,
+        new Bindings(
+            indexes,
+            held,
+            dictionaries,
+            execution.parameters(),
+            written,
+            execution.tuning().denseGroups(),
+            execution.job()));
   }
 
   private int number(@Nullable Dictionary dictionary) {

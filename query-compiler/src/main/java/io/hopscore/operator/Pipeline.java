@@ -1,30 +1,31 @@
 package io.hopscore.operator;
 
-import java.util.function.UnaryOperator;
-import io.hopscore.plan.Aggregate;
-import java.util.ArrayList;
-import io.hopscore.runtime.Batch;
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.codegen.KernelSpec.Loop;
+import io.hopscore.codegen.KernelSpec.Tally;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.plan.Expr;
-import io.hopscore.runtime.Form;
-import java.util.HashSet;
-import io.hopscore.plan.Hop;
 import io.hopscore.memory.Job;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Hop;
+import io.hopscore.plan.Output;
+import io.hopscore.plan.Stage;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
+import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import io.hopscore.plan.Output;
 import java.util.Set;
-import io.hopscore.plan.Stage;
-import static java.util.Objects.requireNonNull;
-import io.hopscore.codegen.KernelSpec.Tally;
-import io.hopscore.codegen.KernelSpec.Loop;
+import java.util.function.UnaryOperator;
 
 /**
- * Runs a stage path by path, as nested loops with no table between them. An aggregate is computed for
- * fixed ranges of the source, which are merged in order, so a sum never depends on the scheduling.
+ * Runs a stage path by path, as nested loops with no table between them. An aggregate is computed
+ * for fixed ranges of the source, which are merged in order, so a sum never depends on the
+ * scheduling.
  */
 final class Pipeline {
   private static final int MOST_PARTS = 1 << 20;
@@ -70,7 +71,8 @@ final class Pipeline {
         && stage.output().mode() == Output.Mode.ROWS
         && inputs.get(first.atom()) instanceof DerivedInput derived
         && columns.stream().allMatch(Expr.Ref.class::isInstance)) {
-      return derived.stream().columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
+      return derived.stream()
+          .columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
     }
     return new Pipeline(stage, inputs, execution).open(false);
   }
@@ -81,7 +83,8 @@ final class Pipeline {
       KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
       return explained(new Paths(built, source), "", built);
     }
-    double worthwhile = Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
+    double worthwhile =
+        Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
     int most = (int) Math.min(Math.min(worthwhile, MOST_GROUPING_PARTS), (double) source.units());
     // An odd number would leave cores idle for the last part.
     int parts = merging || execution.isDry() ? 1 : Integer.highestOneBit(Math.max(1, most));
@@ -93,42 +96,69 @@ final class Pipeline {
     DenseGroups rows =
         !merging && ids > (long) CACHED_WINDOWS * windowIds && paths >= ids
             ? binned(ids, parts)
-            : new DenseGroups(builder.build(Loop.PIPELINE, KernelBuilder.tally(stage), stage.output()), null, source, ids, windowIds, parts, groups(), null);
+            : new DenseGroups(
+                builder.build(Loop.PIPELINE, KernelBuilder.tally(stage), stage.output()),
+                null,
+                source,
+                ids,
+                windowIds,
+                parts,
+                groups(),
+                null);
     KernelBuilder.Built binner = rows.binner();
     return parts > 1
         ? merge(rows.collect(job))
-        : explained(rows, (binner == null ? "," : ", through bins,") + " into dense accumulators", binner == null ? rows.adder() : binner);
+        : explained(
+            rows,
+            (binner == null ? "," : ", through bins,") + " into dense accumulators",
+            binner == null ? rows.adder() : binner);
   }
 
   private Rows hashed(int parts) {
     KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
     HashedGroups rows = new HashedGroups(built, parts);
     if (execution.isDry()) {
-      return explained(rows, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
+      return explained(
+          rows, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
     }
-    return parts > 1 ? merge(rows.collect(job)) : new HeldRows(rows.groups(source.feeder(), 0), job);
+    return parts > 1
+        ? merge(rows.collect(job))
+        : new HeldRows(rows.groups(source.feeder(), 0), job);
   }
 
   private DenseGroups binned(int ids, int parts) {
-    List<Expr> columns = stage.output().exprs().stream().filter(expr -> !expr.equals(Expr.ONE)).distinct().toList();
+    List<Expr> columns =
+        stage.output().exprs().stream().filter(expr -> !expr.equals(Expr.ONE)).distinct().toList();
     KernelBuilder.Built binner = builder.build(Loop.BINS, Tally.NONE, Output.rows(columns));
-    UnaryOperator<Expr> inBin = expr -> expr.equals(Expr.ONE) ? expr : new Expr.Ref(0, columns.indexOf(expr), expr.type());
+    UnaryOperator<Expr> inBin =
+        expr -> expr.equals(Expr.ONE) ? expr : new Expr.Ref(0, columns.indexOf(expr), expr.type());
     Output output =
         Output.groups(
             List.of(inBin.apply(columns.get(0))),
-            stage.output().aggregates().stream().map(each -> new Aggregate(each.kind(), inBin.apply(each.argument()))).toList());
+            stage.output().aggregates().stream()
+                .map(each -> new Aggregate(each.kind(), inBin.apply(each.argument())))
+                .toList());
     KernelBuilder adder = over(new Batch(binner.outputs(), job), output).builder;
     return new DenseGroups(
-        adder.build(Loop.PIPELINE, KernelBuilder.tally(stage), output), binner, source, ids, execution.tuning().windowIds(), parts, groups(), null);
+        adder.build(Loop.PIPELINE, KernelBuilder.tally(stage), output),
+        binner,
+        source,
+        ids,
+        execution.tuning().windowIds(),
+        parts,
+        groups(),
+        null);
   }
 
   private Rows explained(Rows rows, String kind, KernelBuilder.Built built) {
-    return execution.explained(rows, () -> "Pipeline" + kind + Explanation.describe(stage, inputs), built.kernel());
+    return execution.explained(
+        rows, () -> "Pipeline" + kind + Explanation.describe(stage, inputs), built.kernel());
   }
 
   /** A pipeline that finishes this one's aggregates from some rows. */
   private Pipeline over(Batch rows, Output output) {
-    Stage rest = new Stage(List.of(Hop.all(0, rows.size())), output, false, stage.witness(), Map.of());
+    Stage rest =
+        new Stage(List.of(Hop.all(0, rows.size())), output, false, stage.witness(), Map.of());
     DerivedInput input = new DerivedInput(0, new HeldRows(rows, job), Optional.empty(), execution);
     return new Pipeline(rest, Map.of(0, input), execution);
   }
@@ -143,7 +173,9 @@ final class Pipeline {
       return 0;
     }
     Dictionary dictionary = input(key.atom()).form(key.column()).dictionary();
-    return dictionary != null && paths * SPARSEST_DENSE >= dictionary.size() ? dictionary.size() : 0;
+    return dictionary != null && paths * SPARSEST_DENSE >= dictionary.size()
+        ? dictionary.size()
+        : 0;
   }
 
   private Rows merge(Batch partial) {
@@ -151,7 +183,8 @@ final class Pipeline {
     stage.output().columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
     List<Aggregate> aggregates = new ArrayList<>();
     for (Aggregate aggregate : stage.output().aggregates()) {
-      aggregates.add(aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
+      aggregates.add(
+          aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
     }
     return over(partial, new Output(stage.output().mode(), keys, aggregates)).open(true);
   }
@@ -163,7 +196,10 @@ final class Pipeline {
     for (Expr.Ref ref : refs) {
       Input input = input(ref.atom());
       Dictionary dictionary = input.form(ref.column()).dictionary();
-      groups *= input.isStored() ? input.distinct(ref.column()) : dictionary == null ? paths : dictionary.size();
+      groups *=
+          input.isStored()
+              ? input.distinct(ref.column())
+              : dictionary == null ? paths : dictionary.size();
     }
     return Math.max(1, Math.min(groups, paths));
   }
@@ -200,7 +236,12 @@ final class Pipeline {
     Paths(KernelBuilder.Built built, SourceRows from) {
       super(
           built,
-          (int) Math.min((double) from.units(), from instanceof SourceRows.Streamed ? MOST_PARTS : Math.min(MOST_PARTS, Math.ceil(work / execution.tuning().partEdges()))));
+          (int)
+              Math.min(
+                  (double) from.units(),
+                  from instanceof SourceRows.Streamed
+                      ? MOST_PARTS
+                      : Math.min(MOST_PARTS, Math.ceil(work / execution.tuning().partEdges()))));
       this.from = from;
     }
 
@@ -213,10 +254,15 @@ final class Pipeline {
     public Rows bounded(int column, Bound bound) {
       Stage.Ceiling ceiling = stage.ceilings().get(column);
       if (from instanceof SourceRows.Streamed streamed) {
-        if (stage.output().columns().get(column) instanceof Expr.Ref ref && ref.atom() == stage.hops().get(0).atom()) {
-          return new Paths(built, new SourceRows.Streamed(streamed.input().bounded(ref.column(), bound)));
+        if (stage.output().columns().get(column) instanceof Expr.Ref ref
+            && ref.atom() == stage.hops().get(0).atom()) {
+          return new Paths(
+              built, new SourceRows.Streamed(streamed.input().bounded(ref.column(), bound)));
         } else if (ceiling != null) {
-          return new Paths(built, new SourceRows.Streamed(streamed.input().bounded(ceiling.column().column(), bound.under(ceiling))));
+          return new Paths(
+              built,
+              new SourceRows.Streamed(
+                  streamed.input().bounded(ceiling.column().column(), bound.under(ceiling))));
         }
       }
       return this;

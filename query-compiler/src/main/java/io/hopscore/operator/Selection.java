@@ -1,15 +1,16 @@
 package io.hopscore.operator;
 
-import java.nio.ByteOrder;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.nio.ByteOrder;
 
 /**
- * Lists the positions in {@code [from, to)} whose entries pass a test, and returns their number. The
- * loops for tests that few entries pass take eight at a time, and the others do not branch.
+ * Lists the positions in {@code [from, to)} whose entries pass a test, and returns their number.
+ * The loops for tests that few entries pass take eight at a time, and the others do not branch.
  */
 final class Selection {
-  private static final VarHandle WORDS = MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  private static final VarHandle WORDS =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
   private static final long EACH_BYTE = 0x0101010101010101L;
   private static final long TOP_BITS = 0x8080808080808080L;
 

@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows that a pipeline starts from, and their division into parts. */
 sealed interface SourceRows {
- int STREAMED_PARTS = 8;
+  int STREAMED_PARTS = 8;
 
   /** The number of source rows, perhaps estimated. */
   double rows();

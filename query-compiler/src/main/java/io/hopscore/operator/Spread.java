@@ -1,32 +1,33 @@
 package io.hopscore.operator;
 
-import io.hopscore.plan.Aggregate;
-import io.hopscore.runtime.Batch;
-import io.hopscore.dictionary.Dictionary;
-import io.hopscore.plan.Expr;
-import java.util.function.Function;
-import io.hopscore.plan.Hop;
-import io.hopscore.encoding.IdReader;
-import io.hopscore.fragment.Index;
-import io.hopscore.runtime.Kernel;
-import io.hopscore.fragment.Layout;
-import java.util.List;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.fragment.Offsets;
-import io.hopscore.plan.Stage;
-import java.util.function.Supplier;
-import io.hopscore.core.Type;
-import io.hopscore.runtime.Vector;
 import static java.util.Objects.requireNonNull;
+
 import io.hopscore.codegen.KernelSpec.Loop;
 import io.hopscore.codegen.KernelSpec.Tally;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.encoding.IdReader;
+import io.hopscore.fragment.Index;
+import io.hopscore.fragment.Layout;
+import io.hopscore.fragment.Offsets;
 import io.hopscore.operator.Tuning.Spreading;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Hop;
+import io.hopscore.plan.Stage;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Kernel;
+import io.hopscore.runtime.Vector;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Runs one hop from a frontier, grouped by its target. Long fragments are pushed a window at a time.
- * Short ones go through a {@link Pipeline}, unless the frontier covers much of the table and is the
- * smaller array to jump about in: then the targets pull from it.
+ * Runs one hop from a frontier, grouped by its target. Long fragments are pushed a window at a
+ * time. Short ones go through a {@link Pipeline}, unless the frontier covers much of the table and
+ * is the smaller array to jump about in: then the targets pull from it.
  */
 final class Spread {
   // Below one edge per this many targets, visiting every window costs more than hashing.
@@ -67,7 +68,10 @@ final class Spread {
   Rows open() {
     Spreading way = execution.tuning().spreading();
     boolean shortFragments = table.rows() < EDGES_PER_SEEK * table.distinct(key);
-    if (way == Spreading.BY_COST && shortFragments && !mayPull() && frontier.stream().estimate() > MEASURED_FRONTIER) {
+    if (way == Spreading.BY_COST
+        && shortFragments
+        && !mayPull()
+        && frontier.stream().estimate() > MEASURED_FRONTIER) {
       // Measuring would change nothing, so a large frontier need never be held.
       return Pipeline.open(stage, inputs, execution);
     }
@@ -84,7 +88,8 @@ final class Spread {
     Vector values = frontier.batch().vector(((Expr.Ref) hop.keys().get(0).value()).column());
     keyIds = values.idsIn(table.dictionary(key), frontier.batch().size(), execution.job());
     edges = execution.isDry() ? frontier.rows() * hop.growth() : countEdges();
-    double tasks = Math.max(1, Math.min(WINDOWS_FOR_THREADS, edges / 2 / execution.tuning().partEdges()));
+    double tasks =
+        Math.max(1, Math.min(WINDOWS_FOR_THREADS, edges / 2 / execution.tuning().partEdges()));
     int cached = execution.tuning().windowIds() * (countsInBytes() ? BYTE_WINDOWS : 1);
     windowIds = Math.min(cached, (int) Math.ceil(targets() / tasks));
   }
@@ -100,8 +105,21 @@ final class Spread {
 
   /** The stage, with the growth that was counted in place of the estimate. */
   private Stage measured() {
-    Hop counted = new Hop(hop.atom(), hop.role(), hop.keys(), hop.on(), hop.filters(), true, edges / Math.max(1, frontier.rows()));
-    return new Stage(List.of(stage.hops().get(0), counted), stage.output(), true, stage.witness(), stage.ceilings());
+    Hop counted =
+        new Hop(
+            hop.atom(),
+            hop.role(),
+            hop.keys(),
+            hop.on(),
+            hop.filters(),
+            true,
+            edges / Math.max(1, frontier.rows()));
+    return new Stage(
+        List.of(stage.hops().get(0), counted),
+        stage.output(),
+        true,
+        stage.witness(),
+        stage.ceilings());
   }
 
   private Spreading cheapest() {
@@ -141,7 +159,8 @@ final class Spread {
         });
   }
 
-  private void push(Kernel kernel, int segment, Offsets offsets, IdReader targets, int low, int high) {
+  private void push(
+      Kernel kernel, int segment, Offsets offsets, IdReader targets, int low, int high) {
     for (int entity = 0; entity < keyIds.length; entity++) {
       if (keyIds[entity] != Dictionary.NULL) {
         int start = offsets.start(keyIds[entity]);
@@ -156,7 +175,8 @@ final class Spread {
 
   private Rows pull(long[] bits) {
     KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
-    KernelBuilder.Built built = builder.window(Loop.PULL, KernelBuilder.tally(stage), table.indexBy(target, key));
+    KernelBuilder.Built built =
+        builder.window(Loop.PULL, KernelBuilder.tally(stage), table.indexBy(target, key));
     Batch dense = dense(builder.columnsRead(stage.hops().get(0).atom()));
     Offsets[] offsets = built.bindings().offsets(1);
     Windows.Filler filler =
@@ -170,10 +190,24 @@ final class Spread {
     return windows("Pull", built, () -> built, () -> filler);
   }
 
-  private Rows windows(String way, KernelBuilder.Built first, Supplier<KernelBuilder.Built> wide, Supplier<Windows.Filler> fillers) {
-    Rows rows = new Windows(first, wide, fillers, targets(), windowIds, Math.min(edges, table.distinct(target)), null);
+  private Rows windows(
+      String way,
+      KernelBuilder.Built first,
+      Supplier<KernelBuilder.Built> wide,
+      Supplier<Windows.Filler> fillers) {
+    Rows rows =
+        new Windows(
+            first,
+            wide,
+            fillers,
+            targets(),
+            windowIds,
+            Math.min(edges, table.distinct(target)),
+            null);
     return execution.explained(
-        rows, () -> way + ", " + rows.parts() + " windows" + Explanation.describe(stage, inputs), first.kernel());
+        rows,
+        () -> way + ", " + rows.parts() + " windows" + Explanation.describe(stage, inputs),
+        first.kernel());
   }
 
   /** Some columns of the frontier, with each row at the id of its key. */
@@ -192,7 +226,9 @@ final class Spread {
     return dense.columns(positions);
   }
 
-  /** A bit for each key in the frontier; or null if one is there twice, so that it cannot be pulled. */
+  /**
+   * A bit for each key in the frontier; or null if one is there twice, so that it cannot be pulled.
+   */
   private long @Nullable [] frontierBits() {
     long[] bits = execution.job().newLongs(table.dictionary(key).size() / Long.SIZE + 1);
     for (int id : keyIds) {

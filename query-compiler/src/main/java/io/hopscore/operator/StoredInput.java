@@ -70,7 +70,8 @@ record StoredInput(Table table, int atom, Execution execution) implements Input 
     return table.columns().get(column).skew();
   }
 
-@Override public boolean isKey(int column) {
+  @Override
+  public boolean isKey(int column) {
     return table.isUnique(column) && table.columns().get(column).nulls() <= 1;
   }
 

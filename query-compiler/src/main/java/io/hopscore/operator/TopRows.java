@@ -121,7 +121,7 @@ final class TopRows {
     }
   }
 
-private int compare(Batch batch, int row, long arrival, int slot) {
+  private int compare(Batch batch, int row, long arrival, int slot) {
     int byKeys = order.compare(batch, row, kept, slot);
     return byKeys != 0 ? byKeys : Long.compare(arrival, arrivals.getLong(slot));
   }

@@ -1,13 +1,13 @@
 package io.hopscore.operator;
 
+import io.hopscore.operator.Accumulators.Cutoff;
 import io.hopscore.runtime.Batch;
-import java.util.function.Consumer;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
-import io.hopscore.operator.Accumulators.Cutoff;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The groups of a spreading stage, one cache-sized window of target ids per part. A window belongs
@@ -43,7 +43,8 @@ record Windows(
 
   @Override
   public Rows bounded(int column, Bound bound) {
-    return new Windows(first, wide, fillers, targets, windowIds, estimate, new Cutoff(column, bound));
+    return new Windows(
+        first, wide, fillers, targets, windowIds, estimate, new Cutoff(column, bound));
   }
 
   @Override

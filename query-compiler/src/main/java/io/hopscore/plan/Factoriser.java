@@ -1,7 +1,7 @@
 package io.hopscore.plan;
 
-import io.hopscore.core.Type;
 import com.google.common.collect.Lists;
+import io.hopscore.core.Type;
 import io.hopscore.plan.Product.Factor;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -132,7 +132,7 @@ public final class Factoriser {
     UnaryOperator<Expr> move = leaf -> moved.getOrDefault(leaf, leaf);
     List<Aggregate> partials = new ArrayList<>();
     List<Product> remaining = new ArrayList<>();
-int witness = Stage.NO_WITNESS;
+    int witness = Stage.NO_WITNESS;
     for (Product product : products) {
       List<Factor> ready = new ArrayList<>();
       List<Factor> rest = new ArrayList<>();
@@ -152,7 +152,13 @@ int witness = Stage.NO_WITNESS;
         }
         Expr ref = new Expr.Ref(frontier, live.size() + partials.indexOf(partial), partial.type());
         Range each = Product.rangeOf(ready);
-        rest.add(0, new Factor(ref, false, true, new Range(each.low(), Double.POSITIVE_INFINITY, each.nullable())));
+        rest.add(
+            0,
+            new Factor(
+                ref,
+                false,
+                true,
+                new Range(each.low(), Double.POSITIVE_INFINITY, each.nullable())));
         if (product.adds() && each.low() > 0 && !each.nullable()) {
           witness = partials.indexOf(partial);
         }
@@ -160,7 +166,9 @@ int witness = Stage.NO_WITNESS;
       remaining.add(new Product(product.kind(), product.type(), rest));
     }
     Output output = Output.groups(live, partials);
-    stages.add(new Stage(current, distinct ? Output.rows(output.exprs()) : output, spreads, witness, Map.of()));
+    stages.add(
+        new Stage(
+            current, distinct ? Output.rows(output.exprs()) : output, spreads, witness, Map.of()));
     current = new ArrayList<>(List.of(Hop.all(frontier, groups(live))));
     placed.set(frontier);
     frontierKey = Expr.replace(live, move);

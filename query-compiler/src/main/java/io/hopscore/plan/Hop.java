@@ -25,7 +25,7 @@ public record Hop(
 
   static final double FILTER_SELECTIVITY = 0.4;
 
-/** A column of the hop's atom, and its value. In a source, the value may be a list parameter. */
+  /** A column of the hop's atom, and its value. In a source, the value may be a list parameter. */
   public record Key(Expr.Ref column, Expr value, boolean isList) {
     public Expr asCondition() {
       return isList ? Exprs.in(column, (Expr.Param) value) : Exprs.equal(column, value);
@@ -42,7 +42,7 @@ public record Hop(
     return Math.pow(FILTER_SELECTIVITY, on.size() + filters.size());
   }
 
-/** Everything that the hop reads, except its key columns. */
+  /** Everything that the hop reads, except its key columns. */
   public List<Expr> exprs() {
     List<Expr> exprs = new ArrayList<>(on);
     exprs.addAll(filters);

@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * grows the least, again and again, and it keeps the path that touches the fewest rows.
  */
 public final class HopOrder {
-  
+
   // A source's column earns an index if a lookup reads at most this share of the table.
   private static final double INDEXED_SHARE = 1.0 / 16;
 
@@ -140,7 +140,9 @@ public final class HopOrder {
     // Keys are seldom independent, so together they are taken to find a row if each alone does.
     growth = Math.max(growth, Math.min(read, 1) * Hop.FILTER_SELECTIVITY);
     growth =
-        role == Role.INNER ? growth : role == Role.LEFT ? Math.max(1, growth) : Hop.FILTER_SELECTIVITY;
+        role == Role.INNER
+            ? growth
+            : role == Role.LEFT ? Math.max(1, growth) : Hop.FILTER_SELECTIVITY;
     Hop hop =
         new Hop(atom, role, keys, on, role == Role.INNER ? List.of() : ready, fansOut, growth);
     return hops.isEmpty() ? asSource(hop, later, read) : new Candidate(hop, later, read);
@@ -202,7 +204,8 @@ public final class HopOrder {
       return table.matches(column, value);
     }
     // A path that follows an edge arrives at a hub more often than at other values.
-    double skew = key.value() instanceof Expr.Ref from ? statistics.get(from.atom()).skew(from.column()) : 1;
+    double skew =
+        key.value() instanceof Expr.Ref from ? statistics.get(from.atom()).skew(from.column()) : 1;
     return Math.min(skew, table.skew(column)) * table.rows() / Math.max(1, table.distinct(column));
   }
 

@@ -1,11 +1,11 @@
 package io.hopscore.plan;
 
-import java.util.function.UnaryOperator;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Aggregate.Kind;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /**
  * An aggregate whose argument is split into factors, so that each can be aggregated as soon as its
@@ -23,7 +23,11 @@ record Product(Kind kind, Type type, List<Factor> factors) {
    */
   record Factor(Expr expr, boolean divides, boolean early, Range range) {
     Factor(Expr expr, boolean divides, boolean early, Function<Expr, Range> leaves) {
-      this(expr, divides, early, divides ? Range.of(expr, leaves).reciprocal() : Range.of(expr, leaves));
+      this(
+          expr,
+          divides,
+          early,
+          divides ? Range.of(expr, leaves).reciprocal() : Range.of(expr, leaves));
     }
 
     Factor replace(UnaryOperator<Expr> leaves) {
@@ -64,14 +68,18 @@ record Product(Kind kind, Type type, List<Factor> factors) {
           present.add(
               new Factor(
                   Exprs.choose(Exprs.isNull(factor.expr), Expr.ZERO, Expr.ONE),
-                  false, factor.early, new Range(0, 1, false)));
+                  false,
+                  factor.early,
+                  new Range(0, 1, false)));
         }
       }
       return new Product(Kind.TOTAL, Type.INTEGER, present);
     }
     if (!whole.isFinite() || !isExact(aggregate.kind(), factors)) {
       factors =
-          List.of(new Factor(argument, false, whole.isFinite() || argument instanceof Expr.Ref, leaves));
+          List.of(
+              new Factor(
+                  argument, false, whole.isFinite() || argument instanceof Expr.Ref, leaves));
     }
     return new Product(aggregate.kind(), aggregate.type(), factors);
   }
@@ -104,7 +112,8 @@ record Product(Kind kind, Type type, List<Factor> factors) {
     return Exprs.cast(multiply(factors), type);
   }
 
-  private static void split(Expr expr, boolean divides, Function<Expr, Range> leaves, List<Factor> factors) {
+  private static void split(
+      Expr expr, boolean divides, Function<Expr, Range> leaves, List<Factor> factors) {
     String name =
         expr instanceof Expr.Call call && call.operator() instanceof Operator.Scalar scalar
             ? scalar.name()
@@ -121,7 +130,8 @@ record Product(Kind kind, Type type, List<Factor> factors) {
     }
   }
 
-  private static boolean isExact(Kind kind, List<Factor> factors) { double bound = 1;
+  private static boolean isExact(Kind kind, List<Factor> factors) {
+    double bound = 1;
     for (Factor factor : factors) {
       Range range = factor.range;
       if ((kind == Kind.MIN || kind == Kind.MAX) && range.low() < 0) {

@@ -2,6 +2,7 @@ package io.hopscore.plan;
 
 import java.util.List;
 import java.util.Map;
+
 /**
  * The work of one kernel: paths through some hops, and what they yield.
  *
@@ -11,7 +12,8 @@ import java.util.Map;
  *     #NO_WITNESS}. It shows which groups were reached, so that nothing else has to.
  * @param ceilings for some output columns, how their values are limited by a column of the source
  */
-public record Stage(List<Hop> hops, Output output, boolean spreads, int witness, Map<Integer, Ceiling> ceilings) {
+public record Stage(
+    List<Hop> hops, Output output, boolean spreads, int witness, Map<Integer, Ceiling> ceilings) {
   public static final int NO_WITNESS = -1;
 
   /** A value is a column of the source, times something between 0 and {@code factor}. */

@@ -9,7 +9,7 @@ public interface Statistics {
   /** How many times more rows share a random row's value than share a random value. */
   double skew(int column);
 
-/** Whether no two rows have the same value in a column, or are both null in it. */
+  /** Whether no two rows have the same value in a column, or are both null in it. */
   boolean isKey(int column);
 
   /** Whether the rows are stored, so that their indexes outlive the query. */

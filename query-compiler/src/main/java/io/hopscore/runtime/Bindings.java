@@ -68,10 +68,10 @@ public record Bindings(
   }
 
   public Edges edges() {
- return new Edges(job);
-}
+    return new Edges(job);
+  }
 
-public ValueGroups valueGroups() {
+  public ValueGroups valueGroups() {
     return new ValueGroups(job);
   }
 }

@@ -1,13 +1,17 @@
 package io.hopscore.runtime;
 
 import java.util.Arrays;
+
 /**
  * Sorts a kernel's rows into one bin per window of key ids. Accumulators that outgrow the cache are
  * then updated a bin at a time, within one window, and not all over memory. A key's rows keep their
  * order.
  */
 public final class Bins {
-  /** Takes the rows {@code [from, to)} of the kernel's output, whose keys are in {@code [low, high)}. */
+  /**
+   * Takes the rows {@code [from, to)} of the kernel's output, whose keys are in {@code [low,
+   * high)}.
+   */
   public interface Emptier {
     void empty(int from, int to, int low, int high);
   }
@@ -51,7 +55,8 @@ public final class Bins {
   }
 
   private void empty(int bin) {
-    emptier.empty(bin * binRows, ends[bin], bin << windowBits, (int) Math.min(ids, (bin + 1L) << windowBits));
+    emptier.empty(
+        bin * binRows, ends[bin], bin << windowBits, (int) Math.min(ids, (bin + 1L) << windowBits));
     ends[bin] = bin * binRows;
   }
 }

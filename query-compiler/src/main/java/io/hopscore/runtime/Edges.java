@@ -1,10 +1,12 @@
 package io.hopscore.runtime;
 
-import java.util.Arrays;
 import io.hopscore.memory.Job;
+import java.util.Arrays;
+
 /**
- * The edges of some short fragments, listed end to end. A loop per fragment would mispredict its exit
- * each time; one loop over this list does not, and can have many cache misses under way at once.
+ * The edges of some short fragments, listed end to end. A loop per fragment would mispredict its
+ * exit each time; one loop over this list does not, and can have many cache misses under way at
+ * once.
  */
 public final class Edges {
   private static final int ENOUGH = 2048;
@@ -43,7 +45,9 @@ public final class Edges {
     return size < ENOUGH;
   }
 
-  /** Returns the number of edges, and forgets them. The arrays hold them until the next is added. */
+  /**
+   * Returns the number of edges, and forgets them. The arrays hold them until the next is added.
+   */
   public int take() {
     int taken = size;
     size = 0;

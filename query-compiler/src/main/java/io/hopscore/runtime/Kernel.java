@@ -38,7 +38,7 @@ public abstract class Kernel {
   /** Where each row goes, if the output is binned. */
   protected @Nullable Bins bins;
 
-/** When pulling, a bit for each id that is in the frontier. */
+  /** When pulling, a bit for each id that is in the frontier. */
   protected long[] frontier = {};
 
   private final Job job;
@@ -76,12 +76,12 @@ public abstract class Kernel {
     return outgrown;
   }
 
-public final void setBins(Bins places) {
+  public final void setBins(Bins places) {
     bins = places;
     reserve(places.rows());
   }
 
-public final void setEntity(int row) {
+  public final void setEntity(int row) {
     entity = row;
   }
 

@@ -227,7 +227,7 @@ public final class Vector {
     return bits;
   }
 
-/** Makes the first entries fresh again. */
+  /** Makes the first entries fresh again. */
   public void clear(int count) {
     switch (storage) {
       case IDS -> Arrays.fill(ids, 0, count, 0);

@@ -1,12 +1,18 @@
 package io.hopscore.sql;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableSet;
+import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.calcite.sql.SqlCall;
@@ -31,6 +37,8 @@ final class ColumnNames {
   private static final Pattern MARKED_SLOT = Pattern.compile(MARK + "(\\d+)" + MARK);
   private static final Map<String, String> OPERATORS =
       Map.of("<>", "!=", "LIKE", "~~", "NOT LIKE", "!~~", "ILIKE", "~~*", "NOT ILIKE", "!~~*");
+
+  private static final Set<String> QUOTED_WORDS = quotedWords();
 
   private ColumnNames() {}
 
@@ -65,7 +73,7 @@ final class ColumnNames {
 
   private static String of(SqlNode node) {
     if (node instanceof SqlIdentifier identifier) {
-      return String.join(".", identifier.names);
+      return identifier.names.stream().map(ColumnNames::quoted).collect(joining("."));
     } else if (node instanceof SqlNodeList list) {
       return "(" + all(list, ", ") + ")";
     } else if (node instanceof SqlLiteral literal && literal.getValue() instanceof Boolean truth) {
@@ -85,7 +93,7 @@ final class ColumnNames {
     if (Syntax.slotType(name).isPresent()) {
       return MARK + args + MARK;
     }
-    name = name.equalsIgnoreCase("coalesce") ? "COALESCE" : name.toLowerCase(Locale.ROOT);
+    name = name.equalsIgnoreCase("coalesce") ? "COALESCE" : quoted(name.toLowerCase(Locale.ROOT));
     return name.equals("count") && args.isEmpty()
         ? "count_star()"
         : name + (call.getFunctionQuantifier() == null ? "(" : "(DISTINCT ") + args + ")";
@@ -133,6 +141,24 @@ final class ColumnNames {
       case "DOUBLE", "DATE", "TEXT" -> '"' + type + '"';
       default -> type;
     };
+  }
+
+  private static String quoted(String name) {
+    boolean plain =
+        name.matches("([A-Za-z_]\\w*)?") && !QUOTED_WORDS.contains(name.toLowerCase(Locale.ROOT));
+    return plain ? name : '"' + name.replace("\"", "\"\"") + '"';
+  }
+
+  /** DuckDB's keywords, which it quotes wherever they are names. */
+  private static Set<String> quotedWords() {
+    try {
+      String words =
+          com.google.common.io.Resources.toString(
+              ColumnNames.class.getResource("quoted-words.txt"), UTF_8);
+      return ImmutableSet.copyOf(Splitter.onPattern("\\s+").omitEmptyStrings().split(words));
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   private static String all(List<SqlNode> nodes, String separator) {

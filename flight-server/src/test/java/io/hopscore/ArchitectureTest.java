@@ -1,0 +1,59 @@
+package io.hopscore;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ArchitectureTest {
+  private static final JavaClasses PRODUCT =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.hopscore");
+
+  @ParameterizedTest
+  @CsvSource({
+    "org.apache.calcite.., ..sql..",
+    "org.codehaus.., ..codegen..",
+    "org.apache.arrow.flight.., ..flight.. ..client.. ..cli..",
+    "io.grpc.., ..flight..",
+    "sun.misc.., ..memory..",
+    "org.apache.parquet.., ..ingest..",
+    "picocli.., ..cli.."
+  })
+  void aLibraryStaysInItsPackages(String library, String packages) {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages(packages.split(" ", -1))
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage(library)
+        .check(PRODUCT);
+  }
+
+  @Test
+  void packagesHaveNoCycles() {
+    slices().matching("io.hopscore.(*)..").should().beFreeOfCycles().check(PRODUCT);
+  }
+
+  @Test
+  void plansKnowNothingOfStorage() {
+    noClasses()
+        .that()
+        .resideInAPackage("..plan..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..store..", "..fragment..", "..encoding..")
+        .check(PRODUCT);
+  }
+
+  @Test
+  void noClassIsAGrabBag() {
+    noClasses().should().haveNameMatching(".*(Utils?|Helper|Manager)").check(PRODUCT);
+  }
+}

@@ -1,0 +1,178 @@
+package io.hopscore.store;
+
+import static java.util.Objects.requireNonNull;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import io.hopscore.core.Type;
+import io.hopscore.ingest.Declarations;
+import io.hopscore.ingest.TableBuilder;
+import io.hopscore.memory.Job;
+import io.hopscore.memory.Jobs;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
+import org.apache.arrow.vector.BigIntVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.dictionary.DictionaryProvider;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class StoreTest {
+  @TempDir Path directory;
+
+  @Test
+  void anIndexBuiltAtFirstUseIsKept() {
+    try (Job job = Jobs.in(directory)) {
+      try (Store store = Store.open(directory, job)) {
+        store.create("t", table(job), job);
+        try (Snapshot snapshot = store.snapshot()) {
+          assertThat(snapshot.table("T").orElseThrow().find(List.of(1))).isNull();
+          snapshot.table("t").orElseThrow().index(List.of(1, 0), job);
+        }
+      }
+      try (Store store = Store.open(directory, job);
+          Snapshot snapshot = store.snapshot()) {
+        Table table = snapshot.table("t").orElseThrow();
+        assertThat(requireNonNull(table.find(List.of(1))).segments()).hasSize(4);
+        assertThat(table.columns().get(0).dictionary())
+            .isSameAs(table.columns().get(1).dictionary());
+      }
+    }
+  }
+
+  @Test
+  void aDroppedTableStaysReadableUntilItsLastReaderHasGone() throws IOException {
+    try (Job job = Jobs.in(directory);
+        Store store = Store.open(directory, job)) {
+      store.create("t", table(job), job);
+      try (Snapshot before = store.snapshot()) {
+        store.drop("t", job);
+        Table table = before.table("t").orElseThrow();
+        assertThat(table.index(List.of(0), job).fragmentRows(1)).isEqualTo(1);
+        assertThat(dataFiles()).isNotEmpty();
+      }
+      assertThat(dataFiles()).isEmpty();
+    }
+  }
+
+  @Test
+  void aRefusedTableLeavesNoFiles() throws IOException {
+    try (Job job = Jobs.in(directory);
+        Store store = Store.open(directory, job)) {
+      store.create("t", table(job), job);
+      List<Path> before = dataFiles();
+      assertThatThrownBy(() -> store.create("T", table(job), job))
+          .hasMessage("The table t already exists.");
+      assertThat(dataFiles()).isEqualTo(before);
+    }
+  }
+
+  @Test
+  void openingClearsLeftoversAndNothingElse() throws IOException {
+    try (Job job = Jobs.in(directory)) {
+      Store.open(directory, job).close();
+      Path leftover = Files.writeString(directory.resolve(UUID.randomUUID() + ".hop"), "half");
+      Path foreign = Files.writeString(directory.resolve("notes.tmp"), "mine");
+      Store.open(directory, job).close();
+      assertThat(leftover).doesNotExist();
+      assertThat(foreign).exists();
+    }
+  }
+
+  @Test
+  void aLostManifestIsAnErrorAndCostsNoDataFile() throws IOException {
+    try (Job job = Jobs.in(directory)) {
+      try (Store store = Store.open(directory, job)) {
+        store.create("t", table(job), job);
+      }
+      Files.delete(directory.resolve("manifest"));
+      assertThatThrownBy(() -> Store.open(directory, job))
+          .hasMessageContaining("manifest is corrupt: it is missing");
+      assertThat(dataFiles()).hasSize(5);
+    }
+  }
+
+  @Test
+  void oneOwnerAtATime() {
+    try (Job job = Jobs.in(directory);
+        Store unused = Store.open(directory, job)) {
+      assertThatThrownBy(() -> Store.open(directory, job)).hasMessageContaining("is in use");
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "0, 1, CORRUPT",
+    "8, 1, TOO_NEW",
+    "8, -1, TOO_OLD",
+    "12, 9, CORRUPT",
+    "30, 1, CORRUPT"
+  })
+  void aChangedByteIsAnErrorThatNamesItsFile(int offset, int change, Code code) throws IOException {
+    try (Job job = Jobs.in(directory)) {
+      try (Store store = Store.open(directory, job)) {
+        store.create("t", table(job), job);
+      }
+      for (Path file : dataFiles()) {
+        byte[] bytes = Files.readAllBytes(file);
+        byte[] changed = bytes.clone();
+        changed[offset] = (byte) (changed[offset] + change);
+        Files.write(file, changed);
+        try (Store store = Store.open(directory, job);
+            Snapshot snapshot = store.snapshot()) {
+          Table table = snapshot.table("t").orElseThrow();
+          assertThatThrownBy(() -> table.index(List.of(0), job))
+              .hasMessageContaining(file.getFileName().toString())
+              .isInstanceOfSatisfying(
+                  HopscoreException.class, e -> assertThat(e.code()).isEqualTo(code));
+        }
+        Files.write(file, bytes);
+      }
+    }
+  }
+
+  private List<Path> dataFiles() throws IOException {
+    try (Stream<Path> files = Files.list(directory)) {
+      return files.filter(file -> file.toString().endsWith(".hop")).sorted().toList();
+    }
+  }
+
+  /** 1,000 edges in four segments, whose two ends share a dictionary. */
+  private static TableData table(Job job) {
+    Schema schema =
+        new Schema(
+            Stream.of("src", "dst")
+                .map(
+                    name ->
+                        Declarations.withEntry(
+                            Field.nullable(name, ArrowTypes.of(Type.INTEGER)),
+                            Declarations.DICTIONARY,
+                            "node"))
+                .toList());
+    DictionaryProvider none = new DictionaryProvider.MapDictionaryProvider();
+    try (BufferAllocator allocator = new RootAllocator();
+        VectorSchemaRoot root = VectorSchemaRoot.create(schema, allocator)) {
+      for (int row = 0; row < 1000; row++) {
+        ((BigIntVector) root.getVector(0)).setSafe(row, 100L * row);
+        ((BigIntVector) root.getVector(1)).setSafe(row, 100L * (row % 7));
+      }
+      root.setRowCount(1000);
+      TableBuilder builder = new TableBuilder(schema, none, 300, job);
+      builder.add(root, none);
+      return builder.finish();
+    }
+  }
+}

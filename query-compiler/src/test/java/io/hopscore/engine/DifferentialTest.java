@@ -1,0 +1,99 @@
+package io.hopscore.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.base.Throwables;
+import io.hopscore.encoding.Encoding;
+import io.hopscore.fragment.Layout;
+import io.hopscore.operator.Tuning;
+import io.hopscore.operator.Tuning.Spreading;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Random schemas and path queries against DuckDB. Every query runs with each encoding forced, and
+ * across those with factorising on and off, on one and several threads, and with each way to
+ * spread. For a longer run, set {@code -Dseeds} and {@code -DfirstSeed}.
+ */
+class DifferentialTest {
+  private static final int QUERIES = 40;
+
+  @TempDir Path directory;
+
+  static IntStream seeds() {
+    int first = Integer.getInteger("firstSeed", 0);
+    return IntStream.range(first, first + Integer.getInteger("seeds", 10));
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void answersAsDuckDbDoes(int seed) throws SQLException {
+    Random random = new Random(seed);
+    RandomSchema schema = new RandomSchema(random);
+    RandomQueries queries = new RandomQueries(schema, random);
+    Map<String, Answer> expected = new LinkedHashMap<>();
+    try (Connection duck = DriverManager.getConnection("jdbc:duckdb:");
+        java.sql.Statement statement = duck.createStatement()) {
+      statement.execute("SET threads = 1; SET memory_limit = '1GB'");
+      for (TestTable table : schema.tables()) {
+        statement.execute(table.sql());
+      }
+      while (expected.size() < QUERIES) {
+        String sql = queries.next();
+        expected.put(sql, Answer.of(duck, sql));
+      }
+    }
+    List<String> faults = new ArrayList<>();
+    for (int mode = 0; mode <= Encoding.values().length; mode++) {
+      Encoding encoding = mode == 0 ? null : Encoding.values()[mode - 1];
+      Options options = mode == 0 ? Options.defaults() : options(mode + seed, random);
+      try (Engine engine = new Engine(directory.resolve("mode" + mode), options)) {
+        schema.tables().forEach(table -> table.loadInto(engine, encoding));
+        expected.forEach(
+            (sql, answer) ->
+                compare(engine, sql, answer)
+                    .ifPresent(
+                        fault -> faults.add(sql + "\n" + fault + "\n" + encoding + " " + options)));
+      }
+    }
+    assertThat(faults.stream().limit(2)).as("seed %d", seed).isEmpty();
+  }
+
+  private static Options options(int turn, Random random) {
+    Spreading spreading = Spreading.values()[random.nextInt(Spreading.values().length)];
+    Tuning tuning =
+        new Tuning(
+            turn % 3 != 0,
+            spreading,
+            random.nextInt(4) > 0,
+            1 << random.nextInt(7),
+            1 << random.nextInt(10));
+    return new Options(
+        turn % 2 == 0 ? 1 : 3,
+        1 << 30,
+        Duration.ZERO,
+        random.nextInt(3) == 0 ? 70 : Layout.MOST_ROWS,
+        tuning);
+  }
+
+  private static Optional<String> compare(Engine engine, String sql, Answer expected) {
+    try {
+      return Answer.of(engine, sql).difference(expected, sql.contains("\nORDER BY"));
+    } catch (RuntimeException e) {
+      return Optional.of(Throwables.getStackTraceAsString(e));
+    }
+  }
+}

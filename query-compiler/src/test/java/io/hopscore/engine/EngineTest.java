@@ -1,0 +1,136 @@
+package io.hopscore.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.HopscoreException;
+import io.hopscore.core.HopscoreException.Code;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.LocalDate;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class EngineTest {
+  private static final String ENDLESS =
+      "SELECT SUM((a.weight + b.weight + c.weight) % 2) FROM dt a, dt b, dt c";
+
+  @TempDir Path directory;
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+          SELECT * FROM docs                          | NOT_FOUND        | Unknown table docs (line 1, column 15). Did you mean doc?
+          SELECT id,~ titel FROM doc                  | INVALID_ARGUMENT | Unknown column titel (line 2, column 2). Did you mean Title?
+          SELECT d.nothing FROM doc d                 | INVALID_ARGUMENT | The columns are id, year, Title.
+          SELEC 1                                     | INVALID_ARGUMENT | found SELEC (line 1, column 1). Did you mean SELECT?
+          SELECT id FORM doc                          | INVALID_ARGUMENT | near FORM (line 1, column 11). Did you mean
+          SELECT id FROM doc WHERE                    | INVALID_ARGUMENT | Syntax error at
+          SELECT sqr(id) FROM doc                     | INVALID_ARGUMENT | Unknown function sqr (line 1, column 8). Did you mean sqrt?
+          SELECT 'open                                | INVALID_ARGUMENT | This text has no closing ' (line 1, column 8)
+          SELECT doc FROM dt, da                      | INVALID_ARGUMENT | 'doc' is ambiguous (line 1, column 8)
+          SELECT year, COUNT(*) FROM doc              | INVALID_ARGUMENT | is not being grouped
+          SELECT Title * 2 FROM doc                   | INVALID_ARGUMENT | Cannot apply * to (TEXT, INTEGER)
+          SELECT 1; SELECT 2                          | INVALID_ARGUMENT | one statement at a time
+          SELECT ?                                    | INVALID_ARGUMENT | This parameter has no value
+          SELECT * FROM doc SEMI JOIN dt ON id = doc  | INVALID_ARGUMENT | SEMI is not supported
+          SELECT id * 9223372036854775807 FROM doc    | INVALID_ARGUMENT | Integer overflow
+          SELECT SUM(9223372036854775807) FROM doc    | INVALID_ARGUMENT | Integer overflow
+          SELECT LN(id) FROM doc                      | INVALID_ARGUMENT | Cannot take the logarithm of zero
+          SELECT * FROM doc WHERE id = 'x'            | INVALID_ARGUMENT | Cannot convert 'x' to an integer
+          DESCRIBE dx                                 | NOT_FOUND        | Did you mean da or dt?
+          """)
+  void aMistakeIsNamed(String sql, Code code, String message) {
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      assertFails(engine, sql.replace('~', '\n'), code, message);
+    }
+  }
+
+  @Test
+  void parametersMayBeNullsListsAndDates() {
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      assertThat(
+              Answer.of(
+                      engine,
+                      "SELECT id FROM doc WHERE id IN ? ORDER BY id LIMIT ?",
+                      List.of(9, 3, 3, -1, 5),
+                      2)
+                  .text())
+          .isEqualTo("3\n5");
+      assertThat(Answer.of(engine, "SELECT COUNT(*) FROM doc WHERE id IN (?)", List.of()).text())
+          .isEqualTo("0");
+      assertThat(
+              Answer.of(engine, "SELECT COUNT(*) FROM doc WHERE id = ? OR id = ?", null, 1).text())
+          .isEqualTo("1");
+      assertThat(Answer.of(engine, "SELECT $1 > '2020-01-01'", LocalDate.of(2020, 1, 2)).text())
+          .isEqualTo("true");
+    }
+  }
+
+  @Test
+  void describeShowsEachIndexWithItsEncodingAndBytes() {
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      Answer.of(engine, Library.SIMILAR.formatted(1));
+      Answer described = Answer.of(engine, "DESCRIBE dt");
+      assertThat(described.rows().get(0).subList(0, 5))
+          .containsExactly("doc", "BIGINT", null, 3000L, 0L);
+      assertThat((String) described.rows().get(0).get(6))
+          .matches(
+              "chunks: block-packed \\d+ B; by doc, term: offsets \\d+ B; by term, doc: block-packed \\d+ B");
+    }
+  }
+
+  @Test
+  void dropAnswersWithItsCountAndSparesAStatementAlreadyPrepared() {
+    try (Engine engine = Library.open(directory, Options.defaults());
+        BufferAllocator allocator = new RootAllocator();
+        Prepared earlier = engine.prepare(new Request("SELECT * FROM da"))) {
+      assertThat(Answer.of(engine, "DROP TABLE DA").text()).isEqualTo("6000");
+      assertThat(Answer.of(engine, "DROP TABLE IF EXISTS da").text()).isEqualTo("0");
+      assertThat(Answer.of(engine, "SHOW TABLES").text()).isEqualTo("doc\ndt");
+      assertFails(engine, "SELECT * FROM da", Code.NOT_FOUND, "Unknown table da");
+      AtomicInteger rows = new AtomicInteger();
+      earlier.run(new Cancellation(), allocator, batch -> rows.addAndGet(batch.getLength()));
+      assertThat(rows).hasValue(6000);
+    }
+  }
+
+  @Test
+  void limitsStopAQueryAndGiveItsMemoryBack() {
+    try (Engine engine =
+        Library.open(
+            directory,
+            Options.defaults().withMemory(16 << 20).withTimeout(Duration.ofSeconds(3)))) {
+      assertFails(engine, ENDLESS, Code.TIMED_OUT, "3000 ms");
+      assertFails(
+          engine,
+          "SELECT a.doc, b.doc FROM dt a, dt b ORDER BY 2, 1",
+          Code.RESOURCE_EXHAUSTED,
+          "--memory");
+      assertThat(engine.budget().freeBytes()).isEqualTo(16 << 20);
+    }
+  }
+
+  @Test
+  void aLimitWithoutAnOrderStopsEarly() {
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      assertThat(Answer.of(engine, "SELECT a.doc FROM dt a, dt b, dt c LIMIT 3").rows()).hasSize(3);
+    }
+  }
+
+  private static void assertFails(Engine engine, String sql, Code code, String message) {
+    assertThatThrownBy(() -> Answer.of(engine, sql))
+        .hasMessageContaining(message)
+        .isInstanceOfSatisfying(HopscoreException.class, e -> assertThat(e.code()).isEqualTo(code));
+  }
+}

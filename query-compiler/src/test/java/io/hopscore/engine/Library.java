@@ -1,0 +1,50 @@
+package io.hopscore.engine;
+
+import io.hopscore.fragment.Layout;
+import io.hopscore.operator.Tuning;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+
+/** A small store of documents, terms and authors, shaped so that each kind of kernel is chosen. */
+final class Library {
+  static final String SIMILAR =
+      "SELECT b.doc, COUNT(*) AS n FROM dt a JOIN dt b ON a.term = b.term WHERE a.doc = %s GROUP BY b.doc";
+  static final String RELATED =
+      """
+      SELECT y.author, SUM(a.weight * b.weight / (2030 - d.year)) AS score
+      FROM da x JOIN dt a ON a.doc = x.doc JOIN dt b ON b.term = a.term JOIN doc d ON d.id = b.doc
+      JOIN da y ON y.doc = b.doc WHERE x.author = %s GROUP BY y.author""";
+
+  private Library() {}
+
+  static Engine open(Path directory, Options options) {
+    Random random = new Random(7);
+    List<List<Object>> docs = new ArrayList<>();
+    List<List<Object>> terms = new ArrayList<>();
+    List<List<Object>> authors = new ArrayList<>();
+    for (long doc = 0; doc < 3000; doc++) {
+      docs.add(List.of(doc, 2000L + random.nextInt(25), "Title " + doc));
+      for (int i = 0; i < 4; i++) {
+        terms.add(
+            List.of(
+                doc,
+                10L * i + (long) (10 * Math.pow(random.nextDouble(), 2)),
+                1 + random.nextDouble()));
+      }
+      authors.add(List.of(doc, (long) random.nextInt(500)));
+      authors.add(List.of(doc, 500L + random.nextInt(500)));
+    }
+    Engine engine = new Engine(directory, options);
+    TestTable.of("doc", "id:INTEGER year:INTEGER Title:TEXT", docs).loadInto(engine, null);
+    TestTable.of("dt", "doc:INTEGER term:INTEGER weight:DOUBLE", terms).loadInto(engine, null);
+    TestTable.of("da", "doc:INTEGER author:INTEGER", authors).loadInto(engine, null);
+    return engine;
+  }
+
+  static Options tuned(int threads, Tuning tuning) {
+    return new Options(threads, 1 << 30, Duration.ZERO, Layout.MOST_ROWS, tuning);
+  }
+}

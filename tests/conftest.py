@@ -1,0 +1,49 @@
+"""A real server, started by the launcher and reached with a stock pyarrow client."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+from pyarrow import flight
+
+ROOT = Path(__file__).resolve().parent.parent
+LAUNCHER = ROOT / "bin" / "hopscore"
+
+
+class Server:
+    def __init__(self, data, *flags):
+        command = [LAUNCHER, "serve", "--data", data, "--port", "0", *flags]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True)
+        self.uri = self.process.stdout.readline().removeprefix("listening on ").strip()
+        self.client = flight.connect(self.uri)
+
+    def put(self, name, table, options=None, chunk=None):
+        path = flight.FlightDescriptor.for_path(name)
+        writer, _ = self.client.do_put(path, table.schema, options)
+        with writer:
+            writer.write_table(table, max_chunksize=chunk)
+
+    def query(self, sql):
+        return self.client.do_get(flight.Ticket(sql)).read_all()
+
+    def tables(self):
+        return self.query("SHOW TABLES")["name"].to_pylist()
+
+    def stop(self):
+        self.process.terminate()
+        self.process.communicate(timeout=60)
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    started = Server(tmp_path_factory.mktemp("store"), "--memory", "512m")
+    yield started
+    started.stop()
+
+
+@pytest.fixture
+def hopscore():
+    def run(*args):
+        return subprocess.run([LAUNCHER, *args], capture_output=True, timeout=300, check=False)
+
+    return run

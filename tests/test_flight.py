@@ -1,0 +1,120 @@
+"""The Flight contract, as a pyarrow user meets it."""
+
+import datetime
+import json
+import re
+import time
+
+import pyarrow as pa
+import pytest
+from conftest import ROOT
+from pyarrow import flight
+
+
+def test_the_readme_example(server, capsys):
+    readme = (ROOT / "README.md").read_text()
+    code, printed = re.search(r"```python\n(.*?)```.*?```\n(.*?)```", readme, re.DOTALL).groups()
+    exec(code.replace("grpc://127.0.0.1:8815", server.uri), {})
+    assert capsys.readouterr().out == printed
+
+
+def test_types_come_back_as_they_went_in(server):
+    moment = datetime.datetime(1969, 7, 20, 20, 17, 40)
+    table = pa.table(
+        {
+            "i8": pa.array([-128, None, 127], pa.int8()),
+            "u16": pa.array([65535, None, 0], pa.uint16()),
+            "u32": pa.array([2**32 - 1, None, 0], pa.uint32()),
+            "i64": [-(2**63), None, 2**63 - 1],
+            "f32": pa.array([0.1, None, float("inf")], pa.float32()),
+            "flag": [True, None, False],
+            "text": ["", None, "é" * 100_000],
+            "day": [moment.date(), None, datetime.date.max],
+            "s": pa.array([moment, None, moment], pa.timestamp("s")),
+            "ns": pa.array([-1, None, 10**18 + 1], pa.timestamp("ns", "Europe/Oslo")),
+        }
+    )
+    server.put("types", table, chunk=2)
+    assert server.query("SELECT * FROM types").equals(table)
+    path = flight.FlightDescriptor.for_path("TYPES")
+    assert server.client.get_schema(path).schema == table.schema
+    info = server.client.get_flight_info(path)
+    assert info.total_records == 3
+    assert server.client.do_get(info.endpoints[0].ticket).read_all().equals(table)
+
+
+@pytest.mark.parametrize("codec", [None, "lz4", "zstd"])
+def test_dictionaries_may_change_between_compressed_batches(server, codec):
+    chunks = [pa.array(words).dictionary_encode() for words in (["a", "b"], ["c", None, "a"])]
+    options = flight.FlightCallOptions(write_options=pa.ipc.IpcWriteOptions(compression=codec))
+    server.put(f"coded_{codec}", pa.table({"w": pa.chunked_array(chunks)}), options)
+    words = server.query(f"SELECT w FROM coded_{codec}")["w"].to_pylist()
+    assert words == ["a", "b", "c", None, "a"]
+
+
+def test_a_dictionary_delta_is_refused(server):
+    chunks = [pa.DictionaryArray.from_arrays([0], words) for words in (["a"], ["a", "b"])]
+    deltas = pa.ipc.IpcWriteOptions(emit_dictionary_deltas=True)
+    with pytest.raises(pa.ArrowInvalid, match="dictionary delta"):
+        table = pa.table({"w": pa.chunked_array(chunks)})
+        server.put("delta", table, flight.FlightCallOptions(write_options=deltas))
+    assert "delta" not in server.tables()
+
+
+def declaring(**metadata):
+    entries = {f"hopscore.{key}": value for key, value in metadata.items()}
+    return pa.table([[1]], schema=pa.schema([pa.field("a", pa.int64(), metadata=entries)]))
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        (pa.table({"a": [[1]]}), "column a has the type List"),
+        (pa.table({"a": [1], "A": [2]}), "Two columns are called A"),
+        (pa.table({"a": pa.array([2**63], pa.uint64())}), "column a: 9223372036854775808"),
+        (pa.table({"a": pa.array([b"\xff"]).view(pa.string())}), "not valid UTF-8"),
+        (declaring(key="first"), "hopscore.key=first"),
+        (declaring(encoding="zip"), "The encodings are plain"),
+        (pa.table({"a": [1]}, metadata={"hopscore.commit": "marker"}), "commit marker"),
+    ],
+)
+def test_a_bad_upload_names_its_cause_and_changes_nothing(server, table, cause):
+    with pytest.raises(pa.ArrowInvalid, match=cause):
+        server.put("bad", table)
+    assert "bad" not in server.tables()
+
+
+def test_a_table_is_created_once(server):
+    server.put("once", declaring(encoding="huffman"))
+    with pytest.raises(pa.ArrowException, match="once already exists"):
+        server.put("ONCE", pa.table({"b": [2]}))
+    assert "huffman" in server.query("DESCRIBE once")["storage"][0].as_py()
+
+
+@pytest.mark.parametrize(
+    ("ticket", "cause"),
+    [
+        (b"\xff\xfe", "must be SQL or JSON"),
+        (b"", "Expected a statement"),
+        (b'{"sql": ', "not valid JSON"),
+        (json.dumps({"sql": "SELECT ?", "parameters": [1]}), "and nothing else"),
+        (json.dumps({"sql": "SELECT 1", "params": [1]}), "0 parameters, but 1 values"),
+        ("SELECT " + "é" * 50_000, "Unknown column"),
+    ],
+    ids=range(6),
+)
+def test_a_bad_ticket_names_its_cause(server, ticket, cause):
+    with pytest.raises(pa.ArrowInvalid, match=cause):
+        server.query(ticket)
+
+
+def test_an_endless_result_waits_for_its_reader_and_stops_when_it_goes(server):
+    server.put("n", pa.table({"i": range(100_000)}))
+    for _ in range(3):
+        reader = server.client.do_get(flight.Ticket("SELECT a.i, b.i FROM n a, n b, n c"))
+        assert reader.read_chunk().data.num_rows > 0
+        # Without back-pressure this would be long enough to fill the server's memory.
+        time.sleep(1.5)
+        assert reader.read_chunk().data.num_rows > 0
+        reader.cancel()
+    assert server.query("DROP TABLE n")["count"].to_pylist() == [100_000]
