@@ -156,7 +156,6 @@
               <compilerArgs>
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
-                <arg>-XDignore.symbol.file</arg>
                 <arg>-Werror</arg>
                 <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.hopscore -XepOpt:NullAway:UnannotatedSubPackages=io.hopscore.proto</arg>
               </compilerArgs>

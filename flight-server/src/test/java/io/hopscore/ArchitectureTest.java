@@ -22,7 +22,7 @@ class ArchitectureTest {
     "org.codehaus.., ..codegen..",
     "org.apache.arrow.flight.., ..flight.. ..client.. ..cli..",
     "io.grpc.., ..flight..",
-    "sun.misc.., ..memory..",
+    "org.apache.arrow.memory.util.., ..memory..",
     "org.apache.parquet.., ..ingest..",
     "picocli.., ..cli.."
   })

@@ -11,7 +11,6 @@ import java.io.PrintStream;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.types.pojo.Field;
-import org.jspecify.annotations.Nullable;
 
 /**
  * CSV with a header, as {@code load} reads it: null is an empty field, and empty text is quoted.
@@ -34,10 +33,11 @@ final class CsvPrinter implements ResultPrinter {
   public void print(VectorSchemaRoot batch) throws IOException {
     start(batch);
     for (int row = 0; row < batch.getRowCount(); row++) {
-      int current = row;
-      csv.writeRecord(
-          Lists.<FieldVector, @Nullable String>transform(
-              batch.getFieldVectors(), vector -> ResultPrinter.text(vector, current)));
+      CsvWriter.CsvWriterRecord fields = csv.writeRecord();
+      for (FieldVector vector : batch.getFieldVectors()) {
+        fields.writeField(ResultPrinter.text(vector, row));
+      }
+      fields.endRecord();
     }
     ResultPrinter.check(out);
   }

@@ -2,6 +2,7 @@ package io.hopscore.flight;
 
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
@@ -19,6 +20,7 @@ import org.apache.arrow.flight.Location;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /** Serves an {@link Engine} over Arrow Flight. */
 public final class Server implements AutoCloseable {
@@ -86,7 +88,8 @@ public final class Server implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     threads.shutdown();
-    com.google.common.util.concurrent.Uninterruptibles.awaitTerminationUninterruptibly(
-        threads, SHUTDOWN_WAIT);
+    if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, SHUTDOWN_WAIT)) {
+      LoggerFactory.getLogger(Server.class).warn("Some calls were still running at shutdown");
+    }
   }
 }

@@ -55,7 +55,8 @@ final class BlockPackedWriter implements BlockWriter {
         countByWidth[Bits.width(value)]++;
         all |= value;
       }
-      int widest = width = Bits.width(all);
+      int widest = Bits.width(all);
+      width = widest;
       int best = BLOCK / 8 * widest;
       exceptions = 0;
       for (int tried = widest - 1, wider = 0; tried >= 0; tried--) {

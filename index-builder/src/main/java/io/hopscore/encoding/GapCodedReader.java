@@ -27,7 +27,8 @@ public final class GapCodedReader extends SkippingReader {
   @Override
   protected void decode(int block, int[] out) {
     long address = address(block);
-    int id = out[0] = first(block);
+    int id = first(block);
+    out[0] = id;
     for (int i = 1; i < BLOCK; i++) {
       int part = Native.getByte(address++);
       id += part & 0x7F;

@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /** A delimited text file, plain or gzipped, that can be read as rows any number of times. */
 final class CsvFile {
   private static final byte[] GZIP = {0x1F, (byte) 0x8B};
-  private static final String DELIMITERS = ",\t;|";
+  private static final List<Character> DELIMITERS = List.of(',', '\t', ';', '|');
   private static final int SAMPLE_ROWS = 100;
 
   /** The fields of a record. An unquoted field that spells null is null. */
@@ -56,7 +56,7 @@ final class CsvFile {
   private char detectDelimiter() throws IOException {
     char best = ',';
     long bestScore = 0;
-    for (char candidate : DELIMITERS.toCharArray()) {
+    for (char candidate : DELIMITERS) {
       IntArrayList widths = new IntArrayList();
       try (Cursor cursor = new Cursor(candidate)) {
         for (Row row = cursor.next();

@@ -1,10 +1,12 @@
 package io.hopscore.memory;
 
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.FileChannel;
 import java.util.ArrayList;
 import java.util.List;
+import org.apache.arrow.memory.util.MemoryUtil;
 
 /** A file mapped for reading. Its bytes must not be touched after {@link #close}. */
 public final class MappedFile implements AutoCloseable {
@@ -24,7 +26,7 @@ public final class MappedFile implements AutoCloseable {
       long start = (long) i << slabBits;
       long length = Math.min(size - start, (1L << slabBits) + Bytes.REACH);
       slabs.add(channel.map(FileChannel.MapMode.READ_ONLY, start, length));
-      addresses[i] = Native.address(slabs.get(i));
+      addresses[i] = MemoryUtil.getByteBufferAddress(slabs.get(i));
     }
     bytes = new Bytes(addresses, slabBits, 0, size);
   }
@@ -35,7 +37,21 @@ public final class MappedFile implements AutoCloseable {
 
   @Override
   public void close() {
-    slabs.forEach(Native::unmap);
+    slabs.forEach(MappedFile::unmap);
     slabs.clear();
+  }
+
+  /**
+   * Java 17 has no public way to do this, and waiting for the collector would pin deleted files.
+   */
+  private static void unmap(MappedByteBuffer slab) {
+    try {
+      Class<?> unsafe = Class.forName("sun.misc.Unsafe");
+      java.lang.reflect.Field instance = unsafe.getDeclaredField("theUnsafe");
+      instance.setAccessible(true);
+      unsafe.getMethod("invokeCleaner", ByteBuffer.class).invoke(instance.get(null), slab);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError("This JVM cannot unmap a file", e);
+    }
   }
 }

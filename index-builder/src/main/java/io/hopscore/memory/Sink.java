@@ -9,6 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.UUID;
+import org.apache.arrow.memory.util.MemoryUtil;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
@@ -65,7 +66,7 @@ public final class Sink {
     Bytes all;
     if (file == null) {
       // The copy takes over the buffer's share of the budget.
-      copyAddress = Native.reallocate(0, buffered);
+      copyAddress = MemoryUtil.allocateMemory(buffered);
       Native.copy(buffer, 0, copyAddress, buffered);
       all = new Bytes(new long[] {copyAddress}, 62, 0, buffered);
     } else {
@@ -83,7 +84,7 @@ public final class Sink {
   }
 
   void discard() {
-    Native.free(copyAddress);
+    MemoryUtil.freeMemory(copyAddress);
     copyAddress = 0;
     if (mapping != null) {
       mapping.close();

@@ -52,13 +52,14 @@ final class StoreFile {
 
   /** Writes a file and syncs it, but not its directory. */
   static Stored.File write(Path path, List<Bytes> sections) {
-    ByteBuffer header = littleEndian(HEADER_BYTES + Long.BYTES * sections.size());
+    byte[] head = new byte[HEADER_BYTES + Long.BYTES * sections.size()];
+    ByteBuffer header = littleEndian(head);
     header.putLong(MAGIC).putInt(VERSION).putInt(sections.size());
     sections.forEach(section -> header.putLong(section.length()));
     CRC32C checksum = new CRC32C();
     try (FileChannel out =
         FileChannel.open(path, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
-      put(header.array(), header.capacity(), checksum, out);
+      put(head, head.length, checksum, out);
       byte[] buffer = new byte[Bytes.REACH];
       for (Bytes section : sections) {
         for (long done = 0; done < section.length(); done += buffer.length) {
@@ -70,7 +71,8 @@ final class StoreFile {
       }
       put(new byte[FOOTER_BYTES], FOOTER_BYTES - Integer.BYTES, checksum, out);
       int sum = (int) checksum.getValue();
-      put(littleEndian(Integer.BYTES).putInt(sum).array(), Integer.BYTES, checksum, out);
+      littleEndian(buffer).putInt(sum);
+      put(buffer, Integer.BYTES, checksum, out);
       out.force(true);
       return Stored.File.newBuilder()
           .setName(path.getFileName().toString())
@@ -174,7 +176,7 @@ final class StoreFile {
     return (length + 7) & ~7L;
   }
 
-  private static ByteBuffer littleEndian(int bytes) {
-    return ByteBuffer.allocate(bytes).order(ByteOrder.LITTLE_ENDIAN);
+  private static ByteBuffer littleEndian(byte[] bytes) {
+    return ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
   }
 }

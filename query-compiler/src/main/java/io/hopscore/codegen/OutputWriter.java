@@ -4,6 +4,7 @@ import io.hopscore.core.Type;
 import io.hopscore.plan.Aggregate;
 import io.hopscore.plan.Aggregate.Kind;
 import io.hopscore.plan.Expr;
+import io.hopscore.plan.Exprs;
 import io.hopscore.plan.Output;
 import io.hopscore.runtime.Vector;
 import java.util.ArrayList;
@@ -148,7 +149,7 @@ final class OutputWriter {
   private void add(Aggregate aggregate, Value value, String group) {
     boolean nullable =
         aggregate.kind() == Kind.SUM && (value.nullable() || output.mode() == Output.Mode.TOTAL);
-    boolean counts = aggregate.kind() == Kind.COUNT || aggregate.argument().equals(Expr.ONE);
+    boolean counts = aggregate.kind() == Kind.COUNT || aggregate.argument().equals(Exprs.ONE);
     Target target =
         target(counts ? "count" : "sum", aggregate.type(), KernelSpec.UNCODED, nullable);
     String sum = target.values + "[" + group + "]";

@@ -199,7 +199,7 @@ final class Join {
     atoms.remove(atom);
     select =
         new Plan.Select(
-            atoms, row != null || optional ? rest.filters() : List.of(Expr.FALSE), rest.output());
+            atoms, row != null || optional ? rest.filters() : List.of(Exprs.FALSE), rest.output());
   }
 
   /** Kernels take parameters to be non-null, so a null one is a shape of its own. */

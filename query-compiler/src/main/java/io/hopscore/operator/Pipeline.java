@@ -8,6 +8,7 @@ import io.hopscore.dictionary.Dictionary;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.Aggregate;
 import io.hopscore.plan.Expr;
+import io.hopscore.plan.Exprs;
 import io.hopscore.plan.Hop;
 import io.hopscore.plan.Output;
 import io.hopscore.plan.Stage;
@@ -128,10 +129,10 @@ final class Pipeline {
 
   private DenseGroups binned(int ids, int parts) {
     List<Expr> columns =
-        stage.output().exprs().stream().filter(expr -> !expr.equals(Expr.ONE)).distinct().toList();
+        stage.output().exprs().stream().filter(expr -> !expr.equals(Exprs.ONE)).distinct().toList();
     KernelBuilder.Built binner = builder.build(Loop.BINS, Tally.NONE, Output.rows(columns));
     UnaryOperator<Expr> inBin =
-        expr -> expr.equals(Expr.ONE) ? expr : new Expr.Ref(0, columns.indexOf(expr), expr.type());
+        expr -> expr.equals(Exprs.ONE) ? expr : new Expr.Ref(0, columns.indexOf(expr), expr.type());
     Output output =
         Output.groups(
             List.of(inBin.apply(columns.get(0))),

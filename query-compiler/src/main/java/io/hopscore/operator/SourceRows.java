@@ -6,6 +6,7 @@ import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Offsets;
 import io.hopscore.plan.Expr;
+import io.hopscore.plan.Exprs;
 import io.hopscore.plan.Hop;
 import io.hopscore.plan.Stage;
 import io.hopscore.runtime.Batch;
@@ -35,7 +36,7 @@ sealed interface SourceRows {
   static SourceRows of(Stage stage, Input input, @Nullable Index index) {
     Hop source = stage.hops().get(0);
     List<Ranges.Range> ranges = new ArrayList<>();
-    if (source.on().contains(Expr.FALSE)) {
+    if (source.on().contains(Exprs.FALSE)) {
       return new Ranges(ranges, null);
     }
     if (input instanceof DerivedInput derived) {

@@ -5,7 +5,7 @@ import io.hopscore.core.Type;
 /** An aggregate function of one argument. All of them skip nulls. */
 public record Aggregate(Kind kind, Expr argument) {
   /** {@code COUNT(*)}. */
-  public static final Aggregate ROWS = new Aggregate(Kind.TOTAL, Expr.ONE);
+  public static final Aggregate ROWS = new Aggregate(Kind.TOTAL, Exprs.ONE);
 
   /** The functions that kernels compute. The others are written in terms of these. */
   public enum Kind {

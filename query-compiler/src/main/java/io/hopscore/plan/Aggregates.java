@@ -19,7 +19,7 @@ public final class Aggregates {
   }
 
   public static Type typeOf(String name, List<Expr> args) {
-    return call(name, args, Expr.TRUE, aggregate -> new Expr.Ref(0, 0, aggregate.type())).type();
+    return call(name, args, Exprs.TRUE, aggregate -> new Expr.Ref(0, 0, aggregate.type())).type();
   }
 
   /**
@@ -33,10 +33,10 @@ public final class Aggregates {
     if (args.size() != (name.equals("count_star") ? 0 : 1)) {
       throw HopscoreException.invalid(name + " takes one argument, and not " + args.size());
     }
-    Expr all = args.isEmpty() ? Expr.ONE : args.get(0);
+    Expr all = args.isEmpty() ? Exprs.ONE : args.get(0);
     Expr value =
-        filter.equals(Expr.TRUE) ? all : Exprs.choose(filter, all, Exprs.nullOf(all.type()));
-    Aggregate count = value.equals(Expr.ONE) ? Aggregate.ROWS : new Aggregate(Kind.COUNT, value);
+        filter.equals(Exprs.TRUE) ? all : Exprs.choose(filter, all, Exprs.nullOf(all.type()));
+    Aggregate count = value.equals(Exprs.ONE) ? Aggregate.ROWS : new Aggregate(Kind.COUNT, value);
     return switch (name) {
       case "count", "count_star" -> results.apply(count);
       case "min" -> results.apply(new Aggregate(Kind.MIN, value));

@@ -11,10 +11,6 @@ import org.jspecify.annotations.Nullable;
 
 /** A scalar expression over the columns of a {@link Plan.Select}'s atoms. */
 public sealed interface Expr {
-  Expr TRUE = new Literal(Type.BOOLEAN, 1L);
-  Expr FALSE = new Literal(Type.BOOLEAN, 0L);
-  Expr ZERO = new Literal(Type.INTEGER, 0L);
-  Expr ONE = new Literal(Type.INTEGER, 1L);
 
   Type type();
 

@@ -7,6 +7,11 @@ import java.util.List;
 
 /** Makes expressions, with the implicit casts that their operators need. */
 public final class Exprs {
+  public static final Expr TRUE = new Expr.Literal(Type.BOOLEAN, 1L);
+  public static final Expr FALSE = new Expr.Literal(Type.BOOLEAN, 0L);
+  public static final Expr ZERO = new Expr.Literal(Type.INTEGER, 0L);
+  public static final Expr ONE = new Expr.Literal(Type.INTEGER, 1L);
+
   private Exprs() {}
 
   public static Expr nullOf(Type type) {
@@ -18,11 +23,11 @@ public final class Exprs {
   }
 
   public static Expr and(List<Expr> terms) {
-    return junction(Form.AND, terms, Expr.TRUE);
+    return junction(Form.AND, terms, TRUE);
   }
 
   public static Expr or(List<Expr> terms) {
-    return junction(Form.OR, terms, Expr.FALSE);
+    return junction(Form.OR, terms, FALSE);
   }
 
   public static Expr not(Expr term) {
@@ -35,7 +40,7 @@ public final class Exprs {
 
   /** Like the term, but false where that is null. */
   public static Expr isTrue(Expr term) {
-    return choose(term, Expr.TRUE, Expr.FALSE);
+    return choose(term, TRUE, FALSE);
   }
 
   public static Expr choose(Expr condition, Expr then, Expr otherwise) {
@@ -75,7 +80,7 @@ public final class Exprs {
     if (condition instanceof Expr.Call call && call.is(Form.AND)) {
       return call.args().stream().flatMap(term -> conjuncts(term).stream()).toList();
     }
-    return condition.equals(Expr.TRUE) ? List.of() : List.of(condition);
+    return condition.equals(TRUE) ? List.of() : List.of(condition);
   }
 
   public static Expr cast(Expr value, Type type) {

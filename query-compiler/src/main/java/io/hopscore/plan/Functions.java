@@ -1,8 +1,10 @@
 package io.hopscore.plan;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableMap;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Operator.Scalar;
@@ -22,8 +24,23 @@ public final class Functions {
   private static final Map<String, Function<List<Expr>, Expr>> MACROS = new TreeMap<>();
   private static final Map<String, Scalar> CASTS = new HashMap<>();
 
-  // A signature has a letter per parameter, then '>' and the result's, in the order of Type.
-  private static final String TYPE_LETTERS = "bidsDTN";
+  // A signature has a letter per parameter, then '>' and the result's.
+  private static final Map<Character, Type> TYPE_LETTERS =
+      ImmutableMap.of(
+          'b',
+          Type.BOOLEAN,
+          'i',
+          Type.INTEGER,
+          'd',
+          Type.DOUBLE,
+          's',
+          Type.TEXT,
+          'D',
+          Type.DATE,
+          'T',
+          Type.TIMESTAMP,
+          'N',
+          Type.TIMESTAMP_NS);
 
   static {
     arithmetic();
@@ -91,7 +108,7 @@ public final class Functions {
     define("$remainder", "dd>d", "(%s %% %s)");
     macro("%", 2, Functions::remainder);
     macro("mod", 2, Functions::remainder);
-    for (char type : TYPE_LETTERS.toCharArray()) {
+    for (char type : TYPE_LETTERS.keySet()) {
       String signature = "" + type + type + '>' + type;
       define("$greater", signature, "Maths.greater(%s, %s)");
       define("$lesser", signature, "Maths.lesser(%s, %s)");
@@ -148,7 +165,7 @@ public final class Functions {
   private static Expr remainder(List<Expr> args) {
     boolean integers = args.stream().allMatch(arg -> arg.type() == Type.INTEGER);
     return call(
-        "$remainder", args.get(0), integers ? Exprs.nullIf(args.get(1), Expr.ZERO) : args.get(1));
+        "$remainder", args.get(0), integers ? Exprs.nullIf(args.get(1), Exprs.ZERO) : args.get(1));
   }
 
   /** The greatest or least of the arguments that are not null. */
@@ -203,7 +220,7 @@ public final class Functions {
         signature
             .chars()
             .filter(letter -> letter != '>')
-            .mapToObj(letter -> Type.values()[TYPE_LETTERS.indexOf(letter)])
+            .mapToObj(letter -> requireNonNull(TYPE_LETTERS.get((char) letter)))
             .toList();
     return new Scalar(name, types.subList(0, types.size() - 1), types.get(types.size() - 1), code);
   }

@@ -67,7 +67,7 @@ record Product(Kind kind, Type type, List<Factor> factors) {
         if (factor.range.nullable()) {
           present.add(
               new Factor(
-                  Exprs.choose(Exprs.isNull(factor.expr), Expr.ZERO, Expr.ONE),
+                  Exprs.choose(Exprs.isNull(factor.expr), Exprs.ZERO, Exprs.ONE),
                   false,
                   factor.early,
                   new Range(0, 1, false)));
@@ -98,7 +98,7 @@ record Product(Kind kind, Type type, List<Factor> factors) {
         product = product == null ? value : Functions.call("*", product, value);
       }
     }
-    product = product == null ? Expr.ONE : product;
+    product = product == null ? Exprs.ONE : product;
     for (Factor factor : some) {
       if (factor.divides) {
         product = Functions.call("/", product, factor.expr);
@@ -125,7 +125,7 @@ record Product(Kind kind, Type type, List<Factor> factors) {
         && expr.type() == Type.DOUBLE
         && expr.arg(0).type() == Type.INTEGER) {
       split(expr.arg(0), divides, leaves, factors);
-    } else if (!expr.equals(Expr.ONE)) {
+    } else if (!expr.equals(Exprs.ONE)) {
       factors.add(new Factor(expr, divides, true, leaves));
     }
   }

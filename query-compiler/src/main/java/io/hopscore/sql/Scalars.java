@@ -123,7 +123,7 @@ final class Scalars {
       return Exprs.nullOf(type);
     }
     return switch (type) {
-      case BOOLEAN -> RexLiteral.booleanValue(literal) ? Expr.TRUE : Expr.FALSE;
+      case BOOLEAN -> RexLiteral.booleanValue(literal) ? Exprs.TRUE : Exprs.FALSE;
       case INTEGER -> new Expr.Literal(type, literal.getValueAs(Long.class));
       case DOUBLE -> new Expr.Literal(type, literal.getValueAs(Double.class));
       case TEXT -> new Expr.Literal(type, literal.getValueAs(String.class));

@@ -104,7 +104,7 @@ final class Translator {
       if (call.isDistinct()) {
         throw unsupported(name + "(DISTINCT)");
       }
-      Expr filter = call.hasFilter() ? input.columns().get(call.filterArg) : Expr.TRUE;
+      Expr filter = call.hasFilter() ? input.columns().get(call.filterArg) : Exprs.TRUE;
       columns.add(
           Aggregates.call(
               name, Lists.transform(call.getArgList(), input.columns()::get), filter, results));
@@ -148,7 +148,7 @@ final class Translator {
         .forEach(row -> rows.add(typed(scalars.project(new JoinGraph(), row), values)));
     if (rows.isEmpty()) {
       return new JoinGraph()
-          .filter(Expr.FALSE)
+          .filter(Exprs.FALSE)
           .project(Lists.transform(types(values), Exprs::nullOf));
     }
     return rows.size() == 1

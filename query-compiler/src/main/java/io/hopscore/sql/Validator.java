@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import org.apache.calcite.config.NullCollation;
 import org.apache.calcite.rel.type.RelDataType;
@@ -41,7 +40,7 @@ final class Validator extends SqlValidatorImpl {
         }
       };
 
-  private final Map<SqlSelect, List<String>> names = new IdentityHashMap<>();
+  private final IdentityHashMap<SqlSelect, List<String>> names = new IdentityHashMap<>();
 
   Validator(Builtins builtins, SqlValidatorCatalogReader catalog, RelDataTypeFactory types) {
     super(

@@ -17,7 +17,6 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -106,7 +105,7 @@ record Answer(List<String> names, List<List<Object>> rows) {
   }
 
   private List<List<Object>> sorted() {
-    Map<List<Object>, String> keys = new IdentityHashMap<>();
+    IdentityHashMap<List<Object>, String> keys = new IdentityHashMap<>();
     for (List<Object> row : rows) {
       keys.put(
           row,

@@ -58,7 +58,7 @@ class DifferentialTest {
     }
     List<String> faults = new ArrayList<>();
     for (int mode = 0; mode <= Encoding.values().length; mode++) {
-      Encoding encoding = mode == 0 ? null : Encoding.values()[mode - 1];
+      Encoding encoding = mode == 0 ? null : List.of(Encoding.values()).get(mode - 1);
       Options options = mode == 0 ? Options.defaults() : options(mode + seed, random);
       try (Engine engine = new Engine(directory.resolve("mode" + mode), options)) {
         schema.tables().forEach(table -> table.loadInto(engine, encoding));
@@ -73,7 +73,8 @@ class DifferentialTest {
   }
 
   private static Options options(int turn, Random random) {
-    Spreading spreading = Spreading.values()[random.nextInt(Spreading.values().length)];
+    Spreading spreading =
+        List.of(Spreading.values()).get(random.nextInt(Spreading.values().length));
     Tuning tuning =
         new Tuning(
             turn % 3 != 0,

@@ -10,6 +10,7 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.core.Type;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.ingest.Declarations;
+import java.time.Instant;
 import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
@@ -121,7 +122,10 @@ record TestTable(
       ((DateDayVector) vector).setSafe(row, (int) date.toEpochDay());
     } else if (value instanceof LocalDateTime time) {
       ((TimeStampMicroVector) vector)
-          .setSafe(row, time.toEpochSecond(ZoneOffset.UTC) * 1_000_000 + time.getNano() / 1000);
+          .setSafe(
+              row,
+              java.time.temporal.ChronoUnit.MICROS.between(
+                  Instant.EPOCH, time.toInstant(ZoneOffset.UTC)));
     }
   }
 }
