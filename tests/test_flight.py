@@ -118,3 +118,23 @@ def test_an_endless_result_waits_for_its_reader_and_stops_when_it_goes(server):
         assert reader.read_chunk().data.num_rows > 0
         reader.cancel()
     assert server.query("DROP TABLE n")["count"].to_pylist() == [100_000]
+
+
+def exchange(server, sql, rows):
+    writer, reader = server.client.do_exchange(flight.FlightDescriptor.for_command(sql))
+    with writer:
+        writer.begin(rows.schema)
+        writer.write_table(rows, max_chunksize=100_000)
+        writer.done_writing()
+        return reader.read_all()
+
+
+def test_an_exchange_takes_all_its_input_before_the_client_reads(server):
+    rows = pa.table({"i": range(4_000_000)})
+    assert exchange(server, "SELECT * FROM input", rows).equals(rows)
+    other = pa.table({"word": ["a"]})
+    assert exchange(server, "SELECT * FROM input", other).equals(other)
+    assert exchange(server, "SELECT * FROM input", other.slice(0, 0)).num_rows == 0
+    assert "input" not in server.tables()
+    with pytest.raises(pa.ArrowInvalid, match="Did you mean word"):
+        exchange(server, "SELECT ward FROM input", other)

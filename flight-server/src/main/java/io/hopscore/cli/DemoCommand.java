@@ -59,7 +59,7 @@ final class DemoCommand implements Callable<Integer> {
     Path store = Files.createTempDirectory("hopscore-demo");
     BufferAllocator allocator = new RootAllocator();
     try (Engine engine = new Engine(store, Options.defaults());
-        Server server = new Server(engine, "127.0.0.1", serve ? port : 0)) {
+        Server server = new Server(engine, "127.0.0.1", serve ? port : 0).warmUp()) {
       try (Backend backend = new RemoteBackend(server.uri(), allocator)) {
         show(new Bibliography(allocator), backend, out);
       }

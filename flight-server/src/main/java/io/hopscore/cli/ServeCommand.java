@@ -56,7 +56,8 @@ final class ServeCommand implements Callable<Integer> {
             .withThreads(threads)
             .withTimeout(Duration.ofMillis((long) Math.ceil(timeout * 1000)));
     try (Engine engine = new Engine(requireNonNull(data), options)) {
-      serveUntilStopped(new Server(engine, host, port), requireNonNull(main).out(), () -> {});
+      serveUntilStopped(
+          new Server(engine, host, port).warmUp(), requireNonNull(main).out(), () -> {});
     }
     return 0;
   }

@@ -4,6 +4,8 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Prepared;
+import io.hopscore.engine.Upload;
+import io.hopscore.engine.WarmUp;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -17,6 +19,7 @@ import org.apache.arrow.flight.NoOpFlightProducer;
 import org.apache.arrow.flight.PutResult;
 import org.apache.arrow.flight.Ticket;
 import org.apache.arrow.memory.BufferAllocator;
+import org.slf4j.LoggerFactory;
 
 /** The Flight calls, as an adapter over an {@link Engine}. */
 final class Calls extends NoOpFlightProducer {
@@ -65,6 +68,20 @@ final class Calls extends NoOpFlightProducer {
   }
 
   @Override
+  public void doExchange(CallContext context, FlightStream stream, ServerStreamListener listener) {
+    Cancellation cancellation = new Cancellation();
+    ResultStream result = new ResultStream(listener, allocator, cancellation);
+    listener.setOnReadyHandler(result::wake);
+    listener.setOnCancelHandler(() -> Uploads.cancel(stream, cancellation));
+    try {
+      tracked(cancellation, () -> exchange(stream, result, cancellation));
+      listener.completed();
+    } catch (Throwable e) {
+      listener.error(Statuses.of(e));
+    }
+  }
+
+  @Override
   public FlightInfo getFlightInfo(CallContext context, FlightDescriptor descriptor) {
     try {
       if (!descriptor.isCommand() && descriptor.getPath().size() != 1) {
@@ -96,6 +113,20 @@ final class Calls extends NoOpFlightProducer {
     }
   }
 
+  /** Warms the engine on a thread of its own. */
+  void warmUp() {
+    Cancellation cancellation = new Cancellation();
+    running.add(cancellation);
+    queries.execute(
+        () -> {
+          try {
+            tracked(cancellation, () -> WarmUp.run(engine, allocator, cancellation));
+          } catch (HopscoreException e) {
+            LoggerFactory.getLogger(Calls.class).debug("The warm-up ended early", e);
+          }
+        });
+  }
+
   void cancelAll() {
     running.forEach(Cancellation::cancel);
   }
@@ -103,6 +134,26 @@ final class Calls extends NoOpFlightProducer {
   private void answer(Tickets.Read ticket, ResultStream result, Cancellation cancellation) {
     cancellation.limit(ticket.limit());
     try (Prepared statement = engine.prepare(ticket.request())) {
+      result.send(statement);
+    }
+  }
+
+  /**
+   * Takes in all of the input before it sends anything, so a client may write first and read after.
+   */
+  private void exchange(FlightStream stream, ResultStream result, Cancellation cancellation) {
+    if (!stream.getDescriptor().isCommand()) {
+      throw HopscoreException.invalid(
+          "An exchange's descriptor must be a command that holds the query, and not a path.");
+    }
+    Tickets.Read ticket = Tickets.read(stream.getDescriptor().getCommand());
+    try (Upload input =
+            Uploads.read(
+                stream,
+                cancellation,
+                schema -> engine.input(schema, stream.getDictionaryProvider(), cancellation));
+        Prepared statement = engine.prepare(ticket.request(), input)) {
+      cancellation.limit(ticket.limit());
       result.send(statement);
     }
   }

@@ -72,6 +72,14 @@ public final class Server implements AutoCloseable {
     }
   }
 
+  /**
+   * Has the JIT compile the common paths in the background, which takes some seconds of one core.
+   */
+  public Server warmUp() {
+    calls.warmUp();
+    return this;
+  }
+
   public URI uri() {
     return URI.create(
         "grpc://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + flight.getPort());

@@ -9,6 +9,7 @@ import io.hopscore.engine.Engine;
 import io.hopscore.engine.Upload;
 import java.nio.ByteBuffer;
 import java.util.List;
+import java.util.function.Function;
 import org.apache.arrow.flight.FlightDescriptor;
 import org.apache.arrow.flight.FlightRuntimeException;
 import org.apache.arrow.flight.FlightStream;
@@ -16,38 +17,66 @@ import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Takes in a {@code DoPut}: all of it, or none. */
+/** Takes in the batches that a client sends: all of them, or none. */
 final class Uploads {
   private static final String COMMIT_KEY = "hopscore.commit";
   private static final byte[] COMMIT = "commit".getBytes(UTF_8);
 
   private Uploads() {}
 
+  /** Serves a {@code DoPut}. */
   static void receive(FlightStream stream, Engine engine, Cancellation cancellation) {
     String table = tableName(stream.getDescriptor());
-    boolean more = next(stream);
-    if (!stream.hasRoot()) {
-      throw HopscoreException.invalid("The upload has no schema.");
-    }
-    boolean needsMarker = needsMarker(stream.getSchema());
     try (Upload upload =
-        engine.create(table, stream.getSchema(), stream.getDictionaryProvider(), cancellation)) {
-      boolean marked = false;
-      for (; more; more = next(stream)) {
-        upload.add(stream.getRoot(), stream.getDictionaryProvider());
-        marked = isMarker(stream.getLatestMetadata());
-      }
-      if (needsMarker && !marked) {
-        throw HopscoreException.invalid(
-            "The upload ended without its commit marker, so nothing was changed. To commit, send the app"
-                + " metadata 'commit' last: in pyarrow, writer.write_metadata(b\"commit\").");
-      }
+        read(
+            stream,
+            cancellation,
+            schema -> engine.create(table, schema, stream.getDictionaryProvider(), cancellation))) {
       upload.commit();
     }
   }
 
+  /** Adds all of a stream to a new upload, which the caller must close. */
+  static Upload read(
+      FlightStream stream, Cancellation cancellation, Function<Schema, Upload> start) {
+    boolean more = next(stream);
+    if (!stream.hasRoot()) {
+      throw HopscoreException.invalid("The upload has no schema.");
+    }
+    boolean complete = !needsMarker(stream.getSchema());
+    Upload upload = start.apply(stream.getSchema());
+    try {
+      boolean marked = false;
+      for (; more; more = next(stream)) {
+        synchronized (stream.getDictionaryProvider()) {
+          cancellation.check();
+          upload.add(stream.getRoot(), stream.getDictionaryProvider());
+          marked = isMarker(stream.getLatestMetadata());
+        }
+      }
+      if (!complete && !marked) {
+        throw HopscoreException.invalid(
+            "The upload ended without its commit marker, so nothing was changed. To commit, send the app"
+                + " metadata 'commit' last: in pyarrow, writer.write_metadata(b\"commit\").");
+      }
+      return upload;
+    } catch (RuntimeException | Error e) {
+      upload.close();
+      throw e;
+    }
+  }
+
+  /**
+   * Flight frees a cancelled exchange's buffers once this returns, so it waits for their reader.
+   */
+  static void cancel(FlightStream stream, Cancellation cancellation) {
+    synchronized (stream.getDictionaryProvider()) {
+      cancellation.cancel();
+    }
+  }
+
   /** Moves to the next message. One that Arrow cannot load is the sender's fault. */
-  static boolean next(FlightStream stream) {
+  private static boolean next(FlightStream stream) {
     try {
       return stream.next();
     } catch (FlightRuntimeException | org.apache.arrow.memory.OutOfMemoryException e) {

@@ -8,9 +8,6 @@ import java.util.List;
  * @param order the columns that each layout is sorted by; none for chunks
  */
 public record Index(List<Integer> order, List<Layout> segments) {
-  public boolean startsWith(List<Integer> columns) {
-    return order.size() >= columns.size() && order.subList(0, columns.size()).equals(columns);
-  }
 
   /** The number of rows with this id in the first column of the order. */
   public long fragmentRows(int id) {

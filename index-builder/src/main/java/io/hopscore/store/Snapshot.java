@@ -8,32 +8,37 @@ import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** The tables of a store at one moment. Their files stay mapped until it is closed. */
-public final class Snapshot implements AutoCloseable {
+public final class Snapshot implements Catalog, AutoCloseable {
   private final Store store;
   private final long version;
-  private final Map<String, Table> tables;
+  private final Map<String, StoredTable> tables;
   private final AtomicInteger references = new AtomicInteger(1);
 
-  Snapshot(Store store, long version, Collection<Table> tables) {
+  Snapshot(Store store, long version, Collection<StoredTable> tables) {
     this.store = store;
     this.version = version;
     this.tables = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
     tables.forEach(table -> this.tables.put(table.name(), table));
   }
 
-  /** Differs between snapshots of one open store that have different tables. */
-  public long version() {
+  @Override
+  public Long version() {
     return version;
   }
 
   /** In order of name. */
+  @Override
   public Collection<Table> tables() {
     return Collections.unmodifiableCollection(tables.values());
   }
 
-  /** The table of this name, in any letter case. */
+  @Override
   public Optional<Table> table(String name) {
     return Optional.ofNullable(tables.get(name));
+  }
+
+  Collection<StoredTable> stored() {
+    return tables.values();
   }
 
   /** Fails if the last reference has gone. */

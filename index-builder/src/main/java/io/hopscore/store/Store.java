@@ -22,14 +22,14 @@ public final class Store implements AutoCloseable {
   private final StoreDirectory directory;
   private final Object commits = new Object();
   // Tables that the durable manifest has let go of. Their files go with their last reader.
-  private final Set<Table> dropped = new HashSet<>();
+  private final Set<StoredTable> dropped = new HashSet<>();
   private volatile Snapshot current;
   private volatile boolean closed;
 
   private Store(StoreDirectory directory, Stored.Manifest manifest) {
     this.directory = directory;
-    List<Table> tables = new ArrayList<>();
-    manifest.getTablesList().forEach(table -> tables.add(new Table(this, table)));
+    List<StoredTable> tables = new ArrayList<>();
+    manifest.getTablesList().forEach(table -> tables.add(new StoredTable(this, table)));
     tables.forEach(table -> table.holders++);
     this.current = new Snapshot(this, 0, tables);
   }
@@ -82,13 +82,14 @@ public final class Store implements AutoCloseable {
 
   public void create(String name, TableData data, Job job) {
     try (NewFiles files = new NewFiles()) {
-      Table table = new Table(this, TableCodec.write(name, data, directory, files::add));
+      StoredTable table =
+          new StoredTable(this, TableCodec.write(name, data, directory, files::add));
       synchronized (commits) {
         checkAbsent(name);
         job.checkCancelled();
-        List<Table> tables = new ArrayList<>(current.tables());
+        List<StoredTable> tables = new ArrayList<>(current.stored());
         tables.add(table);
-        writeManifest(Lists.transform(tables, Table::stored), job);
+        writeManifest(Lists.transform(tables, StoredTable::stored), job);
         files.keep();
         publish(tables);
         directory.sync();
@@ -102,13 +103,13 @@ public final class Store implements AutoCloseable {
       try (Snapshot before = snapshot()) {
         Optional<Table> table = before.table(name);
         if (table.isPresent()) {
-          List<Table> tables = new ArrayList<>(before.tables());
-          tables.remove(table.get());
-          writeManifest(Lists.transform(tables, Table::stored), job);
+          List<StoredTable> tables = new ArrayList<>(before.stored());
+          tables.remove((StoredTable) table.get());
+          writeManifest(Lists.transform(tables, StoredTable::stored), job);
           publish(tables);
           directory.sync();
           synchronized (this) {
-            dropped.add(table.get());
+            dropped.add((StoredTable) table.get());
           }
         }
         return table;
@@ -132,14 +133,14 @@ public final class Store implements AutoCloseable {
     return directory;
   }
 
-  void addIndex(Table table, Index index, Job job) {
+  void addIndex(StoredTable table, Index index, Job job) {
     try (NewFiles files = new NewFiles()) {
       Stored.Table.Builder builder = table.stored().toBuilder();
       TableCodec.addIndex(builder, index, directory, files::add);
       Stored.Table grown = builder.build();
       synchronized (commits) {
         writeManifest(
-            current.tables().stream().map(each -> each == table ? grown : each.stored()).toList(),
+            current.stored().stream().map(each -> each == table ? grown : each.stored()).toList(),
             job);
         files.keep();
         table.restate(grown);
@@ -149,7 +150,7 @@ public final class Store implements AutoCloseable {
   }
 
   synchronized void release(Snapshot snapshot) {
-    for (Table table : snapshot.tables()) {
+    for (StoredTable table : snapshot.stored()) {
       if (--table.holders == 0) {
         table.unmap();
         if (dropped.remove(table)) {
@@ -166,7 +167,7 @@ public final class Store implements AutoCloseable {
     directory.replaceManifest(Stored.Manifest.newBuilder().addAllTables(tables).build(), job);
   }
 
-  private void publish(List<Table> tables) {
+  private void publish(List<StoredTable> tables) {
     Snapshot before = current;
     synchronized (this) {
       tables.forEach(table -> table.holders++);

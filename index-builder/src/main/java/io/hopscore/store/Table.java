@@ -2,99 +2,64 @@ package io.hopscore.store;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.base.Suppliers;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.LayoutBuilder;
-import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Job;
-import io.hopscore.proto.Stored;
-import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/**
- * A stored table. Its rows never change, but it can gain indexes. Its files are opened on first
- * use, so that a damaged one spoils no other table. Use it only while holding its {@link Snapshot}.
- */
-public final class Table {
-  private final Store store;
-  private final Schema schema;
-  private final long rows;
-  private final Map<String, StoreFile> files = new ConcurrentHashMap<>();
-  private final Map<Integer, Index> indexes = new ConcurrentHashMap<>();
-  private final Supplier<List<Column>> columns = Suppliers.memoize(this::openColumns);
+/** Rows that never change, and the indexes that they have gained so far. */
+public abstract sealed class Table permits StoredTable, TransientTable {
   private final Object building = new Object();
-  private volatile Stored.Table stored;
-  // The number of snapshots that hold this table, guarded by the store.
-  int holders;
 
-  Table(Store store, Stored.Table stored) {
-    this.store = store;
-    this.stored = stored;
-    this.schema = Schema.deserializeMessage(ByteBuffer.wrap(stored.getArrowSchema().toByteArray()));
-    this.rows = stored.getSegmentsList().stream().mapToLong(Stored.Segment::getRows).sum();
-  }
+  public abstract String name();
 
-  public String name() {
-    return stored.getName();
-  }
+  public abstract Schema schema();
 
-  public Schema schema() {
-    return schema;
-  }
-
-  public long rows() {
-    return rows;
-  }
+  public abstract long rows();
 
   /** The size of its files. */
-  public long bytes() {
-    return TableCodec.files(stored).stream().mapToLong(Stored.File::getBytes).sum();
-  }
+  public abstract long bytes();
 
   /** The declared key columns. */
-  public List<Integer> keys() {
-    return stored.getKeysList();
-  }
+  public abstract List<Integer> keys();
 
-  public List<Column> columns() {
-    return columns.get();
-  }
+  public abstract List<Column> columns();
+
+  /** The order of each index, by its position. */
+  abstract List<List<Integer>> orders();
+
+  abstract Index open(int position);
+
+  /** Builds an index, and keeps it for as long as the table. */
+  abstract void add(Function<Job, Index> builder, Job job);
 
   /** Whether no two rows have the same value, null aside, in a column. */
-  public boolean isUnique(int column) {
+  public final boolean isUnique(int column) {
     Column found = columns().get(column);
-    return found.distinct() + found.nulls() == rows;
+    return found.distinct() + found.nulls() == rows();
   }
 
-  public List<Index> indexes() {
-    return IntStream.range(0, stored.getSegments(0).getLayoutsCount())
-        .mapToObj(this::open)
-        .toList();
+  public final List<Index> indexes() {
+    return IntStream.range(0, orders().size()).mapToObj(this::open).toList();
   }
 
   /** The index that a scan reads: the chunks, or the fragments of the first key. */
-  public Index scan() {
+  public final Index scan() {
     return open(0);
   }
 
   /** An index whose order starts with these columns, if there is one yet. */
-  public @Nullable Index find(List<Integer> order) {
-    Stored.Segment segment = stored.getSegments(0);
-    for (int i = 0; i < segment.getLayoutsCount(); i++) {
-      Stored.Layout layout = segment.getLayouts(i);
-      boolean fits = layout.getOrderCount() >= order.size();
-      for (int k = 0; fits && k < order.size(); k++) {
-        fits = layout.getOrder(k) == order.get(k);
-      }
-      if (fits) {
+  public final @Nullable Index find(List<Integer> order) {
+    List<List<Integer>> orders = orders();
+    for (int i = 0; i < orders.size(); i++) {
+      if (orders.get(i).size() >= order.size()
+          && order.equals(orders.get(i).subList(0, order.size()))) {
         return open(i);
       }
     }
@@ -102,19 +67,16 @@ public final class Table {
   }
 
   /** An index whose order starts with these columns. A missing one is built, and kept. */
-  public Index index(List<Integer> order, Job job) {
+  public final Index index(List<Integer> order, Job job) {
     Index found = find(order);
     if (found != null) {
       return found;
     }
     synchronized (building) {
       if (find(order) == null) {
-        try (Job step = job.step()) {
-          // An index on the second column leaves each new fragment already sorted.
-          Index presorted = order.size() > 1 ? find(order.subList(1, 2)) : null;
-          Index source = presorted == null ? scan() : presorted;
-          store.addIndex(this, reorder(source, columns(), order, step), step);
-        }
+        // An index on the second column leaves each new fragment already sorted.
+        Index presorted = order.size() > 1 ? find(order.subList(1, 2)) : null;
+        add(space -> reorder(presorted == null ? scan() : presorted, columns(), order, space), job);
       }
     }
     return requireNonNull(find(order));
@@ -134,40 +96,5 @@ public final class Table {
       segments.add(LayoutBuilder.build(inputs, segment.rows(), order, job));
     }
     return new Index(order, segments);
-  }
-
-  Stored.Table stored() {
-    return stored;
-  }
-
-  void restate(Stored.Table withMoreIndexes) {
-    stored = withMoreIndexes;
-  }
-
-  void unmap() {
-    files.values().forEach(StoreFile::unmap);
-  }
-
-  private Index open(int position) {
-    Index known = indexes.get(position);
-    return known != null ? known : indexes.computeIfAbsent(position, this::openIndex);
-  }
-
-  private Index openIndex(int position) {
-    List<Layout> segments = new ArrayList<>();
-    for (Stored.Segment segment : stored.getSegmentsList()) {
-      Stored.Layout layout = segment.getLayouts(position);
-      segments.add(TableCodec.layout(layout, segment.getRows(), sections(layout.getFile())));
-    }
-    return new Index(
-        List.copyOf(stored.getSegments(0).getLayouts(position).getOrderList()), segments);
-  }
-
-  private List<Column> openColumns() {
-    return TableCodec.columns(stored, schema, sections(stored.getDictionaryFile()));
-  }
-
-  private List<Bytes> sections(Stored.File file) {
-    return files.computeIfAbsent(file.getName(), name -> store.directory().open(file)).sections();
   }
 }

@@ -8,11 +8,13 @@ import io.hopscore.ingest.TableBuilder;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.sql.SqlReader;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
 import io.hopscore.store.Table;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.function.UnaryOperator;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.types.pojo.Schema;
 
@@ -55,10 +57,23 @@ public final class Engine implements AutoCloseable {
 
   /** Checks a statement and fixes the tables that it sees. Nothing runs or changes yet. */
   public Prepared prepare(Request request) {
+    return prepare(request, UnaryOperator.identity());
+  }
+
+  /**
+   * Prepares a statement that sees an upload as a table. The upload must stay open while it runs.
+   */
+  public Prepared prepare(Request request, Upload input) {
+    Table table = input.asTable();
+    return prepare(request, stored -> stored.with(table));
+  }
+
+  private Prepared prepare(Request request, UnaryOperator<Catalog> visible) {
     Snapshot snapshot = store.snapshot();
     try {
+      Catalog catalog = visible.apply(snapshot);
       return new Prepared(
-          this, snapshot, reader.read(request.sql(), request.parameters(), snapshot));
+          this, snapshot, catalog, reader.read(request.sql(), request.parameters(), catalog));
     } catch (RuntimeException | Error e) {
       snapshot.close();
       throw e;
@@ -72,14 +87,12 @@ public final class Engine implements AutoCloseable {
       throw HopscoreException.invalid("A table's name cannot be blank or hold control characters.");
     }
     store.checkAbsent(table);
-    Job job = newJob(cancellation);
-    try {
-      return new Upload(
-          store, table, new TableBuilder(schema, dictionaries, options.segmentRows(), job), job);
-    } catch (RuntimeException e) {
-      job.close();
-      throw e;
-    }
+    return upload(table, schema, dictionaries, cancellation);
+  }
+
+  /** Starts the rows that a statement will know as {@code input}. */
+  public Upload input(Schema schema, DictionaryProvider dictionaries, Cancellation cancellation) {
+    return upload("input", schema, dictionaries, cancellation);
   }
 
   /** In order of name. */
@@ -106,6 +119,18 @@ public final class Engine implements AutoCloseable {
   public void close() {
     store.close();
     workers.close();
+  }
+
+  private Upload upload(
+      String table, Schema schema, DictionaryProvider dictionaries, Cancellation cancellation) {
+    Job job = newJob(cancellation);
+    try {
+      return new Upload(
+          store, table, new TableBuilder(schema, dictionaries, options.segmentRows(), job), job);
+    } catch (RuntimeException e) {
+      job.close();
+      throw e;
+    }
   }
 
   private static TableInfo info(Table table) {

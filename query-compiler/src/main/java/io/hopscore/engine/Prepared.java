@@ -8,6 +8,7 @@ import io.hopscore.operator.Execution;
 import io.hopscore.operator.Explanation;
 import io.hopscore.operator.Rows;
 import io.hopscore.sql.Statement;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Table;
 import java.time.DateTimeException;
@@ -23,10 +24,12 @@ import org.jspecify.annotations.Nullable;
 public final class Prepared implements AutoCloseable {
   private final Engine engine;
   private final Snapshot snapshot;
+  private final Catalog catalog;
   private final Statement statement;
   private final AtomicBoolean closed = new AtomicBoolean();
 
-  Prepared(Engine engine, Snapshot snapshot, Statement statement) {
+  Prepared(Engine engine, Snapshot snapshot, Catalog catalog, Statement statement) {
+    this.catalog = catalog;
     this.engine = engine;
     this.snapshot = snapshot;
     this.statement = statement;
@@ -91,17 +94,18 @@ public final class Prepared implements AutoCloseable {
       }
       return Reports.count(dropped.map(Table::rows).orElse(0L), job);
     }
-    return Reports.tables(snapshot, job);
+    return Reports.tables(catalog, job);
   }
 
   private Rows open(Statement.Query query, Job job, @Nullable Explanation explanation) {
     return new Execution(
-            snapshot,
+            catalog,
             query.parameters(),
             engine.kernels(),
             engine.options().tuning(),
             job,
-            explanation)
+            explanation,
+            null)
         .open(query.plan());
   }
 }

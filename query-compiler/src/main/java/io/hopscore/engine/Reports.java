@@ -13,8 +13,8 @@ import io.hopscore.operator.HeldRows;
 import io.hopscore.operator.Rows;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Column;
-import io.hopscore.store.Snapshot;
 import io.hopscore.store.Table;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -52,9 +52,9 @@ final class Reports {
     return rows(COUNT, List.of(Arrays.asList(count)), job);
   }
 
-  static Rows tables(Snapshot snapshot, Job job) {
+  static Rows tables(Catalog catalog, Job job) {
     List<List<?>> rows = new ArrayList<>();
-    snapshot
+    catalog
         .tables()
         .forEach(table -> rows.add(Arrays.asList(table.name(), table.rows(), table.bytes())));
     return rows(TABLES, rows, job);

@@ -3,8 +3,11 @@ package io.hopscore.engine;
 import io.hopscore.ingest.TableBuilder;
 import io.hopscore.memory.Job;
 import io.hopscore.store.Store;
+import io.hopscore.store.Table;
+import io.hopscore.store.TransientTable;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
+import org.jspecify.annotations.Nullable;
 
 /** A table being loaded. Closing it before {@link #commit} leaves the store as it was. */
 public final class Upload implements AutoCloseable {
@@ -12,6 +15,7 @@ public final class Upload implements AutoCloseable {
   private final String table;
   private final TableBuilder builder;
   private final Job job;
+  private @Nullable Table finished;
 
   Upload(Store store, String table, TableBuilder builder, Job job) {
     this.store = store;
@@ -28,6 +32,14 @@ public final class Upload implements AutoCloseable {
   public long commit() {
     store.create(table, builder.finish(), job);
     return builder.rows();
+  }
+
+  /** Ends the adding of rows, and gives them as a table that is never stored. */
+  Table asTable() {
+    if (finished == null) {
+      finished = new TransientTable(table, builder.finish(), job);
+    }
+    return finished;
   }
 
   @Override

@@ -1,38 +1,22 @@
 package io.hopscore.operator;
 
-import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Range;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
-import io.hopscore.runtime.Vector;
 import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
-/**
- * An atom whose rows are computed: a subquery or a frontier. They are held once they are asked for.
- */
-final class DerivedInput implements Input {
-  private final int atom;
-  private final Rows source;
-  private final Optional<Set<Integer>> key;
-  private final Execution execution;
-  private @Nullable Batch batch;
-
-  DerivedInput(int atom, Rows source, Optional<Set<Integer>> key, Execution execution) {
-    this.atom = atom;
-    this.source = source;
-    this.key = key;
-    this.execution = execution;
+/** An atom whose rows are computed: a subquery or a frontier. */
+record DerivedInput(int atom, Derived derived, Optional<Set<Integer>> key, Execution execution)
+    implements Input {
+  DerivedInput(int atom, Rows rows, Optional<Set<Integer>> key, Execution execution) {
+    this(atom, new Derived(rows, execution.job()), key, execution);
   }
 
   Batch batch() {
-    if (batch == null) {
-      batch = source.collect(execution.job());
-    }
-    return batch;
+    return derived.batch();
   }
 
   boolean isDry() {
@@ -41,7 +25,7 @@ final class DerivedInput implements Input {
 
   /** The rows, streamed unless they are held already. */
   Rows stream() {
-    return batch == null || execution.isDry() ? source : new HeldRows(batch, execution.job());
+    return execution.isDry() ? derived.source() : derived.stream(execution.job());
   }
 
   @Override
@@ -51,7 +35,7 @@ final class DerivedInput implements Input {
 
   @Override
   public String label() {
-    return execution.name(source);
+    return execution.name(derived.source());
   }
 
   @Override
@@ -61,12 +45,12 @@ final class DerivedInput implements Input {
 
   @Override
   public Form form(int column) {
-    return source.forms().get(column);
+    return derived.source().forms().get(column);
   }
 
   @Override
   public double rows() {
-    return execution.isDry() ? source.estimate() : batch().size();
+    return execution.isDry() ? derived.source().estimate() : batch().size();
   }
 
   @Override
@@ -103,21 +87,6 @@ final class DerivedInput implements Input {
 
   @Override
   public Range range(int column) {
-    Form form = form(column);
-    if (form.dictionary() != null || form.type() == Type.TEXT) {
-      return StoredInput.range(form);
-    }
-    Vector vector = batch().vector(column);
-    double low = Double.POSITIVE_INFINITY;
-    double high = Double.NEGATIVE_INFINITY;
-    for (int row = 0; row < batch().size(); row++) {
-      if (!vector.isNull(row)) {
-        double value =
-            form.type() == Type.DOUBLE ? vector.doubleAt(row) : (double) vector.longAt(row);
-        low = Math.min(low, value);
-        high = Math.max(high, value);
-      }
-    }
-    return low > high ? new Range(1, 1, form.nullable()) : new Range(low, high, form.nullable());
+    return derived.range(column);
   }
 }

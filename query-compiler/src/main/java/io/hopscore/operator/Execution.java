@@ -8,9 +8,10 @@ import io.hopscore.memory.Job;
 import io.hopscore.plan.Output;
 import io.hopscore.plan.Plan;
 import io.hopscore.runtime.Parameters;
-import io.hopscore.store.Snapshot;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -18,14 +19,16 @@ import org.jspecify.annotations.Nullable;
  * One run of a plan, and all that its operators share.
  *
  * @param explanation if not null, operators describe themselves to it, and no kernel runs
+ * @param invariants if not null, this is one of many runs, which share these
  */
 public record Execution(
-    Snapshot snapshot,
+    Catalog catalog,
     Parameters parameters,
     KernelCache kernels,
     Tuning tuning,
     Job job,
-    @Nullable Explanation explanation) {
+    @Nullable Explanation explanation,
+    @Nullable Invariants invariants) {
 
   /** Runs whatever must finish before a plan's first row, such as an aggregate or a sort. */
   public Rows open(Plan plan) {
@@ -35,6 +38,8 @@ public record Execution(
       return open(Plan.Select.over(scan, List.of(), Output.rows(scan.refs(0))));
     } else if (plan instanceof Plan.Sort sort) {
       return Sorting.open(sort, this);
+    } else if (plan instanceof Plan.Numbered numbered) {
+      return Numbering.open(numbered, this);
     } else if (plan instanceof Plan.Intersection intersection) {
       return Intersecting.open(intersection, this);
     }
@@ -43,11 +48,27 @@ public record Execution(
   }
 
   Table table(String name) {
-    return snapshot.table(name).orElseThrow();
+    return catalog.table(name).orElseThrow();
   }
 
   Execution with(Parameters others) {
-    return new Execution(snapshot, others, kernels, tuning, job, explanation);
+    return new Execution(catalog, others, kernels, tuning, job, explanation, invariants);
+  }
+
+  Execution in(Job step) {
+    return new Execution(catalog, parameters, kernels, tuning, step, explanation, invariants);
+  }
+
+  /** An execution to repeat with other values in the slots from {@code slot} on. */
+  Execution sharing(int slot) {
+    return new Execution(
+        catalog, parameters, kernels, tuning, job, explanation, new Invariants(slot, this));
+  }
+
+  /** The rows of a subquery. */
+  Derived derive(Plan plan) {
+    Optional<Derived> shared = invariants == null ? Optional.empty() : invariants.get(plan);
+    return shared.orElseGet(() -> new Derived(open(plan), job));
   }
 
   boolean isDry() {

@@ -134,7 +134,7 @@ final class Join {
       one.setSize(1);
       return new DerivedInput(atom, new HeldRows(one, execution.job()), source.key(), execution);
     }
-    return new DerivedInput(atom, execution.open(source), source.key(), execution);
+    return new DerivedInput(atom, execution.derive(source), source.key(), execution);
   }
 
   /**

@@ -150,7 +150,7 @@ final class KernelBuilder {
       return;
     }
     List<Integer> columns = Lists.transform(hop.keys(), key -> key.column().column());
-    BatchIndex built = BatchIndex.build(input.batch(), columns, execution.job());
+    BatchIndex built = input.derived().index(columns);
     List<KernelSpec.Key> keys = new ArrayList<>();
     for (Hop.Key key : hop.keys()) {
       int dictionary = number(built.dictionaries().get(keys.size()));

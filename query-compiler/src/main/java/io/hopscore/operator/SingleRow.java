@@ -16,6 +16,11 @@ import org.jspecify.annotations.Nullable;
 final class SingleRow {
   private SingleRow() {}
 
+  /** A value for an explanation to plan with, since it computes none. */
+  static Object standIn(Type type) {
+    return type == Type.TEXT ? "1" : Casts.convert(1L, type);
+  }
+
   /** The row of a stored table that has a value in a unique column. */
   static @Nullable List<@Nullable Object> find(StoredInput input, int column, Expr.Param value) {
     for (int id : input.ids(column, value)) {
@@ -37,10 +42,10 @@ final class SingleRow {
   }
 
   static @Nullable List<@Nullable Object> of(Plan plan, Execution execution) {
-    Batch batch = execution.open(plan).collect(execution.job());
+    Batch batch = execution.derive(plan).batch();
     if (execution.isDry()) {
       List<@Nullable Object> standIns = new ArrayList<>();
-      plan.types().forEach(type -> standIns.add(type == Type.TEXT ? "1" : Casts.convert(1L, type)));
+      plan.types().forEach(type -> standIns.add(standIn(type)));
       return standIns;
     }
     return batch.size() == 0 ? null : batch.row(0);

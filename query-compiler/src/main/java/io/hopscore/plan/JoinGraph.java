@@ -87,7 +87,9 @@ public final class JoinGraph {
   }
 
   public Plan.Select close(Output output) {
-    return new Plan.Select(List.copyOf(atoms), List.copyOf(filters), output);
+    List<Atom> limited = new ArrayList<>();
+    atoms.forEach(atom -> limited.add(RankLimit.apply(atom, limited.size(), filters)));
+    return new Plan.Select(limited, List.copyOf(filters), output);
   }
 
   /** The same rows as a graph of one atom. */

@@ -10,6 +10,7 @@ import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -123,6 +124,30 @@ public sealed interface Plan {
     @Override
     public Optional<Set<Integer>> key() {
       return limit <= 1 ? Optional.of(Set.of()) : input.key();
+    }
+  }
+
+  /**
+   * The input with one more column: each row's position, from 1, in the order of its partition.
+   *
+   * @param limit if not null, rows with a greater number may be left out
+   */
+  record Numbered(
+      Plan input, List<Integer> partition, List<SortKey> keys, Expr.@Nullable Param limit)
+      implements Plan {
+    @Override
+    public List<Type> types() {
+      return Stream.concat(input.types().stream(), Stream.of(Type.INTEGER)).toList();
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(input);
+    }
+
+    @Override
+    public List<Expr> exprs() {
+      return limit == null ? List.of() : List.of(limit);
     }
   }
 

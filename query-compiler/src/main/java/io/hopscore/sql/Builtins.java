@@ -57,6 +57,8 @@ final class Builtins implements SqlOperatorTable {
           .lookupOperatorOverloads(name, category, syntax, found, matcher);
     } else if (name.isSimple() && operators.containsKey(name.getSimple())) {
       found.add(operators.get(name.getSimple()));
+    } else if (name.isSimple() && name.getSimple().equals("ROW_NUMBER")) {
+      found.add(SqlStdOperatorTable.ROW_NUMBER);
     } else if (name.isSimple() && name.getSimple().equals("COALESCE")) {
       // Calcite writes this itself, for the columns of USING.
       found.add(SqlStdOperatorTable.COALESCE);

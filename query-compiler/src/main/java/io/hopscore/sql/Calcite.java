@@ -6,7 +6,7 @@ import com.google.common.base.Throwables;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.plan.Plan;
-import io.hopscore.store.Snapshot;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.List;
 import org.apache.arrow.vector.types.pojo.ArrowType;
@@ -63,11 +63,11 @@ final class Calcite {
 
   private Calcite() {}
 
-  static Planned plan(Tokens tokens, Shape shape, Snapshot snapshot) {
-    Mistakes mistakes = new Mistakes(tokens, shape, snapshot);
+  static Planned plan(Tokens tokens, Shape shape, Catalog catalog) {
+    Mistakes mistakes = new Mistakes(tokens, shape, catalog);
     try {
       return plan(
-          SqlParser.create(shape.text(), PARSER).parseQuery(), shape.constants().size(), snapshot);
+          SqlParser.create(shape.text(), PARSER).parseQuery(), shape.constants().size(), catalog);
     } catch (SqlParseException e) {
       throw mistakes.syntax(e);
     } catch (StackOverflowError e) {
@@ -86,29 +86,29 @@ final class Calcite {
     }
   }
 
-  private static Planned plan(SqlNode parsed, int slots, Snapshot snapshot) {
+  private static Planned plan(SqlNode parsed, int slots, Catalog catalog) {
     if (!parsed.isA(SqlKind.QUERY)) {
       throw new Misuse(parsed, "Expected a query", "");
     }
     RelDataTypeFactory types = new SqlTypeFactoryImpl(TYPE_SYSTEM);
-    CalciteCatalogReader catalog = catalog(snapshot, types);
+    CalciteCatalogReader reader = reader(catalog, types);
     Builtins builtins = new Builtins();
-    Validator validator = new Validator(builtins, catalog, types);
+    Validator validator = new Validator(builtins, reader, types);
     SqlNode query = validator.validate(requireNonNull(parsed.accept(new Rewriter(builtins))));
     List<String> names = validator.columnNames(query);
     RelOptCluster cluster =
         RelOptCluster.create(new HepPlanner(HepProgram.builder().build()), new RexBuilder(types));
     RelRoot root =
         new SqlToRelConverter(
-                null, validator, catalog, cluster, StandardConvertletTable.INSTANCE, CONVERTER)
+                null, validator, reader, cluster, StandardConvertletTable.INSTANCE, CONVERTER)
             .convertQuery(query, false, true);
     Plan plan = new Translator(slots).plan(root.project());
-    return new Planned(plan, names, ResultTypes.of(plan, snapshot));
+    return new Planned(plan, names, ResultTypes.of(plan, catalog));
   }
 
-  private static CalciteCatalogReader catalog(Snapshot snapshot, RelDataTypeFactory types) {
+  private static CalciteCatalogReader reader(Catalog catalog, RelDataTypeFactory types) {
     CalciteSchema schema = CalciteSchema.createRootSchema(false, false);
-    for (Table table : snapshot.tables()) {
+    for (Table table : catalog.tables()) {
       schema.add(
           table.name(),
           new AbstractTable() {

@@ -2,7 +2,7 @@ package io.hopscore.sql;
 
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.HopscoreException.Code;
-import io.hopscore.store.Snapshot;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -14,7 +14,7 @@ import org.apache.calcite.runtime.CalciteContextException;
 import org.apache.calcite.sql.parser.SqlParseException;
 
 /** Turns Calcite's errors into ones about the user's own text, with near matches. */
-record Mistakes(Tokens tokens, Shape shape, Snapshot snapshot) {
+record Mistakes(Tokens tokens, Shape shape, Catalog catalog) {
   private static final Pattern NO_TABLE =
       Pattern.compile("Object '(.*?)' not found.*", Pattern.DOTALL);
   private static final Pattern NO_ALIAS =
@@ -23,9 +23,8 @@ record Mistakes(Tokens tokens, Shape shape, Snapshot snapshot) {
       Pattern.compile(
           "(?:Column|Unknown identifier|Unknown field) '(.*?)'(?: not found.*)?", Pattern.DOTALL);
 
-  static HopscoreException unknownTable(
-      Tokens tokens, Token token, String name, Snapshot snapshot) {
-    List<String> names = snapshot.tables().stream().map(Table::name).toList();
+  static HopscoreException unknownTable(Tokens tokens, Token token, String name, Catalog catalog) {
+    List<String> names = catalog.tables().stream().map(Table::name).toList();
     return tokens.error(
         Code.NOT_FOUND,
         token,
@@ -63,7 +62,7 @@ record Mistakes(Tokens tokens, Shape shape, Snapshot snapshot) {
     Matcher alias = NO_ALIAS.matcher(message);
     Matcher column = NO_COLUMN.matcher(message);
     if (table.matches()) {
-      return unknownTable(tokens, token, table.group(1), snapshot);
+      return unknownTable(tokens, token, table.group(1), catalog);
     } else if (alias.matches()) {
       return tokens.error(token, "No table in FROM is called " + alias.group(1));
     } else if (column.matches()) {
@@ -88,7 +87,7 @@ record Mistakes(Tokens tokens, Shape shape, Snapshot snapshot) {
     for (int position = 0; position < tokens.size(); position++) {
       Token token = tokens.get(position);
       if (token.isName()) {
-        snapshot
+        catalog
             .table(token.text())
             .ifPresent(
                 table -> table.schema().getFields().forEach(field -> names.add(field.getName())));

@@ -7,7 +7,7 @@ import io.hopscore.plan.Aggregate;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Output;
 import io.hopscore.plan.Plan;
-import io.hopscore.store.Snapshot;
+import io.hopscore.store.Catalog;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -20,21 +20,22 @@ import org.jspecify.annotations.Nullable;
 final class ResultTypes {
   private ResultTypes() {}
 
-  static List<ArrowType> of(Plan plan, Snapshot snapshot) {
+  static List<ArrowType> of(Plan plan, Catalog catalog) {
     if (plan instanceof Plan.Scan scan) {
-      return stored(scan.table(), snapshot);
+      return stored(scan.table(), catalog);
     } else if (plan instanceof Plan.Intersection intersection) {
       Plan.Fragment fragment = intersection.fragments().get(0);
-      return List.of(stored(fragment.table(), snapshot).get(fragment.target()));
+      return List.of(stored(fragment.table(), catalog).get(fragment.target()));
     }
-    List<List<ArrowType>> inputs =
-        plan.inputs().stream().map(input -> of(input, snapshot)).toList();
+    List<List<ArrowType>> inputs = plan.inputs().stream().map(input -> of(input, catalog)).toList();
     List<ArrowType> types = new ArrayList<>();
     for (Type type : plan.types()) {
       int column = types.size();
       Set<ArrowType> origins = new HashSet<>();
       if (!(plan instanceof Plan.Select select)) {
-        inputs.forEach(input -> origins.add(input.get(column)));
+        inputs.stream()
+            .filter(input -> column < input.size())
+            .forEach(input -> origins.add(input.get(column)));
       } else if (passed(select.output(), column) instanceof Expr.Ref ref) {
         origins.add(inputs.get(ref.atom()).get(ref.column()));
       }
@@ -54,8 +55,7 @@ final class ResultTypes {
         : null;
   }
 
-  private static List<ArrowType> stored(String table, Snapshot snapshot) {
-    return Lists.transform(
-        snapshot.table(table).orElseThrow().schema().getFields(), Field::getType);
+  private static List<ArrowType> stored(String table, Catalog catalog) {
+    return Lists.transform(catalog.table(table).orElseThrow().schema().getFields(), Field::getType);
   }
 }

@@ -87,6 +87,9 @@ final class Rewriter extends SqlShuttle {
     if (Syntax.slotType(call.getOperator().getName()).isPresent()) {
       return builtin(call.getOperator().getName(), call, args);
     }
+    if (name.equals("row_number")) {
+      return SqlStdOperatorTable.ROW_NUMBER.createCall(call.getParserPosition(), args);
+    }
     boolean star = args.size() == 1 && args.get(0) instanceof SqlIdentifier id && id.isStar();
     if (name.equals("count") && (star || args.isEmpty())) {
       return builtin("count_star", call, List.of());

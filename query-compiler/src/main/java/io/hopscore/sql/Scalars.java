@@ -6,12 +6,15 @@ import io.hopscore.plan.Correlation;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Exprs;
 import io.hopscore.plan.JoinGraph;
+import io.hopscore.plan.Plan;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import org.apache.calcite.rel.core.CorrelationId;
 import org.apache.calcite.rex.RexCall;
 import org.apache.calcite.rex.RexCorrelVariable;
@@ -20,6 +23,7 @@ import org.apache.calcite.rex.RexInputRef;
 import org.apache.calcite.rex.RexLiteral;
 import org.apache.calcite.rex.RexNode;
 import org.apache.calcite.rex.RexOver;
+import org.apache.calcite.rex.RexShuttle;
 import org.apache.calcite.rex.RexSubQuery;
 import org.apache.calcite.sql.SqlKind;
 
@@ -37,9 +41,56 @@ final class Scalars {
     this.slots = slots;
   }
 
-  JoinGraph project(JoinGraph graph, List<? extends RexNode> projects) {
-    return graph.project(
-        projects.stream().map(project -> scalar(project, graph.columns())).toList());
+  JoinGraph project(JoinGraph input, List<? extends RexNode> projects) {
+    List<RexOver> windows = new ArrayList<>();
+    List<RexNode> plain =
+        new RexShuttle() {
+          @Override
+          public RexNode visitOver(RexOver over) {
+            if (!windows.contains(over)) {
+              windows.add(over);
+            }
+            return new RexInputRef(input.columns().size() + windows.indexOf(over), over.getType());
+          }
+        }.apply(List.<RexNode>copyOf(projects));
+    JoinGraph graph = input;
+    for (RexOver window : windows) {
+      graph = numbered(graph, window);
+    }
+    List<Expr> columns = graph.columns();
+    return graph.project(plain.stream().map(project -> scalar(project, columns)).toList());
+  }
+
+  /** The graph with a window function's value as one more column. */
+  private JoinGraph numbered(JoinGraph graph, RexOver over) {
+    if (over.getKind() != SqlKind.ROW_NUMBER) {
+      throw Translator.unsupported("A window function other than ROW_NUMBER");
+    }
+    int width = graph.columns().size();
+    List<Expr> columns = new ArrayList<>(graph.columns());
+    Function<RexNode, Integer> column =
+        node -> {
+          Expr value = scalar(node, graph.columns());
+          if (!columns.contains(value)) {
+            columns.add(value);
+          }
+          return columns.indexOf(value);
+        };
+    List<Integer> partition = over.getWindow().partitionKeys.stream().map(column).toList();
+    List<Plan.SortKey> keys =
+        over.getWindow().orderKeys.stream()
+            .map(
+                key ->
+                    new Plan.SortKey(
+                        column.apply(key.left),
+                        key.getDirection().isDescending(),
+                        key.right.contains(SqlKind.NULLS_FIRST)))
+            .toList();
+    JoinGraph numbered =
+        new JoinGraph(new Plan.Numbered(graph.project(columns).close(), partition, keys, null));
+    return numbered.project(
+        JoinGraph.concat(
+            numbered.columns().subList(0, width), List.of(numbered.columns().get(columns.size()))));
   }
 
   /**
@@ -91,7 +142,9 @@ final class Scalars {
         || node instanceof RexOver
         || !(node instanceof RexCall)) {
       throw Translator.unsupported(
-          node instanceof RexOver ? "A window function" : "A subquery in this position");
+          node instanceof RexOver
+              ? "A window function in this position"
+              : "A subquery in this position");
     }
     RexCall call = (RexCall) node;
     String name = call.getOperator().getName();

@@ -4,7 +4,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.hopscore.core.HopscoreException.Code;
 import io.hopscore.runtime.Parameters;
-import io.hopscore.store.Snapshot;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.ArrayList;
 import java.util.List;
@@ -19,7 +19,7 @@ public final class SqlReader {
       List.of("SELECT", "WITH", "VALUES", "EXPLAIN", "SHOW", "DESCRIBE", "DROP");
   private static final long CACHED_CHARACTERS = 4 << 20;
 
-  private record Key(String shape, long snapshot) {}
+  private record Key(String shape, Object catalog) {}
 
   private final Cache<Key, Calcite.Planned> plans =
       Caffeine.newBuilder()
@@ -29,19 +29,19 @@ public final class SqlReader {
           .build();
   private final AtomicLong plansMade = new AtomicLong();
 
-  public Statement read(String sql, List<@Nullable Object> parameters, Snapshot snapshot) {
+  public Statement read(String sql, List<@Nullable Object> parameters, Catalog catalog) {
     Tokens tokens = new Tokens(sql);
     Token first = tokens.get(0);
     return switch (first.keyword()) {
-      case "EXPLAIN" -> new Statement.Explain(query(tokens, 1, parameters, snapshot));
+      case "EXPLAIN" -> new Statement.Explain(query(tokens, 1, parameters, catalog));
       case "SHOW" -> {
         expect(tokens, 1, "TABLES");
         expectEnd(tokens, 2);
         yield new Statement.ShowTables();
       }
-      case "DESCRIBE", "DESC" -> new Statement.Describe(table(tokens, 1, snapshot));
-      case "DROP" -> drop(tokens, snapshot);
-      default -> query(tokens, 0, parameters, snapshot);
+      case "DESCRIBE", "DESC" -> new Statement.Describe(table(tokens, 1, catalog));
+      case "DROP" -> drop(tokens, catalog);
+      default -> query(tokens, 0, parameters, catalog);
     };
   }
 
@@ -51,7 +51,7 @@ public final class SqlReader {
   }
 
   private Statement.Query query(
-      Tokens tokens, int first, List<@Nullable Object> parameters, Snapshot snapshot) {
+      Tokens tokens, int first, List<@Nullable Object> parameters, Catalog catalog) {
     Token word = tokens.get(first);
     if (!word.is("SELECT") && !word.is("WITH") && !word.is("VALUES") && !word.is("(")) {
       throw tokens.error(
@@ -61,11 +61,11 @@ public final class SqlReader {
           Suggestions.nearOrAll(word.text(), FIRST_WORDS, "statements"));
     }
     Shape shape = new Shape(tokens, first, parameters);
-    Key key = new Key(shape.text(), snapshot.version());
+    Key key = new Key(shape.text(), catalog.version());
     Calcite.Planned planned = plans.getIfPresent(key);
     if (planned == null) {
       plansMade.incrementAndGet();
-      planned = Calcite.plan(tokens, shape, snapshot);
+      planned = Calcite.plan(tokens, shape, catalog);
       plans.put(key, planned);
     }
     List<Constant> constants = shape.constants();
@@ -79,18 +79,18 @@ public final class SqlReader {
     return new Statement.Query(planned.plan(), new Parameters(values), new Schema(fields));
   }
 
-  private static Statement drop(Tokens tokens, Snapshot snapshot) {
+  private static Statement drop(Tokens tokens, Catalog catalog) {
     expect(tokens, 1, "TABLE");
     boolean ifExists = tokens.get(2).is("IF") && tokens.get(3).is("EXISTS");
     return new Statement.Drop(
-        ifExists ? lastName(tokens, 4) : table(tokens, 2, snapshot).name(), ifExists);
+        ifExists ? lastName(tokens, 4) : table(tokens, 2, catalog).name(), ifExists);
   }
 
-  private static Table table(Tokens tokens, int position, Snapshot snapshot) {
+  private static Table table(Tokens tokens, int position, Catalog catalog) {
     String name = lastName(tokens, position);
-    return snapshot
+    return catalog
         .table(name)
-        .orElseThrow(() -> Mistakes.unknownTable(tokens, tokens.get(position), name, snapshot));
+        .orElseThrow(() -> Mistakes.unknownTable(tokens, tokens.get(position), name, catalog));
   }
 
   private static String lastName(Tokens tokens, int position) {

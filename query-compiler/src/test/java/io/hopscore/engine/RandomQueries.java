@@ -2,6 +2,7 @@ package io.hopscore.engine;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Lists;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -59,7 +60,23 @@ final class RandomQueries {
             + (grouped && !keys.isEmpty() ? " GROUP BY " + String.join(", ", keys) : "")
             + (grouped && chance(10) ? " HAVING COUNT(*) > 2" : "");
     // Quotients and means round differently, so they cannot decide an order.
-    return chance(45) && !sql.matches(".*(/|AVG).*") ? sql + order(items.size()) : sql;
+    if (sql.matches(".*(/|AVG).*") || chance(45)) {
+      return sql;
+    }
+    if (!keys.isEmpty() && chance(35)) {
+      String within =
+          Lists.reverse(items).stream()
+              .map(item -> item + pick(List.of("", " DESC")))
+              .collect(joining(", "));
+      return sql
+          + " QUALIFY ROW_NUMBER() OVER ("
+          + (chance(90) ? "PARTITION BY " + keys.get(0) : "")
+          + " ORDER BY "
+          + within
+          + ")"
+          + pick(List.of(" <= 2", " = 1", " < 4", " > 1"));
+    }
+    return sql + order(items.size());
   }
 
   private String order(int columns) {

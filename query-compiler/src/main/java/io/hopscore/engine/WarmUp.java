@@ -1,0 +1,64 @@
+package io.hopscore.engine;
+
+import io.hopscore.core.Cancellation;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.IntVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.dictionary.DictionaryProvider;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+
+/**
+ * Runs typical queries on a small transient table, so that Calcite, Janino and the planner are
+ * loaded and compiled before a user's first queries need them.
+ */
+public final class WarmUp {
+  private static final int ROWS = 60_000;
+  private static final int KEYS = 5_000;
+  private static final int ROUNDS = 500;
+  private static final String TOP = " ORDER BY score DESC, id LIMIT 20";
+  private static final List<String> QUERIES =
+      List.of(
+          "SELECT y.a AS id, COUNT(*) AS score FROM input x JOIN input y ON x.b = y.b WHERE x.a = %d GROUP BY y.a"
+              + TOP,
+          "SELECT z.b AS id, SUM(x.w * y.w / (z.w + 1)) AS score FROM input x JOIN input y ON x.b = y.b"
+              + " JOIN input z ON z.a = y.a WHERE x.a = %d AND x.w = 1 GROUP BY z.b",
+          "SELECT b AS id, SUM(w) AS score FROM input WHERE a IN ((SELECT a FROM input WHERE b = 1)"
+              + " INTERSECT (SELECT a FROM input WHERE b = %d)) GROUP BY b"
+              + TOP);
+
+  private WarmUp() {}
+
+  /** Ends early, with an exception, if it is cancelled. */
+  public static void run(Engine engine, BufferAllocator allocator, Cancellation cancellation) {
+    Schema schema =
+        new Schema(
+            Stream.of("a", "b", "w")
+                .map(name -> Field.nullable(name, new ArrowType.Int(32, true)))
+                .toList());
+    DictionaryProvider none = new DictionaryProvider.MapDictionaryProvider();
+    try (VectorSchemaRoot root = VectorSchemaRoot.create(schema, allocator);
+        Upload input = engine.input(schema, none, cancellation)) {
+      Random random = new Random(1);
+      for (int row = 0; row < ROWS; row++) {
+        ((IntVector) root.getVector(0)).setSafe(row, random.nextInt(KEYS));
+        ((IntVector) root.getVector(1)).setSafe(row, (int) Math.pow(KEYS, random.nextDouble()));
+        ((IntVector) root.getVector(2)).setSafe(row, 1 + random.nextInt(4));
+      }
+      root.setRowCount(ROWS);
+      input.add(root, none);
+      for (int round = 0; round < ROUNDS; round++) {
+        for (String query : QUERIES) {
+          try (Prepared statement =
+              engine.prepare(new Request(query.formatted(2 + round % 100)), input)) {
+            statement.run(cancellation, allocator, batch -> {});
+          }
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package io.hopscore.operator;
+
+import io.hopscore.core.Type;
+import io.hopscore.memory.Job;
+import io.hopscore.plan.Range;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
+import io.hopscore.runtime.Vector;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Computed rows, with what has been learned of them. They are held once they are asked for. */
+final class Derived {
+  private final Rows source;
+  private final Job job;
+  private final Map<Integer, Range> ranges = new HashMap<>();
+  private final Map<List<Integer>, BatchIndex> indexes = new HashMap<>();
+  private @Nullable Batch batch;
+
+  Derived(Rows source, Job job) {
+    this.source = source;
+    this.job = job;
+  }
+
+  Rows source() {
+    return source;
+  }
+
+  synchronized Batch batch() {
+    if (batch == null) {
+      batch = source.collect(job);
+    }
+    return batch;
+  }
+
+  /** The rows, streamed unless they are held already. */
+  synchronized Rows stream(Job reader) {
+    return batch == null ? source : new HeldRows(batch, reader);
+  }
+
+  synchronized BatchIndex index(List<Integer> keys) {
+    return indexes.computeIfAbsent(List.copyOf(keys), key -> BatchIndex.build(batch(), key, job));
+  }
+
+  synchronized Range range(int column) {
+    return ranges.computeIfAbsent(column, this::measure);
+  }
+
+  private Range measure(int column) {
+    Form form = source.forms().get(column);
+    if (form.dictionary() != null || form.type() == Type.TEXT) {
+      return StoredInput.range(form);
+    }
+    Batch rows = batch();
+    Vector vector = rows.vector(column);
+    double low = Double.POSITIVE_INFINITY;
+    double high = Double.NEGATIVE_INFINITY;
+    for (int row = 0; row < rows.size(); row++) {
+      if (!vector.isNull(row)) {
+        double value =
+            form.type() == Type.DOUBLE ? vector.doubleAt(row) : (double) vector.longAt(row);
+        low = Math.min(low, value);
+        high = Math.max(high, value);
+      }
+    }
+    return low > high ? new Range(1, 1, form.nullable()) : new Range(low, high, form.nullable());
+  }
+}
