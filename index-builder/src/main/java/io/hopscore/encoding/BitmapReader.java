@@ -3,6 +3,8 @@ package io.hopscore.encoding;
 import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Native;
 import io.hopscore.memory.Sink;
+import java.nio.ByteOrder;
+import java.util.stream.LongStream;
 
 /**
  * The paper's uncompressed bitmap. A block is a series of runs of strictly ascending ids. A run is
@@ -13,6 +15,13 @@ import io.hopscore.memory.Sink;
 public final class BitmapReader extends SkippingReader {
   private static final int HEADER_BYTES = 7;
   private static final int WIDEST_GAP = 128;
+  private static final java.lang.invoke.VarHandle WORDS =
+      java.lang.invoke.MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+  // For each byte, its eight bits as eight bytes.
+  private static final long[] SPREAD =
+      LongStream.range(0, 256)
+          .map(bits -> LongStream.range(0, 8).map(i -> (bits >>> i & 1) << (8 * i)).sum())
+          .toArray();
 
   BitmapReader(Bytes bytes, int rows) {
     super(bytes, rows);
@@ -46,9 +55,18 @@ public final class BitmapReader extends SkippingReader {
       int words = Native.getShort(address + 5);
       address += HEADER_BYTES;
       for (int w = 0; w < words; w++, base += Long.SIZE, address += Long.BYTES) {
-        for (long word = Native.getLong(address); word != 0; word &= word - 1) {
-          out[count++] = base + Long.numberOfTrailingZeros(word);
+        long word = Native.getLong(address);
+        int end = count + Long.bitCount(word);
+        // Writing eight at a time, some of them in vain, makes the loop's exit predictable.
+        for (; count < end && count + 8 <= BLOCK; count += 8) {
+          for (int i = 0; i < 8; i++, word &= word - 1) {
+            out[count + i] = base + Long.numberOfTrailingZeros(word);
+          }
         }
+        for (; count < end; count++, word &= word - 1) {
+          out[count] = base + Long.numberOfTrailingZeros(word);
+        }
+        count = end;
       }
     }
   }
@@ -66,6 +84,28 @@ public final class BitmapReader extends SkippingReader {
       }
     }
     return true;
+  }
+
+  static int count(long address, long weight, byte[] counts, int low) {
+    if (Native.getByte(address + 4) != BLOCK || weight > Byte.MAX_VALUE) {
+      return 0;
+    }
+    int at = Native.getInt(address) - low;
+    long seen = 0;
+    for (int w = 0, words = Native.getShort(address + 5); w < words; w++) {
+      long word = Native.getLong(address + HEADER_BYTES + (long) Long.BYTES * w);
+      for (int i = 0; i < Long.BYTES; i++, at += Long.BYTES, word >>>= 8) {
+        long sums = (long) WORDS.get(counts, at) + SPREAD[(int) word & 0xFF] * weight;
+        WORDS.set(counts, at, sums);
+        seen |= sums;
+      }
+    }
+    return (seen & 0x8080808080808080L) == 0 ? 1 : -1;
+  }
+
+  @Override
+  public int countBitmap(int block, long weight, byte[] counts, int low) {
+    return count(address(block), weight, counts, low);
   }
 
   @Override

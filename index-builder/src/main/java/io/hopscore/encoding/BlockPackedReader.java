@@ -53,6 +53,14 @@ public final class BlockPackedReader extends SkippingReader {
         && BitmapReader.probe(address + 1, candidates, from, to, found);
   }
 
+  @Override
+  public int countBitmap(int block, long weight, byte[] counts, int low) {
+    long address = address(block);
+    return Native.getByte(address) >>> 6 == BITMAP
+        ? BitmapReader.count(address + 1, weight, counts, low)
+        : 0;
+  }
+
   private static void unpack(long address, int width, int base, int[] out) {
     int exceptions = Native.getByte(address++);
     int bytes = exceptions == 0 ? 0 : Native.getByte(address++);

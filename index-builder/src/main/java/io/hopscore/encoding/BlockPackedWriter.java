@@ -26,8 +26,8 @@ final class BlockPackedWriter implements BlockWriter {
     }
     int gapBytes = gaps.chooseWidth();
     int offsetBytes = offsets.chooseWidth() + 4;
-    // A bitmap decodes at half the speed, so it must be much the smaller.
-    if (BitmapReader.singleRunBytes(ids) < gapBytes * 2 / 3) {
+    // A bitmap is worth some more bytes, since it can be counted and intersected as it is.
+    if (BitmapReader.singleRunBytes(ids) <= Math.min(gapBytes, offsetBytes) * 3 / 2) {
       out.put(BlockPackedReader.BITMAP << 6, 1);
       BitmapReader.write(ids, out);
     } else if (gapBytes <= offsetBytes) {

@@ -109,6 +109,17 @@ public abstract class IdReader {
     return false;
   }
 
+  /**
+   * Adds to the byte count of each id in a block, eight ids at a time, if it is stored as one
+   * bitmap.
+   *
+   * @param counts by id less {@code low}, none above 127, and with 64 to spare after the last id's
+   * @return 0 if it is not so stored, 1 if it was counted, and -1 if a count has passed 127
+   */
+  public int countBitmap(int block, long weight, byte[] counts, int low) {
+    return 0;
+  }
+
   /** The last block in {@code (low, high]} that starts below {@code id}, or else {@code low}. */
   private int lastBlockBelow(int low, int high, int id) {
     while (low < high) {

@@ -81,6 +81,24 @@ class EncodingTest {
     }
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"BITMAP", "BLOCK_PACKED"})
+  void countsAHubWithoutDecodingIt(Encoding encoding) {
+    Random random = new Random(3);
+    int[] ids =
+        IntStream.range(100, 2000).filter(id -> random.nextInt(3) == 0).limit(128).toArray();
+    byte[] expected = new byte[2000];
+    IntStream.of(ids).forEach(id -> expected[id - 97] = 120);
+    try (Job job = Jobs.in(scratch)) {
+      IdReader reader = encoding.open(write(encoding, 2000, ids, random, job), ids.length);
+      byte[] counts = new byte[2000];
+      assertThat(reader.countBitmap(0, 20, counts, 97)).isEqualTo(1);
+      assertThat(reader.countBitmap(0, 100, counts, 97)).isEqualTo(1);
+      assertThat(counts).isEqualTo(expected);
+      assertThat(reader.countBitmap(0, 8, counts, 97)).isEqualTo(-1);
+    }
+  }
+
   @Test
   void theChoiceFollowsTheDataAndHowItIsRead() {
     Random random = new Random(1);

@@ -1,5 +1,6 @@
 package io.hopscore.codegen;
 
+import io.hopscore.plan.Expr;
 import java.util.List;
 
 /** Writes a kernel's source from its specification, and from nothing else. */
@@ -67,6 +68,16 @@ final class KernelWriter {
 
   private void writeEdges(Runnable readFrontier) {
     StepWriter hop = step(1);
+    KernelSpec.Step edges = spec.steps().get(1);
+    if (spec.tally() == KernelSpec.Tally.BYTES
+        && edges.on().isEmpty()
+        && edges.filters().isEmpty()) {
+      Expr weight = spec.output().aggregates().get(0).argument();
+      if (!weight.anyLeaf(leaf -> leaf instanceof Expr.Ref ref && ref.atom() == edges.atom())) {
+        hop.countBitmaps(
+            (Expr.Ref) spec.output().columns().get(0), expressions.value(weight).code());
+      }
+    }
     hop.writeGivenRows(
         () -> {
           readFrontier.run();

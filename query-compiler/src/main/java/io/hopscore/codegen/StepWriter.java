@@ -11,15 +11,14 @@ import io.hopscore.codegen.KernelSpec.Walk;
 import io.hopscore.encoding.PlainReader;
 import io.hopscore.plan.Atom;
 import io.hopscore.plan.Expr;
-import io.hopscore.runtime.Vector;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 
 /** Writes the loop of one hop, with each column's decoder named by its class. */
 final class StepWriter {
@@ -30,12 +29,14 @@ final class StepWriter {
   private final Step step;
   private final Map<Expr.Ref, Read> columns =
       new TreeMap<>(Comparator.comparingInt(Expr.Ref::column));
+  private final ColumnVariables variables;
   private final Map<Integer, String> readers = new HashMap<>();
   // A key column need not be read: in a matching row it has the id that was looked for.
   private final Map<Integer, String> matchedIds = new HashMap<>();
   // The segment being read, and where the variables that depend on it are declared.
   private String segment = "0";
   private Source segmentScope;
+  private Consumer<String> wholeBlock = row -> {};
 
   StepWriter(KernelSpec spec, int number, KernelClass kernel, ExpressionWriter expressions) {
     this.kernel = kernel;
@@ -44,6 +45,7 @@ final class StepWriter {
     this.number = number;
     this.step = spec.steps().get(number);
     this.segmentScope = kernel.prologue;
+    this.variables = new ColumnVariables(step, columns, kernel, expressions);
     spec.columns()
         .forEach(
             (ref, read) -> {
@@ -60,9 +62,27 @@ final class StepWriter {
     writeLoop("from", "to", inner);
   }
 
+  /**
+   * Has the block loop offer each whole block of a column to {@link IdReader#countBitmap} first.
+   */
+  void countBitmaps(Expr.Ref column, String weight) {
+    wholeBlock =
+        row ->
+            body.block(
+                "if ((%s & 127) == 0 && %1$s + 128 <= to)".formatted(row),
+                () -> {
+                  String call =
+                      "%s.countBitmap(%s >>> 7, %s, reached, low)"
+                          .formatted(readers.get(column.column()), row, weight);
+                  String counted = local("int", "counted", call);
+                  body.line("if (%s < 0) { outgrown = true; return; }", counted);
+                  body.line("if (%s > 0) continue;", counted);
+                });
+  }
+
   /** Reads one row of the source's batch. */
   void writeRow(String row) {
-    readHeld("input", row, NEVER);
+    variables.readHeld("input", row, NEVER);
   }
 
   /** Skips the paths that fail this hop's conditions. */
@@ -247,6 +267,7 @@ final class StepWriter {
         "for (int %s = %s; %1$s < %s; %1$s = (%1$s | 127) + 1)".formatted(row, from, to),
         () -> {
           body.line("count(128);");
+          wholeBlock.accept(row);
           Map<Integer, String> ids = new HashMap<>(matchedIds);
           columns.forEach(
               (ref, read) -> {
@@ -260,7 +281,8 @@ final class StepWriter {
               "for (int %s = %s & 127; %1$s < %s; %1$s++)".formatted(i, row, end),
               () -> {
                 columns.forEach(
-                    (ref, read) -> bindId(ref, read, requireNonNull(ids.get(ref.column()))));
+                    (ref, read) ->
+                        variables.bindId(ref, read, requireNonNull(ids.get(ref.column()))));
                 inner.run();
               });
         });
@@ -284,52 +306,16 @@ final class StepWriter {
             String id =
                 matchedIds.getOrDefault(
                     ref.column(), readers.get(ref.column()) + ".get(" + row + ")");
-            bindId(ref, read, Logic.choose(padding, "0", id));
+            variables.bindId(ref, read, Logic.choose(padding, "0", id));
           });
     } else if (number == 0) {
       writeRow(row);
     } else if (step.keys().isEmpty()) {
-      readHeld(batch(), row, padding);
+      variables.readHeld(batch(), row, padding);
     } else if (!columns.isEmpty()) {
       String at = Logic.choose(padding, "0", readers.get(step.keys().size()) + ".get(" + row + ")");
-      readHeld(batch(), local("int", "at", Logic.bare(at)), padding);
+      variables.readHeld(batch(), local("int", "at", Logic.bare(at)), padding);
     }
-  }
-
-  private void readHeld(String batch, String row, String padding) {
-    columns.forEach(
-        (ref, read) -> {
-          Vector.Storage storage =
-              Vector.Storage.of(ref.type(), read.dictionary() != KernelSpec.UNCODED);
-          String type = storage == Vector.Storage.IDS ? "int" : Value.javaType(ref.type());
-          String vector = batch + ".vector(" + ref.column() + ").";
-          String name = step.name() + "_" + read.name();
-          String getter = storage.name().toLowerCase(Locale.ROOT) + "()";
-          String entry =
-              kernel.hoisted(type + "[]", name + "_column", vector + getter) + "[" + row + "]";
-          if (storage == Vector.Storage.IDS) {
-            bindId(ref, read, Logic.choose(padding, "0", entry));
-            return;
-          }
-          String value =
-              local(
-                  type,
-                  read.name(),
-                  Logic.bare(Logic.choose(padding, Value.zero(ref.type()), entry)));
-          String isNull = padding;
-          if (read.nullable() && storage == Vector.Storage.TEXTS) {
-            isNull = "(" + value + " == null)";
-          } else if (read.nullable()) {
-            String valid = kernel.hoisted("boolean[]", name + "_valid", vector + "valid()");
-            isNull = Logic.any(List.of(padding, "!" + valid + "[" + row + "]"));
-          }
-          expressions.bind(ref, Value.of(ref.type(), value, isNull));
-        });
-  }
-
-  private void bindId(Expr.Ref ref, Read read, String id) {
-    boolean nullable = read.nullable() || step.role() == Atom.Role.LEFT;
-    expressions.bindId(ref, local("int", read.name(), Logic.bare(id)), read.dictionary(), nullable);
   }
 
   private void declareReaders() {

@@ -40,7 +40,7 @@ final class Accumulators {
     tally = built.spec().tally();
     witness = built.spec().witness();
     job.reserve(tally == Tally.WITNESS ? 0 : room);
-    reached = new byte[tally == Tally.WITNESS ? 0 : room];
+    reached = new byte[tally == Tally.WITNESS ? 0 : room + Long.SIZE];
     found = job.newInts(Math.min(room, ROWS_PER_SCAN));
     out = new Batch(built.outputs(), job);
     if (tally != Tally.BYTES) {

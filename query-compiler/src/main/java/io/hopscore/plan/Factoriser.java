@@ -1,5 +1,7 @@
 package io.hopscore.plan;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Product.Factor;
@@ -12,6 +14,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 
 /**
  * Cuts an aggregating path into stages that each add up per entity, so that the cost follows the
@@ -65,17 +68,43 @@ public final class Factoriser {
         boolean fits = live.size() <= 1 || groups <= LARGEST_WIDE_FRONTIER;
         spreads = fits && canSpread();
         boolean merges = live.size() <= 1 || (fits && groups < paths() / 2);
-        if ((spreads || merges) && (stages.isEmpty() || current.size() > 1)) {
+        if ((spreads || merges)
+            && (stages.isEmpty() || current.size() > 1 || !current.get(0).on().isEmpty())) {
           cut(false);
         }
       }
       advance();
       if (spreads) {
-        cut(true);
+        List<Expr> postponed = postponeTargetFilters();
+        Hop all = cut(true);
+        UnaryOperator<Expr> onFrontier =
+            leaf -> leaf instanceof Expr.Ref ? frontierKey.get(0) : leaf;
+        current.set(0, all.where(Expr.replace(postponed, onFrontier)));
       }
     }
     stages.add(finalStage());
     return stages;
+  }
+
+  /**
+   * Takes from a spreading hop the conditions on its target alone, to test them once per entity.
+   */
+  private List<Expr> postponeTargetFilters() {
+    if (products.stream()
+        .flatMap(product -> product.factors().stream())
+        .anyMatch(factor -> !factor.early())) {
+      return List.of();
+    }
+    Hop hop = current.get(1);
+    Expr target = live(placed, ahead).get(0);
+    Map<Boolean, List<Expr>> perEdge =
+        hop.on().stream()
+            .collect(
+                Collectors.partitioningBy(
+                    term ->
+                        term.anyLeaf(leaf -> leaf instanceof Expr.Ref && !leaf.equals(target))));
+    current.set(1, hop.where(requireNonNull(perEdge.get(true))));
+    return requireNonNull(perEdge.get(false));
   }
 
   private void advance() {
@@ -119,7 +148,8 @@ public final class Factoriser {
     return (factor.early() || rest.isEmpty()) && factor.expr().within(done);
   }
 
-  private void cut(boolean spreads) {
+  /** Returns the next stage's source. */
+  private Hop cut(boolean spreads) {
     int frontier = statistics.size() + stages.size();
     List<Expr> live = live(placed, ahead);
     boolean distinct = isDistinctOn(live);
@@ -175,6 +205,7 @@ public final class Factoriser {
     ahead = new ArrayList<>(Lists.transform(ahead, hop -> hop.replace(move)));
     keys = Expr.replace(keys, move);
     products = remaining;
+    return current.get(0);
   }
 
   private Stage finalStage() {

@@ -64,6 +64,11 @@ public record Hop(
         growth);
   }
 
+  /** The same hop, with these conditions in place of its own. */
+  public Hop where(List<Expr> conditions) {
+    return new Hop(atom, role, keys, conditions, filters, fansOut, growth);
+  }
+
   /** The same hop, with only some keys left for an index to serve. */
   public Hop keeping(List<Key> served) {
     List<Expr> conditions = new ArrayList<>();

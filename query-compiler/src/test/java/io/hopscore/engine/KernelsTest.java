@@ -165,7 +165,8 @@ class KernelsTest {
     LongStream.range(0, 5000).forEach(target -> edges.add(List.of(1L, target)));
     edges.addAll(Collections.nCopies(300, List.of(1L, 4000L)));
     try (Engine engine =
-        new Engine(directory, Library.tuned(2, new Tuning(true, Spreading.PUSH, true, 128, 128)))) {
+        new Engine(
+            directory, Library.tuned(2, new Tuning(true, Spreading.PUSH, true, 256, 1024)))) {
       TestTable.of("dt", "term:INTEGER doc:INTEGER", edges).loadInto(engine, null);
       assertThat(
               Answer.of(engine, Library.SIMILAR.formatted(0) + " ORDER BY n DESC, doc LIMIT 2")
