@@ -1,6 +1,7 @@
 package io.hopscore.flight;
 
 import com.google.common.base.Ascii;
+import com.google.common.base.Throwables;
 import io.hopscore.core.HopscoreException;
 import org.apache.arrow.flight.CallStatus;
 import org.apache.arrow.flight.FlightRuntimeException;
@@ -12,6 +13,7 @@ final class Statuses {
   private static final Logger LOG = LoggerFactory.getLogger(Statuses.class);
   // A message travels percent-encoded in a trailer, and clients refuse trailers over 8 KB.
   private static final int LONGEST_MESSAGE = 800;
+  private static final int LONGEST_LOG = 50_000;
 
   private Statuses() {}
 
@@ -25,7 +27,9 @@ final class Statuses {
       return with(
           CallStatus.RESOURCE_EXHAUSTED, "The server ran out of memory. Raise its --memory.");
     }
-    LOG.error("A call failed", failure);
+    LOG.error(
+        "A call failed: {}",
+        Ascii.truncate(Throwables.getStackTraceAsString(failure), LONGEST_LOG, "..."));
     return with(
         CallStatus.INTERNAL, "This is a bug in hopscore; the server's log has more: " + failure);
   }

@@ -29,6 +29,11 @@ final class Tickets {
   // Text that starts with a newline can parse as an Any, so the type URL has to look like one.
   private static final Pattern TYPE_URL = Pattern.compile("[\\w./:-]*/\\w+(\\.\\w+)+");
 
+  private static final Pattern JACKSON_HINT =
+      Pattern.compile(
+          "(: enable `|: not allowed as per `| \\(start marker| \\(for \\w+ starting| \\(bound as).*",
+          Pattern.DOTALL);
+
   /** A request, and its own time limit, which is zero if it has none. */
   record Read(Request request, Duration limit) {}
 
@@ -100,7 +105,10 @@ final class Tickets {
     try {
       ticket = JSON.readTree(text);
     } catch (JsonProcessingException e) {
-      throw HopscoreException.invalid("The ticket is not valid JSON: " + e.getOriginalMessage());
+      throw HopscoreException.invalid(
+          "The ticket is not valid JSON: "
+              + JACKSON_HINT.matcher(e.getOriginalMessage()).replaceFirst("")
+              + ".");
     }
     JsonNode params = ticket.path("params");
     boolean hasParams = ticket.has("params");

@@ -40,6 +40,9 @@ final class CsvBatches extends ArrowReader {
               ? new ArrayList<>(Collections.nCopies(names.size(), TextType.TEXT))
               : infer(first);
     }
+    if (options.columns().isEmpty() && !options.header()) {
+      checkHeader();
+    }
     options.types().forEach((name, type) -> types.set(position(name), TextType.named(type)));
     cursor = file.open();
     if (hasHeader) {
@@ -103,6 +106,20 @@ final class CsvBatches extends ArrowReader {
                 names.add(
                     field == null || field.isBlank() ? "column" + names.size() : field.strip()));
     return names;
+  }
+
+  /** A first row that fits all the typed columns below it is more likely data than names. */
+  private void checkHeader() {
+    List<Integer> typed =
+        IntStream.range(0, names.size())
+            .filter(column -> types.get(column) != TextType.TEXT)
+            .boxed()
+            .toList();
+    if (!typed.isEmpty()
+        && typed.stream().allMatch(column -> types.get(column).suits(names.get(column)))) {
+      throw HopscoreException.invalid(
+          "its first row looks like data, and not like names. Name the columns with --columns, or confirm the row with --header");
+    }
   }
 
   private List<TextType> infer(CsvFile.Cursor rows) {

@@ -1,6 +1,11 @@
 package io.hopscore.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.hopscore.core.HopscoreException;
 import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.arrow.memory.BufferAllocator;
@@ -33,6 +38,9 @@ final class ParquetBatches extends ArrowReader {
             .withCodecFactory(new ParquetCodecs())
             .usePageChecksumVerification()
             .build();
+    if (!endsWithMagic(path)) {
+      throw HopscoreException.invalid("it starts as Parquet does, but its end is missing");
+    }
     file =
         ParquetFileReader.open(
             new LocalInputFile(path) {
@@ -82,6 +90,13 @@ final class ParquetBatches extends ArrowReader {
   @Override
   protected Schema readSchema() {
     return new Schema(schema.getFields().stream().map(ParquetColumns::field).toList());
+  }
+
+  private static boolean endsWithMagic(Path path) throws IOException {
+    try (InputStream in = Files.newInputStream(path)) {
+      in.skipNBytes(Files.size(path) - 4);
+      return new String(in.readAllBytes(), UTF_8).matches("PAR[1E]");
+    }
   }
 
   private boolean nextGroup() throws IOException {

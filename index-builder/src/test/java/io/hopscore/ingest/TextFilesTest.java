@@ -57,7 +57,8 @@ class TextFilesTest {
         "a,b/1,2/3/>line 3 has 1 fields",
         "a,b/1,\"2/>after line 1",
         "''>the file is empty",
-        "PAR1 cut>Cannot load"
+        "1,x/2,y/>its first row looks like data",
+        "PAR1 cut>its end is missing"
       })
   void aBrokenFileIsNamedWithTheCause(String text, String cause) {
     assertThatThrownBy(() -> read(text.replace('/', '\n'), TextOptions.DETECT))

@@ -21,7 +21,7 @@ import org.codehaus.janino.SimpleCompiler;
 /** A kernel's source and its class. The class has a loader of its own, and unloads with this. */
 public final class CompiledKernel {
   private static final Pattern TOO_LARGE =
-      Pattern.compile("grows beyond 64 KB|grown past JVM limit");
+      Pattern.compile("grows beyond 64 KB|grown past JVM limit|nested too deeply");
 
   // Janino tries each variable's name as a class's, and a miss would search every jar.
   private static final ClassLoader PARENT =
@@ -58,7 +58,8 @@ public final class CompiledKernel {
               .asSubclass(Kernel.class)
               .getConstructor(Bindings.class);
     } catch (CompileException | InternalCompilerException | ReflectiveOperationException e) {
-      if (TOO_LARGE.matcher(String.valueOf(Throwables.getRootCause(e).getMessage())).find()) {
+      if (Throwables.getCausalChain(e).stream()
+          .anyMatch(cause -> TOO_LARGE.matcher(String.valueOf(cause.getMessage())).find())) {
         throw new HopscoreException(
             HopscoreException.Code.RESOURCE_EXHAUSTED,
             "The query is too large to compile. Select fewer columns, or shorten its expressions.",

@@ -3,10 +3,14 @@ package io.hopscore.codegen;
 import static io.hopscore.codegen.Value.ALWAYS;
 import static io.hopscore.codegen.Value.NEVER;
 
+import com.google.common.collect.Lists;
 import java.util.List;
 
 /** Combines Java conditions, leaving out what is constant. Each result is safe as an operand. */
 final class Logic {
+  // Janino recurses once per term of a chain.
+  private static final int LONGEST_CHAIN = 64;
+
   private Logic() {}
 
   static String all(String... terms) {
@@ -56,6 +60,15 @@ final class Logic {
     List<String> left = terms.stream().filter(term -> !term.equals(neutral)).distinct().toList();
     if (left.contains(decisive) || left.isEmpty()) {
       return left.isEmpty() ? neutral : decisive;
+    }
+    if (left.size() > LONGEST_CHAIN) {
+      return join(
+          Lists.transform(
+              Lists.partition(left, LONGEST_CHAIN),
+              some -> join(some, operator, neutral, decisive)),
+          operator,
+          neutral,
+          decisive);
     }
     return left.size() == 1 ? left.get(0) : "(" + String.join(operator, left) + ")";
   }

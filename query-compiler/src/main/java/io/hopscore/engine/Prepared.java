@@ -66,6 +66,8 @@ public final class Prepared implements AutoCloseable {
     } catch (DateTimeException e) {
       throw new HopscoreException(
           Code.INVALID_ARGUMENT, "A date is out of range: " + e.getMessage(), e);
+    } catch (StackOverflowError e) {
+      throw new HopscoreException(Code.INVALID_ARGUMENT, "The query is nested too deeply.", e);
     } catch (OutOfMemoryError | org.apache.arrow.memory.OutOfMemoryException e) {
       throw engine.budget().exhausted();
     }

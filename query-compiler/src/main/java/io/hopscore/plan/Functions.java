@@ -135,6 +135,8 @@ public final class Functions {
     define("trunc", "d>d", "Maths.trunc(%s)");
     define("$narrow", "ii>i", "Casts.narrow(%s, %s)");
     define("$float", "d>d", "Casts.toFloat(%s)");
+    define("$zoned", "s>T", "Times.parseZoned(%s)");
+    define("$decimal", "dii>d", "Casts.toDecimal(%s, %s, %s)");
   }
 
   private static void casts() {

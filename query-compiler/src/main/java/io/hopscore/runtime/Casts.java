@@ -66,6 +66,18 @@ public final class Casts {
     return value;
   }
 
+  /**
+   * Rounds to {@code scale} places. The value must fit the digits, and a double must hold its
+   * units.
+   */
+  public static double toDecimal(double value, long digits, long scale) {
+    double rounded = Maths.round(value, scale);
+    if (!(Math.abs(rounded) < Math.min(0x1p53, Math.pow(10, (double) (digits - scale))))) {
+      throw failure(toText(value), "DECIMAL(" + digits + ", " + scale + ") in a double");
+    }
+    return rounded;
+  }
+
   public static double toFloat(double value) {
     if (Double.isFinite(value) && Float.isInfinite((float) value)) {
       throw failure(toText(value), "a float");

@@ -28,13 +28,34 @@ public final class Times {
   }
 
   public static long parseMicros(String text) {
+    return micros(inUtc(text));
+  }
+
+  /** The moment that a text names, with its offset from UTC applied. */
+  public static long parseZoned(String text) {
+    return micros(parse(text, "a timestamp"));
+  }
+
+  /**
+   * An offset counts beside a column with a zone and not beside one without, so it is not guessed.
+   */
+  private static OffsetDateTime inUtc(String text) {
     OffsetDateTime time = parse(text, "a timestamp");
+    if (!time.getOffset().equals(ZoneOffset.UTC)) {
+      throw Casts.failure(
+          "'" + text + "'",
+          "a timestamp without a zone. Cast it to TIMESTAMPTZ to apply its offset, or leave that out");
+    }
+    return time;
+  }
+
+  private static long micros(OffsetDateTime time) {
     return Math.addExact(
         Math.multiplyExact(time.toEpochSecond(), 1_000_000), time.getNano() / 1000);
   }
 
   public static long parseNanos(String text) {
-    OffsetDateTime time = parse(text, "a timestamp");
+    OffsetDateTime time = inUtc(text);
     return Math.addExact(Math.multiplyExact(time.toEpochSecond(), 1_000_000_000), time.getNano());
   }
 

@@ -47,6 +47,7 @@ final class Calcite {
   private static final SqlToRelConverter.Config CONVERTER =
       SqlToRelConverter.config()
           .withExpand(false)
+          .withRemoveSortInSubQuery(false)
           .withDecorrelationEnabled(false)
           .withTrimUnusedFields(false)
           .withCreateValuesRel(false)
@@ -69,12 +70,12 @@ final class Calcite {
       return plan(
           SqlParser.create(shape.text(), PARSER).parseQuery(), shape.constants().size(), catalog);
     } catch (SqlParseException e) {
-      throw mistakes.syntax(e);
-    } catch (StackOverflowError e) {
-      throw HopscoreException.invalid("The query is nested too deeply.");
-    } catch (RuntimeException e) {
+      throw e.getCause() instanceof StackOverflowError ? tooDeep() : mistakes.syntax(e);
+    } catch (RuntimeException | StackOverflowError e) {
       for (Throwable cause : Throwables.getCausalChain(e)) {
-        if (cause instanceof Misuse misuse) {
+        if (cause instanceof StackOverflowError) {
+          throw tooDeep();
+        } else if (cause instanceof Misuse misuse) {
           throw mistakes.at(misuse);
         } else if (cause instanceof CalciteContextException context) {
           throw mistakes.meaning(context);
@@ -84,6 +85,11 @@ final class Calcite {
       }
       throw e;
     }
+  }
+
+  private static HopscoreException tooDeep() {
+    return HopscoreException.invalid(
+        "The query is nested too deeply. Shorten its chains of operators, or use IN.");
   }
 
   private static Planned plan(SqlNode parsed, int slots, Catalog catalog) {

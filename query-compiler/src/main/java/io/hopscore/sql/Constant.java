@@ -7,10 +7,10 @@ import io.hopscore.core.Type;
 import io.hopscore.runtime.Casts;
 import java.time.Instant;
 import java.time.LocalDate;
-import java.util.EnumSet;
+import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
+import java.util.Map;
 
 /**
  * A literal, a parameter's value, or a list of them.
@@ -57,17 +57,17 @@ record Constant(Type type, Object value, String spelling) {
             + " A list can only follow IN.");
   }
 
-  /** One constant for all the items, if their types agree. */
-  static Optional<Constant> list(List<Constant> items) {
-    Set<Type> types = EnumSet.noneOf(Type.class);
-    items.forEach(item -> types.add(item.type));
-    if (types.size() > 1 && !types.stream().allMatch(Type::isNumeric)) {
-      return Optional.empty();
-    }
-    return Optional.of(
-        new Constant(
-            types.size() > 1 ? Type.DOUBLE : types.isEmpty() ? Type.TEXT : items.get(0).type,
-            items.stream().map(Constant::value).toList(),
-            items.stream().map(Constant::spelling).collect(joining(", "))));
+  /** One constant for the items of each type. */
+  static List<Constant> lists(List<Constant> items) {
+    Map<Type, List<Constant>> byType = new EnumMap<>(Type.class);
+    items.forEach(item -> byType.computeIfAbsent(item.type, type -> new ArrayList<>()).add(item));
+    return byType.values().stream()
+        .map(
+            same ->
+                new Constant(
+                    same.get(0).type,
+                    same.stream().map(Constant::value).toList(),
+                    same.stream().map(Constant::spelling).collect(joining(", "))))
+        .toList();
   }
 }

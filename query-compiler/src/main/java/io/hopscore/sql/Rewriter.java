@@ -2,6 +2,7 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Lists;
 import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Functions;
 import java.util.ArrayList;
@@ -9,9 +10,13 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
+import org.apache.calcite.sql.JoinType;
 import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlCharStringLiteral;
 import org.apache.calcite.sql.SqlIdentifier;
+import org.apache.calcite.sql.SqlJoin;
 import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlSelect;
@@ -25,6 +30,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Names a parsed query's columns, and puts {@link Builtins} in place of its operators. */
 final class Rewriter extends SqlShuttle {
+  /** What stands in the parentheses of an empty list, which SQL cannot write. */
+  static final String NO_ITEMS = "''";
+
   private final Builtins builtins;
 
   Rewriter(Builtins builtins) {
@@ -35,6 +43,9 @@ final class Rewriter extends SqlShuttle {
   public @Nullable SqlNode visit(SqlCall original) {
     if (original instanceof SqlSelect select) {
       ColumnNames.aliasExpressions(select);
+    }
+    if (original.getKind() == SqlKind.OR) {
+      return disjunction(original);
     }
     SqlCall call = (SqlCall) requireNonNull(super.visit(original));
     String name = call.getOperator().getName().toLowerCase(Locale.ROOT);
@@ -68,6 +79,7 @@ final class Rewriter extends SqlShuttle {
               call,
               List.of(call.operand(0)));
       case CASE -> cases((SqlCase) call);
+      case JOIN -> beforeCommas((SqlJoin) call);
       case BETWEEN ->
           negated(
               ((SqlBetweenOperator) call.getOperator()).isNegated(),
@@ -115,17 +127,51 @@ final class Rewriter extends SqlShuttle {
     return builtin("$case", call, args);
   }
 
+  /**
+   * The parser reads {@code a, b JOIN c} from the left, but JOIN binds tighter than a comma. That
+   * matters where a join shares names or keeps the rows of its right side.
+   */
+  private static SqlNode beforeCommas(SqlJoin join) {
+    if (!join.isNatural()
+        && !(join.getCondition() instanceof SqlNodeList)
+        && join.getJoinType() != JoinType.RIGHT
+        && join.getJoinType() != JoinType.FULL) {
+      return join;
+    }
+    for (SqlJoin after = join; after.getLeft() instanceof SqlJoin before; after = before) {
+      if (before.getJoinType() == JoinType.COMMA) {
+        after.setLeft(before.getRight());
+        before.setRight(join);
+        return before;
+      }
+    }
+    return join;
+  }
+
+  /** The parser nests a chain of terms as deeply as it is long. */
+  private SqlNode disjunction(SqlCall call) {
+    List<SqlNode> terms = new ArrayList<>();
+    SqlNode rest = call;
+    for (; rest instanceof SqlCall or && or.getKind() == SqlKind.OR; rest = or.operand(0)) {
+      terms.add(or.operand(1));
+    }
+    terms.add(rest);
+    return builtin(
+        "$or",
+        call,
+        Lists.reverse(terms).stream().map(term -> requireNonNull(term.accept(this))).toList());
+  }
+
   private SqlNode inList(SqlCall call, SqlNodeList items) {
-    SqlNode any = null;
+    List<SqlNode> tests = new ArrayList<>();
     for (SqlNode item : items) {
       boolean isList = item instanceof SqlCall slot && slot.getOperator().getName().endsWith("[]");
-      SqlNode test = builtin(isList ? "$in list" : "=", call, List.of(call.operand(0), item));
-      any =
-          any == null
-              ? test
-              : SqlStdOperatorTable.OR.createCall(call.getParserPosition(), any, test);
+      tests.add(
+          item instanceof SqlCharStringLiteral
+              ? SqlLiteral.createBoolean(false, call.getParserPosition())
+              : builtin(isList ? "$in list" : "=", call, List.of(call.operand(0), item)));
     }
-    return negated(call.getKind() == SqlKind.NOT_IN, requireNonNull(any));
+    return negated(call.getKind() == SqlKind.NOT_IN, builtin("$or", call, tests));
   }
 
   private SqlNode known(String name, SqlCall call) {

@@ -1,6 +1,7 @@
 package io.hopscore.sql;
 
 import io.hopscore.core.Type;
+import io.hopscore.runtime.Times;
 import io.hopscore.sql.Token.Kind;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayDeque;
@@ -89,9 +90,12 @@ final class Shape {
     Token after = tokens.get(at + 1);
     if (before.is("::") || (before.is("AS") && contexts.element().equals("CAST"))) {
       name(typeName());
-    } else if ((token.is("DATE") || token.is("TIMESTAMP")) && after.kind() == Kind.TEXT) {
+    } else if ((token.is("DATE") || token.is("TIMESTAMP") || token.is("TIMESTAMPTZ"))
+        && after.kind() == Kind.TEXT) {
       emit("CAST(" + slot(Constant.text(after.text())) + " AS \"" + token.keyword() + "\")");
       at++;
+    } else if (token.is("ALL") && before.is("BY")) {
+      name(Names.ALL);
     } else if (Keywords.isKeyword(tokens, at)) {
       if (CLAUSES.contains(token.keyword())) {
         String context = contexts.pop();
@@ -139,7 +143,9 @@ final class Shape {
           || constant.type() != Type.INTEGER) {
         throw tokens.error(
             tokens.get(at),
-            "Expected a whole number that is not negative, and found " + constant.value());
+            "Expected a whole number that is not negative, and found "
+                + (constant.type() == Type.TEXT ? "the text " : "")
+                + constant.value());
       }
       emit(count.toString());
     } else {
@@ -176,6 +182,12 @@ final class Shape {
       Token item = tokens.get(++next);
       if (item.kind() == Kind.PARAMETER) {
         items.addAll(arguments.list(next));
+      } else if (item.is("NULL")) {
+        items.add(null);
+      } else if (item.is("DATE") && tokens.get(next + 1).kind() == Kind.TEXT) {
+        String text = tokens.get(++next).text();
+        items.add(
+            new Constant(Type.DATE, Times.parseDate(text), "CAST('" + text + "' AS \"DATE\")"));
       } else if (item.kind() == Kind.NUMBER || item.kind() == Kind.TEXT || isSign(next)) {
         items.add(constant(next));
         next += isSign(next) ? 1 : 0;
@@ -186,13 +198,13 @@ final class Shape {
     if (!bare && !tokens.get(next).is(")")) {
       return false;
     }
-    List<Constant> values = items.stream().filter(Objects::nonNull).toList();
     List<String> written = new ArrayList<>();
-    Constant.list(values)
-        .ifPresentOrElse(
-            list -> written.add(slot(list)),
-            () -> values.forEach(value -> written.add(slot(value))));
-    emit("IN (" + String.join(", ", written) + (values.size() < items.size() ? ", NULL)" : ")"));
+    Constant.lists(items.stream().filter(Objects::nonNull).toList())
+        .forEach(list -> written.add(slot(list)));
+    if (items.contains(null)) {
+      written.add("NULL");
+    }
+    emit("IN (" + (items.isEmpty() ? Rewriter.NO_ITEMS : String.join(", ", written)) + ")");
     at = next;
     return true;
   }

@@ -17,7 +17,8 @@ final class Syntax {
 
   private static final Pattern SLOT = Pattern.compile("\\$([A-Z_]+)(\\[])?");
   private static final Pattern DECIMAL =
-      Pattern.compile("(?:DECIMAL|NUMERIC)(?:\\(\\d+(?:,(\\d\\d?))?\\))?");
+      Pattern.compile("(?:DECIMAL|NUMERIC)(?:\\((\\d\\d?)(?:,(\\d\\d?))?\\))?");
+  private static final long DEFAULT_DECIMAL_DIGITS = 18;
   private static final long DEFAULT_DECIMAL_SCALE = 3;
 
   private Syntax() {}
@@ -55,6 +56,7 @@ final class Syntax {
               List.of(
                   call(">=", args.subList(0, 2)), call("<=", List.of(args.get(0), args.get(2)))));
       case "$case" -> cases(args);
+      case "$or" -> Exprs.or(args);
       default -> Functions.call(name, args);
     };
   }
@@ -77,12 +79,17 @@ final class Syntax {
   private static Expr cast(Expr value, String type) {
     Matcher decimal = DECIMAL.matcher(type);
     if (decimal.matches()) {
+      long digits =
+          decimal.group(1) == null ? DEFAULT_DECIMAL_DIGITS : Long.parseLong(decimal.group(1));
       long scale =
-          decimal.group(1) != null
-              ? Long.parseLong(decimal.group(1))
-              : type.contains("(") ? 0 : DEFAULT_DECIMAL_SCALE;
+          decimal.group(2) != null
+              ? Long.parseLong(decimal.group(2))
+              : decimal.group(1) != null ? 0 : DEFAULT_DECIMAL_SCALE;
       return Functions.call(
-          "round", Exprs.cast(value, Type.DOUBLE), new Expr.Literal(Type.INTEGER, scale));
+          "$decimal",
+          Exprs.cast(value, Type.DOUBLE),
+          new Expr.Literal(Type.INTEGER, digits),
+          new Expr.Literal(Type.INTEGER, scale));
     }
     return switch (type.replaceFirst("^(VARCHAR|CHAR|CHARACTER)\\(\\d+\\)$", "TEXT")) {
       case "BOOLEAN", "BOOL" -> Exprs.cast(value, Type.BOOLEAN);
@@ -95,6 +102,10 @@ final class Syntax {
       case "TEXT", "VARCHAR", "STRING", "CHAR", "CHARACTER" -> Exprs.cast(value, Type.TEXT);
       case "DATE" -> Exprs.cast(value, Type.DATE);
       case "TIMESTAMP", "DATETIME" -> Exprs.cast(value, Type.TIMESTAMP);
+      case "TIMESTAMPTZ" ->
+          value.type() == Type.TEXT
+              ? Functions.call("$zoned", value)
+              : Exprs.cast(value, Type.TIMESTAMP);
       case "TIMESTAMP_NS" -> Exprs.cast(value, Type.TIMESTAMP_NS);
       default -> throw HopscoreException.invalid("The type " + type + " is not supported");
     };

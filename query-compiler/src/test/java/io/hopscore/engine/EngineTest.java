@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -11,6 +12,7 @@ import java.time.Duration;
 import java.time.LocalDate;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 import org.junit.jupiter.api.Test;
@@ -48,11 +50,30 @@ class EngineTest {
           SELECT SUM(9223372036854775807) FROM doc    | INVALID_ARGUMENT | Integer overflow
           SELECT LN(id) FROM doc                      | INVALID_ARGUMENT | Cannot take the logarithm of zero
           SELECT * FROM doc WHERE id = 'x'            | INVALID_ARGUMENT | Cannot convert 'x' to an integer
+          SELECT TIMESTAMP '2020-01-01 10:00+02'      | INVALID_ARGUMENT | Cast it to TIMESTAMPTZ
+          SELECT 1234.5::DECIMAL(4, 1)                | INVALID_ARGUMENT | to DECIMAL(4, 1)
+          SELECT 1 FROM dt JOIN da USING (dog)        | INVALID_ARGUMENT | has no column dog (line 1, column 33). Did you mean doc?
           DESCRIBE dx                                 | NOT_FOUND        | Did you mean da or dt?
           """)
   void aMistakeIsNamed(String sql, Code code, String message) {
     try (Engine engine = Library.open(directory, Options.defaults())) {
       assertFails(engine, sql.replace('~', '\n'), code, message);
+    }
+  }
+
+  @Test
+  void longListsAreAnsweredAndLongChainsAreRefused() {
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      String ids = IntStream.range(0, 5000).mapToObj(Integer::toString).collect(joining(", "));
+      assertThat(
+              Answer.of(engine, "SELECT COUNT(*) FROM doc WHERE id IN (NULL, " + ids + ")").text())
+          .isEqualTo("3000");
+      assertThat(Answer.of(engine, "SELECT NULL NOT IN ?", List.of()).text()).isEqualTo("true");
+      assertFails(
+          engine,
+          "SELECT 1" + " + id".repeat(20_000) + " FROM doc",
+          Code.INVALID_ARGUMENT,
+          "nested too deeply");
     }
   }
 
