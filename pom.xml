@@ -13,6 +13,7 @@
     <module>query-compiler</module>
     <module>clients</module>
     <module>flight-server</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>

@@ -3,11 +3,13 @@
 import datetime
 import json
 import re
+import sys
+import tempfile
 import time
 
 import pyarrow as pa
 import pytest
-from conftest import ROOT
+from conftest import ROOT, Server
 from pyarrow import flight
 
 
@@ -138,3 +140,16 @@ def test_an_exchange_takes_all_its_input_before_the_client_reads(server):
     assert "input" not in server.tables()
     with pytest.raises(pa.ArrowInvalid, match="Did you mean word"):
         exchange(server, "SELECT ward FROM input", other)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Unix sockets are served on Linux only")
+def test_a_unix_socket(tmp_path, hopscore):
+    with tempfile.TemporaryDirectory() as short:
+        server = Server(tmp_path / "a", "--socket", f"{short}/s")
+        try:
+            assert server.query("SELECT 7 AS n").to_pylist() == [{"n": 7}]
+            assert b"7" in hopscore("query", "SELECT 7", "--server", server.uri).stdout
+            second = hopscore("serve", "--data", tmp_path / "b", "--socket", f"{short}/s")
+            assert b"exists" in second.stderr
+        finally:
+            server.stop()

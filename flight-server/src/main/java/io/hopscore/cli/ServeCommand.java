@@ -34,6 +34,12 @@ final class ServeCommand implements Callable<Integer> {
   int port = 8815;
 
   @Option(
+      names = "--socket",
+      paramLabel = "PATH",
+      description = "A Unix socket to listen on, in place of the host and port. Linux only.")
+  @Nullable Path socket;
+
+  @Option(
       names = "--threads",
       paramLabel = "N",
       description = "The most threads per query. Default: all cores.")
@@ -56,8 +62,8 @@ final class ServeCommand implements Callable<Integer> {
             .withThreads(threads)
             .withTimeout(Duration.ofMillis((long) Math.ceil(timeout * 1000)));
     try (Engine engine = new Engine(requireNonNull(data), options)) {
-      serveUntilStopped(
-          new Server(engine, host, port).warmUp(), requireNonNull(main).out(), () -> {});
+      Server server = socket == null ? new Server(engine, host, port) : new Server(engine, socket);
+      serveUntilStopped(server.warmUp(), requireNonNull(main).out(), () -> {});
     }
     return 0;
   }

@@ -11,6 +11,9 @@ import io.hopscore.core.HopscoreException;
 import io.hopscore.engine.Engine;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -32,11 +35,23 @@ public final class Server implements AutoCloseable {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-call-%d").build());
   private final Calls calls;
   private final FlightServer flight;
-  private final String host;
+  private final Location address;
 
   /** Starts listening. Port 0 picks a free one. The engine must outlive the server. */
   public Server(Engine engine, String host, int port) {
-    this.host = host;
+    this(engine, Location.forGrpcInsecure(host, port), "Choose another --host or --port.");
+  }
+
+  /** Listens on a Unix socket, which needs Linux. */
+  public Server(Engine engine, Path socket) {
+    this(
+        engine,
+        Location.forGrpcDomainSocket(absent(socket).toAbsolutePath().toString()),
+        "Choose another --socket.");
+  }
+
+  private Server(Engine engine, Location address, String advice) {
+    this.address = address;
     calls = new Calls(engine, allocator, threads);
     Consumer<NettyServerBuilder> transport =
         builder ->
@@ -57,17 +72,17 @@ public final class Server implements AutoCloseable {
                     });
     try {
       flight =
-          FlightServer.builder(allocator, Location.forGrpcInsecure(host, port), calls)
+          FlightServer.builder(allocator, address, calls)
               .executor(threads)
               .transportHint("grpc.builderConsumer", transport)
               .build()
               .start();
-    } catch (IOException | IllegalArgumentException e) {
+    } catch (IOException | IllegalArgumentException | UnsupportedOperationException e) {
       threads.shutdown();
       throw new HopscoreException(
           HopscoreException.Code.UNAVAILABLE,
-          "Cannot listen on %s:%d: %s. Choose another --host or --port."
-              .formatted(host, port, Throwables.getRootCause(e).getMessage()),
+          "Cannot listen on %s: %s. %s"
+              .formatted(address.getUri(), Throwables.getRootCause(e).getMessage(), advice),
           e);
     }
   }
@@ -81,8 +96,10 @@ public final class Server implements AutoCloseable {
   }
 
   public URI uri() {
-    return URI.create(
-        "grpc://" + (host.contains(":") ? "[" + host + "]" : host) + ":" + flight.getPort());
+    URI asked = address.getUri();
+    return asked.getHost() == null
+        ? URI.create("grpc+unix://" + asked.getRawPath())
+        : URI.create("grpc://" + asked.getHost() + ":" + flight.getPort());
   }
 
   /** Cancels the calls that are running, and waits for them. */
@@ -99,5 +116,14 @@ public final class Server implements AutoCloseable {
     if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, SHUTDOWN_WAIT)) {
       LoggerFactory.getLogger(Server.class).warn("Some calls were still running at shutdown");
     }
+  }
+
+  /** Netty would delete whatever is at the path. */
+  private static Path absent(Path socket) {
+    if (Files.exists(socket, LinkOption.NOFOLLOW_LINKS)) {
+      throw HopscoreException.invalid(
+          socket + " exists. Remove it if no server is using it, or choose another --socket.");
+    }
+    return socket;
   }
 }

@@ -13,6 +13,8 @@ import java.util.function.Supplier;
 
 /** Runs numbered tasks on the calling thread and a bounded number of helpers. */
 public final class Workers implements AutoCloseable {
+  private static final long SPIN_NANOS = 200_000;
+
   private final int threads;
   private final ExecutorService helpers =
       Executors.newCachedThreadPool(
@@ -46,7 +48,13 @@ public final class Workers implements AutoCloseable {
     }
     round.work();
     // A helper that has not woken up yet is not waited for.
-    finished.acquireUninterruptibly(wanted - Math.max(0, unstarted.getAndSet(0)));
+    int started = wanted - Math.max(0, unstarted.getAndSet(0));
+    // The last task is usually about to end, and sleeping until then would take longer.
+    for (long end = System.nanoTime() + SPIN_NANOS;
+        finished.availablePermits() < started && System.nanoTime() - end < 0; ) {
+      Thread.onSpinWait();
+    }
+    finished.acquireUninterruptibly(started);
     Throwable failure = round.failure.get();
     if (failure != null) {
       Throwables.throwIfUnchecked(failure);

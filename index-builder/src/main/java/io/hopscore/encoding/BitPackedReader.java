@@ -31,6 +31,14 @@ public final class BitPackedReader extends IdReader {
     return (int) (bytes.getLong(1 + (bit >>> 3)) >>> (bit & 7)) & mask;
   }
 
+  // A copy of the loop for this class alone lets the JIT inline its get.
+  @Override
+  void gather(int[] rows, int count, int[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = get(rows[i]);
+    }
+  }
+
   @Override
   protected void decode(int block, int[] out) {
     Bits.unpack(bytes.address(1 + (long) block * (BLOCK / 8) * width), width, 0, out);

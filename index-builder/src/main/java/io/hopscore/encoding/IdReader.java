@@ -10,6 +10,7 @@ public abstract class IdReader {
 
   private final int[] ids = new int[BLOCK];
   private int decoded = -1;
+  private int[] gathered = {};
 
   /** The number of blocks that hold this many rows. */
   public static int blocks(int rows) {
@@ -30,6 +31,21 @@ public abstract class IdReader {
 
   public int get(int row) {
     return block(row >>> BLOCK_BITS)[row & (BLOCK - 1)];
+  }
+
+  /** The ids of some rows, valid until the next call of this method. */
+  public final int[] gather(int[] rows, int count) {
+    if (gathered.length < count) {
+      gathered = new int[rows.length];
+    }
+    gather(rows, count, gathered);
+    return gathered;
+  }
+
+  void gather(int[] rows, int count, int[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = get(rows[i]);
+    }
   }
 
   /** Copies the ids of {@code count} rows. */

@@ -30,6 +30,14 @@ public final class PlainReader extends IdReader {
     return bytes.getInt(1 + (long) row * width) & mask;
   }
 
+  // A copy of the loop for this class alone lets the JIT inline its get.
+  @Override
+  void gather(int[] rows, int count, int[] out) {
+    for (int i = 0; i < count; i++) {
+      out[i] = get(rows[i]);
+    }
+  }
+
   @Override
   protected void decode(int block, int[] out) {
     long address = bytes.address(1 + (long) block * BLOCK * width);

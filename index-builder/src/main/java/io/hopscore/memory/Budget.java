@@ -8,6 +8,7 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class Budget {
   private final long limitBytes;
   private final AtomicLong usedBytes = new AtomicLong();
+  final Spares spares = new Spares();
 
   public Budget(long limitBytes) {
     this.limitBytes = limitBytes;

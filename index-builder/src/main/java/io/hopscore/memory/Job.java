@@ -2,6 +2,7 @@ package io.hopscore.memory;
 
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Workers;
+import java.lang.reflect.Array;
 import java.nio.file.Path;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicLong;
@@ -69,6 +70,18 @@ public final class Job implements AutoCloseable {
   public long[] newLongs(int count) {
     reserve(8L * count);
     return new long[count];
+  }
+
+  /**
+   * An array with any content, which other jobs get when this one ends. The caller accounts for it.
+   */
+  public <T> T borrow(Class<T> type, int length) {
+    T spare = Spares.keeps(length) ? budget.spares.take(type, length) : null;
+    T array = spare != null ? spare : type.cast(Array.newInstance(type.getComponentType(), length));
+    if (Spares.keeps(length)) {
+      onClose(() -> budget.spares.give(array));
+    }
+    return array;
   }
 
   /** Scratch space that lives until this job ends. */

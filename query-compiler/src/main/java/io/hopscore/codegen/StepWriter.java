@@ -132,8 +132,9 @@ final class StepWriter {
 
   /** Visits the given rows of the source, a few thousand edges of this hop at a time. */
   void writeListed(StepWriter source, Runnable inner) {
-    String edges = kernel.field("Edges", "edges", "in.edges()");
+    String edges = kernel.field("Edges", "edges", "new Edges()");
     KernelSpec.Key key = step.keys().get(0);
+    declareReaders();
     body.block(
         "for (int next = from; next < to; )",
         () -> {
@@ -146,22 +147,24 @@ final class StepWriter {
                     local(
                         "int", "key", Logic.bare(expressions.idIn(key.dictionary(), key.value())));
                 skipUnless("(" + id + " != 0)");
-                withRange(
-                    List.of(id),
-                    ALWAYS,
-                    (from, to) -> body.line("%s.add(next, %s, %s);", edges, from, to));
+                body.line("%s.add(next, %s);", edges, id);
               });
-          String sources = local("int[]", "sources", edges + ".sources()");
-          String rows = local("int[]", "rows", edges + ".rows()");
-          String count = local("int", "edges", edges + ".take()");
-          body.line("count(%s);", count);
+          body.line("%s.find(%s);", edges, offsets());
           body.block(
-              "for (int edge = 0; edge < " + count + "; edge++)",
+              "for (int listed = %s.take(); listed > 0; listed = %1$s.take())".formatted(edges),
               () -> {
-                source.writeRow(local("int", "source", sources + "[edge]"));
-                read(local("int", "row", rows + "[edge]"), NEVER);
-                writeFilters();
-                inner.run();
+                body.line("count(listed);");
+                String sources = local("int[]", "sources", edges + ".sources()");
+                Map<Integer, String> ids =
+                    decode("ids", ".gather(" + edges + ".rows(), listed)", "edge");
+                body.block(
+                    "for (int edge = 0; edge < listed; edge++)",
+                    () -> {
+                      source.writeRow(local("int", "source", sources + "[edge]"));
+                      bind(ids);
+                      writeFilters();
+                      inner.run();
+                    });
               });
         });
   }
@@ -237,12 +240,7 @@ final class StepWriter {
                   + segment
                   + "]";
     } else {
-      String all =
-          kernel.constant(
-              "Offsets[]", step.name() + "_offset_tables", "in.offsets(" + number + ")");
-      String offsets =
-          kernel.local(
-              segmentScope, "Offsets", step.name() + "_offsets", all + "[" + segment + "]");
+      String offsets = offsets();
       start = offsets + ".start(" + keys.get(0) + ")";
       end = offsets + ".start(" + keys.get(0) + " + 1)";
     }
@@ -268,24 +266,44 @@ final class StepWriter {
         () -> {
           body.line("count(128);");
           wholeBlock.accept(row);
-          Map<Integer, String> ids = new HashMap<>(matchedIds);
-          columns.forEach(
-              (ref, read) -> {
-                String block = readers.get(ref.column()) + ".block(" + row + " >>> 7)";
-                ids.computeIfAbsent(
-                    ref.column(),
-                    column -> local("int[]", read.name() + "_block", block) + "[" + i + "]");
-              });
+          Map<Integer, String> ids = decode("block", ".block(" + row + " >>> 7)", i);
           String end = local("int", "end", "Math.min(128, " + to + " - (" + row + " & ~127))");
           body.block(
               "for (int %s = %s & 127; %1$s < %s; %1$s++)".formatted(i, row, end),
               () -> {
-                columns.forEach(
-                    (ref, read) ->
-                        variables.bindId(ref, read, requireNonNull(ids.get(ref.column()))));
+                bind(ids);
                 inner.run();
               });
         });
+  }
+
+  /**
+   * Has each column's reader fill an array, and returns each column's id at an index into those.
+   */
+  private Map<Integer, String> decode(String suffix, String call, String index) {
+    Map<Integer, String> ids = new HashMap<>(matchedIds);
+    columns.forEach(
+        (ref, read) ->
+            ids.computeIfAbsent(
+                ref.column(),
+                column ->
+                    local("int[]", read.name() + "_" + suffix, readers.get(column) + call)
+                        + "["
+                        + index
+                        + "]"));
+    return ids;
+  }
+
+  private void bind(Map<Integer, String> ids) {
+    columns.forEach(
+        (ref, read) -> variables.bindId(ref, read, requireNonNull(ids.get(ref.column()))));
+  }
+
+  private String offsets() {
+    String all =
+        kernel.constant("Offsets[]", step.name() + "_offset_tables", "in.offsets(" + number + ")");
+    return kernel.local(
+        segmentScope, "Offsets", step.name() + "_offsets", all + "[" + segment + "]");
   }
 
   private void forEachRow(String from, String to, String padding, Runnable inner) {

@@ -39,11 +39,15 @@ final class Accumulators {
     kernel = built.newKernel();
     tally = built.spec().tally();
     witness = built.spec().witness();
-    job.reserve(tally == Tally.WITNESS ? 0 : room);
-    reached = new byte[tally == Tally.WITNESS ? 0 : room + Long.SIZE];
-    found = job.newInts(Math.min(room, ROWS_PER_SCAN));
+    int flags = tally == Tally.WITNESS ? 0 : room + Long.SIZE;
+    int listed = Math.min(room, ROWS_PER_SCAN);
+    job.reserve(flags + (long) Integer.BYTES * listed);
+    reached = job.borrow(byte[].class, flags);
+    Arrays.fill(reached, (byte) 0);
+    found = job.borrow(int[].class, listed);
     out = new Batch(built.outputs(), job);
     if (tally != Tally.BYTES) {
+      kernel.result().borrow(room);
       kernel.reserve(room);
     }
   }

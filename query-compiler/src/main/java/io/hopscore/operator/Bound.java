@@ -17,6 +17,9 @@ public interface Bound {
   /** The greatest. */
   long highest();
 
+  /** Whether it is {@link #lowest} that tightens. */
+  boolean keepsGreatest();
+
   default boolean isSet() {
     return lowest() != Long.MIN_VALUE || highest() != Long.MAX_VALUE;
   }
@@ -33,6 +36,11 @@ public interface Bound {
           return Long.MIN_VALUE;
         }
         return ceiling.column().type() == Type.DOUBLE ? DoubleKeys.key(least) : (long) least;
+      }
+
+      @Override
+      public boolean keepsGreatest() {
+        return above.keepsGreatest();
       }
 
       @Override

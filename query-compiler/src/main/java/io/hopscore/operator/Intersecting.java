@@ -125,11 +125,12 @@ final class Intersecting {
     }
 
     private static int withoutRepeats(int[] ids, int count) {
-      int distinct = Math.min(1, count);
-      for (int i = 1; i < count; i++) {
-        if (ids[i] != ids[distinct - 1]) {
-          ids[distinct++] = ids[i];
-        }
+      int distinct = 0;
+      for (int i = 0, last = -1; i < count; i++) {
+        int id = ids[i];
+        ids[distinct] = id;
+        distinct += (last - id) >>> 31;
+        last = id;
       }
       return distinct;
     }

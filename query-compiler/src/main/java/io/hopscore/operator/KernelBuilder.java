@@ -232,6 +232,7 @@ final class KernelBuilder {
             dictionaries,
             execution.parameters(),
             written,
+            stage.estimatedPaths(),
             execution.tuning().denseGroups(),
             execution.job()));
   }

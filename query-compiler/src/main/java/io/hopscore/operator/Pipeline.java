@@ -29,7 +29,7 @@ import java.util.function.UnaryOperator;
  * scheduling.
  */
 final class Pipeline {
-  private static final int MOST_PARTS = 1 << 20;
+
   private static final int MOST_GROUPING_PARTS = 16;
   // A part's groups are merged on one thread, so it must have many paths for each.
   private static final int PATHS_PER_MERGED_GROUP = 4;
@@ -82,7 +82,10 @@ final class Pipeline {
   private Rows open(boolean merging) {
     if (stage.output().mode() == Output.Mode.ROWS) {
       KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
-      return explained(new Paths(built, source), "", built);
+      return explained(
+          new Paths(stage, built, source, paths, Math.ceil(work / execution.tuning().partEdges())),
+          "",
+          built);
     }
     double worthwhile =
         Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
@@ -209,12 +212,12 @@ final class Pipeline {
     return requireNonNull(inputs.get(atom));
   }
 
-  /** Parts that one kernel computes. */
-  private abstract static class KernelRows implements Rows {
-    final KernelBuilder.Built built;
-    final int parts;
+  /** The groups of each range of the source, in order of arrival. */
+  private final class HashedGroups implements Rows {
+    private final KernelBuilder.Built built;
+    private final int parts;
 
-    KernelRows(KernelBuilder.Built built, int parts) {
+    HashedGroups(KernelBuilder.Built built, int parts) {
       this.built = built;
       this.parts = parts;
     }
@@ -227,64 +230,6 @@ final class Pipeline {
     @Override
     public int parts() {
       return parts;
-    }
-  }
-
-  /** A row per path. */
-  private final class Paths extends KernelRows {
-    private final SourceRows from;
-
-    Paths(KernelBuilder.Built built, SourceRows from) {
-      super(
-          built,
-          (int)
-              Math.min(
-                  (double) from.units(),
-                  from instanceof SourceRows.Streamed
-                      ? MOST_PARTS
-                      : Math.min(MOST_PARTS, Math.ceil(work / execution.tuning().partEdges()))));
-      this.from = from;
-    }
-
-    @Override
-    public double estimate() {
-      return paths;
-    }
-
-    @Override
-    public Rows bounded(int column, Bound bound) {
-      Stage.Ceiling ceiling = stage.ceilings().get(column);
-      if (from instanceof SourceRows.Streamed streamed) {
-        if (stage.output().columns().get(column) instanceof Expr.Ref ref
-            && ref.atom() == stage.hops().get(0).atom()) {
-          return new Paths(
-              built, new SourceRows.Streamed(streamed.input().bounded(ref.column(), bound)));
-        } else if (ceiling != null) {
-          return new Paths(
-              built,
-              new SourceRows.Streamed(
-                  streamed.input().bounded(ceiling.column().column(), bound.under(ceiling))));
-        }
-      }
-      return this;
-    }
-
-    @Override
-    public Producer producer() {
-      Kernel kernel = built.newKernel();
-      SourceRows.Feeder feeder = from.feeder();
-      return (part, sink) -> {
-        kernel.setSink(sink);
-        feeder.feed(kernel, part, parts);
-        kernel.flush();
-      };
-    }
-  }
-
-  /** The groups of each range of the source, in order of arrival. */
-  private final class HashedGroups extends KernelRows {
-    HashedGroups(KernelBuilder.Built built, int parts) {
-      super(built, parts);
     }
 
     @Override

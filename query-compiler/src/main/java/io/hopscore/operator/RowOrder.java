@@ -20,11 +20,14 @@ final class RowOrder {
     for (Plan.SortKey key : keys) {
       Vector a = left.vector(key.column());
       Vector b = right.vector(key.column());
-      int nulls = Boolean.compare(a.isNull(leftRow), b.isNull(rightRow));
-      if (nulls != 0) {
-        return key.nullsFirst() ? -nulls : nulls;
+      if (a.form().nullable() && (a.isNull(leftRow) || b.isNull(rightRow))) {
+        int nulls = Boolean.compare(a.isNull(leftRow), b.isNull(rightRow));
+        if (nulls != 0) {
+          return key.nullsFirst() ? -nulls : nulls;
+        }
+        continue;
       }
-      int order = a.isNull(leftRow) ? 0 : a.compare(leftRow, b, rightRow);
+      int order = a.compare(leftRow, b, rightRow);
       if (order != 0) {
         return key.descending() ? -order : order;
       }

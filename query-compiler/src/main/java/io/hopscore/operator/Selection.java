@@ -3,6 +3,7 @@ package io.hopscore.operator;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
+import java.util.stream.IntStream;
 
 /**
  * Lists the positions in {@code [from, to)} whose entries pass a test, and returns their number.
@@ -14,7 +15,16 @@ final class Selection {
   private static final long EACH_BYTE = 0x0101010101010101L;
   private static final long TOP_BITS = 0x8080808080808080L;
 
+  private static final long GATHER_TOP_BITS = 0x0002040810204081L;
+  // For each byte, the positions of its bits, a byte each.
+  private static final long[] PLACES =
+      IntStream.range(0, 256).mapToLong(Selection::places).toArray();
+
   private Selection() {}
+
+  private static long places(int bits) {
+    return bits == 0 ? 0 : places(bits & (bits - 1)) << 8 | Integer.numberOfTrailingZeros(bits);
+  }
 
   static int between(int[] values, int from, int to, long low, long high, int[] rows) {
     int count = 0;
@@ -102,10 +112,11 @@ final class Selection {
     for (int row = from; row < to; row += 8) {
       long passed = ((long) WORDS.get(values, row) + lift) & TOP_BITS;
       if (passed != 0) {
+        long places = PLACES[(int) (passed * GATHER_TOP_BITS >>> 56)];
         for (int i = 0; i < 8; i++) {
-          rows[count] = row + i;
-          count += (int) (passed >>> (8 * i + 7)) & 1;
+          rows[count + i] = row + ((int) (places >>> (8 * i)) & 7);
         }
+        count += Long.bitCount(passed);
       }
     }
     return count;

@@ -41,8 +41,9 @@ sealed interface SourceRows {
     }
     if (input instanceof DerivedInput derived) {
       Rows rows = derived.stream();
-      boolean manyParts = !(rows instanceof HeldRows) && rows.parts() >= STREAMED_PARTS;
-      if (manyParts || derived.isDry() || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)) {
+      if (derived.isDry()
+          || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
+          || (!(rows instanceof HeldRows) && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);
       }
       // Rows that fan out are held, so that however few they are, they spread over the threads.

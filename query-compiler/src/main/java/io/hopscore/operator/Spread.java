@@ -2,8 +2,10 @@ package io.hopscore.operator;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Suppliers;
 import io.hopscore.codegen.KernelSpec.Loop;
 import io.hopscore.codegen.KernelSpec.Tally;
+import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.encoding.IdReader;
@@ -41,6 +43,7 @@ final class Spread {
   private static final int BYTE_WINDOWS = 4;
   private static final int MOST_EDGES_PER_BYTE = 4;
   private static final int MEASURED_FRONTIER = 1 << 16;
+  private static final int LEAST_SKIPPING_SKEW = 2;
 
   private final Stage stage;
   private final Map<Integer, Input> inputs;
@@ -66,10 +69,44 @@ final class Spread {
   }
 
   Rows open() {
+    Stage.Ceiling ceiling = stage.ceilings().get(1 + stage.witness());
+    if (ceiling == null || execution.isDry() || !maySkip()) {
+      return openAll();
+    }
+    KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
+    KernelBuilder.Built built = pulling(builder);
+    return new DeferredRows(
+        built.outputs(),
+        table.distinct(target),
+        Suppliers.memoize(this::openAll),
+        1 + stage.witness(),
+        bound -> pullBest(built, requireNonNull(dense(builder)), ceiling, bound));
+  }
+
+  /** Degrees tell targets apart only if they vary, and if most keys are in the frontier. */
+  private boolean maySkip() {
+    double keys = frontier.stream().estimate();
+    return switch (execution.tuning().spreading()) {
+      case BY_COST ->
+          hasShortFragments()
+              && table.isIndexed(target)
+              && table.skew(target) > LEAST_SKIPPING_SKEW
+              && keys > MEASURED_FRONTIER
+              && keys * SPARSEST_PULL > table.distinct(key);
+      case PULL -> true;
+      case PIPELINE, PUSH -> false;
+    };
+  }
+
+  private boolean hasShortFragments() {
+    return table.rows() < EDGES_PER_SEEK * table.distinct(key);
+  }
+
+  private Rows openAll() {
     Spreading way = execution.tuning().spreading();
-    boolean shortFragments = table.rows() < EDGES_PER_SEEK * table.distinct(key);
+
     if (way == Spreading.BY_COST
-        && shortFragments
+        && hasShortFragments()
         && !mayPull()
         && frontier.stream().estimate() > MEASURED_FRONTIER) {
       // Measuring would change nothing, so a large frontier need never be held.
@@ -77,11 +114,11 @@ final class Spread {
     }
     measure();
     way = way == Spreading.BY_COST ? cheapest() : way;
-    long[] bits = way == Spreading.PULL ? frontierBits() : null;
-    if (way == Spreading.PUSH) {
-      return push();
-    }
-    return bits == null ? Pipeline.open(measured(), inputs, execution) : pull(bits);
+    return switch (way) {
+      case PUSH -> push();
+      case PULL -> pull();
+      case PIPELINE, BY_COST -> Pipeline.open(measured(), inputs, execution);
+    };
   }
 
   private void measure() {
@@ -150,7 +187,7 @@ final class Spread {
         () -> {
           IdReader[] readers = first.bindings().readers(1, target);
           Offsets[] offsets = first.bindings().offsets(1);
-          return (kernel, low, high) -> {
+          return (kernel, round, low, high) -> {
             kernel.setInput(entities);
             for (int segment = 0; segment < readers.length; segment++) {
               push(kernel, segment, offsets[segment], readers[segment], low, high);
@@ -173,21 +210,57 @@ final class Spread {
     }
   }
 
-  private Rows pull(long[] bits) {
+  private Rows pull() {
     KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
-    KernelBuilder.Built built =
-        builder.window(Loop.PULL, KernelBuilder.tally(stage), table.indexBy(target, key));
-    Batch dense = dense(builder.columnsRead(stage.hops().get(0).atom()));
+    KernelBuilder.Built built = pulling(builder);
+    DenseFrontier dense = dense(builder);
+    if (dense == null) {
+      return Pipeline.open(measured(), inputs, execution);
+    }
     Offsets[] offsets = built.bindings().offsets(1);
     Windows.Filler filler =
-        (kernel, low, high) -> {
-          kernel.setInput(dense);
-          kernel.setFrontier(bits);
+        (kernel, round, low, high) -> {
+          dense.bind(kernel);
           for (int segment = 0; segment < offsets.length; segment++) {
             kernel.run(segment, offsets[segment].start(low), offsets[segment].start(high));
           }
         };
     return windows("Pull", built, () -> built, () -> filler);
+  }
+
+  private Rows pullBest(
+      KernelBuilder.Built built, DenseFrontier dense, Stage.Ceiling ceiling, Bound bound) {
+    BestScores best =
+        new BestScores(
+            dense,
+            ceiling,
+            table.indexBy(key, target),
+            table.indexBy(target, key),
+            execution.job());
+    boolean real = stage.output().aggregates().get(stage.witness()).type() == Type.DOUBLE;
+    Windows.Filler filler =
+        (kernel, round, low, high) -> {
+          dense.bind(kernel);
+          best.pull(
+              kernel,
+              round,
+              low,
+              high,
+              real ? DoubleKeys.value(bound.lowest()) : (double) bound.lowest());
+        };
+    return new Windows(
+        built,
+        () -> built,
+        () -> filler,
+        targets(),
+        Math.min(targets(), execution.tuning().windowIds()),
+        BestScores.ROUNDS,
+        table.distinct(target),
+        null);
+  }
+
+  private KernelBuilder.Built pulling(KernelBuilder builder) {
+    return builder.window(Loop.PULL, KernelBuilder.tally(stage), table.indexBy(target, key));
   }
 
   private Rows windows(
@@ -202,6 +275,7 @@ final class Spread {
             fillers,
             targets(),
             windowIds,
+            1,
             Math.min(edges, table.distinct(target)),
             null);
     return execution.explained(
@@ -210,36 +284,15 @@ final class Spread {
         first.kernel());
   }
 
-  /** Some columns of the frontier, with each row at the id of its key. */
-  private Batch dense(int[] columns) {
-    Batch chosen = frontier.batch().columns(columns);
-    if (columns.length == 0) {
-      return chosen;
-    }
-    Batch dense = new Batch(chosen.forms(), execution.job());
-    dense.reserve(table.dictionary(key).size());
-    int[] positions = new int[frontier.batch().width()];
-    for (int i = 0; i < columns.length; i++) {
-      dense.vector(i).scatter(chosen.vector(i), keyIds, keyIds.length);
-      positions[columns[i]] = i;
-    }
-    return dense.columns(positions);
-  }
-
-  /**
-   * A bit for each key in the frontier; or null if one is there twice, so that it cannot be pulled.
-   */
-  private long @Nullable [] frontierBits() {
-    long[] bits = execution.job().newLongs(table.dictionary(key).size() / Long.SIZE + 1);
-    for (int id : keyIds) {
-      if (id != Dictionary.NULL) {
-        if ((bits[id >>> 6] & 1L << id) != 0) {
-          return null;
-        }
-        bits[id >>> 6] |= 1L << id;
-      }
-    }
-    return bits;
+  /** The columns of the frontier that a pulling kernel reads. */
+  private @Nullable DenseFrontier dense(KernelBuilder builder) {
+    int column = ((Expr.Ref) hop.keys().get(0).value()).column();
+    return DenseFrontier.of(
+        frontier.stream(),
+        column,
+        table.dictionary(key),
+        builder.columnsRead(frontier.atom()),
+        execution.job());
   }
 
   private double countEdges() {

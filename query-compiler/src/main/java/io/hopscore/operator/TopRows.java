@@ -106,13 +106,18 @@ final class TopRows {
     }
   }
 
-  private static final class Worst implements Bound {
+  private final class Worst implements Bound {
     private volatile long lowest = Long.MIN_VALUE;
     private volatile long highest = Long.MAX_VALUE;
 
     @Override
     public long lowest() {
       return lowest;
+    }
+
+    @Override
+    public boolean keepsGreatest() {
+      return first.descending();
     }
 
     @Override

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * to one thread, so there are no atomics and a hub is shared out like any other fragment.
  *
  * @param first the kernel to start with
+ * @param rounds how often each window is visited, each time for other targets
  * @param wide the kernel for a thread whose counts have outgrown their bytes
  */
 record Windows(
@@ -22,13 +23,14 @@ record Windows(
     Supplier<Filler> fillers,
     int targets,
     int windowIds,
+    int rounds,
     double estimate,
     @Nullable Cutoff cutoff)
     implements Rows {
 
   /** Runs a kernel over all the edges whose target is in {@code [low, high)}. */
   interface Filler {
-    void fill(Kernel kernel, int low, int high);
+    void fill(Kernel kernel, int round, int low, int high);
   }
 
   @Override
@@ -38,13 +40,17 @@ record Windows(
 
   @Override
   public int parts() {
+    return rounds * windows();
+  }
+
+  private int windows() {
     return (targets - 1) / windowIds + 1;
   }
 
   @Override
   public Rows bounded(int column, Bound bound) {
     return new Windows(
-        first, wide, fillers, targets, windowIds, estimate, new Cutoff(column, bound));
+        first, wide, fillers, targets, windowIds, rounds, estimate, new Cutoff(column, bound));
   }
 
   @Override
@@ -55,13 +61,14 @@ record Windows(
 
       @Override
       public void run(int part, Consumer<Batch> sink) {
-        int low = part * windowIds;
+        int round = part / windows();
+        int low = part % windows() * windowIds;
         int high = low + Math.min(windowIds, targets - low);
         Kernel kernel = accumulators.begin(low, high);
-        filler.fill(kernel, low, high);
+        filler.fill(kernel, round, low, high);
         if (kernel.hasOutgrownBytes()) {
           accumulators = new Accumulators(wide.get(), windowIds);
-          filler.fill(accumulators.begin(low, high), low, high);
+          filler.fill(accumulators.begin(low, high), round, low, high);
         }
         accumulators.drain(cutoff, sink);
       }

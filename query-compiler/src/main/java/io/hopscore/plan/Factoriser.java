@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
@@ -163,6 +164,7 @@ public final class Factoriser {
     List<Aggregate> partials = new ArrayList<>();
     List<Product> remaining = new ArrayList<>();
     int witness = Stage.NO_WITNESS;
+    Map<Integer, Stage.Ceiling> ceilings = new HashMap<>();
     for (Product product : products) {
       List<Factor> ready = new ArrayList<>();
       List<Factor> rest = new ArrayList<>();
@@ -191,6 +193,10 @@ public final class Factoriser {
                 new Range(each.low(), Double.POSITIVE_INFINITY, each.nullable())));
         if (product.adds() && each.low() > 0 && !each.nullable()) {
           witness = partials.indexOf(partial);
+          if (spreads && frontierKey.size() == 1) {
+            int column = live.size() + witness;
+            ceiling(ready).ifPresent(ceiling -> ceilings.put(column, ceiling));
+          }
         }
       }
       remaining.add(new Product(product.kind(), product.type(), rest));
@@ -198,7 +204,7 @@ public final class Factoriser {
     Output output = Output.groups(live, partials);
     stages.add(
         new Stage(
-            current, distinct ? Output.rows(output.exprs()) : output, spreads, witness, Map.of()));
+            current, distinct ? Output.rows(output.exprs()) : output, spreads, witness, ceilings));
     current = new ArrayList<>(List.of(Hop.all(frontier, groups(live))));
     placed.set(frontier);
     frontierKey = Expr.replace(live, move);
@@ -217,19 +223,26 @@ public final class Factoriser {
     }
     Map<Integer, Stage.Ceiling> ceilings = new HashMap<>();
     for (int i = 0; i < products.size(); i++) {
-      List<Factor> factors = products.get(i).factors();
-      if (products.get(i).type() == Type.DOUBLE
-          && !factors.isEmpty()
-          && factors.get(0).expr() instanceof Expr.Ref partial
-          && partial.atom() >= statistics.size()
-          && partial.column() >= frontierKey.size()) {
-        Range rest = Product.rangeOf(factors.subList(1, factors.size()));
-        if (rest.isFinite() && rest.high() > 0) {
-          ceilings.put(keys.size() + i, new Stage.Ceiling(partial, rest.high()));
-        }
+      int column = keys.size() + i;
+      if (products.get(i).type() == Type.DOUBLE) {
+        ceiling(products.get(i).factors()).ifPresent(ceiling -> ceilings.put(column, ceiling));
       }
     }
     return new Stage(current, Output.rows(output.exprs()), false, Stage.NO_WITNESS, ceilings);
+  }
+
+  /** The limit on a product whose first factor is a partial result in the frontier. */
+  private Optional<Stage.Ceiling> ceiling(List<Factor> factors) {
+    if (factors.isEmpty()
+        || !(factors.get(0).expr() instanceof Expr.Ref partial)
+        || partial.atom() < statistics.size()
+        || partial.column() < frontierKey.size()) {
+      return Optional.empty();
+    }
+    Range rest = Product.rangeOf(factors.subList(1, factors.size()));
+    return rest.isFinite() && rest.high() > 0
+        ? Optional.of(new Stage.Ceiling(partial, rest.high()))
+        : Optional.empty();
   }
 
   /** Whether no two of the current stage's paths agree on these columns. */

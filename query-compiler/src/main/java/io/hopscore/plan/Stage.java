@@ -10,7 +10,7 @@ import java.util.Map;
  *     Such a stage can be pushed or pulled.
  * @param witness the position of a sum to which every path adds something positive, or {@link
  *     #NO_WITNESS}. It shows which groups were reached, so that nothing else has to.
- * @param ceilings for some output columns, how their values are limited by a column of the source
+ * @param ceilings for some output columns, how a path's value is limited by a column of the source
  */
 public record Stage(
     List<Hop> hops, Output output, boolean spreads, int witness, Map<Integer, Ceiling> ceilings) {

@@ -89,6 +89,15 @@ public final class Batch {
     capacity = grown;
   }
 
+  /** Gives an empty batch fresh rows, in arrays that are reused from query to query. */
+  public void borrow(int rows) {
+    for (Vector vector : vectors) {
+      job.reserve((long) rows * vector.bytesPerRow());
+      vector.borrow(rows, job);
+    }
+    capacity = rows;
+  }
+
   /** Gives the memory back to the budget. The batch must not be used again. */
   public void release() {
     job.release(reservedBytes);

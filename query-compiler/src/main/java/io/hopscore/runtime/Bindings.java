@@ -24,12 +24,9 @@ public record Bindings(
     List<Dictionary> dictionaries,
     Parameters parameters,
     List<Form> outputs,
+    double expectedPaths,
     boolean denseGroups,
     Job job) {
-
-  public Bindings withJob(Job other) {
-    return new Bindings(indexes, held, dictionaries, parameters, outputs, denseGroups, other);
-  }
 
   /** A fresh reader for each segment. */
   public IdReader[] readers(int hop, int column) {
@@ -64,11 +61,7 @@ public record Bindings(
   }
 
   public IdGroups idGroups(int dictionary) {
-    return new IdGroups(dictionary(dictionary).size(), denseGroups, job);
-  }
-
-  public Edges edges() {
-    return new Edges(job);
+    return new IdGroups(dictionary(dictionary).size(), expectedPaths, denseGroups, job);
   }
 
   public ValueGroups valueGroups() {

@@ -1,57 +1,70 @@
 package io.hopscore.runtime;
 
-import io.hopscore.memory.Job;
-import java.util.Arrays;
+import io.hopscore.fragment.Offsets;
 
 /**
  * The edges of some short fragments, listed end to end. A loop per fragment would mispredict its
- * exit each time; one loop over this list does not, and can have many cache misses under way at
- * once.
+ * exit each time. Here each step is one tight loop, which has many cache misses under way at once.
  */
 public final class Edges {
-  private static final int ENOUGH = 2048;
+  private static final int MOST_KEYS = 256;
+  private static final int MOST_EDGES = 1024;
   private static final int ALWAYS_WRITTEN = 8;
 
-  private final Job job;
-  private int[] sources = new int[2 * ENOUGH];
-  private int[] rows = new int[2 * ENOUGH];
-  private int size;
-
-  Edges(Job job) {
-    this.job = job;
-  }
-
-  /** Adds the rows {@code [from, to)}, reached from one row of the source. */
-  public void add(int source, int from, int to) {
-    int count = to - from;
-    int at = size;
-    if (at + count + ALWAYS_WRITTEN > rows.length) {
-      grow(at + count + ALWAYS_WRITTEN);
-    }
-    int[] sourceOf = sources;
-    int[] rowOf = rows;
-    for (int i = 0; i < ALWAYS_WRITTEN; i++) {
-      sourceOf[at + i] = source;
-      rowOf[at + i] = from + i;
-    }
-    for (int i = ALWAYS_WRITTEN; i < count; i++) {
-      sourceOf[at + i] = source;
-      rowOf[at + i] = from + i;
-    }
-    size = at + count;
-  }
+  // Per key: the source's row, and the rows of its fragment that are still to be listed.
+  private final int[] owners = new int[MOST_KEYS];
+  private final int[] starts = new int[MOST_KEYS];
+  private final int[] ends = new int[MOST_KEYS];
+  private final int[] sources = new int[MOST_EDGES + ALWAYS_WRITTEN];
+  private final int[] rows = new int[MOST_EDGES + ALWAYS_WRITTEN];
+  private int keys;
+  private int next;
 
   public boolean hasRoom() {
-    return size < ENOUGH;
+    return keys < MOST_KEYS;
   }
 
-  /**
-   * Returns the number of edges, and forgets them. The arrays hold them until the next is added.
-   */
+  /** Adds a key that one row of the source leads to. */
+  public void add(int source, int key) {
+    owners[keys] = source;
+    starts[keys++] = key;
+  }
+
+  /** Finds the fragments of the keys that have been added. */
+  public void find(Offsets offsets) {
+    for (int i = 0; i < keys; i++) {
+      ends[i] = offsets.start(starts[i] + 1);
+      starts[i] = offsets.start(starts[i]);
+    }
+  }
+
+  /** Lists the next edges, and returns their number. With 0 it is ready for other keys. */
   public int take() {
-    int taken = size;
-    size = 0;
-    return taken;
+    int size = 0;
+    int key = next;
+    for (; key < keys; key++) {
+      int source = owners[key];
+      int from = starts[key];
+      int count = Math.min(ends[key] - from, MOST_EDGES - size);
+      for (int i = 0; i < ALWAYS_WRITTEN; i++) {
+        sources[size + i] = source;
+        rows[size + i] = from + i;
+      }
+      for (int i = ALWAYS_WRITTEN; i < count; i++) {
+        sources[size + i] = source;
+        rows[size + i] = from + i;
+      }
+      size += count;
+      if (size == MOST_EDGES) {
+        starts[key] += count;
+        break;
+      }
+    }
+    next = key;
+    if (size == 0) {
+      keys = next = 0;
+    }
+    return size;
   }
 
   public int[] sources() {
@@ -60,11 +73,5 @@ public final class Edges {
 
   public int[] rows() {
     return rows;
-  }
-
-  private void grow(int capacity) {
-    job.reserve(2L * Integer.BYTES * (capacity - rows.length));
-    sources = Arrays.copyOf(sources, capacity);
-    rows = Arrays.copyOf(rows, capacity);
   }
 }

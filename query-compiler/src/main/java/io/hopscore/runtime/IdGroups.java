@@ -10,19 +10,22 @@ import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 public final class IdGroups {
   private static final int ALWAYS_DENSE_IDS = 1 << 15;
   private static final int DENSE_FROM_ONE_IN = 64;
+  private static final int MOST_EXPECTED = 1 << 14;
 
   private final int domain;
   private final int denseFrom;
   private final Job job;
-  private final Int2IntOpenHashMap sparse = new Int2IntOpenHashMap(256, 0.5f);
+  private final Int2IntOpenHashMap sparse;
   // Each id's number plus one. It is empty while the hash table is in use.
   private int[] dense = {};
   private int size;
 
-  IdGroups(int domain, boolean mayBeDense, Job job) {
+  IdGroups(int domain, double expected, boolean mayBeDense, Job job) {
     this.domain = domain;
     this.job = job;
     this.denseFrom = !mayBeDense ? -1 : domain <= ALWAYS_DENSE_IDS ? 1 : domain / DENSE_FROM_ONE_IN;
+    this.sparse =
+        new Int2IntOpenHashMap(denseFrom == 1 ? 1 : (int) Math.min(expected, MOST_EXPECTED), 0.5f);
   }
 
   public int slot(int id) {

@@ -182,12 +182,26 @@ public final class Vector {
 
   /** Sets entry {@code rows[i]} to entry {@code i} of a vector of the same form. */
   public void scatter(Vector source, int[] rows, int count) {
-    for (int i = 0; i < count; i++) {
-      switch (storage) {
-        case IDS -> ids[rows[i]] = source.ids[i];
-        case LONGS -> longs[rows[i]] = source.longs[i];
-        case DOUBLES -> doubles[rows[i]] = source.doubles[i];
-        case TEXTS -> texts[rows[i]] = source.texts[i];
+    switch (storage) {
+      case IDS -> {
+        for (int i = 0; i < count; i++) {
+          ids[rows[i]] = source.ids[i];
+        }
+      }
+      case LONGS -> {
+        for (int i = 0; i < count; i++) {
+          longs[rows[i]] = source.longs[i];
+        }
+      }
+      case DOUBLES -> {
+        for (int i = 0; i < count; i++) {
+          doubles[rows[i]] = source.doubles[i];
+        }
+      }
+      case TEXTS -> {
+        for (int i = 0; i < count; i++) {
+          texts[rows[i]] = source.texts[i];
+        }
       }
     }
     for (int i = 0; flagged && i < count; i++) {
@@ -246,6 +260,17 @@ public final class Vector {
       case LONGS, DOUBLES -> Long.BYTES + (flagged ? 1 : 0);
       case TEXTS -> BYTES_PER_TEXT;
     };
+  }
+
+  void borrow(int capacity, Job job) {
+    switch (storage) {
+      case IDS -> ids = job.borrow(int[].class, capacity);
+      case LONGS -> longs = job.borrow(long[].class, capacity);
+      case DOUBLES -> doubles = job.borrow(double[].class, capacity);
+      case TEXTS -> texts = new String[capacity];
+    }
+    valid = new boolean[flagged ? capacity : 0];
+    clear(capacity);
   }
 
   void resize(int capacity) {

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /**
  * The generated kernels: their source, their reuse, and the independence of their sums from
@@ -130,6 +131,7 @@ class KernelsTest {
                 List.of(),
                 new Parameters(List.of()),
                 kernel.outputs(List.of()),
+                0,
                 true,
                 job);
         classes.add(new java.lang.ref.WeakReference<>(kernel.bind(none).getClass()));
@@ -184,6 +186,19 @@ class KernelsTest {
         Library.open(directory, Library.tuned(2, new Tuning(true, Spreading.PUSH, true, 64, 64)))) {
       assertThat(Answer.of(engine, sql + " LIMIT 20").rows())
           .isEqualTo(Answer.of(engine, sql).rows().subList(0, 20));
+    }
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 7, 300})
+  void skippingTargetsLosesNoWinner(int limit) {
+    try (Engine engine =
+        Library.open(directory, Library.tuned(2, new Tuning(true, Spreading.PULL, true, 64, 64)))) {
+      for (int author = 0; author < 1000; author += 97) {
+        String sql = Library.RELATED.formatted(author) + " ORDER BY score DESC, author";
+        assertThat(Answer.of(engine, sql + " LIMIT " + limit).rows())
+            .isEqualTo(Answer.of(engine, sql).rows().subList(0, limit));
+      }
     }
   }
 }
