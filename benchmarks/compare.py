@@ -15,13 +15,14 @@ from typing import Any, TypeVar
 import numpy as np
 import pubmed
 import pyarrow.parquet as pq
+import recipes
 import systems
 from measure import Measured, measure
 from systems import Array, Setup, Source
 
 T = TypeVar("T")
 WARM_UP_SOURCES = 60
-SHAPES = [*pubmed.QUERIES, *(f"{query}.top" for query in pubmed.QUERIES)]
+SHAPES = [*pubmed.QUERIES, *(f"{query}.top" for query in pubmed.QUERIES), *recipes.QUERIES]
 
 
 def _arguments() -> argparse.Namespace:

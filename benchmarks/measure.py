@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import statistics
 import time
 from collections.abc import Sequence
@@ -39,6 +40,7 @@ def measure(
     system = systems.load(name, setup)
     try:
         measured = Measured(time.perf_counter() - start, system.stored_bytes())
+        system.warm_up()
         for shape, sources in shapes.items():
             _time_shape(system, shape, sources[:runs], sources[runs:], measured)
         if len(docs):
@@ -54,8 +56,13 @@ def _time_shape(
     system: System, shape: str, fresh: Sequence[Source], warm: Sequence[Source], measured: Measured
 ) -> None:
     query, top = shape.removesuffix(".top"), shape.endswith(".top")
-    for source in warm[: system.warm_up_queries]:
+    if query not in system.queries:
+        return
+    end = time.perf_counter() + system.warm_up_seconds
+    for source in itertools.cycle(warm):
         system.scores(query, source, top)
+        if time.perf_counter() > end:
+            break
     seconds: list[float] = []
     for source in fresh:
         if sum(seconds) < SECONDS_PER_SHAPE:

@@ -10,6 +10,11 @@
 
   <dependencies>
     <dependency>
+      <groupId>com.google.re2j</groupId>
+      <artifactId>re2j</artifactId>
+      <version>1.8</version>
+    </dependency>
+    <dependency>
       <groupId>io.hopscore</groupId>
       <artifactId>hopscore-index-builder</artifactId>
       <version>${project.version}</version>

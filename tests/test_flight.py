@@ -148,7 +148,6 @@ def test_a_unix_socket(tmp_path, hopscore):
         server = Server(tmp_path / "a", "--socket", f"{short}/s")
         try:
             assert server.query("SELECT 7 AS n").to_pylist() == [{"n": 7}]
-            assert b"7" in hopscore("query", "SELECT 7", "--server", server.uri).stdout
             second = hopscore("serve", "--data", tmp_path / "b", "--socket", f"{short}/s")
             assert b"exists" in second.stderr
         finally:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
+import pubmed
+import recipes
 
 Array = npt.NDArray[Any]
 Source = Mapping[str, int]
 Scores = tuple[Array, Array]
 
 NAMES = ["hopscore", "duckdb", "scipy", "graphblas", "ladybug"]
+SQL = pubmed.QUERIES | recipes.QUERIES
 TOP = 100
 PER_SOURCE = 10
 PER_SOURCE_SQL = f"""
@@ -37,7 +40,11 @@ class Setup:
 class System:
     """Constructing one loads the tables."""
 
-    warm_up_queries = 1
+    queries: Collection[str] = pubmed.QUERIES
+    warm_up_seconds = 0
+
+    def warm_up(self) -> None:
+        """Brings it to the state of a service that has been running for a while."""
 
     def scores(self, query: str, source: Source, top: bool) -> Scores:
         """The ids and their scores: all of them, or the best hundred."""
@@ -64,10 +71,8 @@ def load(name: str, setup: Setup) -> System:
 
 
 def sql(query: str, source: Source, top: bool) -> str:
-    from pubmed import QUERIES
-
     order = f" ORDER BY score DESC, id LIMIT {TOP}" if top else ""
-    return QUERIES[query].format(**source) + order
+    return SQL[query].format(**source) + order
 
 
 def best(ids: Array, scores: Array) -> Scores:

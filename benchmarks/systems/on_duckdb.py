@@ -8,13 +8,15 @@ import duckdb
 import pyarrow as pa
 from pubmed import KEYS
 
-from systems import PER_SOURCE_SQL, Array, Scores, Setup, Source, System, bytes_under, sql
+from systems import PER_SOURCE_SQL, SQL, Array, Scores, Setup, Source, System, bytes_under, sql
 
 # More sources than this in one query outgrow its memory.
 SOURCES_PER_QUERY = 10
 
 
 class Loaded(System):
+    queries = SQL
+
     def __init__(self, setup: Setup) -> None:
         self.store = setup.store
         self.db = duckdb.connect(setup.store / "db")
@@ -28,7 +30,7 @@ class Loaded(System):
 
     def scores(self, query: str, source: Source, top: bool) -> Scores:
         text = sql(query, source, top)
-        text = re.sub(r"(JOIN dt)( dt2)|(FROM dt)( WHERE term)", r"\1\3_by_term\2\4", text)
+        text = re.sub(r"(JOIN dt)( dt2| b)|(FROM dt)( WHERE term)", r"\1\3_by_term\2\4", text)
         table = self.db.sql(text.replace("FROM da da1", "FROM da_by_author da1")).to_arrow_table()
         return table["id"], table["score"]
 

@@ -11,13 +11,16 @@ import pyarrow.parquet as pq
 from pubmed import KEYS
 from pyarrow import flight
 
-from systems import PER_SOURCE_SQL, Array, Scores, Setup, Source, System, bytes_under, sql
+from systems import PER_SOURCE_SQL, SQL, Array, Scores, Setup, Source, System, bytes_under, sql
 
 LAUNCHER = Path(__file__).resolve().parents[2] / "bin" / "hopscore"
+TRANSPORT_WARM_UP = 1500
 
 
 class Loaded(System):
-    warm_up_queries = 60
+    queries = SQL
+    # For the JIT.
+    warm_up_seconds = 6
 
     def __init__(self, setup: Setup) -> None:
         self.store = setup.store
@@ -43,6 +46,10 @@ class Loaded(System):
         with writer:
             for batch in file.iter_batches(1 << 18):
                 writer.write_batch(batch)
+
+    def warm_up(self) -> None:
+        for number in range(TRANSPORT_WARM_UP):
+            self.client.do_get(flight.Ticket(f"SELECT {number} AS n")).read_all()
 
     def scores(self, query: str, source: Source, top: bool) -> Scores:
         table = self.client.do_get(flight.Ticket(sql(query, source, top))).read_all()

@@ -13,9 +13,11 @@ QUERIES = {
     "FSD": _SIMILAR + "sum(a.fre * b.fre / (abs(1.0 * d1.year - 1.0 * d2.year) + 1.0)) AS score",
     "AD": _BOTH + "MATCH (d)-[:WRITER]->(p:Author) RETURN p.id AS id, count(*) AS score",
     "FAD": _BOTH + "MATCH (d)-[h:HAS]->(t:Term) RETURN t.id AS id, 1.0 * sum(h.fre) AS score",
-    "AS": """MATCH (:Author {id: $author})<-[:WRITER]-(:Doc)-[a:HAS]->(:Term)<-[b:HAS]-(d:Doc)
-                   -[:WRITER]->(p:Author)
-             RETURN p.id AS id, sum(1.0 * a.fre * b.fre / (2017.0 - d.year)) AS score""",
+    # As one pattern, this outgrows its buffer pool.
+    "AS": """MATCH (:Author {id: $author})<-[:WRITER]-(:Doc)-[a:HAS]->(t:Term)
+             WITH t, 1.0 * sum(a.fre) AS weight MATCH (t)<-[b:HAS]-(d:Doc)
+             WITH d, sum(weight * b.fre / (2017.0 - d.year)) AS weight
+             MATCH (d)-[:WRITER]->(p:Author) RETURN p.id AS id, sum(weight) AS score""",
 }
 
 

@@ -29,7 +29,8 @@ class Loaded(System):
 
     @staticmethod
     def _ones(matrix: sparse.csr_array) -> sparse.csr_array:
-        return sparse.csr_array((np.ones_like(matrix.data), matrix.indices, matrix.indptr))
+        ones = np.ones_like(matrix.data)
+        return sparse.csr_array((ones, matrix.indices, matrix.indptr), shape=matrix.shape)
 
     def scores(self, query: str, source: Source, top: bool) -> Scores:
         ids, scores = self._all(query, source)

@@ -1,6 +1,5 @@
 package io.hopscore.cli;
 
-import com.google.common.base.Strings;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
@@ -40,9 +39,7 @@ final class Target {
   private static URI address(String text) {
     try {
       URI uri = new URI(text.contains("://") ? text : "grpc://" + text);
-      if ("grpc+unix".equals(uri.getScheme()) && !Strings.isNullOrEmpty(uri.getPath())) {
-        return uri;
-      } else if (uri.getHost() != null
+      if (uri.getHost() != null
           && uri.getPort() > 0
           && uri.getPort() < 1 << 16
           && Set.of("grpc", "grpc+tcp").contains(uri.getScheme())) {

@@ -1,8 +1,10 @@
 package io.hopscore.store;
 
+import com.google.common.collect.Maps;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /** The tables that a statement can name. */
@@ -14,6 +16,9 @@ public interface Catalog {
 
   /** The table of this name, in any letter case. */
   Optional<Table> table(String name);
+
+  /** By name, in any letter case. No view has the name of a table. */
+  Map<String, View> views();
 
   /** This catalog with one more table, which hides any of its name. */
   default Catalog with(Table extra) {
@@ -30,6 +35,11 @@ public interface Catalog {
         all.removeIf(table -> table.name().equalsIgnoreCase(extra.name()));
         all.add(extra);
         return all;
+      }
+
+      @Override
+      public Map<String, View> views() {
+        return Maps.filterKeys(base.views(), name -> !name.equalsIgnoreCase(extra.name()));
       }
 
       @Override

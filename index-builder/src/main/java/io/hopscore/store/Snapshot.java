@@ -12,9 +12,11 @@ public final class Snapshot implements Catalog, AutoCloseable {
   private final Store store;
   private final long version;
   private final Map<String, StoredTable> tables;
+  private final Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private final AtomicInteger references = new AtomicInteger(1);
 
-  Snapshot(Store store, long version, Collection<StoredTable> tables) {
+  Snapshot(Store store, long version, Collection<StoredTable> tables, Collection<View> views) {
+    views.forEach(view -> this.views.put(view.name(), view));
     this.store = store;
     this.version = version;
     this.tables = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
@@ -35,6 +37,11 @@ public final class Snapshot implements Catalog, AutoCloseable {
   @Override
   public Optional<Table> table(String name) {
     return Optional.ofNullable(tables.get(name));
+  }
+
+  @Override
+  public Map<String, View> views() {
+    return Collections.unmodifiableMap(views);
   }
 
   Collection<StoredTable> stored() {

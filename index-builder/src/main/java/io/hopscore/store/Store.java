@@ -8,6 +8,7 @@ import io.hopscore.memory.Job;
 import io.hopscore.proto.Stored;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -31,7 +32,15 @@ public final class Store implements AutoCloseable {
     List<StoredTable> tables = new ArrayList<>();
     manifest.getTablesList().forEach(table -> tables.add(new StoredTable(this, table)));
     tables.forEach(table -> table.holders++);
-    this.current = new Snapshot(this, 0, tables);
+    this.current =
+        new Snapshot(
+            this,
+            0,
+            tables,
+            Lists.transform(
+                manifest.getViewsList(),
+                view ->
+                    new View(view.getName(), List.copyOf(view.getColumnsList()), view.getSql())));
   }
 
   /** Opens a store, creating it if need be, and clears what a crash left. */
@@ -71,28 +80,34 @@ public final class Store implements AutoCloseable {
     throw closedError();
   }
 
-  /** Throws unless a table of this name could be created now. */
-  public void checkAbsent(String name) {
-    Optional<Table> existing = current.table(name);
-    if (existing.isPresent()) {
+  /**
+   * Throws unless a table of this name could be created now; or, if it {@code replaces}, replaced.
+   */
+  public void checkFree(String name, boolean replaces) {
+    if (name.isBlank() || name.chars().anyMatch(Character::isISOControl)) {
+      throw HopscoreException.invalid("A name cannot be blank or hold control characters.");
+    }
+    Optional<Table> table = current.table(name).filter(found -> !replaces);
+    View view = current.views().get(name);
+    if (table.isPresent() || view != null) {
       throw new HopscoreException(
-          Code.ALREADY_EXISTS, "The table " + existing.get().name() + " already exists.");
+          Code.ALREADY_EXISTS,
+          (view != null ? "The view " + view.name() : "The table " + table.get().name())
+              + " already exists.");
     }
   }
 
-  public void create(String name, TableData data, Job job) {
+  public void create(
+      String name, TableData data, Constraints constraints, boolean replaces, Job job) {
     try (NewFiles files = new NewFiles()) {
       StoredTable table =
-          new StoredTable(this, TableCodec.write(name, data, directory, files::add));
+          new StoredTable(this, TableCodec.write(name, data, constraints, directory, files::add));
       synchronized (commits) {
-        checkAbsent(name);
+        checkFree(name, replaces);
         job.checkCancelled();
-        List<StoredTable> tables = new ArrayList<>(current.stored());
+        List<StoredTable> tables = tablesBut(name);
         tables.add(table);
-        writeManifest(Lists.transform(tables, StoredTable::stored), job);
-        files.keep();
-        publish(tables);
-        directory.sync();
+        commit(tables, current.views().values(), files::keep, job);
       }
     }
   }
@@ -100,20 +115,33 @@ public final class Store implements AutoCloseable {
   /** Returns the table, unless there was none. Queries that are reading it go on doing so. */
   public Optional<Table> drop(String name, Job job) {
     synchronized (commits) {
-      try (Snapshot before = snapshot()) {
-        Optional<Table> table = before.table(name);
-        if (table.isPresent()) {
-          List<StoredTable> tables = new ArrayList<>(before.stored());
-          tables.remove((StoredTable) table.get());
-          writeManifest(Lists.transform(tables, StoredTable::stored), job);
-          publish(tables);
-          directory.sync();
-          synchronized (this) {
-            dropped.add((StoredTable) table.get());
-          }
-        }
-        return table;
+      Optional<Table> table = current.table(name);
+      if (table.isPresent()) {
+        commit(tablesBut(name), current.views().values(), () -> {}, job);
       }
+      return table;
+    }
+  }
+
+  public void create(View view, boolean replaces, Job job) {
+    synchronized (commits) {
+      if (!replaces || !current.views().containsKey(view.name())) {
+        checkFree(view.name(), false);
+      }
+      List<View> views = viewsBut(view.name());
+      views.add(view);
+      commit(List.copyOf(current.stored()), views, () -> {}, job);
+    }
+  }
+
+  /** Returns whether there was such a view. */
+  public boolean dropView(String name, Job job) {
+    synchronized (commits) {
+      boolean found = current.views().containsKey(name);
+      if (found) {
+        commit(List.copyOf(current.stored()), viewsBut(name), () -> {}, job);
+      }
+      return found;
     }
   }
 
@@ -141,6 +169,7 @@ public final class Store implements AutoCloseable {
       synchronized (commits) {
         writeManifest(
             current.stored().stream().map(each -> each == table ? grown : each.stored()).toList(),
+            current.views().values(),
             job);
         files.keep();
         table.restate(grown);
@@ -160,20 +189,47 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  private void writeManifest(List<Stored.Table> tables, Job job) {
+  private List<StoredTable> tablesBut(String name) {
+    return current.stored().stream()
+        .filter(table -> !table.name().equalsIgnoreCase(name))
+        .collect(Collectors.toCollection(ArrayList::new));
+  }
+
+  private List<View> viewsBut(String name) {
+    return current.views().values().stream()
+        .filter(view -> !view.name().equalsIgnoreCase(name))
+        .collect(Collectors.toCollection(ArrayList::new));
+  }
+
+  /** Makes these the store's tables and views. {@code named} runs once the manifest names them. */
+  private void commit(List<StoredTable> tables, Collection<View> views, Runnable named, Job job) {
+    writeManifest(Lists.transform(tables, StoredTable::stored), views, job);
+    named.run();
+    try (Snapshot before = current) {
+      synchronized (this) {
+        tables.forEach(table -> table.holders++);
+      }
+      current = new Snapshot(this, before.version() + 1, tables, views);
+      directory.sync();
+      synchronized (this) {
+        before.stored().stream().filter(table -> !tables.contains(table)).forEach(dropped::add);
+      }
+    }
+  }
+
+  private void writeManifest(List<Stored.Table> tables, Collection<View> views, Job job) {
     if (closed) {
       throw closedError();
     }
-    directory.replaceManifest(Stored.Manifest.newBuilder().addAllTables(tables).build(), job);
-  }
-
-  private void publish(List<StoredTable> tables) {
-    Snapshot before = current;
-    synchronized (this) {
-      tables.forEach(table -> table.holders++);
-    }
-    current = new Snapshot(this, before.version() + 1, tables);
-    before.close();
+    Stored.Manifest.Builder manifest = Stored.Manifest.newBuilder().addAllTables(tables);
+    views.forEach(
+        view ->
+            manifest
+                .addViewsBuilder()
+                .setName(view.name())
+                .addAllColumns(view.columns())
+                .setSql(view.sql()));
+    directory.replaceManifest(manifest.build(), job);
   }
 
   private static HopscoreException closedError() {

@@ -8,6 +8,9 @@ import io.hopscore.fragment.LayoutBuilder;
 import io.hopscore.memory.Job;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -16,6 +19,7 @@ import org.jspecify.annotations.Nullable;
 /** Rows that never change, and the indexes that they have gained so far. */
 public abstract sealed class Table permits StoredTable, TransientTable {
   private final Object building = new Object();
+  private final Map<Set<Integer>, Boolean> distinctPairs = new ConcurrentHashMap<>();
 
   public abstract String name();
 
@@ -43,6 +47,19 @@ public abstract sealed class Table permits StoredTable, TransientTable {
   public final boolean isUnique(int column) {
     Column found = columns().get(column);
     return found.distinct() + found.nulls() == rows();
+  }
+
+  /** Whether an index on two of these columns shows that no two rows agree on both. */
+  public final boolean hasDistinctPairs(Set<Integer> columns) {
+    for (List<Integer> order : orders()) {
+      if (order.size() == 2
+          && columns.containsAll(order)
+          && distinctPairs.computeIfAbsent(
+              Set.copyOf(order), pair -> requireNonNull(find(order)).hasDistinctPairs())) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public final List<Index> indexes() {

@@ -26,12 +26,18 @@ final class TableCodec {
 
   /** Writes a table's files, and tells {@code written} of each as soon as it exists. */
   static Stored.Table write(
-      String name, TableData data, StoreDirectory directory, Consumer<Stored.File> written) {
+      String name,
+      TableData data,
+      Constraints constraints,
+      StoreDirectory directory,
+      Consumer<Stored.File> written) {
     Stored.Table.Builder table =
         Stored.Table.newBuilder()
             .setName(name)
             .setArrowSchema(ByteString.copyFrom(data.schema().serializeAsMessage()))
-            .addAllKeys(data.keys());
+            .addAllKeys(data.keys())
+            .addAllNotNull(constraints.notNull());
+    constraints.unique().forEach(columns -> table.addUniqueBuilder().addAllColumns(columns));
     List<Dictionary> dictionaries =
         data.columns().stream().map(Column::dictionary).distinct().toList();
     for (Column column : data.columns()) {

@@ -37,7 +37,7 @@ class StoreTest {
   void anIndexBuiltAtFirstUseIsKept() {
     try (Job job = Jobs.in(directory)) {
       try (Store store = Store.open(directory, job)) {
-        store.create("t", table(job), job);
+        store.create("t", table(job), Constraints.NONE, false, job);
         try (Snapshot snapshot = store.snapshot()) {
           assertThat(snapshot.table("T").orElseThrow().find(List.of(1))).isNull();
           snapshot.table("t").orElseThrow().index(List.of(1, 0), job);
@@ -57,7 +57,7 @@ class StoreTest {
   void aDroppedTableStaysReadableUntilItsLastReaderHasGone() throws IOException {
     try (Job job = Jobs.in(directory);
         Store store = Store.open(directory, job)) {
-      store.create("t", table(job), job);
+      store.create("t", table(job), Constraints.NONE, false, job);
       try (Snapshot before = store.snapshot()) {
         store.drop("t", job);
         Table table = before.table("t").orElseThrow();
@@ -72,9 +72,9 @@ class StoreTest {
   void aRefusedTableLeavesNoFiles() throws IOException {
     try (Job job = Jobs.in(directory);
         Store store = Store.open(directory, job)) {
-      store.create("t", table(job), job);
+      store.create("t", table(job), Constraints.NONE, false, job);
       List<Path> before = dataFiles();
-      assertThatThrownBy(() -> store.create("T", table(job), job))
+      assertThatThrownBy(() -> store.create("T", table(job), Constraints.NONE, false, job))
           .hasMessage("The table t already exists.");
       assertThat(dataFiles()).isEqualTo(before);
     }
@@ -96,7 +96,7 @@ class StoreTest {
   void aLostManifestIsAnErrorAndCostsNoDataFile() throws IOException {
     try (Job job = Jobs.in(directory)) {
       try (Store store = Store.open(directory, job)) {
-        store.create("t", table(job), job);
+        store.create("t", table(job), Constraints.NONE, false, job);
       }
       Files.delete(directory.resolve("manifest"));
       assertThatThrownBy(() -> Store.open(directory, job))
@@ -124,7 +124,7 @@ class StoreTest {
   void aChangedByteIsAnErrorThatNamesItsFile(int offset, int change, Code code) throws IOException {
     try (Job job = Jobs.in(directory)) {
       try (Store store = Store.open(directory, job)) {
-        store.create("t", table(job), job);
+        store.create("t", table(job), Constraints.NONE, false, job);
       }
       for (Path file : dataFiles()) {
         byte[] bytes = Files.readAllBytes(file);

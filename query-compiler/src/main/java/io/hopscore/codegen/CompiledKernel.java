@@ -6,6 +6,7 @@ import com.google.common.base.Throwables;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.plan.Operator;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
@@ -38,6 +39,7 @@ public final class CompiledKernel {
 
   private final String source;
   private final List<Yield> yields;
+  private final List<Operator.Degree> degrees;
   private final Constructor<? extends Kernel> constructor;
 
   /** The form of an output column, with its dictionary by number. */
@@ -47,6 +49,7 @@ public final class CompiledKernel {
     KernelWriter writer = new KernelWriter(spec);
     source = writer.write();
     yields = writer.yields();
+    degrees = writer.degrees();
     try {
       SimpleCompiler compiler = new SimpleCompiler();
       compiler.setParentClassLoader(PARENT);
@@ -71,6 +74,11 @@ public final class CompiledKernel {
 
   public String source() {
     return source;
+  }
+
+  /** The offset tables that its bindings must give, in order. */
+  public List<Operator.Degree> degrees() {
+    return degrees;
   }
 
   /** The forms of the output, given the dictionaries that the specification numbers. */

@@ -10,6 +10,7 @@ import io.hopscore.plan.Expr;
 import io.hopscore.plan.Operator;
 import io.hopscore.plan.Operator.Form;
 import io.hopscore.runtime.Vector;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,10 +20,16 @@ final class ExpressionWriter {
   private final KernelSpec spec;
   private final KernelClass kernel;
   private final Map<Expr, Value> values = new HashMap<>();
+  private final List<Operator.Degree> degrees = new ArrayList<>();
 
   ExpressionWriter(KernelSpec spec, KernelClass kernel) {
     this.spec = spec;
     this.kernel = kernel;
+  }
+
+  /** The offset tables that the code so far reads, by number. */
+  List<Operator.Degree> degrees() {
+    return List.copyOf(degrees);
   }
 
   /** Says that a column's value is in a variable. */
@@ -165,8 +172,14 @@ final class ExpressionWriter {
   private Value call(Expr.Call call) {
     List<Expr> args = call.args();
     if (call.operator() instanceof Operator.Scalar scalar) {
+      if (anyNull(args).equals(ALWAYS)) {
+        return Value.of(call.type(), Value.zero(call.type()), ALWAYS);
+      }
       Object[] codes = args.stream().map(arg -> value(arg).code()).toArray();
       return Value.of(call.type(), scalar.code().formatted(codes), anyNull(args));
+    }
+    if (call.operator() instanceof Operator.Degree degree) {
+      return Value.of(Type.INTEGER, degree(degree, value(args.get(0))), NEVER);
     }
     if (call.is(Form.IF)) {
       String condition = is(true, args.get(0));
@@ -191,6 +204,24 @@ final class ExpressionWriter {
       isNull = Logic.all(Logic.not(is(true, call)), Logic.not(is(false, call)));
     }
     return Value.of(Type.BOOLEAN, Logic.choose(is(true, call), "1L", "0L"), isNull);
+  }
+
+  private String degree(Operator.Degree degree, Value key) {
+    if (!degrees.contains(degree)) {
+      degrees.add(degree);
+    }
+    String lengths =
+        kernel.constant(
+            "Degrees", "degrees", "(Degrees) in.degrees().get(" + degrees.indexOf(degree) + ")");
+    if (!key.isCoded()) {
+      return Logic.choose(key.isNull(), "0L", lengths + ".of(" + key(key) + ")");
+    }
+    String translation =
+        kernel.constant(
+            "Translation",
+            "translation",
+            dictionary(key.dictionary()) + ".translationTo(" + lengths + ".dictionary())");
+    return lengths + ".ofId(" + translation + ".apply(" + key.id() + "))";
   }
 
   private String anyNull(List<Expr> args) {

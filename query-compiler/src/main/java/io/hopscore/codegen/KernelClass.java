@@ -18,10 +18,13 @@ import io.hopscore.fragment.Offsets;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Casts;
+import io.hopscore.runtime.Dates;
+import io.hopscore.runtime.Degrees;
 import io.hopscore.runtime.Edges;
 import io.hopscore.runtime.IdGroups;
 import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.Maths;
+import io.hopscore.runtime.Patterns;
 import io.hopscore.runtime.Texts;
 import io.hopscore.runtime.Times;
 import io.hopscore.runtime.ValueGroups;
@@ -78,6 +81,9 @@ final class KernelClass {
               Bindings.class,
               Batch.class,
               Edges.class,
+              Degrees.class,
+              Patterns.class,
+              Dates.class,
               IdGroups.class,
               ValueGroups.class,
               Maths.class,

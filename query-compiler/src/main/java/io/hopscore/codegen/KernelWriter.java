@@ -1,6 +1,7 @@
 package io.hopscore.codegen;
 
 import io.hopscore.plan.Expr;
+import io.hopscore.plan.Operator;
 import java.util.List;
 
 /** Writes a kernel's source from its specification, and from nothing else. */
@@ -56,6 +57,10 @@ final class KernelWriter {
 
   List<CompiledKernel.Yield> yields() {
     return List.copyOf(output.yields());
+  }
+
+  List<Operator.Degree> degrees() {
+    return expressions.degrees();
   }
 
   private void writeFrom(int number) {

@@ -21,7 +21,7 @@ record Value(Type type, String code, String isNull, String id, int dictionary) {
   }
 
   static String zero(Type type) {
-    return type == Type.DOUBLE ? "0.0" : type == Type.TEXT ? "(String) null" : "0L";
+    return type == Type.DOUBLE ? "0.0" : type == Type.TEXT ? "((String) null)" : "0L";
   }
 
   boolean isCoded() {

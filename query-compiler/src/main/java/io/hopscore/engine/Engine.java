@@ -7,6 +7,11 @@ import io.hopscore.core.Workers;
 import io.hopscore.ingest.TableBuilder;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.operator.Execution;
+import io.hopscore.operator.Explanation;
+import io.hopscore.operator.Rows;
+import io.hopscore.plan.Plan;
+import io.hopscore.runtime.Parameters;
 import io.hopscore.sql.SqlReader;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
@@ -17,6 +22,7 @@ import java.util.List;
 import java.util.function.UnaryOperator;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /**
  * hopscore in this process. The Flight server and the command line are adapters over it, so limits,
@@ -83,10 +89,7 @@ public final class Engine implements AutoCloseable {
   /** Starts a new table. It exists once the upload has been committed. */
   public Upload create(
       String table, Schema schema, DictionaryProvider dictionaries, Cancellation cancellation) {
-    if (table.isBlank() || table.chars().anyMatch(Character::isISOControl)) {
-      throw HopscoreException.invalid("A table's name cannot be blank or hold control characters.");
-    }
-    store.checkAbsent(table);
+    store.checkFree(table, false);
     return upload(table, schema, dictionaries, cancellation);
   }
 
@@ -135,6 +138,20 @@ public final class Engine implements AutoCloseable {
 
   private static TableInfo info(Table table) {
     return new TableInfo(table.name(), table.schema(), table.rows(), table.bytes());
+  }
+
+  Rows open(
+      Plan plan,
+      Parameters parameters,
+      Catalog catalog,
+      Job job,
+      @Nullable Explanation explanation) {
+    return Execution.start(
+        plan,
+        parameters,
+        new Execution.Setting(catalog, kernels, options.tuning()),
+        job,
+        explanation);
   }
 
   Job newJob(Cancellation cancellation) {

@@ -4,15 +4,12 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.HopscoreException.Code;
 import io.hopscore.memory.Job;
-import io.hopscore.operator.Execution;
 import io.hopscore.operator.Explanation;
 import io.hopscore.operator.Rows;
 import io.hopscore.sql.Statement;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
-import io.hopscore.store.Table;
 import java.time.DateTimeException;
-import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.apache.arrow.memory.BufferAllocator;
@@ -43,7 +40,7 @@ public final class Prepared implements AutoCloseable {
     } else if (statement instanceof Statement.ShowTables) {
       return Reports.TABLES;
     }
-    return statement instanceof Statement.Describe ? Reports.COLUMNS : Reports.COUNT;
+    return statement instanceof Statement.Change ? Reports.COUNT : Reports.COLUMNS;
   }
 
   /**
@@ -57,7 +54,7 @@ public final class Prepared implements AutoCloseable {
     }
     cancellation.limit(engine.options().timeout());
     try (Job job = engine.newJob(cancellation)) {
-      Delivery.send(open(job), new ArrowEncoder(schema(), allocator), sink, job);
+      Delivery.send(open(job, allocator), new ArrowEncoder(schema(), allocator), sink, job);
     } catch (ArithmeticException e) {
       throw new HopscoreException(
           Code.INVALID_ARGUMENT,
@@ -80,34 +77,25 @@ public final class Prepared implements AutoCloseable {
     }
   }
 
-  private Rows open(Job job) {
+  private Rows open(Job job, BufferAllocator allocator) {
     if (statement instanceof Statement.Query query) {
       return open(query, job, null);
     } else if (statement instanceof Statement.Explain explain) {
-      Explanation explanation = new Explanation();
-      open(explain.query(), job, explanation);
+      Explanation explanation = new Explanation(explain.measures());
+      Rows rows = open(explain.query(), job, explanation);
+      job.runEach(explain.measures() ? rows.parts() : 0, () -> rows.into(part -> batch -> {}));
       return Reports.plan(explanation.lines(), job);
     } else if (statement instanceof Statement.Describe describe) {
       return Reports.columns(describe.table(), job);
-    } else if (statement instanceof Statement.Drop drop) {
-      Optional<Table> dropped = engine.store().drop(drop.table(), job);
-      if (dropped.isEmpty() && !drop.ifExists()) {
-        throw new HopscoreException(Code.NOT_FOUND, "Unknown table " + drop.table() + ".");
-      }
-      return Reports.count(dropped.map(Table::rows).orElse(0L), job);
+    } else if (statement instanceof Statement.DescribeQuery describe) {
+      return Reports.columns(describe.schema(), job);
+    } else if (statement instanceof Statement.Change change) {
+      return Reports.count(new Changes(engine, catalog, allocator, job).apply(change), job);
     }
     return Reports.tables(catalog, job);
   }
 
   private Rows open(Statement.Query query, Job job, @Nullable Explanation explanation) {
-    return new Execution(
-            catalog,
-            query.parameters(),
-            engine.kernels(),
-            engine.options().tuning(),
-            job,
-            explanation,
-            null)
-        .open(query.plan());
+    return engine.open(query.plan(), query.parameters(), catalog, job, explanation);
   }
 }

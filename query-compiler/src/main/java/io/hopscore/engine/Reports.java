@@ -57,7 +57,17 @@ final class Reports {
     catalog
         .tables()
         .forEach(table -> rows.add(Arrays.asList(table.name(), table.rows(), table.bytes())));
+    catalog.views().keySet().forEach(view -> rows.add(Arrays.asList(view, null, null)));
     return rows(TABLES, rows, job);
+  }
+
+  static Rows columns(Schema schema, Job job) {
+    return rows(
+        COLUMNS,
+        Lists.transform(
+            schema.getFields(),
+            field -> Arrays.asList(field.getName(), typeName(field), null, null, null, null, null)),
+        job);
   }
 
   static Rows columns(Table table, Job job) {

@@ -2,6 +2,7 @@ package io.hopscore.engine;
 
 import io.hopscore.ingest.TableBuilder;
 import io.hopscore.memory.Job;
+import io.hopscore.store.Constraints;
 import io.hopscore.store.Store;
 import io.hopscore.store.Table;
 import io.hopscore.store.TransientTable;
@@ -30,7 +31,7 @@ public final class Upload implements AutoCloseable {
 
   /** Builds the table and makes it durable. Returns its number of rows. */
   public long commit() {
-    store.create(table, builder.finish(), job);
+    store.create(table, builder.finish(), Constraints.NONE, false, job);
     return builder.rows();
   }
 

@@ -1,5 +1,7 @@
 package io.hopscore.operator;
 
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -31,5 +33,15 @@ record ChosenColumns(Rows input, int[] chosen) implements Rows {
   @Override
   public Rows bounded(int column, Bound bound) {
     return input.bounded(chosen[column], bound).columns(chosen);
+  }
+
+  @Override
+  public boolean isHeld() {
+    return input.isHeld();
+  }
+
+  @Override
+  public Batch collect(Job job) {
+    return isHeld() ? input.collect(job).columns(chosen) : Rows.super.collect(job);
   }
 }

@@ -37,7 +37,7 @@ final class Derived {
 
   /** The rows, streamed unless they are held already. */
   synchronized Rows stream(Job reader) {
-    return batch == null ? source : new HeldRows(batch, reader);
+    return batch == null || source.isHeld() ? source : new HeldRows(batch, reader);
   }
 
   synchronized BatchIndex index(List<Integer> keys) {

@@ -1,83 +1,160 @@
 package io.hopscore.operator;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.codegen.KernelCache;
 import io.hopscore.memory.Job;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Facts;
+import io.hopscore.plan.Operator;
 import io.hopscore.plan.Output;
 import io.hopscore.plan.Plan;
+import io.hopscore.plan.Rewrites;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Degrees;
+import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.List;
-import java.util.Optional;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One run of a plan, and all that its operators share.
- *
- * @param explanation if not null, operators describe themselves to it, and no kernel runs
- * @param invariants if not null, this is one of many runs, which share these
- */
-public record Execution(
-    Catalog catalog,
-    Parameters parameters,
-    KernelCache kernels,
-    Tuning tuning,
-    Job job,
-    @Nullable Explanation explanation,
-    @Nullable Invariants invariants) {
+/** One run of a plan, and all that its operators share. */
+public final class Execution {
+  /** What stays the same however a plan's parts are repeated. */
+  public record Setting(Catalog catalog, KernelCache kernels, Tuning tuning) {}
+
+  private final Setting setting;
+  private final Parameters parameters;
+  private final Job job;
+  private final @Nullable Explanation explanation;
+  private final Subqueries subqueries;
+
+  private Execution(
+      Setting setting,
+      Parameters parameters,
+      Job job,
+      @Nullable Explanation explanation,
+      Subqueries subqueries) {
+    this.setting = setting;
+    this.parameters = parameters;
+    this.job = job;
+    this.explanation = explanation;
+    this.subqueries = subqueries;
+  }
+
+  /** Starts a query. If an explanation is given, the operators describe themselves to it. */
+  public static Rows start(
+      Plan plan,
+      Parameters parameters,
+      Setting setting,
+      Job job,
+      @Nullable Explanation explanation) {
+    Execution execution = new Execution(setting, parameters, job, explanation, new Subqueries());
+    return execution.open(Rewrites.apply(plan, execution.facts()));
+  }
 
   /** Runs whatever must finish before a plan's first row, such as an aggregate or a sort. */
-  public Rows open(Plan plan) {
+  Rows open(Plan plan) {
+    job.checkCancelled();
     if (plan instanceof Plan.Select select) {
       return new Join(select, this).open();
     } else if (plan instanceof Plan.Scan scan) {
       return open(Plan.Select.over(scan, List.of(), Output.rows(scan.refs(0))));
     } else if (plan instanceof Plan.Sort sort) {
       return Sorting.open(sort, this);
-    } else if (plan instanceof Plan.Numbered numbered) {
-      return Numbering.open(numbered, this);
+    } else if (plan instanceof Plan.Window window) {
+      return Windowing.open(window, this);
     } else if (plan instanceof Plan.Intersection intersection) {
       return Intersecting.open(intersection, this);
+    } else if (plan instanceof Plan.Lateral lateral) {
+      return PerRow.lateral(lateral, this);
+    } else if (plan instanceof Plan.Recursive recursive) {
+      return Recursion.open(recursive, this);
+    } else if (plan instanceof Plan.Latest latest) {
+      return new HeldRows((Batch) requireNonNull(parameters.get(latest.slot())), job);
+    } else if (plan instanceof Plan.Values values) {
+      return explained(values(values), () -> "Values", null);
     }
     List<Rows> inputs = ((Plan.Union) plan).inputs().stream().map(this::open).toList();
-    return explained(new UnionRows(inputs, job), () -> "Union of " + names(inputs), null);
-  }
-
-  Table table(String name) {
-    return catalog.table(name).orElseThrow();
-  }
-
-  Execution with(Parameters others) {
-    return new Execution(catalog, others, kernels, tuning, job, explanation, invariants);
-  }
-
-  Execution in(Job step) {
-    return new Execution(catalog, parameters, kernels, tuning, step, explanation, invariants);
-  }
-
-  /** An execution to repeat with other values in the slots from {@code slot} on. */
-  Execution sharing(int slot) {
-    return new Execution(
-        catalog, parameters, kernels, tuning, job, explanation, new Invariants(slot, this));
+    return explained(
+        new UnionRows(inputs, job),
+        () -> inputs.stream().map(this::name).collect(joining(", ", "Union of ", "")),
+        null);
   }
 
   /** The rows of a subquery. */
   Derived derive(Plan plan) {
-    Optional<Derived> shared = invariants == null ? Optional.empty() : invariants.get(plan);
-    return shared.orElseGet(() -> new Derived(open(plan), job));
+    return subqueries.get(plan, this);
   }
 
+  Execution with(Parameters others) {
+    return new Execution(setting, others, job, explanation, subqueries);
+  }
+
+  /**
+   * One of many runs of a plan, in a job of its own, with other values in some slots. Only a dry
+   * one is explained.
+   */
+  Execution repeated(List<Integer> slots, List<@Nullable Object> values, Job step) {
+    Parameters changed = parameters;
+    for (int i = 0; i < slots.size(); i++) {
+      changed = changed.with(slots.get(i), values.subList(i, i + 1));
+    }
+    Execution outer = isDry() ? this : unexplained();
+    return new Execution(
+        setting,
+        changed,
+        step,
+        outer.explanation,
+        new Subqueries(outer, slot -> slot >= parameters.size() || slots.contains(slot)));
+  }
+
+  Execution unexplained() {
+    return new Execution(setting, parameters, job, null, subqueries);
+  }
+
+  Parameters parameters() {
+    return parameters;
+  }
+
+  Job job() {
+    return job;
+  }
+
+  KernelCache kernels() {
+    return setting.kernels;
+  }
+
+  Tuning tuning() {
+    return setting.tuning;
+  }
+
+  Facts facts() {
+    return new StoredFacts(setting.catalog);
+  }
+
+  Table table(String name) {
+    return setting.catalog.table(name).orElseThrow();
+  }
+
+  Degrees degrees(Operator.Degree degree) {
+    StoredInput table = new StoredInput(table(degree.table()), 0, this);
+    return new Degrees(table.dictionary(degree.column()), table.indexBy(degree.column(), -1));
+  }
+
+  /** Whether this only explains, so that no kernel runs and every step's rows are empty. */
   boolean isDry() {
-    return explanation != null;
+    return explanation != null && !explanation.measures();
   }
 
-  /** Records a step if this is an explanation, in which case the rows that it returns are empty. */
+  /** Records a step, if this is being explained. */
   Rows explained(Rows rows, Supplier<String> step, @Nullable CompiledKernel kernel) {
-    return explanation == null ? rows : explanation.add(rows, step.get(), kernel, job);
+    return explanation == null ? rows : explanation.add(rows, step, kernel, job);
   }
 
   /** What an explanation calls the output of a step. */
@@ -85,7 +162,18 @@ public record Execution(
     return explanation == null ? "" : explanation.name(rows);
   }
 
-  private String names(List<Rows> inputs) {
-    return inputs.stream().map(this::name).collect(joining(", "));
+  private Rows values(Plan.Values values) {
+    int width = values.types().size();
+    Batch batch = new Batch(Form.ofValues(values.types()), job);
+    batch.reserve(values.exprs().size() / width);
+    batch.setSize(values.exprs().size() / width);
+    for (int cell = 0; cell < values.exprs().size(); cell++) {
+      Object value =
+          values.exprs().get(cell) instanceof Expr.Param param
+              ? Iterables.getFirst(parameters.list(param.slot(), param.type()), null)
+              : ((Expr.Literal) values.exprs().get(cell)).value();
+      batch.vector(cell % width).set(cell / width, value);
+    }
+    return new HeldRows(batch, job);
   }
 }

@@ -1,129 +1,187 @@
 package io.hopscore.operator;
 
-import static java.util.Objects.requireNonNull;
-
-import com.google.common.collect.Lists;
 import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.memory.Job;
-import io.hopscore.plan.Atom;
-import io.hopscore.plan.Expr;
-import io.hopscore.plan.Hop;
-import io.hopscore.plan.Operator;
-import io.hopscore.plan.Output;
-import io.hopscore.plan.Stage;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import java.util.ArrayList;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.function.Function;
-import java.util.stream.Stream;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The steps of a query in the order in which they would run, and the source of their kernels. */
+/**
+ * The steps of a query in the order in which they start. A dry one adds the source of their
+ * kernels. One that measures adds each step's rows, and its own time summed over threads.
+ */
 public final class Explanation {
-  private final List<String> steps = new ArrayList<>();
-  private final List<String> sources = new ArrayList<>();
+  private final boolean measures;
+  private final List<Step> steps = new ArrayList<>();
+  private final IdentityHashMap<Rows, Step> stepOfRows = new IdentityHashMap<>();
+  // Time outside every step's parts is that of a step which works before it is added, like a sort.
+  private final AtomicLong unclaimedNanos = new AtomicLong();
+  private final ThreadLocal<Clock> clocks = ThreadLocal.withInitial(Clock::new);
 
+  private record Step(
+      String name,
+      Supplier<String> text,
+      double estimate,
+      @Nullable CompiledKernel kernel,
+      AtomicLong rows,
+      AtomicLong nanos) {}
+
+  public Explanation(boolean measures) {
+    this.measures = measures;
+    clocks.get().switchTo(unclaimedNanos);
+  }
+
+  /** Ends the explanation, on the thread that began it. */
   public List<String> lines() {
-    return Stream.concat(steps.stream(), sources.stream()).flatMap(String::lines).toList();
-  }
-
-  Rows add(Rows rows, String step, @Nullable CompiledKernel kernel, Job job) {
-    String name = "step" + (steps.size() + 1);
-    steps.add(
-        String.format(Locale.ROOT, "%s: %s\n    about %,.0f rows", name, step, rows.estimate()));
-    if (kernel != null) {
-      sources.add("\n// The kernel of " + name + "\n" + kernel.source());
+    clocks.remove();
+    List<String> texts = new ArrayList<>();
+    for (Step step : steps) {
+      String measured =
+          measures
+              ? String.format(
+                  Locale.ROOT,
+                  ", actually %,d, in %.2f ms",
+                  step.rows.get(),
+                  (double) step.nanos.get() / 1e6)
+              : "";
+      texts.add(
+          String.format(
+              Locale.ROOT,
+              "%s: %s\n    about %,.0f rows%s",
+              step.name,
+              step.text.get(),
+              step.estimate,
+              measured));
     }
-    return new Step(name, new HeldRows(new Batch(rows.forms(), job), rows.estimate(), job));
-  }
-
-  String name(Rows rows) {
-    return rows instanceof Step step ? step.name : "rows";
-  }
-
-  /** A stage's hops and output, a line each. */
-  static String describe(Stage stage, Map<Integer, Input> inputs) {
-    Function<Expr, String> text = expr -> describe(expr, inputs);
-    StringBuilder lines = new StringBuilder();
-    for (Hop hop : stage.hops()) {
-      String verb =
-          hop.role() == Atom.Role.INNER
-              ? "hop to"
-              : hop.role().name().toLowerCase(Locale.ROOT) + " hop to";
-      lines.append("\n    ").append(lines.length() == 5 ? "from" : verb).append(' ');
-      lines.append(requireNonNull(inputs.get(hop.atom())).label());
-      append(lines, " by ", Lists.transform(hop.keys(), key -> text.apply(key.asCondition())));
-      append(lines, " where ", Lists.transform(hop.on(), text::apply));
-      append(lines, ", then keep ", Lists.transform(hop.filters(), text::apply));
+    for (Step step : steps) {
+      if (step.kernel != null && !measures) {
+        texts.add("\n// The kernel of " + step.name + "\n" + step.kernel.source());
+      }
     }
-    Output output = stage.output();
-    append(
-        lines,
-        output.mode() == Output.Mode.ROWS ? "\n    yield " : "\n    group by ",
-        Lists.transform(output.columns(), text::apply));
-    append(
-        lines,
-        "\n    aggregate ",
-        Lists.transform(
-            output.aggregates(), each -> each.kind() + "(" + text.apply(each.argument()) + ")"));
-    return lines.toString();
+    return texts.stream().flatMap(String::lines).toList();
   }
 
-  private static String describe(Expr expr, Map<Integer, Input> inputs) {
-    if (expr instanceof Expr.Ref ref) {
-      Input input = requireNonNull(inputs.get(ref.atom()));
-      return input.label() + "." + input.columnName(ref.column());
-    } else if (expr instanceof Expr.Param param) {
-      return "$" + param.slot();
-    } else if (expr instanceof Expr.Literal literal) {
-      return String.valueOf(literal.value());
+  public boolean measures() {
+    return measures;
+  }
+
+  synchronized Rows add(
+      Rows rows, Supplier<String> text, @Nullable CompiledKernel kernel, Job job) {
+    clocks.get().switchTo(clocks.get().account);
+    Step step =
+        new Step(
+            "step" + (steps.size() + 1),
+            text,
+            rows.estimate(),
+            kernel,
+            new AtomicLong(),
+            new AtomicLong(unclaimedNanos.getAndSet(0)));
+    steps.add(step);
+    Rows shown =
+        !measures ? new HeldRows(new Batch(rows.forms(), job), rows.estimate(), job) : rows;
+    if (shown instanceof HeldRows held) {
+      step.rows.set(held.batch().size());
+    } else {
+      shown = new Measured(rows, step);
     }
-    Expr.Call call = (Expr.Call) expr;
-    List<String> args = Lists.transform(call.args(), arg -> describe(arg, inputs));
-    String name =
-        call.operator() instanceof Operator.Scalar scalar
-            ? scalar.name().equals("cast") ? call.type().name() : scalar.name().replace("$", "")
-            : call.is(Operator.Form.EQUAL)
-                ? "="
-                : call.is(Operator.Form.LESS) ? "<" : call.operator().toString();
-    return args.size() > 1 && name.matches("\\W+|AND|OR|IN")
-        ? "(" + String.join(" " + name + " ", args) + ")"
-        : name + "(" + String.join(", ", args) + ")";
+    stepOfRows.put(shown, step);
+    return shown;
   }
 
-  private static void append(StringBuilder lines, String label, List<String> items) {
-    if (!items.isEmpty()) {
-      lines.append(label).append(String.join(", ", items));
+  synchronized String name(Rows rows) {
+    Step step = stepOfRows.get(rows);
+    return step != null
+        ? step.name
+        : rows instanceof ChosenColumns chosen ? name(chosen.input()) : "rows";
+  }
+
+  /** Where one thread's time is going, if anywhere. */
+  private static final class Clock {
+    private @Nullable AtomicLong account;
+    private long sinceNanos;
+
+    /** Returns the account before. */
+    @Nullable AtomicLong switchTo(@Nullable AtomicLong next) {
+      long now = System.nanoTime();
+      AtomicLong before = account;
+      if (before != null) {
+        before.addAndGet(now - sinceNanos);
+      }
+      account = next;
+      sinceNanos = now;
+      return before;
     }
   }
 
-  private record Step(String name, Rows empty) implements Rows {
+  private final class Measured implements Rows {
+    private final Rows rows;
+    private final Step step;
+
+    Measured(Rows rows, Step step) {
+      this.rows = rows;
+      this.step = step;
+    }
+
     @Override
     public List<Form> forms() {
-      return empty.forms();
+      return rows.forms();
     }
 
     @Override
     public int parts() {
-      return 0;
+      return charged(step.nanos, rows::parts);
     }
 
     @Override
     public double estimate() {
-      return empty.estimate();
+      return rows.estimate();
+    }
+
+    @Override
+    public Rows bounded(int column, Bound bound) {
+      return new Measured(charged(step.nanos, () -> rows.bounded(column, bound)), step);
     }
 
     @Override
     public Producer producer() {
-      return empty.producer();
+      Producer producer = charged(step.nanos, rows::producer);
+      return (part, sink) -> {
+        AtomicLong consumer = Objects.requireNonNullElse(clocks.get().account, unclaimedNanos);
+        charge(
+            step.nanos,
+            () ->
+                producer.run(
+                    part,
+                    batch -> {
+                      step.rows.addAndGet(batch.size());
+                      charge(consumer, () -> sink.accept(batch));
+                    }));
+      };
     }
 
-    @Override
-    public Rows columns(int[] columns) {
-      return new Step(name, empty.columns(columns));
+    private void charge(AtomicLong account, Runnable work) {
+      charged(
+          account,
+          () -> {
+            work.run();
+            return work;
+          });
+    }
+
+    private <T> T charged(AtomicLong account, Supplier<T> work) {
+      AtomicLong before = clocks.get().switchTo(account);
+      try {
+        return work.get();
+      } finally {
+        clocks.get().switchTo(before);
+      }
     }
   }
 }

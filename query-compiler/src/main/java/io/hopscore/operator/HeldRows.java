@@ -37,8 +37,8 @@ public record HeldRows(Batch batch, double estimate, Job job) implements Rows {
   }
 
   @Override
-  public Rows columns(int[] columns) {
-    return new HeldRows(batch.columns(columns), estimate, job);
+  public boolean isHeld() {
+    return true;
   }
 
   @Override

@@ -36,6 +36,10 @@ final class Join {
   }
 
   Rows open() {
+    Optional<Rows> degrees = DegreeRows.open(select, execution);
+    if (degrees.isPresent()) {
+      return degrees.get();
+    }
     if (execution.parameters().hasNulls()) {
       select = select.replace(this::nullAsLiteral);
     }
@@ -184,22 +188,16 @@ final class Join {
       execution = execution.with(execution.parameters().with(first, row));
     }
     Plan.Select rest =
-        select.replace(
-            leaf -> {
-              if (!(leaf instanceof Expr.Ref ref) || ref.atom() < atom) {
-                return leaf;
-              } else if (ref.atom() > atom) {
-                return new Expr.Ref(ref.atom() - 1, ref.column(), ref.type());
-              }
-              return row == null
-                  ? Exprs.nullOf(ref.type())
-                  : nullAsLiteral(new Expr.Param(first + ref.column(), ref.type()));
-            });
-    List<Atom> atoms = new ArrayList<>(rest.atoms());
-    atoms.remove(atom);
+        select.without(
+            atom,
+            ref ->
+                row == null
+                    ? Exprs.nullOf(ref.type())
+                    : nullAsLiteral(new Expr.Param(first + ref.column(), ref.type())));
     select =
-        new Plan.Select(
-            atoms, row != null || optional ? rest.filters() : List.of(Exprs.FALSE), rest.output());
+        row != null || optional
+            ? rest
+            : new Plan.Select(rest.atoms(), List.of(Exprs.FALSE), rest.output());
   }
 
   /** Kernels take parameters to be non-null, so a null one is a shape of its own. */

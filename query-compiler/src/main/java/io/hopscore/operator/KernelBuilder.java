@@ -230,6 +230,7 @@ final class KernelBuilder {
             indexes,
             held,
             dictionaries,
+            kernel.degrees().stream().map(execution::degrees).toList(),
             execution.parameters(),
             written,
             stage.estimatedPaths(),

@@ -110,24 +110,21 @@ final class Pipeline {
                 groups(),
                 null);
     KernelBuilder.Built binner = rows.binner();
-    return parts > 1
-        ? merge(rows.collect(job))
-        : explained(
-            rows,
-            (binner == null ? "," : ", through bins,") + " into dense accumulators",
-            binner == null ? rows.adder() : binner);
+    String kind = (binner == null ? "," : ", through bins,") + " into dense accumulators";
+    return explained(parts > 1 ? merged(rows) : rows, kind, binner == null ? rows.adder() : binner);
   }
 
   private Rows hashed(int parts) {
     KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
     HashedGroups rows = new HashedGroups(built, parts);
-    if (execution.isDry()) {
-      return explained(
-          rows, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
-    }
-    return parts > 1
-        ? merge(rows.collect(job))
-        : new HeldRows(rows.groups(source.feeder(), 0), job);
+    Rows groups =
+        execution.isDry()
+            ? rows
+            : parts > 1
+                ? merged(rows)
+                : new HeldRows(rows.groups(source.feeder(), 0), groups(), job);
+    return explained(
+        groups, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
   }
 
   private DenseGroups binned(int ids, int parts) {
@@ -156,7 +153,7 @@ final class Pipeline {
 
   private Rows explained(Rows rows, String kind, KernelBuilder.Built built) {
     return execution.explained(
-        rows, () -> "Pipeline" + kind + Explanation.describe(stage, inputs), built.kernel());
+        rows, () -> "Pipeline" + kind + StageText.describe(stage, inputs), built.kernel());
   }
 
   /** A pipeline that finishes this one's aggregates from some rows. */
@@ -164,7 +161,8 @@ final class Pipeline {
     Stage rest =
         new Stage(List.of(Hop.all(0, rows.size())), output, false, stage.witness(), Map.of());
     DerivedInput input = new DerivedInput(0, new HeldRows(rows, job), Optional.empty(), execution);
-    return new Pipeline(rest, Map.of(0, input), execution);
+    return new Pipeline(
+        rest, Map.of(0, input), execution.isDry() ? execution : execution.unexplained());
   }
 
   /** The number of ids of the one grouping key, if accumulators for all of them pay; or else 0. */
@@ -182,7 +180,8 @@ final class Pipeline {
         : 0;
   }
 
-  private Rows merge(Batch partial) {
+  private Rows merged(Rows parts) {
+    Batch partial = parts.collect(job);
     List<Expr> keys = new ArrayList<>();
     stage.output().columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
     List<Aggregate> aggregates = new ArrayList<>();

@@ -30,6 +30,11 @@ public interface Rows {
     return this;
   }
 
+  /** Whether they have all been computed, so that collecting them costs nothing. */
+  default boolean isHeld() {
+    return false;
+  }
+
   /** Some of the columns, in any order. */
   default Rows columns(int[] columns) {
     return new ChosenColumns(this, columns);

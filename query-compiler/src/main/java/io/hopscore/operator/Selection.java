@@ -112,7 +112,7 @@ final class Selection {
     for (int row = from; row < to; row += 8) {
       long passed = ((long) WORDS.get(values, row) + lift) & TOP_BITS;
       if (passed != 0) {
-        long places = PLACES[(int) (passed * GATHER_TOP_BITS >>> 56)];
+        long places = PLACES[(int) ((passed * GATHER_TOP_BITS) >>> 56)];
         for (int i = 0; i < 8; i++) {
           rows[count + i] = row + ((int) (places >>> (8 * i)) & 7);
         }

@@ -43,7 +43,7 @@ sealed interface SourceRows {
       Rows rows = derived.stream();
       if (derived.isDry()
           || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
-          || (!(rows instanceof HeldRows) && rows.parts() >= STREAMED_PARTS)) {
+          || (!rows.isHeld() && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);
       }
       // Rows that fan out are held, so that however few they are, they spread over the threads.

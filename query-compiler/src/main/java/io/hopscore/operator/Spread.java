@@ -44,6 +44,7 @@ final class Spread {
   private static final int MOST_EDGES_PER_BYTE = 4;
   private static final int MEASURED_FRONTIER = 1 << 16;
   private static final int LEAST_SKIPPING_SKEW = 2;
+  private static final int MOST_SKIPPING_SKEW = 32;
 
   private final Stage stage;
   private final Map<Integer, Input> inputs;
@@ -70,20 +71,31 @@ final class Spread {
 
   Rows open() {
     Stage.Ceiling ceiling = stage.ceilings().get(1 + stage.witness());
-    if (ceiling == null || execution.isDry() || !maySkip()) {
+    if (ceiling == null || !maySkip()) {
       return openAll();
     }
     KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
     KernelBuilder.Built built = pulling(builder);
-    return new DeferredRows(
-        built.outputs(),
-        table.distinct(target),
-        Suppliers.memoize(this::openAll),
-        1 + stage.witness(),
-        bound -> pullBest(built, requireNonNull(dense(builder)), ceiling, bound));
+    Spread whole = new Spread(stage, inputs, execution.unexplained());
+    Rows rows =
+        new DeferredRows(
+            built.outputs(),
+            table.distinct(target),
+            Suppliers.memoize(whole::openAll),
+            1 + stage.witness(),
+            bound -> pullBest(built, requireNonNull(dense(builder)), ceiling, bound));
+    return execution.explained(
+        rows,
+        () ->
+            "Spread; for a top-k, pull only the targets that can enter it"
+                + StageText.describe(stage, inputs),
+        built.kernel());
   }
 
-  /** Degrees tell targets apart only if they vary, and if most keys are in the frontier. */
+  /**
+   * Skipping pays if degrees vary, the hubs do not hold most edges, and most keys are in the
+   * frontier.
+   */
   private boolean maySkip() {
     double keys = frontier.stream().estimate();
     return switch (execution.tuning().spreading()) {
@@ -91,6 +103,7 @@ final class Spread {
           hasShortFragments()
               && table.isIndexed(target)
               && table.skew(target) > LEAST_SKIPPING_SKEW
+              && table.skew(target) < MOST_SKIPPING_SKEW
               && keys > MEASURED_FRONTIER
               && keys * SPARSEST_PULL > table.distinct(key);
       case PULL -> true;
@@ -280,7 +293,7 @@ final class Spread {
             null);
     return execution.explained(
         rows,
-        () -> way + ", " + rows.parts() + " windows" + Explanation.describe(stage, inputs),
+        () -> way + ", " + rows.parts() + " windows" + StageText.describe(stage, inputs),
         first.kernel());
   }
 

@@ -1,6 +1,7 @@
 package io.hopscore.plan;
 
 import io.hopscore.core.Type;
+import java.util.List;
 
 /** An aggregate function of one argument. All of them skip nulls. */
 public record Aggregate(Kind kind, Expr argument) {
@@ -19,6 +20,21 @@ public record Aggregate(Kind kind, Expr argument) {
 
   public Type type() {
     return kind == Kind.COUNT ? Type.INTEGER : argument.type();
+  }
+
+  /** Its value over one row. */
+  Expr ofOneRow() {
+    return switch (kind) {
+      case COUNT -> Exprs.choose(Exprs.isNull(argument), Exprs.ZERO, Exprs.ONE);
+      case TOTAL, SUM, MIN, MAX -> argument;
+    };
+  }
+
+  /** Its value, from a column that is null where there were no rows. */
+  Expr orEmpty(Expr column) {
+    return kind == Kind.COUNT || kind == Kind.TOTAL
+        ? Exprs.coalesce(List.of(column, Exprs.ZERO))
+        : column;
   }
 
   /** The aggregate that combines partial results of this one. */

@@ -82,6 +82,26 @@ public sealed interface Expr {
     return !anyLeaf(leaf -> leaf instanceof Ref);
   }
 
+  default boolean reads(int atom) {
+    return anyLeaf(leaf -> leaf instanceof Ref ref && ref.atom() == atom);
+  }
+
+  /** Whether it reads no atom but this one. */
+  default boolean within(int atom) {
+    return !anyLeaf(leaf -> leaf instanceof Ref ref && ref.atom() != atom);
+  }
+
+  /** If this is an equality of an expression with another, that other. */
+  default @Nullable Expr equated(Expr side) {
+    int position = is(Operator.Form.EQUAL) ? ((Call) this).args().indexOf(side) : -1;
+    return position < 0 ? null : arg(1 - position);
+  }
+
+  /** The expression with each column, of whatever atom, replaced by the one at its position. */
+  default Expr over(List<Expr> columns) {
+    return replace(leaf -> leaf instanceof Ref ref ? columns.get(ref.column()) : leaf);
+  }
+
   default boolean is(Operator operator) {
     return this instanceof Call call && call.operator().equals(operator);
   }

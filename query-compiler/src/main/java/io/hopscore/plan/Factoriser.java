@@ -28,6 +28,7 @@ import java.util.stream.Collectors;
 public final class Factoriser {
   // A frontier with several columns may be as large as the paths that it stands for.
   private static final double LARGEST_WIDE_FRONTIER = 4e6;
+  private static final double LARGEST_UNMERGED_FRONTIER = 1e4;
 
   private final List<? extends Statistics> statistics;
   private final Output.Mode mode;
@@ -67,8 +68,8 @@ public final class Factoriser {
         List<Expr> live = live(placed, ahead);
         double groups = groups(live);
         boolean fits = live.size() <= 1 || groups <= LARGEST_WIDE_FRONTIER;
-        spreads = fits && canSpread();
         boolean merges = live.size() <= 1 || (fits && groups < paths() / 2);
+        spreads = (merges || groups <= LARGEST_UNMERGED_FRONTIER) && canSpread();
         if ((spreads || merges)
             && (stages.isEmpty() || current.size() > 1 || !current.get(0).on().isEmpty())) {
           cut(false);

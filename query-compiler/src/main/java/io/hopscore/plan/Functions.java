@@ -43,15 +43,11 @@ public final class Functions {
           Type.TIMESTAMP_NS);
 
   static {
-    arithmetic();
-    maths();
+    NumberFunctions.define();
+    TextFunctions.define();
+    DateFunctions.define();
     casts();
-    MACROS.put("coalesce", Exprs::coalesce);
-    macro("ifnull", 2, Exprs::coalesce);
-    macro("nullif", 2, args -> Exprs.nullIf(args.get(0), args.get(1)));
-    macro("if", 3, args -> Exprs.choose(args.get(0), args.get(1), args.get(2)));
-    MACROS.put("greatest", args -> extreme("$greater", args));
-    MACROS.put("least", args -> extreme("$lesser", args));
+    choices();
   }
 
   private Functions() {}
@@ -94,52 +90,28 @@ public final class Functions {
     return cast;
   }
 
-  private static void arithmetic() {
-    define("+", "ii>i", "Math.addExact(%s, %s)");
-    define("+", "dd>d", "(%s + %s)");
-    define("-", "ii>i", "Math.subtractExact(%s, %s)");
-    define("-", "dd>d", "(%s - %s)");
-    define("-", "i>i", "Math.negateExact(%s)");
-    define("-", "d>d", "(- %s)");
-    define("*", "ii>i", "Math.multiplyExact(%s, %s)");
-    define("*", "dd>d", "(%s * %s)");
-    define("/", "dd>d", "(%s / %s)");
-    define("$remainder", "ii>i", "Maths.remainder(%s, %s)");
-    define("$remainder", "dd>d", "(%s %% %s)");
-    macro("%", 2, Functions::remainder);
-    macro("mod", 2, Functions::remainder);
+  private static void choices() {
+    macro("coalesce", Exprs::coalesce);
+    macro("ifnull", 2, Exprs::coalesce);
+    macro("nullif", 2, args -> Exprs.nullIf(args.get(0), args.get(1)));
+    macro("if", 3, args -> Exprs.choose(args.get(0), args.get(1), args.get(2)));
+    macro("greatest", args -> extreme("$greater", args));
+    macro("least", args -> extreme("$lesser", args));
     for (char type : TYPE_LETTERS.keySet()) {
       String signature = "" + type + type + '>' + type;
-      define("$greater", signature, "Maths.greater(%s, %s)");
-      define("$lesser", signature, "Maths.lesser(%s, %s)");
+      add("$greater", signature, "Maths.greater(%s, %s)");
+      add("$lesser", signature, "Maths.lesser(%s, %s)");
     }
-  }
-
-  private static void maths() {
-    define("abs", "i>i", "Math.absExact(%s)");
-    define("abs", "d>d", "Math.abs(%s)");
-    define("sign", "d>i", "(long) Math.signum(%s)");
-    define("sqrt", "d>d", "Maths.sqrt(%s)");
-    define("exp", "d>d", "Math.exp(%s)");
-    define("ln", "d>d", "Maths.ln(%s)");
-    define("log2", "d>d", "Maths.log2(%s)");
-    define("log10 log", "d>d", "Maths.log10(%s)");
-    define("log", "dd>d", "Maths.log(%s, %s)");
-    define("pow power", "dd>d", "Maths.pow(%s, %s)");
-    define("floor", "d>d", "Math.floor(%s)");
-    define("ceil ceiling", "d>d", "Math.ceil(%s)");
-    define("round trunc", "i>i", "%s");
-    define("round", "d>d", "Maths.round(%s)");
-    define("round", "ii>i", "Maths.round(%s, %s)");
-    define("round", "di>d", "Maths.round(%s, %s)");
-    define("trunc", "d>d", "Maths.trunc(%s)");
-    define("$narrow", "ii>i", "Casts.narrow(%s, %s)");
-    define("$float", "d>d", "Casts.toFloat(%s)");
-    define("$zoned", "s>T", "Times.parseZoned(%s)");
-    define("$decimal", "dii>d", "Casts.toDecimal(%s, %s, %s)");
+    add("$single", "i>b", "Casts.single(%s)");
   }
 
   private static void casts() {
+    add("$narrow", "ii>i", "Casts.narrow(%s, %s)");
+    add("$float", "d>d", "Casts.toFloat(%s)");
+    add("$zoned", "s>T", "Times.parseZoned(%s)");
+    add("$decimal", "dii>d", "Casts.toDecimal(%s, %s, %s)");
+    add("$converts", "ssi>b", "(Casts.converts(%s, %s, %s) ? 1L : 0L)");
+    add("$opaque", "s>s", "%s");
     defineCast("b>i", "%s");
     defineCast("b>d i>d", "(double) %s");
     defineCast("i>b d>b", "(%s != 0 ? 1L : 0L)");
@@ -164,12 +136,6 @@ public final class Functions {
     defineCast("N>T", "Math.floorDiv(%s, 1000L)");
   }
 
-  private static Expr remainder(List<Expr> args) {
-    boolean integers = args.stream().allMatch(arg -> arg.type() == Type.INTEGER);
-    return call(
-        "$remainder", args.get(0), integers ? Exprs.nullIf(args.get(1), Exprs.ZERO) : args.get(1));
-  }
-
   /** The greatest or least of the arguments that are not null. */
   private static Expr extreme(String pairwise, List<Expr> values) {
     List<Expr> args = Exprs.unified(values);
@@ -184,7 +150,8 @@ public final class Functions {
   private static boolean fits(Expr arg, Type type) {
     return arg.type() == type
         || Exprs.isNullLiteral(arg)
-        || (arg.type() == Type.INTEGER && type == Type.DOUBLE);
+        || (arg.type() == Type.INTEGER && type == Type.DOUBLE)
+        || (arg.type().isTemporal() && type == Type.TIMESTAMP);
   }
 
   private static HopscoreException mismatch(String name, List<Expr> args) {
@@ -193,7 +160,11 @@ public final class Functions {
         "Cannot apply %s to (%s)".formatted(name.replace("$", ""), types));
   }
 
-  private static void macro(String name, int arity, Function<List<Expr>, Expr> body) {
+  static void macro(String name, Function<List<Expr>, Expr> body) {
+    MACROS.put(name, body);
+  }
+
+  static void macro(String name, int arity, Function<List<Expr>, Expr> body) {
     MACROS.put(
         name,
         args -> {
@@ -204,7 +175,7 @@ public final class Functions {
         });
   }
 
-  private static void define(String names, String signature, String code) {
+  static void add(String names, String signature, String code) {
     for (String name : Splitter.on(' ').split(names)) {
       OVERLOADS.computeIfAbsent(name, key -> new ArrayList<>()).add(scalar(name, signature, code));
     }

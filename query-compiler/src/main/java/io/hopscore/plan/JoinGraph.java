@@ -69,9 +69,16 @@ public final class JoinGraph {
     JoinGraph attached = single && plain ? other : other.sealed();
     UnaryOperator<Expr> shift = shiftBy(atoms.size());
     List<Expr> theirs = Expr.replace(attached.columns, shift);
-    List<Expr> conditions =
-        concat(Expr.replace(attached.filters, shift), Exprs.conjuncts(on.apply(theirs)));
-    atoms.add(new Atom(attached.atoms.get(0).source(), role, conditions));
+    int position = atoms.size();
+    Plan source = attached.atoms.get(0).source();
+    // Making the condition may add the atoms of its subqueries.
+    atoms.add(new Atom(source, role, List.of()));
+    atoms.set(
+        position,
+        new Atom(
+            source,
+            role,
+            concat(Expr.replace(attached.filters, shift), Exprs.conjuncts(on.apply(theirs)))));
     return theirs;
   }
 
@@ -89,7 +96,7 @@ public final class JoinGraph {
   public Plan.Select close(Output output) {
     List<Atom> limited = new ArrayList<>();
     atoms.forEach(atom -> limited.add(RankLimit.apply(atom, limited.size(), filters)));
-    return new Plan.Select(limited, List.copyOf(filters), output);
+    return OuterToInner.apply(new Plan.Select(limited, List.copyOf(filters), output));
   }
 
   /** The same rows as a graph of one atom. */

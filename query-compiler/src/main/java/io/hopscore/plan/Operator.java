@@ -21,6 +21,11 @@ public sealed interface Operator {
   }
 
   /**
+   * The number of a table's rows that have the argument in a column, as its offset table gives it.
+   */
+  record Degree(String table, int column) implements Operator {}
+
+  /**
    * One overload of a function, which is null if any argument is.
    *
    * @param code its Java, with a {@code %s} for each argument

@@ -26,6 +26,11 @@ public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates) 
     return new Output(Mode.GROUPS, keys, aggregates);
   }
 
+  /** Groups; or without keys, the total. */
+  public static Output of(List<Expr> keys, List<Aggregate> aggregates) {
+    return new Output(keys.isEmpty() ? Mode.TOTAL : Mode.GROUPS, keys, aggregates);
+  }
+
   public List<Type> types() {
     List<Type> types = new ArrayList<>(Lists.transform(columns, Expr::type));
     aggregates.forEach(aggregate -> types.add(aggregate.type()));

@@ -6,6 +6,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
@@ -23,6 +24,11 @@ public sealed interface Plan {
   /** The plans that this one reads. */
   default List<Plan> inputs() {
     return List.of();
+  }
+
+  /** This node over other inputs. */
+  default Plan withInputs(UnaryOperator<Plan> change) {
+    return this;
   }
 
   /** This node's own expressions. */
@@ -76,12 +82,43 @@ public sealed interface Plan {
     }
 
     @Override
+    public Select withInputs(UnaryOperator<Plan> change) {
+      List<Atom> changed = new ArrayList<>();
+      atoms.forEach(
+          atom -> changed.add(new Atom(change.apply(atom.source()), atom.role(), atom.on())));
+      return new Select(changed, filters, output);
+    }
+
+    /**
+     * The parameter that a filter, here or in a subquery, makes an expression equal to, if there is
+     * one.
+     */
+    public Expr.@Nullable Param pinned(Expr expr) {
+      for (Expr filter : filters) {
+        if (filter.equated(expr) instanceof Expr.Param value) {
+          return value;
+        }
+      }
+      if (expr instanceof Expr.Ref ref
+          && atoms.get(ref.atom()).role() == Atom.Role.INNER
+          && atoms.get(ref.atom()).source() instanceof Select inner
+          && ref.column() < inner.output.columns().size()) {
+        return inner.pinned(inner.output.columns().get(ref.column()));
+      }
+      return null;
+    }
+
+    @Override
     public Optional<Set<Integer>> key() {
       if (output.mode() != Output.Mode.ROWS) {
+        List<Expr> keys = output.columns();
         return Optional.of(
-            IntStream.range(0, output.columns().size()).boxed().collect(Collectors.toSet()));
+            IntStream.range(0, keys.size())
+                .filter(i -> pinned(keys.get(i)) == null)
+                .boxed()
+                .collect(Collectors.toSet()));
       }
-      if (atoms.size() != 1) {
+      if (atoms.size() != 1 || atoms.get(0).role() != Atom.Role.INNER) {
         return atoms.isEmpty() ? Optional.of(Set.of()) : Optional.empty();
       }
       Plan input = atoms.get(0).source();
@@ -94,6 +131,20 @@ public sealed interface Plan {
                       .map(i -> output.columns().indexOf(refs.get(i)))
                       .collect(Collectors.toSet()))
           .filter(key -> !key.contains(-1));
+    }
+
+    /** This graph without an atom, and with other values in place of that atom's columns. */
+    public Select without(int atom, Function<Expr.Ref, Expr> values) {
+      Select rest =
+          replace(leaf -> leaf.reads(atom) ? values.apply((Expr.Ref) leaf) : leaf)
+              .replace(
+                  leaf ->
+                      leaf instanceof Expr.Ref ref && ref.atom() > atom
+                          ? new Expr.Ref(ref.atom() - 1, ref.column(), ref.type())
+                          : leaf);
+      List<Atom> others = new ArrayList<>(rest.atoms);
+      others.remove(atom);
+      return new Select(others, rest.filters, rest.output);
     }
 
     /** Replaces leaves in this node's own expressions. */
@@ -122,22 +173,32 @@ public sealed interface Plan {
     }
 
     @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Sort(change.apply(input), keys, offset, limit);
+    }
+
+    @Override
     public Optional<Set<Integer>> key() {
       return limit <= 1 ? Optional.of(Set.of()) : input.key();
     }
   }
 
   /**
-   * The input with one more column: each row's position, from 1, in the order of its partition.
+   * The input, with one more column per call.
    *
-   * @param limit if not null, rows with a greater number may be left out
+   * @param limit if not null, the one call is ROW_NUMBER, and rows with a greater one may be left
+   *     out
    */
-  record Numbered(
-      Plan input, List<Integer> partition, List<SortKey> keys, Expr.@Nullable Param limit)
+  record Window(
+      Plan input,
+      List<Integer> partition,
+      List<SortKey> keys,
+      List<WindowCall> calls,
+      Expr.@Nullable Param limit)
       implements Plan {
     @Override
     public List<Type> types() {
-      return Stream.concat(input.types().stream(), Stream.of(Type.INTEGER)).toList();
+      return Stream.concat(input.types().stream(), calls.stream().map(WindowCall::type)).toList();
     }
 
     @Override
@@ -146,8 +207,68 @@ public sealed interface Plan {
     }
 
     @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Window(change.apply(input), partition, keys, calls, limit);
+    }
+
+    @Override
     public List<Expr> exprs() {
       return limit == null ? List.of() : List.of(limit);
+    }
+
+    @Override
+    public Optional<Set<Integer>> key() {
+      return input.key();
+    }
+  }
+
+  /** Rows of parameters and literals, end to end. */
+  record Values(List<Type> types, List<Expr> exprs) implements Plan {}
+
+  /**
+   * For each row of {@code outer}: that row, beside each row that {@code body} has with it in some
+   * slots.
+   */
+  record Lateral(Plan outer, List<Integer> slots, Plan body) implements Plan {
+    @Override
+    public List<Type> types() {
+      return Stream.concat(outer.types().stream(), body.types().stream()).toList();
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(outer, body);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Lateral(change.apply(outer), slots, change.apply(body));
+    }
+  }
+
+  /** The seed's rows, and those of {@code step} over the latest new rows, until there are none. */
+  record Recursive(Plan seed, Latest latest, Plan step, boolean distinct) implements Plan {
+    @Override
+    public List<Type> types() {
+      return latest.types();
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(seed, step);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Recursive(change.apply(seed), latest, change.apply(step), distinct);
+    }
+  }
+
+  /** The rows of a {@link Recursive}'s last round, which are in a parameter's slot. */
+  record Latest(int slot, List<Type> types) implements Plan {
+    @Override
+    public List<Expr> exprs() {
+      return List.of(new Expr.Param(slot, Type.INTEGER));
     }
   }
 
@@ -156,6 +277,11 @@ public sealed interface Plan {
     @Override
     public List<Type> types() {
       return inputs.get(0).types();
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Union(inputs.stream().map(change).toList());
     }
   }
 
@@ -174,6 +300,11 @@ public sealed interface Plan {
     @Override
     public List<Plan> inputs() {
       return seed == null ? List.of() : List.of(seed);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return seed == null ? this : new Intersection(change.apply(seed), fragments, type);
     }
 
     @Override

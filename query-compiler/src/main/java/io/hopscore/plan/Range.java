@@ -17,6 +17,7 @@ public record Range(double low, double high, boolean nullable) {
 
   // A little under 2^63, to leave room for the rounding of longs to doubles.
   private static final double LARGEST_INTEGER = 9.2e18;
+  private static final double LARGEST_DEGREE = 1e12;
 
   /** The range of an expression, given those of its columns and parameters. */
   public static Range of(Expr expr, Function<Expr, Range> leaves) {
@@ -32,6 +33,9 @@ public record Range(double low, double high, boolean nullable) {
       if (!args.get(args.size() - 1).isFinite()) {
         return UNKNOWN;
       }
+    }
+    if (call.operator() instanceof Operator.Degree) {
+      return new Range(0, LARGEST_DEGREE, false);
     }
     Range range =
         call.operator() instanceof Operator.Scalar scalar

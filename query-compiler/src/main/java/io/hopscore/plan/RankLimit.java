@@ -5,20 +5,23 @@ import io.hopscore.plan.Operator.Form;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** Tells a {@link Plan.Numbered} how many rows of each partition the filter above it can keep. */
+/** Tells a {@link Plan.Window} how many rows of each partition the filter above it can keep. */
 final class RankLimit {
   private RankLimit() {}
 
   /** The filters stay, so the limit only has to be no smaller than theirs. */
   static Atom apply(Atom atom, int position, List<Expr> filters) {
-    if (atom.role() != Atom.Role.INNER || !(atom.source() instanceof Plan.Numbered numbered)) {
+    if (atom.role() != Atom.Role.INNER
+        || !(atom.source() instanceof Plan.Window numbered)
+        || !numbered.calls().equals(List.of(WindowCall.ROW_NUMBER))) {
       return atom;
     }
     Expr number = new Expr.Ref(position, numbered.input().types().size(), Type.INTEGER);
     for (Expr filter : filters) {
       if (limit(filter, number) instanceof Expr.Param limit) {
         return Atom.inner(
-            new Plan.Numbered(numbered.input(), numbered.partition(), numbered.keys(), limit));
+            new Plan.Window(
+                numbered.input(), numbered.partition(), numbered.keys(), numbered.calls(), limit));
       }
     }
     return atom;

@@ -6,6 +6,8 @@ import io.hopscore.core.Type;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.stream.IntStream;
 
 /** Plans for the set operations, whose arms must have the same types. Null equals null in them. */
 public final class SetOperations {
@@ -38,6 +40,19 @@ public final class SetOperations {
     return fragments.isEmpty()
         ? requireNonNull(seed)
         : new Plan.Intersection(seed, fragments, arms.get(0).types().get(0));
+  }
+
+  /** Runs an operation on distinct rows for bags, by numbering the copies of each row. */
+  public static Plan ofBags(List<Plan> arms, Function<List<Plan>, Plan> operation) {
+    List<Integer> all = IntStream.range(0, arms.get(0).types().size()).boxed().toList();
+    Plan numbered =
+        operation.apply(
+            arms.stream()
+                .<Plan>map(
+                    arm ->
+                        new Plan.Window(arm, all, List.of(), List.of(WindowCall.ROW_NUMBER), null))
+                .toList());
+    return Plan.Select.over(numbered, List.of(), Output.rows(arms.get(0).refs(0)));
   }
 
   public static Plan except(List<Plan> arms) {

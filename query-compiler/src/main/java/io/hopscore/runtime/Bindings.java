@@ -22,6 +22,7 @@ public record Bindings(
     List<@Nullable Index> indexes,
     List<@Nullable Batch> held,
     List<Dictionary> dictionaries,
+    List<Degrees> degrees,
     Parameters parameters,
     List<Form> outputs,
     double expectedPaths,

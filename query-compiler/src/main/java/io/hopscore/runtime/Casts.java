@@ -32,6 +32,27 @@ public final class Casts {
     };
   }
 
+  /** Whether a text can be converted to a type and, if that is an integer, fits some bits. */
+  public static boolean converts(String text, String type, long bits) {
+    try {
+      return !(convert(text, Type.valueOf(type)) instanceof Long number)
+          || narrow(number, bits) == number;
+    } catch (HopscoreException | ArithmeticException e) {
+      return false;
+    }
+  }
+
+  /** Checks the number of a scalar subquery's rows, and gives true. */
+  public static long single(long rows) {
+    if (rows > 1) {
+      throw HopscoreException.invalid(
+          "A subquery that stands for one value has "
+              + rows
+              + " rows. Aggregate them, or add LIMIT 1.");
+    }
+    return 1;
+  }
+
   /** Halves round to even. */
   public static long toInteger(double value) {
     if (!(value >= -0x1p63 && value < 0x1p63)) {

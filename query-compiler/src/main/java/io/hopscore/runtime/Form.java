@@ -2,6 +2,7 @@ package io.hopscore.runtime;
 
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
+import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
@@ -11,6 +12,11 @@ import org.jspecify.annotations.Nullable;
  * @param dictionary if not null, the column holds its ids and not values
  */
 public record Form(Type type, @Nullable Dictionary dictionary, boolean nullable) {
+  /** Forms that can hold any values of these types. */
+  public static List<Form> ofValues(List<Type> types) {
+    return types.stream().map(type -> new Form(type, null, true)).toList();
+  }
+
   /** A form that can hold the values of both. */
   public Form merge(Form other) {
     boolean shared = Objects.equals(dictionary, other.dictionary);

@@ -51,6 +51,19 @@ public final class Maths {
     return a % b;
   }
 
+  public static long quotient(long a, long b) {
+    return b == -1 ? Math.negateExact(a) : a / b;
+  }
+
+  /** Checks the argument of an arc sine or cosine. */
+  public static double unit(double x) {
+    if (Math.abs(x) > 1) {
+      throw HopscoreException.invalid(
+          "asin and acos need a number from -1 to 1, and not " + x + ".");
+    }
+    return x;
+  }
+
   public static double sqrt(double x) {
     if (x < 0) {
       throw HopscoreException.invalid(

@@ -34,6 +34,10 @@ public final class Parameters {
     return values.stream().anyMatch(Objects::isNull);
   }
 
+  public @Nullable Object get(int slot) {
+    return values.get(slot);
+  }
+
   public boolean isNull(int slot) {
     return values.get(slot) == null;
   }

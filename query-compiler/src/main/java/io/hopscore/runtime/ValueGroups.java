@@ -1,6 +1,7 @@
 package io.hopscore.runtime;
 
 import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
 import io.hopscore.memory.Job;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import it.unimi.dsi.fastutil.objects.Object2IntOpenHashMap;
@@ -18,7 +19,7 @@ public final class ValueGroups {
   private int nullSlot = -1;
   private int size;
 
-  ValueGroups(Job job) {
+  public ValueGroups(Job job) {
     this.job = job;
   }
 
@@ -38,6 +39,15 @@ public final class ValueGroups {
 
   public int slot(int first, int second) {
     return slot((long) first << Integer.SIZE | second);
+  }
+
+  public int slot(Vector vector, int row) {
+    Type type = vector.form().type();
+    return vector.isNull(row)
+        ? nullSlot()
+        : type == Type.TEXT
+            ? slot(vector.textAt(row))
+            : type == Type.DOUBLE ? slot(vector.doubleAt(row)) : slot(vector.longAt(row));
   }
 
   public int nullSlot() {

@@ -12,11 +12,13 @@ import java.util.Map;
 import java.util.function.Function;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.sql.SqlAggFunction;
+import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlCallBinding;
 import org.apache.calcite.sql.SqlFunction;
 import org.apache.calcite.sql.SqlFunctionCategory;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlOperator;
 import org.apache.calcite.sql.SqlOperatorBinding;
 import org.apache.calcite.sql.SqlOperatorTable;
@@ -33,12 +35,33 @@ import org.jspecify.annotations.Nullable;
  * hopscore for their types. So there is one set of typing rules, and Calcite rewrites none of them.
  */
 final class Builtins implements SqlOperatorTable {
-  private final Map<String, SqlOperator> operators = new HashMap<>();
+  /** The value of its argument, which Calcite takes for an aggregate. */
+  static final SqlOperator OUTER = new Aggregation("$outer", args -> args.get(0).type());
 
-  /** The operator for a name that {@link Syntax} or {@link Aggregates} knows. */
+  private final Map<String, SqlOperator> operators = new HashMap<>(Map.of(OUTER.getName(), OUTER));
+  private final Map<String, Invocation> invocations = new HashMap<>();
+
+  /** The operator for a name that {@link Syntax} knows. */
   SqlOperator operator(String name) {
     return operators.computeIfAbsent(
-        name, key -> Aggregates.names().contains(key) ? new Aggregation(key) : new Scalar(key));
+        name, key -> new Scalar(key, args -> Syntax.typeOf(key, args)));
+  }
+
+  /** To Calcite, a window function is a scalar one. Equal invocations share an operator. */
+  SqlOperator operator(Invocation invocation) {
+    Function<List<Expr>, Type> rule =
+        args -> Aggregates.typeOf(invocation.name(), args.subList(0, invocation.arity()));
+    SqlOperator operator =
+        operators.computeIfAbsent(
+            invocation.toString(),
+            key -> invocation.over() == null ? new Aggregation(key, rule) : new Scalar(key, rule));
+    invocations.put(operator.getName(), invocation);
+    return operator;
+  }
+
+  /** Null unless the node is a call of an aggregate or window function. */
+  @Nullable Invocation invocation(SqlNode node) {
+    return node instanceof SqlCall call ? invocations.get(call.getOperator().getName()) : null;
   }
 
   static boolean isBuiltin(SqlOperator operator) {
@@ -57,11 +80,6 @@ final class Builtins implements SqlOperatorTable {
           .lookupOperatorOverloads(name, category, syntax, found, matcher);
     } else if (name.isSimple() && operators.containsKey(name.getSimple())) {
       found.add(operators.get(name.getSimple()));
-    } else if (name.isSimple() && name.getSimple().equals("ROW_NUMBER")) {
-      found.add(SqlStdOperatorTable.ROW_NUMBER);
-    } else if (name.isSimple() && name.getSimple().equals("COALESCE")) {
-      // Calcite writes this itself, for the columns of USING.
-      found.add(SqlStdOperatorTable.COALESCE);
     }
   }
 
@@ -87,11 +105,11 @@ final class Builtins implements SqlOperatorTable {
   }
 
   private static final class Scalar extends SqlFunction {
-    Scalar(String name) {
+    Scalar(String name, Function<List<Expr>, Type> rule) {
       super(
           name,
           SqlKind.OTHER_FUNCTION,
-          binding -> typeOf(binding, args -> Syntax.typeOf(name, args)),
+          binding -> typeOf(binding, rule),
           null,
           OperandTypes.VARIADIC,
           SqlFunctionCategory.SYSTEM);
@@ -99,12 +117,12 @@ final class Builtins implements SqlOperatorTable {
   }
 
   private static final class Aggregation extends SqlAggFunction {
-    Aggregation(String name) {
+    Aggregation(String name, Function<List<Expr>, Type> rule) {
       super(
           name,
           null,
           SqlKind.OTHER_FUNCTION,
-          binding -> typeOf(binding, args -> Aggregates.typeOf(name, args)),
+          binding -> typeOf(binding, rule),
           null,
           OperandTypes.VARIADIC,
           SqlFunctionCategory.SYSTEM,

@@ -15,14 +15,9 @@ import org.apache.calcite.avatica.util.Casing;
 import org.apache.calcite.config.CalciteConnectionConfig;
 import org.apache.calcite.config.CalciteConnectionProperty;
 import org.apache.calcite.jdbc.CalciteSchema;
-import org.apache.calcite.plan.RelOptCluster;
-import org.apache.calcite.plan.hep.HepPlanner;
-import org.apache.calcite.plan.hep.HepProgram;
 import org.apache.calcite.prepare.CalciteCatalogReader;
-import org.apache.calcite.rel.RelRoot;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
-import org.apache.calcite.rex.RexBuilder;
 import org.apache.calcite.runtime.CalciteContextException;
 import org.apache.calcite.schema.impl.AbstractTable;
 import org.apache.calcite.sql.SqlKind;
@@ -31,8 +26,6 @@ import org.apache.calcite.sql.parser.SqlParseException;
 import org.apache.calcite.sql.parser.SqlParser;
 import org.apache.calcite.sql.parser.babel.SqlBabelParserImpl;
 import org.apache.calcite.sql.type.SqlTypeFactoryImpl;
-import org.apache.calcite.sql2rel.SqlToRelConverter;
-import org.apache.calcite.sql2rel.StandardConvertletTable;
 
 /** Has Calcite parse and validate a query, and turns the result into a plan. */
 final class Calcite {
@@ -44,23 +37,9 @@ final class Calcite {
           .withUnquotedCasing(Casing.UNCHANGED)
           .withCaseSensitive(false)
           .withIdentifierMaxLength(Integer.MAX_VALUE);
-  private static final SqlToRelConverter.Config CONVERTER =
-      SqlToRelConverter.config()
-          .withExpand(false)
-          .withRemoveSortInSubQuery(false)
-          .withDecorrelationEnabled(false)
-          .withTrimUnusedFields(false)
-          .withCreateValuesRel(false)
-          .withInSubQueryThreshold(Integer.MAX_VALUE)
-          .withRelBuilderConfigTransform(
-              config ->
-                  config
-                      .withSimplify(false)
-                      .withAggregateUnique(true)
-                      .withPushJoinCondition(false));
 
   /** A plan, and the names of its columns as {@link ColumnNames} leaves them. */
-  record Planned(Plan plan, List<String> names, List<ArrowType> types) {}
+  record Planned(Plan plan, int slots, List<String> names, List<ArrowType> types) {}
 
   private Calcite() {}
 
@@ -92,7 +71,7 @@ final class Calcite {
         "The query is nested too deeply. Shorten its chains of operators, or use IN.");
   }
 
-  private static Planned plan(SqlNode parsed, int slots, Catalog catalog) {
+  private static Planned plan(SqlNode parsed, int values, Catalog catalog) {
     if (!parsed.isA(SqlKind.QUERY)) {
       throw new Misuse(parsed, "Expected a query", "");
     }
@@ -102,14 +81,9 @@ final class Calcite {
     Validator validator = new Validator(builtins, reader, types);
     SqlNode query = validator.validate(requireNonNull(parsed.accept(new Rewriter(builtins))));
     List<String> names = validator.columnNames(query);
-    RelOptCluster cluster =
-        RelOptCluster.create(new HepPlanner(HepProgram.builder().build()), new RexBuilder(types));
-    RelRoot root =
-        new SqlToRelConverter(
-                null, validator, reader, cluster, StandardConvertletTable.INSTANCE, CONVERTER)
-            .convertQuery(query, false, true);
-    Plan plan = new Translator(slots).plan(root.project());
-    return new Planned(plan, names, ResultTypes.of(plan, catalog));
+    Translator translator = new Translator(validator, builtins, values);
+    Plan plan = translator.query(query, null).close();
+    return new Planned(plan, translator.slots().count(), names, ResultTypes.of(plan, catalog));
   }
 
   private static CalciteCatalogReader reader(Catalog catalog, RelDataTypeFactory types) {

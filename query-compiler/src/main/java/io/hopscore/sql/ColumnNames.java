@@ -24,6 +24,7 @@ import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlUnresolvedFunction;
+import org.apache.calcite.sql.SqlWindow;
 import org.apache.calcite.sql.fun.SqlCase;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
@@ -68,7 +69,9 @@ final class ColumnNames {
   }
 
   static String typeName(SqlNode type) {
-    return String.join(".", ((SqlDataTypeSpec) type).getTypeName().names);
+    return type instanceof SqlLiteral subscript
+        ? subscript.getValueAs(String.class)
+        : String.join(".", ((SqlDataTypeSpec) type).getTypeName().names);
   }
 
   private static String of(SqlNode node) {
@@ -104,10 +107,21 @@ final class ColumnNames {
         OPERATORS.getOrDefault(call.getOperator().getName(), call.getOperator().getName());
     List<SqlNode> args = call.getOperandList();
     return switch (call.getKind()) {
-      case CAST -> "CAST(" + of(args.get(0)) + " AS " + castName(typeName(args.get(1))) + ")";
+      case CAST, ITEM -> "CAST(" + of(args.get(0)) + " AS " + castName(typeName(args.get(1))) + ")";
       case MINUS_PREFIX, PLUS_PREFIX -> name + "(" + of(args.get(0)) + ")";
       case FILTER -> of(args.get(0)) + " FILTER (WHERE " + of(args.get(1)) + ")";
       case CASE -> cases((SqlCase) call);
+      case SCALAR_QUERY -> of(args.get(0));
+      case DESCENDING, NULLS_FIRST, NULLS_LAST -> of(args.get(0)) + " " + name;
+      case OVER ->
+          of(args.get(0))
+              + " OVER ("
+              + (args.get(1) instanceof SqlWindow window ? window(window) : of(args.get(1)))
+              + ")";
+      case WITHIN_GROUP ->
+          of(args.get(0)).replaceFirst("\\)$", " ORDER BY ")
+              + all((SqlNodeList) args.get(1), ", ")
+              + ")";
       case BETWEEN ->
           "("
               + of(args.get(0))
@@ -133,6 +147,18 @@ final class ColumnNames {
               .formatted(of(call.getWhenOperands().get(i)), of(call.getThenOperands().get(i))));
     }
     return text + " ELSE " + of(requireNonNull(call.getElseOperand())) + " END";
+  }
+
+  private static String window(SqlWindow window) {
+    String partition =
+        window.getPartitionList().isEmpty()
+            ? ""
+            : "PARTITION BY " + all(window.getPartitionList(), ", ");
+    return (partition
+            + (window.getOrderList().isEmpty()
+                ? ""
+                : " ORDER BY " + all(window.getOrderList(), ", ")))
+        .strip();
   }
 
   private static String castName(String type) {

@@ -17,8 +17,14 @@ import java.util.Map;
  *
  * @param value as {@link Parameters} holds it
  * @param spelling how it appears in the name of a column
+ * @param isDecimal whether it is a double that was written without an exponent, and so is exact to
+ *     DuckDB
  */
-record Constant(Type type, Object value, String spelling) {
+record Constant(Type type, Object value, String spelling, boolean isDecimal) {
+  Constant(Type type, Object value, String spelling) {
+    this(type, value, spelling, false);
+  }
+
   /** A number as written, with its sign. An integer beyond 64 bits is read as a double. */
   static Constant number(String text) {
     Long integer = com.google.common.primitives.Longs.tryParse(text);
@@ -27,7 +33,7 @@ record Constant(Type type, Object value, String spelling) {
     }
     double real = Double.parseDouble(text);
     boolean exponent = text.contains("e") || text.contains("E");
-    return new Constant(Type.DOUBLE, real, exponent ? Casts.toText(real) : text);
+    return new Constant(Type.DOUBLE, real, exponent ? Casts.toText(real) : text, !exponent);
   }
 
   static Constant text(String text) {

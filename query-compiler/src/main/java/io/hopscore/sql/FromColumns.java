@@ -4,6 +4,7 @@ import com.google.common.collect.Lists;
 import java.util.ArrayList;
 import java.util.List;
 import org.apache.calcite.sql.JoinConditionType;
+import org.apache.calcite.sql.JoinType;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlJoin;
@@ -106,7 +107,10 @@ final class FromColumns {
                 return found.size() == 1 ? found.get(0).value.clone(id.getParserPosition()) : id;
               }));
     }
-    return columns;
+    return join.getJoinType() != JoinType.LEFT_SEMI_JOIN
+            && join.getJoinType() != JoinType.LEFT_ANTI_JOIN
+        ? columns
+        : left;
   }
 
   private static List<SqlIdentifier> common(SqlJoin join, List<Column> left, List<Column> right) {

@@ -18,10 +18,6 @@ final class Keywords {
           USING WHEN WHERE WINDOW WITH
           """);
 
-  /** Words that would be misread as an alias, and change the meaning silently. */
-  static final Set<String> UNSUPPORTED =
-      words("ANTI ASOF COLLATE ISNULL NOTNULL PIVOT POSITIONAL SEMI TABLESAMPLE UNPIVOT");
-
   private static final Set<String> ROW_WORDS = words("ROW ROWS");
   private static final Set<String> FRAME_ENDS = words("PRECEDING FOLLOWING");
   private static final Set<String> FRAME_STARTS = words("BETWEEN UNBOUNDED CURRENT");
@@ -35,12 +31,13 @@ final class Keywords {
     if (word.kind() != Token.Kind.WORD || before.is(".") || after.is(".")) {
       return false;
     }
-    if (before.is("AS") && !word.is("SELECT") && !word.is("WITH")) {
+    if (before.is("AS") && !word.is("SELECT") && !word.is("WITH") && !word.is("VALUES")) {
       return false;
     }
     return switch (word.keyword()) {
       case "LEFT", "RIGHT" -> !after.is("(");
       case "EXISTS", "VALUES" -> after.is("(");
+      case "WITHIN" -> after.is("GROUP");
       case "RECURSIVE" -> before.is("WITH");
       case "PARTITION" -> after.is("BY");
       case "NULLS" -> after.is("FIRST") || after.is("LAST");
@@ -81,7 +78,7 @@ final class Keywords {
     return token.kind() == Token.Kind.NUMBER || token.kind() == Token.Kind.PARAMETER;
   }
 
-  private static Set<String> words(String text) {
+  static Set<String> words(String text) {
     return ImmutableSet.copyOf(Splitter.onPattern("\\s+").omitEmptyStrings().split(text));
   }
 }

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import com.google.common.collect.Lists;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.HopscoreException.Code;
 import io.hopscore.store.Catalog;
@@ -10,6 +11,10 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.calcite.runtime.CalciteContextException;
 import org.apache.calcite.sql.parser.SqlParseException;
 
@@ -24,12 +29,29 @@ record Mistakes(Tokens tokens, Shape shape, Catalog catalog) {
           "(?:Column|Unknown identifier|Unknown field) '(.*?)'(?: not found.*)?", Pattern.DOTALL);
 
   static HopscoreException unknownTable(Tokens tokens, Token token, String name, Catalog catalog) {
-    List<String> names = catalog.tables().stream().map(Table::name).toList();
+    List<String> names =
+        Stream.concat(catalog.tables().stream().map(Table::name), catalog.views().keySet().stream())
+            .toList();
     return tokens.error(
         Code.NOT_FOUND,
         token,
         "Unknown table " + name,
         Suggestions.nearOrAll(name, names, "tables"));
+  }
+
+  /** The position of the column that a token names. */
+  static int column(Tokens tokens, Token token, Schema schema) {
+    List<String> names = Lists.transform(schema.getFields(), Field::getName);
+    return IntStream.range(0, names.size())
+        .filter(column -> names.get(column).equalsIgnoreCase(token.text()))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                tokens.error(
+                    Code.INVALID_ARGUMENT,
+                    token,
+                    "Unknown column " + token.text(),
+                    Suggestions.nearOrAll(token.text(), names, "columns")));
   }
 
   HopscoreException syntax(SqlParseException failure) {

@@ -2,7 +2,6 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -37,20 +36,20 @@ final class Names {
 
   private final SqlSelect select;
   private final FromColumns from;
-  private final boolean aggregates;
+  private final boolean grouped;
   private final List<String> names = new ArrayList<>();
   private final List<SqlNode> values = new ArrayList<>();
   private final List<SqlNode> groups = new ArrayList<>();
 
-  private Names(SqlSelect select, FromColumns from, boolean aggregates) {
+  private Names(SqlSelect select, FromColumns from, boolean grouped) {
     this.select = select;
     this.from = from;
-    this.aggregates = aggregates;
+    this.grouped = grouped;
   }
 
   /** Changes the query in place, and returns the names of its columns, which may repeat. */
-  static List<String> resolve(SqlSelect select, FromColumns from, boolean aggregates) {
-    Names names = new Names(select, from, aggregates);
+  static List<String> resolve(SqlSelect select, FromColumns from, boolean grouped) {
+    Names names = new Names(select, from, grouped);
     names.resolve();
     return names.names;
   }
@@ -92,6 +91,13 @@ final class Names {
     if (select.getHaving() != null) {
       select.setHaving(ofGroup(select.getHaving()));
     }
+    if (grouped && groups.stream().allMatch(key -> hideOuter(key).equalsDeep(key, Litmus.IGNORE))) {
+      items.replaceAll(
+          item ->
+              SqlValidatorUtil.addAlias(
+                  hideOuter(SqlUtil.stripAs(item)), requireNonNull(SqlValidatorUtil.alias(item))));
+      select.setHaving(select.getHaving() == null ? null : hideOuter(select.getHaving()));
+    }
     if (select.getQualify() != null) {
       select.setQualify(ofGroup(select.getQualify()));
     }
@@ -127,9 +133,7 @@ final class Names {
 
   private void addGroup(SqlNode key) {
     if (isAll(key)) {
-      values.stream()
-          .filter(value -> !SqlUtil.containsCall(value, call -> call.getOperator().isAggregator()))
-          .forEach(groups::add);
+      values.stream().filter(value -> !aggregates(value)).forEach(groups::add);
     } else if (key instanceof SqlNumericLiteral position) {
       int index = position.intValue(false) - 1;
       if (index < 0 || index >= values.size()) {
@@ -177,20 +181,8 @@ final class Names {
     return rewrite(
         expression,
         node -> {
-          if (node instanceof SqlCall over && over.getKind() == SqlKind.OVER) {
-            SqlCall function = over.operand(0);
-            SqlNode resolved =
-                function
-                    .getOperator()
-                    .createCall(
-                        function.getFunctionQuantifier(),
-                        function.getParserPosition(),
-                        Lists.transform(function.getOperandList(), this::ofGroup));
-            return over.getOperator()
-                .createCall(over.getParserPosition(), resolved, ofGroup(over.operand(1)));
-          }
           SqlNode plain = ofRow(node);
-          if (!aggregates
+          if (!grouped
               || (node instanceof SqlCall call && call.getOperator().isAggregator())
               || groups.stream().anyMatch(key -> key.equalsDeep(plain, Litmus.IGNORE))) {
             return plain;
@@ -198,6 +190,22 @@ final class Names {
           return alias(node) >= 0
               ? values.get(alias(node))
               : node instanceof SqlIdentifier ? plain : null;
+        });
+  }
+
+  /**
+   * Calcite demands that even an outer query's column be grouped, unless it is inside an aggregate.
+   */
+  private SqlNode hideOuter(SqlNode expression) {
+    return rewrite(
+        expression,
+        node -> {
+          if (node instanceof SqlIdentifier id) {
+            return from.matching(id).isEmpty()
+                ? Builtins.OUTER.createCall(id.getParserPosition(), id)
+                : id;
+          }
+          return ((SqlCall) node).getOperator().isAggregator() ? node : null;
         });
   }
 
@@ -213,12 +221,23 @@ final class Names {
     return -1;
   }
 
+  private static boolean aggregates(SqlNode value) {
+    boolean[] found = {false};
+    rewrite(
+        value,
+        node -> {
+          found[0] |= node instanceof SqlCall call && call.getOperator().isAggregator();
+          return node instanceof SqlCall ? null : node;
+        });
+    return found[0];
+  }
+
   private static boolean isAll(SqlNode node) {
     return node instanceof SqlIdentifier id && id.isSimple() && id.getSimple().equals(ALL);
   }
 
   /** Rewrites from the top down, going into a call only if the rule gives null for it. */
-  private static SqlNode rewrite(SqlNode expression, Function<SqlNode, @Nullable SqlNode> rule) {
+  static SqlNode rewrite(SqlNode expression, Function<SqlNode, @Nullable SqlNode> rule) {
     return requireNonNull(
         expression.accept(
             new SqlShuttle() {

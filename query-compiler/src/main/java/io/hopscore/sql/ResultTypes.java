@@ -27,6 +27,9 @@ final class ResultTypes {
       Plan.Fragment fragment = intersection.fragments().get(0);
       return List.of(stored(fragment.table(), catalog).get(fragment.target()));
     }
+    if (plan instanceof Plan.Lateral || plan instanceof Plan.Recursive) {
+      return Lists.transform(plan.types(), ArrowTypes::of);
+    }
     List<List<ArrowType>> inputs = plan.inputs().stream().map(input -> of(input, catalog)).toList();
     List<ArrowType> types = new ArrayList<>();
     for (Type type : plan.types()) {

@@ -6,10 +6,12 @@ import com.google.common.collect.Lists;
 import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Functions;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Supplier;
 import org.apache.calcite.sql.JoinType;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlCharStringLiteral;
@@ -19,21 +21,34 @@ import org.apache.calcite.sql.SqlKind;
 import org.apache.calcite.sql.SqlLiteral;
 import org.apache.calcite.sql.SqlNode;
 import org.apache.calcite.sql.SqlNodeList;
+import org.apache.calcite.sql.SqlOperator;
+import org.apache.calcite.sql.SqlOrderBy;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlUnresolvedFunction;
+import org.apache.calcite.sql.SqlUtil;
+import org.apache.calcite.sql.SqlWith;
+import org.apache.calcite.sql.SqlWithItem;
 import org.apache.calcite.sql.fun.SqlBetweenOperator;
 import org.apache.calcite.sql.fun.SqlCase;
 import org.apache.calcite.sql.fun.SqlLikeOperator;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
+import org.apache.calcite.sql.parser.SqlParserPos;
 import org.apache.calcite.sql.util.SqlShuttle;
 import org.jspecify.annotations.Nullable;
 
 /** Names a parsed query's columns, and puts {@link Builtins} in place of its operators. */
 final class Rewriter extends SqlShuttle {
-  /** What stands in the parentheses of an empty list, which SQL cannot write. */
-  static final String NO_ITEMS = "''";
+  /**
+   * Marks what Calcite cannot parse: in parentheses an empty list, and between two % the operator
+   * //.
+   */
+  static final String MARK = "''";
+
+  private static final Set<SqlKind> DECORATIONS =
+      EnumSet.of(SqlKind.OVER, SqlKind.FILTER, SqlKind.WITHIN_GROUP);
 
   private final Builtins builtins;
+  private List<SqlNode> windows = List.of();
 
   Rewriter(Builtins builtins) {
     this.builtins = builtins;
@@ -42,7 +57,21 @@ final class Rewriter extends SqlShuttle {
   @Override
   public @Nullable SqlNode visit(SqlCall original) {
     if (original instanceof SqlSelect select) {
-      ColumnNames.aliasExpressions(select);
+      return select(select);
+    } else if (original instanceof SqlOrderBy sorted
+        && (sorted.query instanceof SqlWith with ? with.body : sorted.query)
+            instanceof SqlSelect select
+        && !select.getWindowList().isEmpty()) {
+      return withWindows(select, () -> super.visit(original));
+    } else if (original.isA(DECORATIONS)
+        || (original.getOperator() instanceof SqlUnresolvedFunction
+            && Aggregates.names()
+                .contains(original.getOperator().getName().toLowerCase(Locale.ROOT)))) {
+      InvocationReader reader = new InvocationReader(original, windows);
+      SqlOperator operator = builtins.operator(reader.read());
+      return operator.createCall(
+          original.getParserPosition(),
+          reader.operands().stream().map(operand -> operand.accept(this)).toList());
     }
     if (original.getKind() == SqlKind.OR) {
       return disjunction(original);
@@ -53,11 +82,17 @@ final class Rewriter extends SqlShuttle {
       return function(call);
     }
     return switch (call.getKind()) {
-      case PLUS,
-          MINUS,
-          TIMES,
+      case VALUES -> named(call);
+      case WITH_ITEM -> recursiveIfSo((SqlWithItem) call);
+      case PLUS, MINUS -> sum(name, call);
+      case MOD ->
+          call.operand(0) instanceof SqlCall marked
+                  && marked.getOperator().getName().equals("%")
+                  && marked.operand(1) instanceof SqlCharStringLiteral
+              ? builtin("//", call, List.of(marked.operand(0), call.operand(1)))
+              : builtin(name, call, call.getOperandList());
+      case TIMES,
           DIVIDE,
-          MOD,
           MINUS_PREFIX,
           EQUALS,
           NOT_EQUALS,
@@ -73,7 +108,7 @@ final class Rewriter extends SqlShuttle {
           IS_NOT_FALSE ->
           builtin(name, call, call.getOperandList());
       case PLUS_PREFIX -> call.operand(0);
-      case CAST ->
+      case CAST, ITEM ->
           builtin(
               Syntax.CAST_PREFIX + ColumnNames.typeName(call.operand(1)),
               call,
@@ -93,28 +128,101 @@ final class Rewriter extends SqlShuttle {
     };
   }
 
+  /** RECURSIVE marks all the names of a WITH, and only those that their own union uses are so. */
+  private static SqlNode recursiveIfSo(SqlWithItem item) {
+    boolean recursive =
+        item.recursive.booleanValue()
+            && item.query.getKind() == SqlKind.UNION
+            && SqlUtil.containsCall(
+                ((SqlCall) item.query).operand(1),
+                call ->
+                    call.getOperandList().stream()
+                        .anyMatch(
+                            operand ->
+                                operand instanceof SqlIdentifier id
+                                    && id.isSimple()
+                                    && id.getSimple().equalsIgnoreCase(item.name.getSimple())));
+    item.recursive = SqlLiteral.createBoolean(recursive, item.getParserPosition());
+    return item;
+  }
+
+  private @Nullable SqlNode select(SqlSelect select) {
+    ColumnNames.aliasExpressions(select);
+    return withWindows(
+        select,
+        () -> {
+          select.getWindowList().clear();
+          return super.visit(select);
+        });
+  }
+
+  private @Nullable SqlNode withWindows(SqlSelect select, Supplier<@Nullable SqlNode> work) {
+    List<SqlNode> outer = windows;
+    windows = List.copyOf(select.getWindowList());
+    SqlNode rewritten = work.get();
+    windows = outer;
+    return rewritten;
+  }
+
+  /** An interval is no value of its own, so adding one is a function of its number and unit. */
+  private SqlNode sum(String name, SqlCall call) {
+    for (int side = 1; side >= (name.equals("+") ? 0 : 1); side--) {
+      if (call.operand(side) instanceof SqlCall interval
+          && interval.getOperator().getName().equals(Shape.INTERVAL)) {
+        SqlNode count =
+            name.equals("+")
+                ? interval.operand(0)
+                : builtin("-", call, List.of(interval.operand(0)));
+        return builtin("$shift", call, List.of(call.operand(1 - side), count, interval.operand(1)));
+      }
+    }
+    return builtin(name, call, call.getOperandList());
+  }
+
+  /** Gives the columns of VALUES the names that DuckDB does. */
+  private static SqlNode named(SqlCall values) {
+    SqlParserPos at = values.getParserPosition();
+    List<SqlNode> alias = new ArrayList<>(List.of(values, new SqlIdentifier("values", at)));
+    for (int column = 0; column < values.<SqlCall>operand(0).operandCount(); column++) {
+      alias.add(new SqlIdentifier("col" + column, at));
+    }
+    return new SqlSelect(
+        at,
+        null,
+        SqlNodeList.of(SqlIdentifier.star(at)),
+        SqlStdOperatorTable.AS.createCall(at, alias),
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null,
+        null);
+  }
+
   private SqlNode function(SqlCall call) {
     String name = call.getOperator().getName().toLowerCase(Locale.ROOT);
     List<SqlNode> args = call.getOperandList();
     if (Syntax.slotType(call.getOperator().getName()).isPresent()) {
       return builtin(call.getOperator().getName(), call, args);
     }
-    if (name.equals("row_number")) {
-      return SqlStdOperatorTable.ROW_NUMBER.createCall(call.getParserPosition(), args);
+    if (name.equals(Shape.TRY_CAST)) {
+      SqlCall cast = call.operand(0);
+      return builtin(Syntax.TRY_PREFIX + cast.getOperator().getName(), call, cast.getOperandList());
+    } else if (name.equals(Shape.INTERVAL)) {
+      return builtin(name, call, args);
+    } else if (call.getFunctionQuantifier() != null) {
+      throw new Misuse(call, "DISTINCT needs an aggregate, and " + name + " is none", "");
     }
-    boolean star = args.size() == 1 && args.get(0) instanceof SqlIdentifier id && id.isStar();
-    if (name.equals("count") && (star || args.isEmpty())) {
-      return builtin("count_star", call, List.of());
-    }
-    if (!Functions.names().contains(name) && !Aggregates.names().contains(name)) {
+    if (!Functions.names().contains(name)) {
       Set<String> names = new TreeSet<>(Functions.names());
       names.addAll(Aggregates.names());
       throw new Misuse(
           call, "Unknown function " + call.getOperator().getName(), Suggestions.near(name, names));
     }
-    return builtins
-        .operator(name)
-        .createCall(call.getFunctionQuantifier(), call.getParserPosition(), args);
+    return builtin(name, call, args);
   }
 
   private SqlNode cases(SqlCase call) {

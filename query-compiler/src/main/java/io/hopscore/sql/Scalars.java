@@ -1,186 +1,119 @@
 package io.hopscore.sql;
 
+import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
-import io.hopscore.plan.Atom;
-import io.hopscore.plan.Correlation;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Exprs;
+import io.hopscore.plan.Functions;
 import io.hopscore.plan.JoinGraph;
-import io.hopscore.plan.Plan;
-import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
-import org.apache.calcite.rel.core.CorrelationId;
-import org.apache.calcite.rex.RexCall;
-import org.apache.calcite.rex.RexCorrelVariable;
-import org.apache.calcite.rex.RexFieldAccess;
-import org.apache.calcite.rex.RexInputRef;
-import org.apache.calcite.rex.RexLiteral;
-import org.apache.calcite.rex.RexNode;
-import org.apache.calcite.rex.RexOver;
-import org.apache.calcite.rex.RexShuttle;
-import org.apache.calcite.rex.RexSubQuery;
+import java.util.regex.Pattern;
+import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlCharStringLiteral;
+import org.apache.calcite.sql.SqlDataTypeSpec;
 import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlLiteral;
+import org.apache.calcite.sql.SqlNode;
+import org.jspecify.annotations.Nullable;
 
-/** Turns Calcite's expressions into hopscore's, and their subqueries into atoms. */
-final class Scalars {
-  private final Translator translator;
-  // A column of an enclosing query is a parameter, until the query that owns it binds it.
-  private final Map<OuterColumn, Expr.Param> outerColumns = new HashMap<>();
-  private int slots;
+/** Turns a validated expression into hopscore's. Its subqueries are joined to the scope's graph. */
+record Scalars(Translator translator, Scope scope) {
+  // The slots of integers and decimals, and casts to those.
+  private static final Pattern EXACT =
+      Pattern.compile("\\$(INTEGER|DOUBLE\\.|cast (\\w*INT|DECIMAL|NUMERIC).*)");
 
-  private record OuterColumn(CorrelationId row, int column) {}
-
-  Scalars(Translator translator, int slots) {
-    this.translator = translator;
-    this.slots = slots;
+  List<Expr> of(List<SqlNode> nodes) {
+    return nodes.stream().map(this::of).toList();
   }
 
-  JoinGraph project(JoinGraph input, List<? extends RexNode> projects) {
-    List<RexOver> windows = new ArrayList<>();
-    List<RexNode> plain =
-        new RexShuttle() {
-          @Override
-          public RexNode visitOver(RexOver over) {
-            if (!windows.contains(over)) {
-              windows.add(over);
-            }
-            return new RexInputRef(input.columns().size() + windows.indexOf(over), over.getType());
-          }
-        }.apply(List.<RexNode>copyOf(projects));
-    JoinGraph graph = input;
-    for (RexOver window : windows) {
-      graph = numbered(graph, window);
-    }
-    List<Expr> columns = graph.columns();
-    return graph.project(plain.stream().map(project -> scalar(project, columns)).toList());
-  }
-
-  /** The graph with a window function's value as one more column. */
-  private JoinGraph numbered(JoinGraph graph, RexOver over) {
-    if (over.getKind() != SqlKind.ROW_NUMBER) {
-      throw Translator.unsupported("A window function other than ROW_NUMBER");
-    }
-    int width = graph.columns().size();
-    List<Expr> columns = new ArrayList<>(graph.columns());
-    Function<RexNode, Integer> column =
-        node -> {
-          Expr value = scalar(node, graph.columns());
-          if (!columns.contains(value)) {
-            columns.add(value);
-          }
-          return columns.indexOf(value);
-        };
-    List<Integer> partition = over.getWindow().partitionKeys.stream().map(column).toList();
-    List<Plan.SortKey> keys =
-        over.getWindow().orderKeys.stream()
-            .map(
-                key ->
-                    new Plan.SortKey(
-                        column.apply(key.left),
-                        key.getDirection().isDescending(),
-                        key.right.contains(SqlKind.NULLS_FIRST)))
-            .toList();
-    JoinGraph numbered =
-        new JoinGraph(new Plan.Numbered(graph.project(columns).close(), partition, keys, null));
-    return numbered.project(
-        JoinGraph.concat(
-            numbered.columns().subList(0, width), List.of(numbered.columns().get(columns.size()))));
-  }
-
-  /**
-   * Applies a condition; {@code rows} are the names under which subqueries know the graph's row.
-   */
-  JoinGraph filter(JoinGraph graph, RexNode condition, Set<CorrelationId> rows) {
-    for (RexNode term : org.apache.calcite.plan.RelOptUtil.conjunctions(condition)) {
-      boolean negated = term.getKind() == SqlKind.NOT;
-      RexNode test = negated ? ((RexCall) term).getOperands().get(0) : term;
-      if (test instanceof RexSubQuery query
-          && (query.isA(SqlKind.EXISTS) || (query.isA(SqlKind.IN) && !negated))) {
-        semijoin(graph, query, negated ? Atom.Role.ANTI : Atom.Role.SEMI, rows);
-      } else {
-        graph.filter(scalar(term, graph.columns()));
+  Expr of(SqlNode node) {
+    try {
+      Expr column = scope.find(node);
+      if (column != null) {
+        return column;
+      } else if (node instanceof SqlCall call) {
+        return call(call);
+      } else if (node instanceof SqlLiteral literal && !(literal instanceof SqlCharStringLiteral)) {
+        return literal.getValue() instanceof Boolean truth
+            ? (truth ? Exprs.TRUE : Exprs.FALSE)
+            : Exprs.nullOf(Type.INTEGER);
       }
-    }
-    return graph;
-  }
-
-  private void semijoin(
-      JoinGraph graph, RexSubQuery query, Atom.Role role, Set<CorrelationId> rows) {
-    JoinGraph inner = translator.graph(query.rel);
-    Map<Expr, Expr> outer = new HashMap<>();
-    outerColumns.forEach(
-        (column, param) -> {
-          if (rows.contains(column.row)) {
-            outer.put(param, graph.columns().get(column.column));
-          }
-        });
-    List<Expr> values =
-        query.getOperands().stream().map(operand -> scalar(operand, graph.columns())).toList();
-    if (!new Correlation(outer).semijoin(graph, inner, values, role)) {
-      throw Translator.unsupported(
-          "A subquery that uses the outer row anywhere but in its own WHERE");
+      throw new Misuse(
+          node, "The column " + node + " is not grouped, or cannot be seen from here", "");
+    } catch (HopscoreException e) {
+      throw new Misuse(node, String.valueOf(e.getMessage()), "");
     }
   }
 
-  private Expr scalar(RexNode node, List<Expr> columns) {
-    if (node instanceof RexInputRef input) {
-      return columns.get(input.getIndex());
-    } else if (node instanceof RexLiteral literal) {
-      return literal(literal);
-    } else if (node instanceof RexFieldAccess access
-        && access.getReferenceExpr() instanceof RexCorrelVariable row) {
-      return outerColumns.computeIfAbsent(
-          new OuterColumn(row.id, access.getField().getIndex()),
-          key -> new Expr.Param(slots++, SqlTypes.of(node.getType())));
-    } else if (node instanceof RexSubQuery
-        || node instanceof RexOver
-        || !(node instanceof RexCall)) {
-      throw Translator.unsupported(
-          node instanceof RexOver
-              ? "A window function in this position"
-              : "A subquery in this position");
+  /** Keeps the rows for which a condition is true. */
+  void filter(@Nullable SqlNode condition) {
+    if (condition instanceof SqlCall and
+        && and.getKind() == SqlKind.AND
+        && scope.find(and) == null) {
+      and.getOperandList().forEach(this::filter);
+    } else if (condition != null
+        && (scope.find(condition) != null || !new Quantifiers(this).filter(condition))) {
+      scope.graph().filter(Exprs.cast(of(condition), Type.BOOLEAN));
     }
-    RexCall call = (RexCall) node;
+  }
+
+  JoinGraph subquery(SqlNode query) {
+    return translator.query(query, scope);
+  }
+
+  private Expr call(SqlCall call) {
     String name = call.getOperator().getName();
     Optional<Type> slot = Syntax.slotType(name);
     if (slot.isPresent()) {
-      return new Expr.Param(RexLiteral.intValue(call.getOperands().get(0)), slot.get());
-    }
-    List<Expr> args = call.getOperands().stream().map(operand -> scalar(operand, columns)).toList();
-    if (Builtins.isBuiltin(call.getOperator())) {
-      return Syntax.call(name, args);
+      return new Expr.Param(call.<SqlLiteral>operand(0).intValue(true), slot.get());
+    } else if (call.getOperator().equals(Builtins.OUTER)) {
+      return of(call.<SqlNode>operand(0));
+    } else if (translator.builtins().invocation(call) != null) {
+      throw new Misuse(call, "An aggregate or window function cannot stand here", "");
+    } else if (Builtins.isBuiltin(call.getOperator())) {
+      return builtin(name, call);
     }
     return switch (call.getKind()) {
-      case AND -> Exprs.and(args);
-      case OR -> Exprs.or(args);
-      case NOT -> Exprs.not(args.get(0));
-      case IS_NULL -> Exprs.isNull(args.get(0));
-      case IS_NOT_NULL -> Exprs.not(Exprs.isNull(args.get(0)));
-      case CAST -> Exprs.cast(args.get(0), SqlTypes.of(call.getType()));
-      case CASE -> Syntax.call("$case", args);
-      case EQUALS, COALESCE, IS_TRUE, IS_NOT_DISTINCT_FROM ->
-          Syntax.call(name.toLowerCase(Locale.ROOT), args);
-      default -> throw Translator.unsupported(name);
+      case AS -> of(call.<SqlNode>operand(0));
+      case AND -> Exprs.and(of(call.getOperandList()));
+      case NOT -> Exprs.not(of(call.<SqlNode>operand(0)));
+      case IS_NULL -> Exprs.isNull(of(call.<SqlNode>operand(0)));
+      case IS_NOT_NULL -> Exprs.not(Exprs.isNull(of(call.<SqlNode>operand(0))));
+      // Only Calcite's own casts are left, which make the arms of a union agree.
+      case CAST ->
+          Exprs.cast(
+              of(call.<SqlNode>operand(0)),
+              SqlTypes.of(call.<SqlDataTypeSpec>operand(1).deriveType(translator.validator())));
+      case SCALAR_QUERY -> scope.correlation().value(subquery(call.operand(0)));
+      case EXISTS, IN, NOT_IN, SOME, ALL -> new Quantifiers(this).value(call);
+      default -> throw Misuse.unsupported(call, name);
     };
   }
 
-  private static Expr literal(RexLiteral literal) {
-    Type type = SqlTypes.of(literal.getType());
-    if (literal.isNull()) {
-      return Exprs.nullOf(type);
+  /**
+   * DuckDB reads 2.5 as a decimal, and rounds halves of those away from zero where doubles go to
+   * even.
+   */
+  private Expr builtin(String name, SqlCall call) {
+    List<Expr> args = of(call.getOperandList());
+    boolean decimal =
+        name.contains(Syntax.CAST_PREFIX)
+            && args.get(0).type() == Type.DOUBLE
+            && isExact(call.operand(0))
+            && Syntax.call(name, args).type() == Type.INTEGER;
+    return Syntax.call(name, decimal ? List.of(Functions.call("round", args.get(0))) : args);
+  }
+
+  private boolean isExact(SqlNode node) {
+    Expr column = scope.find(node);
+    if (column != null || !(node instanceof SqlCall call)) {
+      return column != null && column.type() == Type.INTEGER;
     }
-    return switch (type) {
-      case BOOLEAN -> RexLiteral.booleanValue(literal) ? Exprs.TRUE : Exprs.FALSE;
-      case INTEGER -> new Expr.Literal(type, literal.getValueAs(Long.class));
-      case DOUBLE -> new Expr.Literal(type, literal.getValueAs(Double.class));
-      case TEXT -> new Expr.Literal(type, literal.getValueAs(String.class));
-      case DATE, TIMESTAMP, TIMESTAMP_NS -> throw Translator.unsupported("The literal " + literal);
-    };
+    String name = call.getOperator().getName();
+    return EXACT.matcher(name).matches()
+        || (Set.of("+", "-", "*", "%", "abs", "coalesce").contains(name)
+            && call.getOperandList().stream().allMatch(this::isExact));
   }
 }

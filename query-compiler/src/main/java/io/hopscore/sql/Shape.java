@@ -1,16 +1,22 @@
 package io.hopscore.sql;
 
+import static java.util.stream.Collectors.joining;
+
 import io.hopscore.core.Type;
+import io.hopscore.plan.Plan;
 import io.hopscore.runtime.Times;
 import io.hopscore.sql.Token.Kind;
+import io.hopscore.store.View;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -23,6 +29,8 @@ import org.jspecify.annotations.Nullable;
  */
 final class Shape {
   static final String SLOT_PREFIX = "$";
+  static final String INTERVAL = "$interval";
+  static final String TRY_CAST = "$try";
 
   private static final Set<String> CLAUSES =
       Set.of(
@@ -42,21 +50,28 @@ final class Shape {
   private static final Set<String> OPERAND_ENDS = Set.of(")", "END", "NULL", "TRUE", "FALSE");
   private static final int DEEPEST_NESTING = 200;
 
-  private final Tokens tokens;
-  private final Arguments arguments;
   private final StringBuilder text = new StringBuilder();
   private final IntArrayList tokenOfLine = new IntArrayList();
   private final Map<Constant, Integer> slots = new LinkedHashMap<>();
   // For each open parenthesis, the word before it, or the latest clause inside it.
-  private final Deque<String> contexts = new ArrayDeque<>(List.of(""));
+  private final Deque<String> contexts = new ArrayDeque<>();
+  // The text being read, which is a view's or the statement's own.
+  private Tokens tokens;
+  private Arguments arguments;
   private int at;
 
-  Shape(Tokens tokens, int first, List<@Nullable Object> parameters) {
-    this.tokens = tokens;
-    this.arguments = new Arguments(tokens, parameters);
-    for (at = first; at < tokens.size(); at++) {
-      rewrite(tokens.get(at));
-    }
+  Shape(Tokens statement, int first, List<@Nullable Object> parameters, Map<String, View> views) {
+    tokens = statement;
+    arguments = new Arguments(statement, parameters);
+    Arguments own = arguments;
+    Collection<Views.Use> uses = Views.usedBy(statement, first, views);
+    uses.forEach(this::declare);
+    tokens = statement;
+    arguments = own;
+    at = first;
+    emit(uses.isEmpty() ? "" : "(");
+    rewriteFrom(first);
+    text.append(uses.isEmpty() ? "" : ")");
   }
 
   String text() {
@@ -73,6 +88,29 @@ final class Shape {
     return line < 1 || line > tokenOfLine.size() ? tokens.size() : tokenOfLine.getInt(line - 1);
   }
 
+  private void declare(Views.Use use) {
+    int firstLine = tokenOfLine.size();
+    String columns = use.view().columns().stream().map(Shape::quoted).collect(joining(", "));
+    emit(
+        (firstLine == 0 ? "WITH " : ", ")
+            + quoted(use.view().name())
+            + (columns.isEmpty() ? "" : "(" + columns + ")")
+            + " AS (");
+    tokens = new Tokens(use.view().sql());
+    arguments = new Arguments(tokens, List.of());
+    rewriteFrom(0);
+    emit(")");
+    tokenOfLine.subList(firstLine, tokenOfLine.size()).replaceAll(position -> use.position());
+  }
+
+  private void rewriteFrom(int first) {
+    contexts.clear();
+    contexts.push("");
+    for (at = first; at < tokens.size(); at++) {
+      rewrite(tokens.get(at));
+    }
+  }
+
   private void rewrite(Token token) {
     if (token.kind() == Kind.WORD) {
       word(token);
@@ -87,47 +125,76 @@ final class Shape {
 
   private void word(Token token) {
     Token before = tokens.get(at - 1);
-    Token after = tokens.get(at + 1);
-    if (before.is("::") || (before.is("AS") && contexts.element().equals("CAST"))) {
+    if (before.is("::")) {
+      // Calcite's :: binds more loosely than arithmetic, and a subscript binds as tightly as it
+      // should.
+      emit("['" + typeName().replace("'", "''") + "']");
+    } else if (before.is("AS") && contexts.element().endsWith("CAST")) {
       name(typeName());
-    } else if ((token.is("DATE") || token.is("TIMESTAMP") || token.is("TIMESTAMPTZ"))
-        && after.kind() == Kind.TEXT) {
-      emit("CAST(" + slot(Constant.text(after.text())) + " AS \"" + token.keyword() + "\")");
-      at++;
-    } else if (token.is("ALL") && before.is("BY")) {
-      name(Names.ALL);
+
+    } else if (!before.is(".") && (!before.is("AS") || tokens.get(at + 1).is("(")) && respell()) {
+      return;
+
     } else if (Keywords.isKeyword(tokens, at)) {
-      if (CLAUSES.contains(token.keyword())) {
+      if (token.is("WHERE") && contexts.element().equals("SELECT")) {
+        emit("FROM (VALUES (0))");
+      }
+      if (CLAUSES.contains(token.keyword()) && !before.is("DISTINCT")) {
         String context = contexts.pop();
-        contexts.push(context.equals("OVER") ? context : token.keyword());
+        contexts.push(
+            context.equals("OVER") || context.equals("WITHIN") ? context : token.keyword());
       }
       if (!(token.is("IN") && list())) {
         emit(token.keyword());
       }
-    } else if (Keywords.UNSUPPORTED.contains(token.keyword())
-        && !before.is(".")
-        && !before.is("AS")) {
-      throw tokens.error(token, token.keyword() + " is not supported");
+
     } else {
       name(token.text());
     }
   }
 
+  /** Writes the syntax that Calcite lacks, or would give its own meaning, as syntax that it has. */
+  private boolean respell() {
+    Optional<Respelling> found = Respelling.of(tokens, at, contexts.element(), this::slot);
+    found.ifPresent(
+        respelling -> {
+          emit(respelling.text());
+          at += respelling.tokens() - 1;
+          if (respelling.closes()) {
+            contexts.pop();
+          }
+          if (!respelling.opens().isEmpty()) {
+            contexts.push(respelling.opens());
+          }
+        });
+    return found.isPresent();
+  }
+
   private void symbol(Token token) {
     if (token.is("(")) {
       String before = tokens.get(at - 1).keyword();
-      contexts.push(CLAUSES.contains(before) ? "" : before);
-    } else if (token.is(")") && contexts.size() > 1) {
-      contexts.pop();
+      contexts.push(
+          tokens.get(at - 2).is("WITHIN") ? "WITHIN" : CLAUSES.contains(before) ? "" : before);
+    } else if (token.is(")") && contexts.size() > 1 && contexts.pop().equals("TRY_CAST")) {
+      emit(")");
     }
     if (contexts.size() > DEEPEST_NESTING) {
       throw tokens.error(token, "Parentheses are nested more than " + DEEPEST_NESTING + " deep");
+    } else if (token.is("::") && tokens.get(at + 1).kind() != Kind.WORD) {
+      throw tokens.error(token, "Expected a type after ::");
     } else if (token.is(";")) {
       throw tokens.error(token, "Send one statement at a time: another follows this semicolon");
-    } else if (token.is("//") || token.is("**") || token.is("^")) {
-      throw tokens.error(token, "The operator " + token.text() + " is not supported");
+    } else if (token.is("**") || token.is("^") || token.is("[")) {
+      throw tokens.error(
+          token,
+          token.is("[")
+              ? "A list is not supported"
+              : "The operator " + token.text() + " is not supported. Use pow");
     }
-    emit(token.is("==") ? "=" : token.text());
+    if (token.is("::")) {
+      return;
+    }
+    emit(token.is("==") ? "=" : token.is("//") ? "% " + Rewriter.MARK + " %" : token.text());
   }
 
   private void value() {
@@ -136,7 +203,7 @@ final class Shape {
     at += isSign(at) ? 1 : 0;
     Token after = tokens.get(at + 1);
     if (constant == null) {
-      emit("NULL");
+      emit(before.is("LIMIT") ? Long.toString(Plan.Sort.ALL) : before.is("OFFSET") ? "0" : "NULL");
     } else if (Keywords.takesCount(before, after) || isOrdinal(before, after)) {
       if (!(constant.value() instanceof Long count)
           || count < 0
@@ -204,7 +271,7 @@ final class Shape {
     if (items.contains(null)) {
       written.add("NULL");
     }
-    emit("IN (" + (items.isEmpty() ? Rewriter.NO_ITEMS : String.join(", ", written)) + ")");
+    emit("IN (" + (items.isEmpty() ? Rewriter.MARK : String.join(", ", written)) + ")");
     at = next;
     return true;
   }
@@ -230,18 +297,12 @@ final class Shape {
         && (before.kind() == Kind.SYMBOL || Keywords.isKeyword(tokens, position - 1));
   }
 
-  /** Reads a type such as {@code DOUBLE PRECISION} or {@code DECIMAL(10, 2)} as one name. */
   private String typeName() {
-    StringBuilder name = new StringBuilder(tokens.get(at).keyword());
-    if (tokens.get(at + 1).is("PRECISION") || tokens.get(at + 1).is("VARYING")) {
-      at++;
-    }
-    if (tokens.get(at + 1).is("(")) {
-      do {
-        name.append(tokens.get(++at).text());
-      } while (at < tokens.size() && !tokens.get(at).is(")"));
-    }
-    return name.toString();
+    Words words = new Words(tokens);
+    words.skipTo(at);
+    String type = words.type();
+    at = words.position() - 1;
+    return type;
   }
 
   private String slot(Constant constant) {
@@ -249,6 +310,7 @@ final class Shape {
     return '"'
         + SLOT_PREFIX
         + constant.type()
+        + (constant.isDecimal() ? "." : "")
         + (constant.value() instanceof List ? "[]\"(" : "\"(")
         + slot
         + ')';
@@ -261,11 +323,15 @@ final class Shape {
     if (name.startsWith(SLOT_PREFIX) && tokens.get(at + 1).is("(")) {
       throw tokens.error(tokens.get(at), "Unknown function " + name);
     }
-    emit('"' + name.replace("\"", "\"\"") + '"');
+    emit(quoted(name));
+  }
+
+  static String quoted(String name) {
+    return '"' + name.replace("\"", "\"\"") + '"';
   }
 
   private void emit(String piece) {
-    text.append(text.length() == 0 ? "" : "\n").append(piece);
+    text.append(tokenOfLine.isEmpty() ? "" : "\n").append(piece);
     tokenOfLine.add(at);
   }
 }

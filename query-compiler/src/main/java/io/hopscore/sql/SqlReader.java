@@ -1,119 +1,160 @@
 package io.hopscore.sql;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
+import io.hopscore.core.HopscoreException;
 import io.hopscore.core.HopscoreException.Code;
-import io.hopscore.runtime.Parameters;
+import io.hopscore.sql.Statement.IfExists;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
-import java.util.ArrayList;
+import io.hopscore.store.View;
 import java.util.List;
-import java.util.concurrent.atomic.AtomicLong;
-import org.apache.arrow.vector.types.pojo.Field;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Reads statements. A query whose shape has been seen is neither parsed nor validated again. */
+/** Reads statements. */
 public final class SqlReader {
   private static final List<String> FIRST_WORDS =
-      List.of("SELECT", "WITH", "VALUES", "EXPLAIN", "SHOW", "DESCRIBE", "DROP");
-  private static final long CACHED_CHARACTERS = 4 << 20;
+      List.of("SELECT", "WITH", "VALUES", "EXPLAIN", "SHOW", "DESCRIBE", "CREATE", "DROP");
 
-  private record Key(String shape, Object catalog) {}
-
-  private final Cache<Key, Calcite.Planned> plans =
-      Caffeine.newBuilder()
-          .maximumWeight(CACHED_CHARACTERS)
-          .<Key, Calcite.Planned>weigher((key, planned) -> 1000 + key.shape.length())
-          .executor(Runnable::run)
-          .build();
-  private final AtomicLong plansMade = new AtomicLong();
+  private final Queries queries = new Queries();
 
   public Statement read(String sql, List<@Nullable Object> parameters, Catalog catalog) {
-    Tokens tokens = new Tokens(sql);
-    Token first = tokens.get(0);
-    return switch (first.keyword()) {
-      case "EXPLAIN" -> new Statement.Explain(query(tokens, 1, parameters, catalog));
-      case "SHOW" -> {
-        expect(tokens, 1, "TABLES");
-        expectEnd(tokens, 2);
-        yield new Statement.ShowTables();
-      }
-      case "DESCRIBE", "DESC" -> new Statement.Describe(table(tokens, 1, catalog));
-      case "DROP" -> drop(tokens, catalog);
-      default -> query(tokens, 0, parameters, catalog);
-    };
+    return new Reading(new Words(new Tokens(sql)), parameters, catalog, queries).statement();
   }
 
   /** The number of times that a query has missed the cache. */
   public long plansMade() {
-    return plansMade.get();
+    return queries.plansMade();
   }
 
-  private Statement.Query query(
-      Tokens tokens, int first, List<@Nullable Object> parameters, Catalog catalog) {
-    Token word = tokens.get(first);
-    if (!word.is("SELECT") && !word.is("WITH") && !word.is("VALUES") && !word.is("(")) {
-      throw tokens.error(
-          Code.INVALID_ARGUMENT,
-          word,
-          "Expected a statement, and found " + tokens.quote(word),
-          Suggestions.nearOrAll(word.text(), FIRST_WORDS, "statements"));
+  private record Reading(
+      Words words, List<@Nullable Object> parameters, Catalog catalog, Queries queries) {
+    Statement statement() {
+      if (words.take("EXPLAIN")) {
+        boolean measures = words.take("ANALYZE");
+        return new Statement.Explain(query(), measures);
+      } else if (words.take("SHOW")) {
+        words.expect("TABLES");
+        words.expectEnd();
+        return new Statement.ShowTables();
+      } else if (words.take("DESCRIBE") || words.take("DESC")) {
+        return describe();
+      } else if (words.take("CREATE")) {
+        return create();
+      }
+      return words.take("DROP") ? drop() : query();
     }
-    Shape shape = new Shape(tokens, first, parameters);
-    Key key = new Key(shape.text(), catalog.version());
-    Calcite.Planned planned = plans.getIfPresent(key);
-    if (planned == null) {
-      plansMade.incrementAndGet();
-      planned = Calcite.plan(tokens, shape, catalog);
-      plans.put(key, planned);
+
+    private Statement.Query query() {
+      Token word = words.peek();
+      if (!startsQuery()) {
+        throw words
+            .tokens()
+            .error(
+                Code.INVALID_ARGUMENT,
+                word,
+                "Expected a statement, and found " + words.tokens().quote(word),
+                Suggestions.nearOrAll(word.text(), FIRST_WORDS, "statements"));
+      }
+      return queries.plan(words.tokens(), words.position(), parameters, catalog, catalog.views());
     }
-    List<Constant> constants = shape.constants();
-    List<@Nullable Object> values = new ArrayList<>();
-    constants.forEach(constant -> values.add(constant.value()));
-    List<Field> fields = new ArrayList<>();
-    for (String name : planned.names()) {
-      fields.add(
-          Field.nullable(ColumnNames.fill(name, constants), planned.types().get(fields.size())));
+
+    private boolean startsQuery() {
+      return Set.of("SELECT", "WITH", "VALUES", "(").contains(words.peek().keyword());
     }
-    return new Statement.Query(planned.plan(), new Parameters(values), new Schema(fields));
-  }
 
-  private static Statement drop(Tokens tokens, Catalog catalog) {
-    expect(tokens, 1, "TABLE");
-    boolean ifExists = tokens.get(2).is("IF") && tokens.get(3).is("EXISTS");
-    return new Statement.Drop(
-        ifExists ? lastName(tokens, 4) : table(tokens, 2, catalog).name(), ifExists);
-  }
-
-  private static Table table(Tokens tokens, int position, Catalog catalog) {
-    String name = lastName(tokens, position);
-    return catalog
-        .table(name)
-        .orElseThrow(() -> Mistakes.unknownTable(tokens, tokens.get(position), name, catalog));
-  }
-
-  private static String lastName(Tokens tokens, int position) {
-    Token name = tokens.get(position);
-    if (!name.isName()) {
-      throw tokens.error(name, "Expected a table's name, and found " + tokens.quote(name));
+    private Statement describe() {
+      if (startsQuery()) {
+        return new Statement.DescribeQuery(query().schema());
+      }
+      Token name = words.name();
+      words.expectEnd();
+      return catalog.views().containsKey(name.text())
+          ? new Statement.DescribeQuery(all(name.text(), catalog.views()))
+          : new Statement.Describe(table(name));
     }
-    expectEnd(tokens, position + 1);
-    return name.text();
-  }
 
-  private static void expect(Tokens tokens, int position, String word) {
-    Token token = tokens.get(position);
-    if (!token.is(word)) {
-      throw tokens.error(token, "Expected " + word + ", and found " + tokens.quote(token));
+    private Statement create() {
+      boolean replaces = words.take("OR", "REPLACE");
+      boolean isView = isView();
+      IfExists ifExists =
+          replaces
+              ? IfExists.REPLACE
+              : words.take("IF", "NOT", "EXISTS") ? IfExists.KEEP : IfExists.FAIL;
+      String name = words.name().text();
+      if (isView) {
+        return new Statement.CreateView(view(name), ifExists);
+      }
+      TableDefinition definition = new TableDefinition(words);
+      Statement.Query rows = words.take("AS") ? query() : null;
+      if (rows == null) {
+        words.expectEnd();
+      }
+      Schema schema = definition.schema(rows == null ? null : rows.schema());
+      return new Statement.CreateTable(
+          name, ifExists, schema, definition.constraints(schema), rows);
     }
-  }
 
-  private static void expectEnd(Tokens tokens, int position) {
-    Token token = tokens.get(position);
-    if (token.kind() != Token.Kind.END) {
-      throw tokens.error(
-          token, "Expected the end of the statement, and found " + tokens.quote(token));
+    private View view(String name) {
+      List<String> columns =
+          words.peek().is("(") ? words.names().stream().map(Token::text).toList() : List.of();
+      words.expect("AS");
+      if (!parameters.isEmpty()) {
+        throw HopscoreException.invalid("A view cannot have parameters.");
+      }
+      // Once as it was written, to place its mistakes, and once as it will be used.
+      query();
+      View view = new View(name, columns, words.tokens().from(words.position()));
+      Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+      views.putAll(catalog.views());
+      views.put(name, view);
+      try {
+        all(name, views);
+      } catch (HopscoreException e) {
+        throw HopscoreException.invalid(
+            "The view " + name + " must not use itself, and must name all of its columns or none.");
+      }
+      return view;
+    }
+
+    private Schema all(String view, Map<String, View> views) {
+      return queries
+          .plan(new Tokens("SELECT * FROM " + Shape.quoted(view)), 0, List.of(), catalog, views)
+          .schema();
+    }
+
+    private Statement drop() {
+      boolean isView = isView();
+      boolean ifExists = words.take("IF", "EXISTS");
+      Token name = words.name();
+      words.expectEnd();
+      if (isView
+          ? catalog.table(name.text()).isPresent()
+          : catalog.views().containsKey(name.text())) {
+        throw words
+            .tokens()
+            .error(
+                name,
+                name.text()
+                    + (isView ? " is a table. Use DROP TABLE" : " is a view. Use DROP VIEW"));
+      }
+      return new Statement.Drop(
+          isView || ifExists ? name.text() : table(name).name(), isView, ifExists);
+    }
+
+    private boolean isView() {
+      if (!words.peek().is("VIEW") && !words.peek().is("TABLE")) {
+        throw words.unexpected("TABLE or VIEW");
+      }
+      return words.name().is("VIEW");
+    }
+
+    private Table table(Token name) {
+      return catalog
+          .table(name.text())
+          .orElseThrow(() -> Mistakes.unknownTable(words.tokens(), name, name.text(), catalog));
     }
   }
 }

@@ -1,7 +1,11 @@
 package io.hopscore.sql;
 
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
+import java.util.Optional;
+import org.apache.arrow.vector.types.FloatingPointPrecision;
+import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.calcite.rel.type.RelDataType;
 import org.apache.calcite.rel.type.RelDataTypeFactory;
 import org.apache.calcite.rel.type.RelDataTypeSystemImpl;
@@ -30,6 +34,28 @@ final class SqlTypes extends RelDataTypeSystemImpl {
           case TIMESTAMP_NS -> factory.createSqlType(SqlTypeName.TIMESTAMP, NANOS);
         };
     return factory.createTypeWithNullability(plain, true);
+  }
+
+  /** The type that SQL calls by a name, as {@link Words#type} spells it. */
+  static Optional<ArrowType> named(String name) {
+    return Optional.ofNullable(
+        switch (name.replaceFirst("^(VARCHAR|CHAR|CHARACTER)\\(\\d+\\)$", "TEXT")) {
+          case "BOOLEAN", "BOOL" -> ArrowTypes.of(Type.BOOLEAN);
+          case "TINYINT", "INT1" -> new ArrowType.Int(Byte.SIZE, true);
+          case "SMALLINT", "INT2", "INT16" -> new ArrowType.Int(Short.SIZE, true);
+          case "INTEGER", "INT", "INT4", "INT32" -> new ArrowType.Int(Integer.SIZE, true);
+          case "BIGINT", "INT8", "INT64", "LONG", "HUGEINT" -> ArrowTypes.of(Type.INTEGER);
+          case "FLOAT", "REAL", "FLOAT4" ->
+              new ArrowType.FloatingPoint(FloatingPointPrecision.SINGLE);
+          case "DOUBLE", "FLOAT8" -> ArrowTypes.of(Type.DOUBLE);
+          case "TEXT", "VARCHAR", "STRING", "CHAR", "CHARACTER" -> ArrowTypes.of(Type.TEXT);
+          case "DATE" -> ArrowTypes.of(Type.DATE);
+          case "TIMESTAMP", "DATETIME" -> ArrowTypes.of(Type.TIMESTAMP);
+          case "TIMESTAMPTZ" ->
+              new ArrowType.Timestamp(org.apache.arrow.vector.types.TimeUnit.MICROSECOND, "UTC");
+          case "TIMESTAMP_NS" -> ArrowTypes.of(Type.TIMESTAMP_NS);
+          default -> null;
+        });
   }
 
   /** A bare NULL is an integer. */

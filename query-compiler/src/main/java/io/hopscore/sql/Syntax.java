@@ -1,21 +1,32 @@
 package io.hopscore.sql;
 
+import static java.util.stream.Collectors.joining;
+
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Exprs;
 import io.hopscore.plan.Functions;
+import io.hopscore.plan.Operator;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.FloatingPointPrecision;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
 
 /** Gives the meaning of SQL's operators and casts, which {@link Rewriter} has turned into calls. */
 final class Syntax {
   static final String CAST_PREFIX = "$cast ";
+  static final String TRY_PREFIX = "$try ";
 
-  private static final Pattern SLOT = Pattern.compile("\\$([A-Z_]+)(\\[])?");
+  private static final Pattern SLOT =
+      Pattern.compile(
+          Stream.of(Type.values()).map(Type::name).collect(joining("|", "\\$(", ")\\.?(\\[])?")));
   private static final Pattern DECIMAL =
       Pattern.compile("(?:DECIMAL|NUMERIC)(?:\\((\\d\\d?)(?:,(\\d\\d?))?\\))?");
   private static final long DEFAULT_DECIMAL_DIGITS = 18;
@@ -30,12 +41,16 @@ final class Syntax {
   }
 
   static Type typeOf(String name, List<Expr> args) {
-    return slotType(name).orElseGet(() -> call(name, args).type());
+    return name.equals(Shape.INTERVAL)
+        ? Type.INTEGER
+        : slotType(name).orElseGet(() -> call(name, args).type());
   }
 
   static Expr call(String name, List<Expr> args) {
     if (name.startsWith(CAST_PREFIX)) {
       return cast(args.get(0), name.substring(CAST_PREFIX.length()));
+    } else if (name.startsWith(TRY_PREFIX)) {
+      return tryCast(args.get(0), name.substring(TRY_PREFIX.length() + CAST_PREFIX.length()));
     }
     return switch (name) {
       case "=" -> Exprs.equal(args.get(0), args.get(1));
@@ -56,6 +71,9 @@ final class Syntax {
               List.of(
                   call(">=", args.subList(0, 2)), call("<=", List.of(args.get(0), args.get(2)))));
       case "$case" -> cases(args);
+      case Shape.INTERVAL ->
+          throw HopscoreException.invalid(
+              "An INTERVAL can only be added to, or taken from, a date or timestamp");
       case "$or" -> Exprs.or(args);
       default -> Functions.call(name, args);
     };
@@ -91,28 +109,56 @@ final class Syntax {
           new Expr.Literal(Type.INTEGER, digits),
           new Expr.Literal(Type.INTEGER, scale));
     }
-    return switch (type.replaceFirst("^(VARCHAR|CHAR|CHARACTER)\\(\\d+\\)$", "TEXT")) {
-      case "BOOLEAN", "BOOL" -> Exprs.cast(value, Type.BOOLEAN);
-      case "TINYINT", "INT1" -> narrow(value, Byte.SIZE);
-      case "SMALLINT", "INT2", "INT16" -> narrow(value, Short.SIZE);
-      case "INTEGER", "INT", "INT4", "INT32" -> narrow(value, Integer.SIZE);
-      case "BIGINT", "INT8", "INT64", "LONG", "HUGEINT" -> Exprs.cast(value, Type.INTEGER);
-      case "FLOAT", "REAL", "FLOAT4" -> Functions.call("$float", Exprs.cast(value, Type.DOUBLE));
-      case "DOUBLE", "FLOAT8" -> Exprs.cast(value, Type.DOUBLE);
-      case "TEXT", "VARCHAR", "STRING", "CHAR", "CHARACTER" -> Exprs.cast(value, Type.TEXT);
-      case "DATE" -> Exprs.cast(value, Type.DATE);
-      case "TIMESTAMP", "DATETIME" -> Exprs.cast(value, Type.TIMESTAMP);
-      case "TIMESTAMPTZ" ->
-          value.type() == Type.TEXT
-              ? Functions.call("$zoned", value)
-              : Exprs.cast(value, Type.TIMESTAMP);
-      case "TIMESTAMP_NS" -> Exprs.cast(value, Type.TIMESTAMP_NS);
-      default -> throw HopscoreException.invalid("The type " + type + " is not supported");
-    };
+    return cast(
+        value,
+        SqlTypes.named(type)
+            .orElseThrow(
+                () -> HopscoreException.invalid("The type " + type + " is not supported")));
   }
 
-  private static Expr narrow(Expr value, long bits) {
-    return Functions.call(
-        "$narrow", Exprs.cast(value, Type.INTEGER), new Expr.Literal(Type.INTEGER, bits));
+  /** Converts a value to one that a column of this type can hold. */
+  static Expr cast(Expr value, ArrowType type) {
+    if (type instanceof ArrowType.Timestamp time
+        && time.getTimezone() != null
+        && value.type() == Type.TEXT) {
+      return Functions.call("$zoned", value);
+    }
+    Expr cast = Exprs.cast(value, ArrowTypes.typeOf(Field.nullable("", type)));
+    if (type instanceof ArrowType.Int integer && integer.getBitWidth() < Long.SIZE) {
+      return Functions.call(
+          "$narrow", cast, new Expr.Literal(Type.INTEGER, (long) integer.getBitWidth()));
+    }
+    return type instanceof ArrowType.FloatingPoint real
+            && real.getPrecision() == FloatingPointPrecision.SINGLE
+        ? Functions.call("$float", cast)
+        : cast;
+  }
+
+  /** A cast that gives null where it would fail. */
+  private static Expr tryCast(Expr value, String type) {
+    Expr cast = cast(value, type);
+    if (value.type() != Type.TEXT && !value.type().isNumeric()) {
+      return cast;
+    }
+    String outermost =
+        cast instanceof Expr.Call call && call.operator() instanceof Operator.Scalar scalar
+            ? scalar.name()
+            : "";
+    if (outermost.equals("$decimal") || outermost.equals("$float") || outermost.equals("$zoned")) {
+      throw HopscoreException.invalid("TRY_CAST to " + type + " is not supported");
+    }
+    // A parameter would be converted, and fail, before any test of it.
+    Expr opaque = value.type() == Type.TEXT ? Functions.call("$opaque", value) : value;
+    Expr fits =
+        value.type() != Type.TEXT && cast.type() != Type.INTEGER
+            ? Exprs.TRUE
+            : Functions.call(
+                "$converts",
+                Exprs.cast(value, Type.TEXT),
+                new Expr.Literal(Type.TEXT, cast.type().name()),
+                outermost.equals("$narrow")
+                    ? cast.arg(1)
+                    : new Expr.Literal(Type.INTEGER, (long) Long.SIZE));
+    return Exprs.choose(fits, cast(opaque, type), Exprs.nullOf(cast.type()));
   }
 }

@@ -3,6 +3,7 @@ package io.hopscore.sql;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.HopscoreException.Code;
 import io.hopscore.sql.Token.Kind;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -18,6 +19,7 @@ final class Tokens {
   private final String sql;
   private final List<Token> tokens = new ArrayList<>();
   private final Token end;
+  private final Instant now = Instant.now();
   private int at;
 
   Tokens(String sql) {
@@ -40,8 +42,18 @@ final class Tokens {
     return position >= 0 && position < tokens.size() ? tokens.get(position) : end;
   }
 
+  /** When the statement was read, which is the time that all of it sees. */
+  Instant now() {
+    return now;
+  }
+
   List<Token> all() {
     return tokens;
+  }
+
+  /** The statement from a token on, as the user wrote it. */
+  String from(int position) {
+    return sql.substring(get(position).start(), get(size() - 1).end());
   }
 
   /** A token as the user wrote it, shortened if need be. */

@@ -2,176 +2,177 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
-import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
-import io.hopscore.plan.Aggregate;
-import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Exprs;
 import io.hopscore.plan.JoinGraph;
-import io.hopscore.plan.Output;
 import io.hopscore.plan.Plan;
 import io.hopscore.plan.SetOperations;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.Function;
-import org.apache.calcite.rel.RelFieldCollation;
-import org.apache.calcite.rel.RelNode;
-import org.apache.calcite.rel.core.AggregateCall;
-import org.apache.calcite.rel.core.JoinRelType;
-import org.apache.calcite.rel.core.SetOp;
-import org.apache.calcite.rel.core.TableScan;
-import org.apache.calcite.rel.logical.LogicalAggregate;
-import org.apache.calcite.rel.logical.LogicalFilter;
-import org.apache.calcite.rel.logical.LogicalJoin;
-import org.apache.calcite.rel.logical.LogicalProject;
-import org.apache.calcite.rel.logical.LogicalSort;
-import org.apache.calcite.rel.logical.LogicalValues;
-import org.apache.calcite.rex.RexLiteral;
-import org.apache.calcite.rex.RexNode;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.calcite.sql.SqlCall;
+import org.apache.calcite.sql.SqlIdentifier;
 import org.apache.calcite.sql.SqlKind;
+import org.apache.calcite.sql.SqlNode;
+import org.apache.calcite.sql.SqlSelect;
+import org.apache.calcite.sql.SqlSetOperator;
+import org.apache.calcite.sql.SqlWith;
+import org.apache.calcite.sql.SqlWithItem;
 import org.jspecify.annotations.Nullable;
 
-/** Turns Calcite's operator tree into a plan, gathering joins and filters into join graphs. */
+/** Turns a validated query into a plan, gathering joins and filters into join graphs. */
 final class Translator {
-  private final Scalars scalars;
+  private final Validator validator;
+  private final Builtins builtins;
 
-  Translator(int slots) {
-    this.scalars = new Scalars(this, slots);
+  private final Slots slots;
+  private @Nullable Definition definitions;
+
+  /**
+   * A name from WITH, and the names before it. Each use translates it anew, so that it can be
+   * merged.
+   */
+  private record Definition(String name, Supplier<JoinGraph> rows, @Nullable Definition earlier) {}
+
+  Translator(Validator validator, Builtins builtins, int values) {
+    this.validator = validator;
+    this.builtins = builtins;
+
+    this.slots = new Slots(values);
   }
 
-  Plan plan(RelNode rel) {
-    return graph(rel).close();
+  Validator validator() {
+    return validator;
   }
 
-  JoinGraph graph(RelNode rel) {
-    if (rel instanceof TableScan scan) {
-      return new JoinGraph(new Plan.Scan(scan.getTable().getQualifiedName().get(0), types(rel)));
-    } else if (rel instanceof LogicalFilter filter) {
-      return scalars.filter(
-          graph(filter.getInput()), filter.getCondition(), filter.getVariablesSet());
-    } else if (rel instanceof LogicalProject project) {
-      return typed(scalars.project(graph(project.getInput()), project.getProjects()), rel);
-    } else if (rel instanceof LogicalJoin join) {
-      return join(join);
-    } else if (rel instanceof LogicalAggregate aggregate) {
-      return aggregate(aggregate);
-    } else if (rel instanceof LogicalSort sort) {
-      return sort(sort);
-    } else if (rel instanceof SetOp operation) {
-      return new JoinGraph(setOperation(operation));
-    } else if (rel instanceof LogicalValues values) {
-      return values(values);
-    }
-    throw unsupported(
-        rel.getRelTypeName().replace("Logical", "").replace("RepeatUnion", "WITH RECURSIVE"));
+  Builtins builtins() {
+    return builtins;
   }
 
-  static HopscoreException unsupported(String what) {
-    return HopscoreException.invalid(what + " is not supported.");
+  Slots slots() {
+    return slots;
   }
 
-  private JoinGraph join(LogicalJoin join) {
-    if (join.getJoinType() != JoinRelType.INNER) {
-      throw unsupported(join.getJoinType() + " JOIN");
-    }
-    return scalars.filter(
-        graph(join.getLeft()).cross(graph(join.getRight())),
-        join.getCondition(),
-        join.getVariablesSet());
-  }
-
-  private JoinGraph aggregate(LogicalAggregate aggregate) {
-    if (aggregate.getGroupSets().size() > 1) {
-      throw unsupported("GROUPING SETS");
-    }
-    JoinGraph input = graph(aggregate.getInput());
-    List<Expr> keys = aggregate.getGroupSet().asList().stream().map(input.columns()::get).toList();
-    List<Aggregate> computed = new ArrayList<>();
-    Function<Aggregate, Expr> results =
-        each -> {
-          if (!computed.contains(each)) {
-            computed.add(each);
-          }
-          return new Expr.Ref(0, keys.size() + computed.indexOf(each), each.type());
-        };
-    List<Expr> columns = new ArrayList<>();
-    keys.forEach(key -> columns.add(new Expr.Ref(0, columns.size(), key.type())));
-    for (AggregateCall call : aggregate.getAggCallList()) {
-      String name = call.getAggregation().getName().toLowerCase(Locale.ROOT);
-      if (call.isDistinct()) {
-        throw unsupported(name + "(DISTINCT)");
+  /** A query's rows; {@code outer} is the row of the query around it. */
+  JoinGraph query(SqlNode node, @Nullable Scope outer) {
+    if (node instanceof SqlSelect select) {
+      return new SelectClauses(this, new Joins(this, outer).from(select.getFrom()), select)
+          .translate();
+    } else if (node instanceof SqlWith with) {
+      Definition all = definitions;
+      for (SqlNode each : with.withList) {
+        SqlWithItem item = (SqlWithItem) each;
+        Definition earlier = all;
+        all = new Definition(item.name.getSimple(), () -> defined(item, earlier, outer), earlier);
       }
-      Expr filter = call.hasFilter() ? input.columns().get(call.filterArg) : Exprs.TRUE;
-      columns.add(
-          Aggregates.call(
-              name, Lists.transform(call.getArgList(), input.columns()::get), filter, results));
+      return seeing(all, with.body, outer);
+    } else if (node.isA(SqlKind.SET_QUERY)) {
+      return new JoinGraph(setOperation((SqlCall) node, outer));
+    } else if (node.getKind() == SqlKind.VALUES) {
+      return new JoinGraph(values((SqlCall) node, outer));
+    } else if (node instanceof SqlIdentifier table) {
+      return table(table);
     }
-    Output output =
-        new Output(keys.isEmpty() ? Output.Mode.TOTAL : Output.Mode.GROUPS, keys, computed);
-    return new JoinGraph(input.close(output)).project(columns);
+    throw Misuse.unsupported(node, node.getKind().name());
   }
 
-  private JoinGraph sort(LogicalSort sort) {
-    List<Plan.SortKey> keys = new ArrayList<>();
-    for (RelFieldCollation key : sort.getCollation().getFieldCollations()) {
-      keys.add(
-          new Plan.SortKey(
-              key.getFieldIndex(),
-              key.direction.isDescending(),
-              key.nullDirection == RelFieldCollation.NullDirection.FIRST));
+  private JoinGraph table(SqlIdentifier name) {
+    for (Definition each = definitions; each != null; each = each.earlier) {
+      if (each.name.equalsIgnoreCase(name.names.get(0))) {
+        return each.rows.get();
+      }
     }
+    List<Type> types =
+        requireNonNull(validator.getNamespace(name)).getRowType().getFieldList().stream()
+            .map(field -> SqlTypes.of(field.getType()))
+            .toList();
+    return new JoinGraph(new Plan.Scan(name.names.get(0), types));
+  }
+
+  private JoinGraph seeing(@Nullable Definition visible, SqlNode node, @Nullable Scope outer) {
+    Definition before = definitions;
+    definitions = visible;
+    JoinGraph rows = query(node, outer);
+    definitions = before;
+    return rows;
+  }
+
+  private JoinGraph defined(SqlWithItem item, @Nullable Definition earlier, @Nullable Scope outer) {
+    if (!item.recursive.booleanValue()) {
+      return seeing(earlier, item.query, outer);
+    }
+    SqlCall union = (SqlCall) item.query;
+    Plan seed = seeing(earlier, union.operand(0), outer).close();
+    Plan.Latest latest = new Plan.Latest(slots.next(), seed.types());
+    JoinGraph step =
+        seeing(
+            new Definition(item.name.getSimple(), () -> new JoinGraph(latest), earlier),
+            union.operand(1),
+            outer);
     return new JoinGraph(
-        new Plan.Sort(
-            plan(sort.getInput()), keys, count(sort.offset, 0), count(sort.fetch, Plan.Sort.ALL)));
+        new Plan.Recursive(
+            seed,
+            latest,
+            typed(step, seed.types()).close(),
+            !((SqlSetOperator) union.getOperator()).isAll()));
   }
 
-  private Plan setOperation(SetOp operation) {
-    List<Plan> arms =
-        operation.getInputs().stream().map(arm -> typed(graph(arm), operation).close()).toList();
-    if (operation.kind == SqlKind.UNION) {
-      return operation.all ? new Plan.Union(arms) : SetOperations.distinct(new Plan.Union(arms));
-    } else if (operation.all) {
-      throw unsupported(operation.kind + " ALL");
+  private Plan setOperation(SqlCall call, @Nullable Scope outer) {
+    List<JoinGraph> graphs = call.getOperandList().stream().map(arm -> query(arm, outer)).toList();
+    List<Type> types = common(graphs);
+    List<Plan> arms = graphs.stream().map(arm -> typed(arm, types).close()).toList();
+    boolean all = ((SqlSetOperator) call.getOperator()).isAll();
+    if (call.getKind() == SqlKind.UNION) {
+      Plan union =
+          new Plan.Union(
+              arms.stream()
+                  .flatMap(
+                      arm ->
+                          arm instanceof Plan.Union nested
+                              ? nested.inputs().stream()
+                              : Stream.of(arm))
+                  .toList());
+      return all ? union : SetOperations.distinct(union);
     }
-    return operation.kind == SqlKind.INTERSECT
-        ? SetOperations.intersect(arms)
-        : SetOperations.except(arms);
+    Function<List<Plan>, Plan> operation =
+        call.getKind() == SqlKind.INTERSECT ? SetOperations::intersect : SetOperations::except;
+    return all ? SetOperations.ofBags(arms, operation) : operation.apply(arms);
   }
 
-  private JoinGraph values(LogicalValues values) {
+  private Plan values(SqlCall call, @Nullable Scope outer) {
     List<JoinGraph> rows = new ArrayList<>();
-    values
-        .getTuples()
-        .forEach(row -> rows.add(typed(scalars.project(new JoinGraph(), row), values)));
-    if (rows.isEmpty()) {
-      return new JoinGraph()
-          .filter(Exprs.FALSE)
-          .project(Lists.transform(types(values), Exprs::nullOf));
+    for (SqlNode row : call.getOperandList()) {
+      Scope scope = new Scope(outer, slots, new JoinGraph(), List.of());
+      List<Expr> cells = new Scalars(this, scope).of(((SqlCall) row).getOperandList());
+      rows.add(scope.graph().project(cells));
     }
-    return rows.size() == 1
-        ? rows.get(0)
-        : new JoinGraph(new Plan.Union(Lists.transform(rows, JoinGraph::close)));
+    List<Type> types = common(rows);
+    List<Expr> cells = rows.stream().flatMap(row -> typed(row, types).columns().stream()).toList();
+    boolean plain =
+        cells.stream().allMatch(cell -> cell instanceof Expr.Param || cell instanceof Expr.Literal);
+    return plain
+        ? new Plan.Values(types, cells)
+        : new Plan.Union(rows.stream().map(JoinGraph::close).toList());
   }
 
-  /** Casts a graph's columns to the types that Calcite has derived for them. */
-  private static JoinGraph typed(JoinGraph graph, RelNode rel) {
-    List<Expr> columns = new ArrayList<>();
-    types(rel).forEach(type -> columns.add(Exprs.cast(graph.columns().get(columns.size()), type)));
-    return graph.project(columns);
-  }
-
-  private static List<Type> types(RelNode rel) {
-    return rel.getRowType().getFieldList().stream()
-        .map(field -> SqlTypes.of(field.getType()))
+  private static List<Type> common(List<JoinGraph> arms) {
+    return IntStream.range(0, arms.get(0).columns().size())
+        .mapToObj(
+            column ->
+                Exprs.unified(arms.stream().map(arm -> arm.columns().get(column)).toList())
+                    .get(0)
+                    .type())
         .toList();
   }
 
-  private static long count(@Nullable RexNode literal, long otherwise) {
-    return literal == null
-        ? otherwise
-        : requireNonNull(((RexLiteral) literal).getValueAs(Long.class));
+  private static JoinGraph typed(JoinGraph graph, List<Type> types) {
+    return graph.project(
+        IntStream.range(0, types.size())
+            .mapToObj(i -> Exprs.cast(graph.columns().get(i), types.get(i)))
+            .toList());
   }
 }

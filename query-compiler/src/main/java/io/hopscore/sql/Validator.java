@@ -16,11 +16,17 @@ import org.apache.calcite.sql.validate.SqlDelegatingConformance;
 import org.apache.calcite.sql.validate.SqlValidator;
 import org.apache.calcite.sql.validate.SqlValidatorCatalogReader;
 import org.apache.calcite.sql.validate.SqlValidatorImpl;
+import org.apache.calcite.sql.validate.SqlValidatorScope;
 
 /** Calcite's validator, with DuckDB's rules for the names of columns. */
 final class Validator extends SqlValidatorImpl {
   static final SqlConformance CONFORMANCE =
       new SqlDelegatingConformance(SqlConformanceEnum.LENIENT) {
+        @Override
+        public boolean isLiberal() {
+          return true;
+        }
+
         @Override
         public boolean isGroupByAlias() {
           return false;
@@ -68,5 +74,17 @@ final class Validator extends SqlValidatorImpl {
     FromColumns from = new FromColumns(select.getFrom(), this, builtins);
     names.put(select, Names.resolve(select, from, isAggregate(select)));
     super.validateSelect(select, target);
+  }
+
+  /** Calcite's own would look for a window function, and {@link Builtins} hides those from it. */
+  @Override
+  protected void validateQualifyClause(SqlSelect select) {
+    if (select.getQualify() != null) {
+      SqlValidatorScope scope = getSelectScope(select);
+      SqlNode condition = expand(select.getQualify(), scope);
+      select.setQualify(condition);
+      inferUnknownTypes(unknownType, scope, condition);
+      condition.validateExpr(this, scope);
+    }
   }
 }

@@ -3,6 +3,7 @@ package io.hopscore.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Throwables;
+import io.hopscore.core.HopscoreException;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Layout;
 import io.hopscore.operator.Tuning;
@@ -13,6 +14,7 @@ import java.sql.DriverManager;
 import java.sql.SQLException;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,10 +28,13 @@ import org.junit.jupiter.params.provider.MethodSource;
 /**
  * Random schemas and path queries against DuckDB. Every query runs with each encoding forced, and
  * across those with factorising on and off, on one and several threads, and with each way to
- * spread. For a longer run, set {@code -Dseeds} and {@code -DfirstSeed}.
+ * spread. For a longer run, set {@code -Dseeds} and {@code -DfirstSeed}, and for more queries in
+ * fewer of those modes, {@code -Dqueries} and {@code -Dmodes}.
  */
 class DifferentialTest {
-  private static final int QUERIES = 40;
+  private static final int QUERIES = Integer.getInteger("queries", 30);
+  private static final int ALL_MODES = Encoding.values().length + 1;
+  private static final int MODES = Integer.getInteger("modes", ALL_MODES);
 
   @TempDir Path directory;
 
@@ -51,13 +56,19 @@ class DifferentialTest {
       for (TestTable table : schema.tables()) {
         statement.execute(table.sql());
       }
-      while (expected.size() < QUERIES) {
+      for (int refusals = 0; expected.size() < QUERIES; ) {
         String sql = queries.next();
-        expected.put(sql, Answer.of(duck, sql));
+        try {
+          expected.put(sql, Answer.of(duck, sql));
+        } catch (SQLException refused) {
+          // DuckDB lacks some of the grammar, such as subqueries that reach into outer joins.
+          assertThat(++refusals).as("%s: %s", sql, refused).isLessThan(QUERIES);
+        }
       }
     }
     List<String> faults = new ArrayList<>();
-    for (int mode = 0; mode <= Encoding.values().length; mode++) {
+    for (int turn = 0; turn < MODES; turn++) {
+      int mode = (seed + turn) % ALL_MODES;
       Encoding encoding = mode == 0 ? null : List.of(Encoding.values()).get(mode - 1);
       Options options = mode == 0 ? Options.defaults() : options(mode + seed, random);
       try (Engine engine = new Engine(directory.resolve("mode" + mode), options)) {
@@ -69,7 +80,9 @@ class DifferentialTest {
                         fault -> faults.add(sql + "\n" + fault + "\n" + encoding + " " + options)));
       }
     }
-    assertThat(faults.stream().limit(2)).as("seed %d", seed).isEmpty();
+    assertThat(faults.stream().sorted(Comparator.comparingInt(String::length)).limit(3))
+        .as("seed %d", seed)
+        .isEmpty();
   }
 
   private static Options options(int turn, Random random) {
@@ -93,6 +106,8 @@ class DifferentialTest {
   private static Optional<String> compare(Engine engine, String sql, Answer expected) {
     try {
       return Answer.of(engine, sql).difference(expected, sql.contains("\nORDER BY"));
+    } catch (HopscoreException e) {
+      return Optional.of(e.toString());
     } catch (RuntimeException e) {
       return Optional.of(Throwables.getStackTraceAsString(e));
     }

@@ -45,7 +45,13 @@ class EngineTest {
           SELECT Title * 2 FROM doc                   | INVALID_ARGUMENT | Cannot apply * to (TEXT, INTEGER)
           SELECT 1; SELECT 2                          | INVALID_ARGUMENT | one statement at a time
           SELECT ?                                    | INVALID_ARGUMENT | This parameter has no value
-          SELECT * FROM doc SEMI JOIN dt ON id = doc  | INVALID_ARGUMENT | SEMI is not supported
+          SELECT * FROM doc ASOF JOIN dt ON id = doc  | INVALID_ARGUMENT | ASOF is not supported
+          SELECT DISTINCT ON (id) id FROM doc         | INVALID_ARGUMENT | DISTINCT ON is not supported
+          SELECT id FROM doc GROUP BY ROLLUP (id)     | INVALID_ARGUMENT | ROLLUP is not supported
+          SELECT (SELECT id FROM doc)                 | INVALID_ARGUMENT | has 3000 rows
+          SELECT (SELECT SUM(id) FROM da) FROM doc    | INVALID_ARGUMENT | only an outer query's columns
+          SELECT 1 FROM doc WHERE RANK() OVER () = 1  | INVALID_ARGUMENT | cannot stand here (line 1, column 25)
+          SELECT medain(id) OVER () FROM doc          | INVALID_ARGUMENT | Did you mean median
           SELECT id * 9223372036854775807 FROM doc    | INVALID_ARGUMENT | Integer overflow
           SELECT SUM(9223372036854775807) FROM doc    | INVALID_ARGUMENT | Integer overflow
           SELECT LN(id) FROM doc                      | INVALID_ARGUMENT | Cannot take the logarithm of zero

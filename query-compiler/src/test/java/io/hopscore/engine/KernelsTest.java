@@ -129,6 +129,7 @@ class KernelsTest {
                 List.of(),
                 List.of(),
                 List.of(),
+                List.of(),
                 new Parameters(List.of()),
                 kernel.outputs(List.of()),
                 0,

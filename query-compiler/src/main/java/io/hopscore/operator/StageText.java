@@ -1,0 +1,78 @@
+package io.hopscore.operator;
+
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Lists;
+import io.hopscore.plan.Atom;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Hop;
+import io.hopscore.plan.Operator;
+import io.hopscore.plan.Output;
+import io.hopscore.plan.Stage;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.function.Function;
+
+/** Describes a stage for {@code EXPLAIN}. */
+final class StageText {
+  private StageText() {}
+
+  /** A stage's hops and output, a line each. */
+  static String describe(Stage stage, Map<Integer, Input> inputs) {
+    Function<Expr, String> text = expr -> describe(expr, inputs);
+    StringBuilder lines = new StringBuilder();
+    for (Hop hop : stage.hops()) {
+      String verb =
+          hop.role() == Atom.Role.INNER
+              ? "hop to"
+              : hop.role().name().toLowerCase(Locale.ROOT) + " hop to";
+      lines.append("\n    ").append(lines.length() == 5 ? "from" : verb).append(' ');
+      lines.append(requireNonNull(inputs.get(hop.atom())).label());
+      append(lines, " by ", Lists.transform(hop.keys(), key -> text.apply(key.asCondition())));
+      append(lines, " where ", Lists.transform(hop.on(), text::apply));
+      append(lines, ", then keep ", Lists.transform(hop.filters(), text::apply));
+    }
+    Output output = stage.output();
+    append(
+        lines,
+        output.mode() == Output.Mode.ROWS ? "\n    yield " : "\n    group by ",
+        Lists.transform(output.columns(), text::apply));
+    append(
+        lines,
+        "\n    aggregate ",
+        Lists.transform(
+            output.aggregates(), each -> each.kind() + "(" + text.apply(each.argument()) + ")"));
+    return lines.toString();
+  }
+
+  private static String describe(Expr expr, Map<Integer, Input> inputs) {
+    if (expr instanceof Expr.Ref ref) {
+      Input input = requireNonNull(inputs.get(ref.atom()));
+      return input.label() + "." + input.columnName(ref.column());
+    } else if (expr instanceof Expr.Param param) {
+      return "$" + param.slot();
+    } else if (expr instanceof Expr.Literal literal) {
+      return String.valueOf(literal.value());
+    }
+    Expr.Call call = (Expr.Call) expr;
+    List<String> args = Lists.transform(call.args(), arg -> describe(arg, inputs));
+    String name =
+        call.operator() instanceof Operator.Scalar scalar
+            ? scalar.name().equals("cast") ? call.type().name() : scalar.name().replace("$", "")
+            : call.operator() instanceof Operator.Degree degree
+                ? "DEGREE in " + degree.table()
+                : call.is(Operator.Form.EQUAL)
+                    ? "="
+                    : call.is(Operator.Form.LESS) ? "<" : call.operator().toString();
+    return args.size() > 1 && name.matches("\\W+|AND|OR|IN")
+        ? "(" + String.join(" " + name + " ", args) + ")"
+        : name + "(" + String.join(", ", args) + ")";
+  }
+
+  private static void append(StringBuilder lines, String label, List<String> items) {
+    if (!items.isEmpty()) {
+      lines.append(label).append(String.join(", ", items));
+    }
+  }
+}

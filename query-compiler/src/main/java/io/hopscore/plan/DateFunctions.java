@@ -1,0 +1,36 @@
+package io.hopscore.plan;
+
+import static io.hopscore.plan.Functions.add;
+
+/** Defines the functions of dates and timestamps. A date is taken wherever a timestamp is. */
+final class DateFunctions {
+  private DateFunctions() {}
+
+  static void define() {
+    add("+", "Di>D", "Dates.day(Math.addExact(%s, %s))");
+    add("+", "iD>D", "Dates.day(Math.addExact(%s, %s))");
+    add("-", "Di>D", "Dates.day(Math.subtractExact(%s, %s))");
+    add("-", "DD>i", "(%s - %s)");
+    add("$shift", "Tis>T", "Dates.shift(%s, %s, %s)");
+    add("date_trunc datetrunc", "sT>T", "Dates.truncate(%s, %s)");
+    add("date_diff datediff", "sTT>i", "Dates.boundaries(%s, %s, %s)");
+    add("year", "T>i", "(long) Dates.at(%s).getYear()");
+    add("quarter", "T>i", "((Dates.at(%s).getMonthValue() + 2L) / 3)");
+    add("month", "T>i", "(long) Dates.at(%s).getMonthValue()");
+    add("week weekofyear", "T>i", "Dates.week(%s)");
+    add("day dayofmonth", "T>i", "(long) Dates.at(%s).getDayOfMonth()");
+    add("dayofweek dow", "T>i", "(Dates.at(%s).getDayOfWeek().getValue() %% 7L)");
+    add("isodow", "T>i", "(long) Dates.at(%s).getDayOfWeek().getValue()");
+    add("dayofyear doy", "T>i", "(long) Dates.at(%s).getDayOfYear()");
+    add("hour", "T>i", "(long) Dates.at(%s).getHour()");
+    add("minute", "T>i", "(long) Dates.at(%s).getMinute()");
+    add("second", "T>i", "(long) Dates.at(%s).getSecond()");
+    add("epoch", "T>d", "(%s / 1e6)");
+    add("epoch_ms", "i>T", "Math.multiplyExact(%s, 1000L)");
+    add("epoch_ms", "T>i", "(%s / 1000L)");
+    add("to_timestamp", "d>T", "Casts.toInteger(%s * 1e6)");
+    add("make_date", "iii>D", "Dates.of(%s, %s, %s)");
+    add("last_day", "T>D", "Dates.lastDay(%s)");
+    add("strftime", "Ts>s", "Dates.format(%s, %s)");
+  }
+}

@@ -1,0 +1,139 @@
+package io.hopscore.plan;
+
+import io.hopscore.plan.Operator.Form;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntPredicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Lets a subquery compute only the rows that its join can use: those that pass the filters on it,
+ * and those whose key a narrow neighbour has. The join keeps all of its own conditions.
+ */
+final class Pushdown {
+  private Pushdown() {}
+
+  static Plan.Select apply(Plan.Select select) {
+    List<Atom> atoms = new ArrayList<>();
+    for (Atom atom : select.atoms()) {
+      Plan source =
+          atom.source() instanceof Plan.Scan ? atom.source() : restricted(select, atoms.size());
+      atoms.add(new Atom(source, atom.role(), atom.on()));
+    }
+    return new Plan.Select(atoms, select.filters(), select.output());
+  }
+
+  private static Plan restricted(Plan.Select select, int atom) {
+    Plan source = select.atoms().get(atom).source();
+    List<Expr> own = source.refs(0);
+    List<Expr> conditions = conditions(select, atom);
+    for (Expr condition : conditions) {
+      if (condition.within(atom) && !condition.isConstant()) {
+        source = push(source, condition.over(own), null);
+      }
+    }
+    for (Expr column : source.refs(atom)) {
+      for (Expr condition : conditions) {
+        if (condition.equated(column) instanceof Expr.Ref other && other.atom() != atom) {
+          Expr.Param pinned = select.pinned(other);
+          Atom neighbour = select.atoms().get(other.atom());
+          List<Expr> theirs =
+              conditions(select, other.atom()).stream()
+                  .filter(term -> term.within(other.atom()))
+                  .toList();
+          if (pinned != null) {
+            source = push(source, Exprs.equal(column.over(own), pinned), null);
+          } else if (neighbour.role() != Atom.Role.LEFT
+              && !isNarrow(source)
+              && (isNarrow(neighbour.source()) || theirs.stream().anyMatch(Pushdown::pins))) {
+            List<Expr> refs = neighbour.source().refs(0);
+            source =
+                push(
+                    source,
+                    column.over(own),
+                    Plan.Select.over(
+                        neighbour.source(),
+                        theirs.stream().map(term -> term.over(refs)).toList(),
+                        Output.rows(List.of(other.over(refs)))));
+          }
+        }
+      }
+    }
+    return source;
+  }
+
+  /** What must hold for a row of an atom to matter. */
+  private static List<Expr> conditions(Plan.Select select, int atom) {
+    if (select.atoms().get(atom).role() != Atom.Role.INNER) {
+      return select.atoms().get(atom).on();
+    }
+    List<Expr> conditions = new ArrayList<>(select.filters());
+    select.atoms().stream()
+        .filter(other -> other.role() == Atom.Role.SEMI)
+        .forEach(other -> conditions.addAll(other.on()));
+    return conditions;
+  }
+
+  /**
+   * The plan with some rows left out, if that saves work.
+   *
+   * @param among null if {@code test} is a condition; or else the values that it must be among
+   */
+  private static Plan push(Plan plan, Expr test, @Nullable Plan among) {
+    if (plan instanceof Plan.Select select
+        && readsOnly(test, column -> column < select.output().columns().size())) {
+      Expr inside = test.over(select.output().columns());
+      List<Atom> atoms = new ArrayList<>(select.atoms());
+      if (among == null) {
+        return new Plan.Select(
+            atoms,
+            select.filters().contains(inside)
+                ? select.filters()
+                : JoinGraph.concat(select.filters(), List.of(inside)),
+            select.output());
+      }
+      atoms.add(
+          new Atom(
+              among,
+              Atom.Role.SEMI,
+              List.of(Exprs.equal(among.refs(atoms.size()).get(0), inside))));
+      return new Plan.Select(atoms, select.filters(), select.output());
+    }
+    boolean passes =
+        plan instanceof Plan.Union
+            || (plan instanceof Plan.Window window && readsOnly(test, window.partition()::contains))
+            || (plan instanceof Plan.Sort sort
+                && sort.offset() == 0
+                && sort.limit() == Plan.Sort.ALL);
+    return !passes
+        ? plan
+        : plan.withInputs(
+            input ->
+                push(
+                    input instanceof Plan.Scan
+                        ? Plan.Select.over(input, List.of(), Output.rows(input.refs(0)))
+                        : input,
+                    test,
+                    among));
+  }
+
+  /** Whether a plan starts from given values, or keeps a given number of rows. */
+  private static boolean isNarrow(Plan plan) {
+    if (plan instanceof Plan.Select select) {
+      return select.filters().stream().anyMatch(Pushdown::pins)
+          || (select.atoms().size() == 1 && isNarrow(select.atoms().get(0).source()));
+    }
+    return plan instanceof Plan.Values
+        || (plan instanceof Plan.Sort sort && sort.limit() != Plan.Sort.ALL);
+  }
+
+  private static boolean pins(Expr condition) {
+    return (condition.is(Form.EQUAL) || condition.is(Form.IN))
+        && condition.arg(0) instanceof Expr.Ref
+        && condition.arg(1) instanceof Expr.Param;
+  }
+
+  private static boolean readsOnly(Expr expr, IntPredicate columns) {
+    return !expr.anyLeaf(leaf -> leaf instanceof Expr.Ref ref && !columns.test(ref.column()));
+  }
+}

@@ -1,0 +1,86 @@
+package io.hopscore.plan;
+
+import static io.hopscore.plan.Functions.add;
+import static io.hopscore.plan.Functions.macro;
+import static java.util.stream.Collectors.joining;
+
+import io.hopscore.core.Type;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** Defines the functions of texts. */
+final class TextFunctions {
+  private static final Expr EMPTY = new Expr.Literal(Type.TEXT, "");
+
+  private TextFunctions() {}
+
+  static void define() {
+    joining();
+    add("lower lcase", "s>s", "Texts.lower(%s)");
+    add("upper ucase", "s>s", "Texts.upper(%s)");
+    add("length len char_length", "s>i", "Texts.length(%s)");
+    add("substring substr", "si>s", "Texts.substring(%s, %s, Integer.MAX_VALUE)");
+    add("substring substr", "sii>s", "Texts.substring(%s, %s, %s)");
+    add("left", "si>s", "Texts.left(%s, %s)");
+    add("right", "si>s", "Texts.right(%s, %s)");
+    Map.of("trim", "true, true", "ltrim", "true, false", "rtrim", "false, true")
+        .forEach(
+            (name, ends) -> {
+              add(name, "s>s", "Texts.trim(%s, null, " + ends + ")");
+              add(name, "ss>s", "Texts.trim(%s, %s, " + ends + ")");
+            });
+    add("lpad", "sis>s", "Texts.pad(%s, %s, %s, true)");
+    add("rpad", "sis>s", "Texts.pad(%s, %s, %s, false)");
+    add("replace", "sss>s", "Texts.replace(%s, %s, %s)");
+    add("reverse", "s>s", "new StringBuilder(%s).reverse().toString()");
+    add("repeat", "si>s", "Texts.repeat(%s, %s)");
+    add("split_part", "ssi>s", "Texts.splitPart(%s, %s, %s)");
+    add("strpos instr", "ss>i", "Texts.position(%s, %s)");
+    macro("position", 2, args -> Functions.call("strpos", args.get(1), args.get(0)));
+    add("regexp_replace", "sss>s", "Patterns.replace(%s, %s, %s, \"\")");
+    add("regexp_replace", "ssss>s", "Patterns.replace(%s, %s, %s, %s)");
+    add("regexp_extract", "ss>s", "Patterns.extract(%s, %s, 0L)");
+    add("regexp_extract", "ssi>s", "Patterns.extract(%s, %s, %s)");
+    test("regexp_matches", "ss", "Patterns.finds(%s, %s, \"\")");
+    test("regexp_matches", "sss", "Patterns.finds(%s, %s, %s)");
+    test("contains", "ss", "%s.contains(%s)");
+    test("starts_with prefix", "ss", "%s.startsWith(%s)");
+    test("ends_with suffix", "ss", "%s.endsWith(%s)");
+    test("like", "ss", "Patterns.like(%s, %s, \"\")");
+    test("like", "sss", "Patterns.like(%s, %s, %s)");
+    test("ilike", "ss", "Patterns.like(Texts.lower(%s), Texts.lower(%s), \"\")");
+    test("ilike", "sss", "Patterns.like(Texts.lower(%s), Texts.lower(%s), %s)");
+  }
+
+  private static void joining() {
+    add("$concat", "ss>s", "%s.concat(%s)");
+    macro("||", 2, args -> Functions.call("$concat", text(args.get(0)), text(args.get(1))));
+    macro(
+        "concat",
+        args ->
+            args.stream()
+                .map(arg -> Exprs.coalesce(List.of(text(arg), EMPTY)))
+                .reduce((a, b) -> Functions.call("$concat", a, b))
+                .orElseThrow());
+    macro(
+        "concat_ws",
+        args -> {
+          Expr separator = text(args.get(0));
+          List<Expr> parts = new ArrayList<>(List.of(EMPTY));
+          args.stream().skip(1).forEach(arg -> parts.add(Functions.call("||", separator, arg)));
+          return Functions.call(
+              "substring",
+              Functions.call("concat", parts),
+              Functions.call("+", Functions.call("length", separator), Exprs.ONE));
+        });
+  }
+
+  private static void test(String names, String parameters, String condition) {
+    add(names, parameters + ">b", "(" + condition + " ? 1L : 0L)");
+  }
+
+  private static Expr text(Expr value) {
+    return Exprs.cast(value, Type.TEXT);
+  }
+}

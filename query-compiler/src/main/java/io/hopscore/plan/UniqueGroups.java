@@ -1,0 +1,33 @@
+package io.hopscore.plan;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Drops a GROUP BY or DISTINCT over one table whose rows already differ in those columns. */
+final class UniqueGroups {
+  private UniqueGroups() {}
+
+  static Plan.Select apply(Plan.Select select, Facts facts) {
+    Output output = select.output();
+    if (output.mode() != Output.Mode.GROUPS
+        || select.atoms().size() != 1
+        || select.atoms().get(0).role() != Atom.Role.INNER
+        || !(select.atoms().get(0).source() instanceof Plan.Scan scan)) {
+      return select;
+    }
+    Set<Integer> keys = new HashSet<>();
+    for (Expr key : output.columns()) {
+      if (key instanceof Expr.Ref ref) {
+        keys.add(ref.column());
+      }
+    }
+    if (!facts.isUnique(scan.table(), keys)) {
+      return select;
+    }
+    List<Expr> columns = new ArrayList<>(output.columns());
+    output.aggregates().forEach(aggregate -> columns.add(aggregate.ofOneRow()));
+    return new Plan.Select(select.atoms(), select.filters(), Output.rows(columns));
+  }
+}

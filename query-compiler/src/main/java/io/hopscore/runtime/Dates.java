@@ -1,0 +1,153 @@
+package io.hopscore.runtime;
+
+import io.hopscore.core.HopscoreException;
+import java.time.DateTimeException;
+import java.time.LocalDate;
+import java.time.LocalDateTime;
+import java.time.ZoneOffset;
+import java.time.temporal.ChronoField;
+import java.time.temporal.IsoFields;
+import java.time.temporal.TemporalAdjusters;
+import java.util.Locale;
+
+/** The calendar functions that kernels call, on days and microseconds since 1970 in UTC. */
+public final class Dates {
+  private static final long MICROS = 1_000_000;
+  // The first day of 1970 was a Thursday.
+  private static final long MONDAY_MICROS = -3 * Times.MICROS_PER_DAY;
+
+  private Dates() {}
+
+  /** The name of a unit, in lower case and without the s of a plural. */
+  public static String singular(String unit) {
+    String lower = unit.toLowerCase(Locale.ROOT);
+    return lower.endsWith("s") ? lower.substring(0, lower.length() - 1) : lower;
+  }
+
+  public static LocalDateTime at(long micros) {
+    return LocalDateTime.ofEpochSecond(
+        Math.floorDiv(micros, MICROS), (int) Math.floorMod(micros, MICROS) * 1000, ZoneOffset.UTC);
+  }
+
+  /** Checks that a number of days is a date. */
+  public static long day(long days) {
+    if (days != (int) days) {
+      throw new DateTimeException(days + " days after 1970");
+    }
+    return days;
+  }
+
+  public static long of(long year, long month, long day) {
+    return day(
+        LocalDate.of(Math.toIntExact(year), Math.toIntExact(month), Math.toIntExact(day))
+            .toEpochDay());
+  }
+
+  public static long week(long micros) {
+    return at(micros).get(IsoFields.WEEK_OF_WEEK_BASED_YEAR);
+  }
+
+  public static long lastDay(long micros) {
+    return at(micros).toLocalDate().with(TemporalAdjusters.lastDayOfMonth()).toEpochDay();
+  }
+
+  public static long shift(long micros, long count, String unit) {
+    int months = months(unit);
+    return months == 0
+        ? Math.addExact(micros, Math.multiplyExact(count, length(unit)))
+        : micros(at(micros).plusMonths(Math.multiplyExact(count, months)));
+  }
+
+  public static long truncate(String unit, long micros) {
+    int months = months(singular(unit));
+    long periods = periods(singular(unit), micros);
+    return months == 0
+        ? periods * length(singular(unit)) + origin(singular(unit))
+        : micros(LocalDateTime.of(0, 1, 1, 0, 0).plusMonths(periods * months));
+  }
+
+  /**
+   * How many times a unit begins between two moments; but for weeks, the whole ones between their
+   * days.
+   */
+  public static long boundaries(String unit, long from, long to) {
+    String name = singular(unit);
+    return name.equals("week")
+        ? boundaries("day", from, to) / 7
+        : periods(name, to) - periods(name, from);
+  }
+
+  public static String format(long micros, String format) {
+    StringBuilder text = new StringBuilder();
+    LocalDateTime time = at(micros);
+    for (int i = 0; i < format.length(); i++) {
+      char letter = format.charAt(i);
+      text.append(
+          letter != '%'
+              ? String.valueOf(letter)
+              : field(++i < format.length() ? format.charAt(i) : ' ', time));
+    }
+    return text.toString();
+  }
+
+  private static String field(char specifier, LocalDateTime time) {
+    return switch (specifier) {
+      case '%' -> "%";
+      case 'f' -> String.format(Locale.ROOT, "%06d", time.get(ChronoField.MICRO_OF_SECOND));
+      case 'p' -> time.getHour() < 12 ? "AM" : "PM";
+      // Java's formatter gives these letters the meanings that C does.
+      case 'Y', 'y', 'm', 'd', 'j', 'H', 'I', 'M', 'S', 'a', 'A', 'b', 'B' ->
+          String.format(Locale.ENGLISH, "%t" + specifier, time);
+      default ->
+          throw HopscoreException.invalid(
+              "The format %" + specifier + " is not supported by strftime.");
+    };
+  }
+
+  /** The number of the period that holds a moment. */
+  private static long periods(String unit, long micros) {
+    int months = months(unit);
+    if (months == 0) {
+      return Math.floorDiv(micros - origin(unit), length(unit));
+    }
+    LocalDateTime time = at(micros);
+    return Math.floorDiv(12L * time.getYear() + time.getMonthValue() - 1, months);
+  }
+
+  private static long origin(String unit) {
+    return unit.equals("week") ? MONDAY_MICROS : 0;
+  }
+
+  private static int months(String unit) {
+    return switch (unit) {
+      case "decade" -> 120;
+      case "year" -> 12;
+      case "quarter" -> 3;
+      case "month" -> 1;
+      default -> 0;
+    };
+  }
+
+  private static long length(String unit) {
+    return switch (unit) {
+      case "week" -> 7 * Times.MICROS_PER_DAY;
+      case "day" -> Times.MICROS_PER_DAY;
+      case "hour" -> 3600 * MICROS;
+      case "minute" -> 60 * MICROS;
+      case "second" -> MICROS;
+      case "millisecond" -> 1000;
+      case "microsecond" -> 1;
+      default ->
+          throw HopscoreException.invalid(
+              "The unit "
+                  + unit
+                  + " is not supported. Use decade, year, quarter, month, week, day, hour, minute, second, millisecond or microsecond.");
+    };
+  }
+
+  private static long micros(LocalDateTime time) {
+    return Math.addExact(
+        Math.multiplyExact(time.toEpochSecond(ZoneOffset.UTC), MICROS),
+        time.get(ChronoField.MICRO_OF_SECOND));
+  }
+}

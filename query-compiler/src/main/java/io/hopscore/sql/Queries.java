@@ -1,0 +1,60 @@
+package io.hopscore.sql;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.hopscore.runtime.Parameters;
+import io.hopscore.store.Catalog;
+import io.hopscore.store.View;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Plans queries. One whose shape has been seen is neither parsed nor validated again. */
+final class Queries {
+  private static final long CACHED_CHARACTERS = 4 << 20;
+
+  private record Key(String shape, Object catalog) {}
+
+  private final Cache<Key, Calcite.Planned> plans =
+      Caffeine.newBuilder()
+          .maximumWeight(CACHED_CHARACTERS)
+          .<Key, Calcite.Planned>weigher((key, planned) -> 1000 + key.shape.length())
+          .executor(Runnable::run)
+          .build();
+  private final AtomicLong plansMade = new AtomicLong();
+
+  long plansMade() {
+    return plansMade.get();
+  }
+
+  Statement.Query plan(
+      Tokens tokens,
+      int first,
+      List<@Nullable Object> parameters,
+      Catalog catalog,
+      Map<String, View> views) {
+    Shape shape = new Shape(tokens, first, parameters, views);
+    Key key = new Key(shape.text(), catalog.version());
+    Calcite.Planned planned = plans.getIfPresent(key);
+    if (planned == null) {
+      plansMade.incrementAndGet();
+      planned = Calcite.plan(tokens, shape, catalog);
+      plans.put(key, planned);
+    }
+    List<Constant> constants = shape.constants();
+    List<@Nullable Object> values = new ArrayList<>();
+    constants.forEach(constant -> values.add(constant.value()));
+    values.addAll(Collections.nCopies(planned.slots() - values.size(), 0L));
+    List<Field> fields = new ArrayList<>();
+    for (String name : planned.names()) {
+      fields.add(
+          Field.nullable(ColumnNames.fill(name, constants), planned.types().get(fields.size())));
+    }
+    return new Statement.Query(planned.plan(), new Parameters(values), new Schema(fields));
+  }
+}

@@ -1,0 +1,158 @@
+package io.hopscore.sql;
+
+import io.hopscore.plan.Aggregates;
+import io.hopscore.plan.Plan;
+import io.hopscore.runtime.Dates;
+import io.hopscore.sql.Token.Kind;
+import java.time.LocalDate;
+import java.time.ZoneOffset;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Syntax of DuckDB's that Calcite lacks, or would give another meaning, as syntax that it has.
+ *
+ * @param tokens how many of the user's tokens the text stands for
+ * @param closes whether the text closes a parenthesis
+ * @param opens if not empty, the context of a parenthesis that it leaves open
+ */
+record Respelling(String text, int tokens, boolean closes, String opens) {
+  /** Words that would be misread as an alias or a function, and change the meaning silently. */
+  private static final Set<String> UNSUPPORTED =
+      Keywords.words("ASOF COLLATE ISNULL NOTNULL PIVOT POSITIONAL TABLESAMPLE UNPIVOT");
+
+  private static final Set<String> UNSUPPORTED_PAIRS =
+      Set.of(
+          "DISTINCT ON",
+          "GROUPING SETS",
+          "IGNORE NULLS",
+          "RESPECT NULLS",
+          "SIMILAR TO",
+          "USING SAMPLE",
+          "BY NAME",
+          "WITH ORDINALITY",
+          "WITH TIES",
+          "EXCLUDE CURRENT",
+          "GROUPS BETWEEN");
+  private static final Pattern AMOUNT = Pattern.compile("\\s*([+-]?\\d{1,18})\\s*([a-zA-Z]*)\\s*");
+
+  private Respelling(String text, int tokens) {
+    this(text, tokens, false, "");
+  }
+
+  /**
+   * The respelling of what starts at a word, if it needs one. It throws for what is not supported.
+   */
+  static Optional<Respelling> of(
+      Tokens tokens, int at, String context, Function<Constant, String> slots) {
+    refuse(tokens, at);
+    Token word = tokens.get(at);
+    Token next = tokens.get(at + 1);
+    Token third = tokens.get(at + 2);
+    Respelling found =
+        switch (word.keyword()) {
+          case "DATE", "TIMESTAMP", "TIMESTAMPTZ" ->
+              next.kind() != Kind.TEXT
+                  ? null
+                  : new Respelling(
+                      "CAST("
+                          + slots.apply(Constant.text(next.text()))
+                          + " AS \""
+                          + word.keyword()
+                          + "\")",
+                      2);
+          case "ALL" ->
+              tokens.get(at - 1).is("BY") ? new Respelling(Shape.quoted(Names.ALL), 1) : null;
+          case "SEMI", "ANTI" ->
+              next.is("JOIN") ? new Respelling("LEFT " + word.keyword(), 1) : null;
+          case "MATERIALIZED" -> next.is("(") ? new Respelling("", 1) : null;
+          case "TRY_CAST" ->
+              next.is("(")
+                  ? new Respelling(Shape.quoted(Shape.TRY_CAST) + "(CAST(", 2, false, "TRY_CAST")
+                  : null;
+          case "EXTRACT", "DATE_PART", "DATEPART" -> next.is("(") ? part(tokens, at) : null;
+          case "INTERVAL" -> interval(tokens, at, slots);
+          case "ORDER" ->
+              Aggregates.names().contains(context.toLowerCase(Locale.ROOT))
+                  ? new Respelling(") WITHIN GROUP (ORDER BY", 2, true, "WITHIN")
+                  : null;
+          case "NULL" ->
+              tokens.get(at - 1).is("LIMIT")
+                  ? new Respelling(Long.toString(Plan.Sort.ALL), 1)
+                  : null;
+          case "IN" -> context.equals("POSITION") ? new Respelling(",", 1) : null;
+          case "FROM", "FOR" -> context.equals("SUBSTRING") ? new Respelling(",", 1) : null;
+          case "CURRENT_DATE" ->
+              next.is("(")
+                  ? null
+                  : new Respelling(
+                      slots.apply(
+                          Constant.of(
+                              LocalDate.ofInstant(tokens.now(), ZoneOffset.UTC), "current_date")),
+                      1);
+          case "CURRENT_TIMESTAMP" ->
+              new Respelling(slots.apply(Constant.of(tokens.now(), "current_timestamp")), 1);
+          case "NOW" ->
+              next.is("(") && third.is(")")
+                  ? new Respelling(slots.apply(Constant.of(tokens.now(), "now()")), 3)
+                  : null;
+          default -> null;
+        };
+    return Optional.ofNullable(found);
+  }
+
+  private static void refuse(Tokens tokens, int at) {
+    Token before = tokens.get(at - 1);
+    Token word = tokens.get(at);
+    Token next = tokens.get(at + 1);
+    String pair = word.keyword() + " " + next.keyword();
+    boolean byName = word.is("BY") && !before.is("UNION") && !before.is("ALL");
+    if (UNSUPPORTED_PAIRS.contains(pair) && !byName) {
+      throw tokens.error(word, pair + " is not supported");
+    } else if (UNSUPPORTED.contains(word.keyword())
+        || (next.is("(") && (word.is("ROLLUP") || word.is("CUBE")))
+        || (tokens.get(at - 2).is("TRIM")
+            && Set.of("BOTH", "LEADING", "TRAILING").contains(word.keyword()))
+        || (before.is("*") && (word.is("EXCLUDE") || word.is("RENAME")))) {
+      throw tokens.error(word, word.keyword() + " is not supported");
+    }
+  }
+
+  /** The part decides the type of the result, so it becomes the name of a function. */
+  private static Respelling part(Tokens tokens, int at) {
+    Token part = tokens.get(at + 2);
+    if (!tokens.get(at + 3).is(tokens.get(at).is("EXTRACT") ? "FROM" : ",")
+        || !part.text().matches("[a-zA-Z]+")
+        || (part.kind() != Kind.TEXT && !tokens.get(at).is("EXTRACT"))) {
+      throw tokens.error(part, "Expected a part of a date, written out, such as 'year'");
+    }
+    return new Respelling(Shape.quoted(Dates.singular(part.text())) + "(", 4, false, "PART");
+  }
+
+  private static @Nullable Respelling interval(
+      Tokens tokens, int at, Function<Constant, String> slots) {
+    Token amount = tokens.get(at + 1);
+    if (amount.kind() != Kind.TEXT && amount.kind() != Kind.NUMBER) {
+      return null;
+    }
+    Matcher parts = AMOUNT.matcher(amount.text());
+    if (!parts.matches() || (parts.group(2).isEmpty() && tokens.get(at + 2).kind() != Kind.WORD)) {
+      throw tokens.error(amount, "Expected an interval of one unit, such as INTERVAL 3 DAY");
+    }
+    boolean inside = !parts.group(2).isEmpty();
+    String unit = Dates.singular(inside ? parts.group(2) : tokens.get(at + 2).text());
+    return new Respelling(
+        Shape.quoted(Shape.INTERVAL)
+            + "("
+            + slots.apply(Constant.number(parts.group(1).replace("+", "")))
+            + ", "
+            + slots.apply(Constant.text(unit))
+            + ")",
+        inside ? 2 : 3);
+  }
+}

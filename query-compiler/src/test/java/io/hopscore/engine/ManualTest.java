@@ -1,0 +1,60 @@
+package io.hopscore.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.google.common.base.Splitter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.sql.Connection;
+import java.sql.DriverManager;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Runs the SQL in the manual. */
+class ManualTest {
+  private static final Pattern EXAMPLE = Pattern.compile("```sql\n(.*?)```", Pattern.DOTALL);
+
+  @TempDir Path directory;
+
+  @Test
+  void everyExampleRunsAndTheRecipesAgreeWithDuckDb() throws IOException, SQLException {
+    try (Engine engine = new Engine(directory, Options.defaults());
+        Connection duck = DriverManager.getConnection("jdbc:duckdb:");
+        java.sql.Statement statement = duck.createStatement()) {
+      for (String sql : statements("recipes.md")) {
+        Answer answer = Answer.of(engine, sql);
+        assertThat(answer.rows()).as(sql).isNotEmpty();
+        if (sql.startsWith("CREATE")) {
+          statement.execute(sql);
+        } else {
+          assertThat(answer.difference(Answer.of(duck, sql), sql.contains("\nORDER BY")))
+              .as(sql)
+              .isEmpty();
+        }
+      }
+      for (String sql : statements("sql.md")) {
+        assertThat(Answer.of(engine, sql).rows()).as(sql).isNotEmpty();
+      }
+    }
+  }
+
+  private static List<String> statements(String page) throws IOException {
+    List<String> statements =
+        EXAMPLE
+            .matcher(Files.readString(Path.of("../docs", page)))
+            .results()
+            .flatMap(
+                example ->
+                    Splitter.on(';')
+                        .trimResults()
+                        .omitEmptyStrings()
+                        .splitToStream(example.group(1)))
+            .toList();
+    assertThat(statements).isNotEmpty();
+    return statements;
+  }
+}
