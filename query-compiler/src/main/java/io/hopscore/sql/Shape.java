@@ -49,6 +49,8 @@ final class Shape {
           "WINDOW");
   private static final Set<String> OPERAND_ENDS = Set.of(")", "END", "NULL", "TRUE", "FALSE");
   private static final int DEEPEST_NESTING = 200;
+  // The context of a parenthesis that has been added around the next one.
+  private static final String TWICE = "(";
 
   private final StringBuilder text = new StringBuilder();
   private final IntArrayList tokenOfLine = new IntArrayList();
@@ -173,10 +175,26 @@ final class Shape {
   private void symbol(Token token) {
     if (token.is("(")) {
       String before = tokens.get(at - 1).keyword();
+      // Calcite takes a subquery in a window only as the argument of a function.
+      boolean wraps =
+          contexts.element().equals("OVER")
+              && tokens.get(at + 1).is("SELECT")
+              && (before.equals("BY") || before.equals(","));
+      if (wraps) {
+        emit(quoted("coalesce") + "(");
+        contexts.push(TWICE);
+      }
       contexts.push(
-          tokens.get(at - 2).is("WITHIN") ? "WITHIN" : CLAUSES.contains(before) ? "" : before);
-    } else if (token.is(")") && contexts.size() > 1 && contexts.pop().equals("TRY_CAST")) {
-      emit(")");
+          tokens.get(at - 2).is("WITHIN")
+              ? "WITHIN"
+              : CLAUSES.contains(before) || before.equals("(") ? "" : before);
+    } else if (token.is(")") && contexts.size() > 1) {
+      boolean twice = contexts.pop().equals("TRY_CAST");
+      if (contexts.element().equals(TWICE)) {
+        contexts.pop();
+        twice = true;
+      }
+      emit(twice ? ")" : "");
     }
     if (contexts.size() > DEEPEST_NESTING) {
       throw tokens.error(token, "Parentheses are nested more than " + DEEPEST_NESTING + " deep");
