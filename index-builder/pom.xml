@@ -10,6 +10,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.hopscore</groupId>
       <artifactId>hopscore-proto</artifactId>
       <version>${project.version}</version>

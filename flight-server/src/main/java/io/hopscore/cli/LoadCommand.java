@@ -2,7 +2,6 @@ package io.hopscore.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import io.hopscore.core.HopscoreException;
 import io.hopscore.ingest.FileBatches;
 import io.hopscore.ingest.TextOptions;
 import java.io.IOException;
@@ -24,7 +23,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
     name = "load",
-    description = "Creates tables from CSV, Parquet or Arrow files.",
+    description = "Creates tables from CSV, JSON Lines, Parquet or Arrow files.",
     sortOptions = false)
 final class LoadCommand implements Callable<Integer> {
   @Spec picocli.CommandLine.Model.@Nullable CommandSpec spec;
@@ -50,40 +49,11 @@ final class LoadCommand implements Callable<Integer> {
       description = "The columns to index now, and not at first use.")
   List<String> keys = new ArrayList<>();
 
-  @Option(
-      names = "--columns",
-      split = ",",
-      paramLabel = "NAME",
-      description = "Text files: the columns, if there is no header.")
-  List<String> columns = new ArrayList<>();
-
-  @Option(
-      names = "--header",
-      description = "Text files: the first row is a header, even with --columns.")
-  boolean header;
-
-  @Option(
-      names = "--delimiter",
-      paramLabel = "CHAR",
-      description = "Text files: the separator; \\t is a tab. Default: detected.")
-  @Nullable String delimiter;
-
-  @Option(names = "--null", paramLabel = "TEXT", description = "Text files: a spelling of null.")
-  List<String> nulls = new ArrayList<>();
-
-  @Option(names = "--all-text", description = "Text files: read every column as text.")
-  boolean allText;
-
-  @Option(
-      names = "--types",
-      split = ",",
-      paramLabel = "COLUMN=TYPE",
-      description = "Text files: text, int, double, bool, date or timestamp.")
-  Map<String, String> types = new LinkedHashMap<>();
+  @Mixin TextFlags text = new TextFlags();
 
   @Override
   public Integer call() throws IOException {
-    TextOptions options = new TextOptions(columns, header, separator(), nulls, allText, types);
+    TextOptions options = text.options();
     Map<String, List<Path>> tables = new LinkedHashMap<>();
     files.forEach(
         file ->
@@ -105,26 +75,15 @@ final class LoadCommand implements Callable<Integer> {
                   batches.rows(),
                   entry.getKey(),
                   schema);
+          batches.notes().forEach(requireNonNull(spec).commandLine().getErr()::println);
         }
       }
     }
     return 0;
   }
 
-  private @Nullable Character separator() {
-    if (delimiter == null) {
-      return null;
-    }
-    String one = delimiter.equals("\\t") || delimiter.equals("tab") ? "\t" : delimiter;
-    if (one.length() != 1 || "\"\r\n".contains(one)) {
-      throw HopscoreException.invalid(
-          "--delimiter must be one character, other than a quote or a line end.");
-    }
-    return one.charAt(0);
-  }
-
   private static String stem(Path file) {
     return String.valueOf(file.getFileName())
-        .replaceFirst("(?<=.)(\\.[^.]*)?\\.gz$|(?<=.)\\.[^.]*$", "");
+        .replaceFirst("(?<=.)(\\.[^.]*)?\\.(gz|zst)$|(?<=.)\\.[^.]*$", "");
   }
 }

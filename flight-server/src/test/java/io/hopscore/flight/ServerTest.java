@@ -81,7 +81,9 @@ class ServerTest {
       throws IOException {
     Path file = Files.writeString(directory.resolve("t.csv"), csv);
     TextOptions options =
-        new TextOptions(List.of(), false, null, List.of(), false, Map.of("n", "int"));
+        new TextOptions(
+            TextOptions.Form.DETECT,
+            new TextOptions.Values(List.of(), false, Map.of("n", "int"), null, null));
     try (FileBatches batches = new FileBatches(List.of(file), options, List.of(), allocator)) {
       client.create("t", batches);
     }

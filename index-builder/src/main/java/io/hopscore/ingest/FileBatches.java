@@ -12,6 +12,7 @@ import java.util.Iterator;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
@@ -26,7 +27,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 /** The batches of files with the same columns, as one table's. Every failure names its file. */
 public final class FileBatches extends ArrowReader {
   private final Iterator<Path> rest;
-  private final TextOptions options;
+
   private final Schema schema;
   private final List<String> columns;
   private final VectorSchemaRoot root;
@@ -38,11 +39,15 @@ public final class FileBatches extends ArrowReader {
   public FileBatches(
       List<Path> files, TextOptions options, List<String> keys, BufferAllocator allocator) {
     super(allocator);
-    this.options = options;
-    rest = files.iterator();
-    file = rest.next();
+
+    file = files.get(0);
     try {
-      reader = FileReaders.open(file, options, allocator);
+      Optional<ArrowReader> binary = FileReaders.open(file, allocator);
+      rest = files.listIterator(binary.isPresent() ? 1 : files.size());
+      reader =
+          binary.isPresent()
+              ? binary.get()
+              : new TextBatches(files, options, allocator, next -> file = next);
       Schema found = reader.getVectorSchemaRoot().getSchema();
       schema = keys.isEmpty() ? found : Declarations.withKeys(found, keys);
       columns = describe(reader);
@@ -60,6 +65,11 @@ public final class FileBatches extends ArrowReader {
   /** Each column's name and type. */
   public List<String> columns() {
     return columns;
+  }
+
+  /** What was detected in text files that the user should know, a sentence each. */
+  public List<String> notes() {
+    return reader instanceof TextBatches text ? text.notes() : List.of();
   }
 
   @Override
@@ -114,7 +124,10 @@ public final class FileBatches extends ArrowReader {
     List<Object> layout = layout(reader);
     reader.close();
     file = rest.next();
-    reader = FileReaders.open(file, options, allocator);
+    reader =
+        FileReaders.open(file, allocator)
+            .orElseThrow(
+                () -> HopscoreException.invalid("it is text, and the files before it are not"));
     if (!describe(reader).equals(columns) || !layout(reader).equals(layout)) {
       throw HopscoreException.invalid(
           "its columns, "

@@ -1,8 +1,11 @@
 package io.hopscore.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import com.github.luben.zstd.Zstd;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -10,6 +13,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 import org.apache.arrow.vector.VectorSchemaRoot;
@@ -17,6 +22,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
 
 class TextFilesTest {
   @TempDir Path directory;
@@ -39,14 +45,16 @@ class TextFilesTest {
   @Test
   void findsTheDelimiterAndSkipsAByteOrderMark() throws IOException {
     assertThat(read("\uFEFFa;b\r\n1,5;\"x;\ny\"\r\n\r\n", TextOptions.DETECT))
-        .containsExactly("[a text, b text]", "[1,5, x;\ny]");
+        .containsExactly("[a double, b text]", "[1.5, x;\ny]");
   }
 
   @Test
   void optionsOverrideWhatWouldBeInferred() throws IOException {
     TextOptions options =
-        new TextOptions(List.of("a", "b"), false, '|', List.of("-"), false, Map.of("A", "text"));
-    assertThat(read("1|-\n2|3\n", options))
+        new TextOptions(
+            new TextOptions.Form(List.of("a", "b"), false, '|', null, null, 1, 1),
+            new TextOptions.Values(List.of("-"), false, Map.of("A", "text"), null, null));
+    assertThat(read("x\n1|-\n2|3\nend\n\n", options))
         .containsExactly("[a text, b integer]", "[1, null]", "[2, 3]");
   }
 
@@ -55,7 +63,13 @@ class TextFilesTest {
       delimiter = '>',
       value = {
         "a,b/1,2/3/>line 3 has 1 fields",
-        "a,b/1,\"2/>after line 1",
+        "a,b/1,\"2/>at line 2",
+        "a,b/01-02-2024,1/>--dates day-first",
+        "a;b/1.234;x/>--decimal point",
+        "a,b/1,2/3,4/Total,6/>--footer 1",
+        "a,b/kg,m/1,2/3,4/5,6/>looks like a header",
+        "{\"a\": [1]}>the column a is nested",
+        "{\"a\": 1}/{\"a\": }>line 2, column",
         "''>the file is empty",
         "1,x/2,y/>its first row looks like data",
         "PAR1 cut>its end is missing"
@@ -65,10 +79,80 @@ class TextFilesTest {
         .hasMessageContainingAll("table.csv", cause);
   }
 
+  static Stream<String> savedAsPeopleDo() {
+    return Stream.of(
+        "id,name,price,day\r1,Zoë,1234.5,2024-01-31\r2,NA,NA,2024-02-01",
+        "sep=;\nid;name;price;day\n1;Zoë;1.234,5;31.01.2024\n\n2;NA;;01.02.2024\n;;;\n",
+        "Prices\n\nid, name, price, day\n1, Zoë, \"1234.5\", 1/31/2024\n2, NA, n/a, 2/1/2024\n",
+        "Prices,,,\nid,name,price,day,\n1,Zoë,\"1,234.5\",31 Jan 2024,\n2,NA,\\N,\"Feb 1, 2024\",\n",
+        "# A \" comment\n#id\tname\tprice\tday\n1\tZoë\t1.2345e3\t2024/01/31\n2\tNA\t\t2024/02/01\n",
+        "'id'|'name'|'price'|'day'\n1|'Zoë'|1234.5|31/01/2024\n2|'NA'||01/02/2024\n",
+        """
+      {"id": 1, "name": "Zoë", "price": 1234.5, "day": "2024-01-31"}
+      {"day": "2024-02-01", "id": 2, "name": "NA"}
+      """);
+  }
+
+  @ParameterizedTest
+  @MethodSource("savedAsPeopleDo")
+  void givesTheCleanTableInEveryEncodingAndCompression(String text) throws IOException {
+    for (String encoding : List.of("UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE", "windows-1252")) {
+      byte[] plain = text.getBytes(encoding);
+      ByteArrayOutputStream zipped = new ByteArrayOutputStream();
+      try (GZIPOutputStream out = new GZIPOutputStream(zipped)) {
+        out.write(plain);
+      }
+      for (byte[] bytes : List.of(plain, zipped.toByteArray(), Zstd.compress(plain))) {
+        assertThat(read(TextOptions.DETECT, bytes))
+            .as(encoding)
+            .containsExactly(
+                "[id integer, name text, price double, day date]",
+                "[1, Zoë, 1234.5, 19753]",
+                "[2, NA, null, 19754]");
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '>',
+      quoteCharacter = '`',
+      value = {
+        ",n/0,5/1,6>[column0 integer, n integer]/[0, 5]/[1, 6]",
+        "a,/1,2/3,>[a integer, column1 integer]/[1, 2]/[3, null]",
+        "a\tb/1\t2,5>[a integer, b text]/[1, 2,5]",
+        "a\tb/1\t\"Up\" again>[a integer, b text]/[1, \"Up\" again]",
+        "# Edges/# from to/1 2/3 4>[from integer, to integer]/[1, 2]/[3, 4]",
+        "{\"a\": \"1\"}/{\"a\": \"2\"}>[a text]/[1]/[2]"
+      })
+  void losesNoRowAndInventsNoNumber(String text, String expected) throws IOException {
+    assertThat(read(text.replace('/', '\n'), TextOptions.DETECT))
+        .containsExactly(expected.split("/", -1));
+  }
+
+  @Test
+  void aLaterFileWidensAColumn() throws IOException {
+    assertThat(read(TextOptions.DETECT, "a\n1\n".getBytes(UTF_8), "a\n2.5\n".getBytes(UTF_8)))
+        .containsExactly("[a double]", "[1.0]", "[2.5]");
+  }
+
+  @Test
+  void anotherScriptIsNotTakenForWindows1252() {
+    assertThatThrownBy(() -> read(TextOptions.DETECT, "a\nПривет\n".getBytes("windows-1251")))
+        .hasMessageContainingAll("line 2", "--encoding");
+  }
+
   private List<String> read(String text, TextOptions options) throws IOException {
-    Path file = Files.writeString(directory.resolve("table.csv"), text);
+    return read(options, text.getBytes(UTF_8));
+  }
+
+  private List<String> read(TextOptions options, byte[]... contents) throws IOException {
+    List<Path> files = new ArrayList<>();
+    for (byte[] content : contents) {
+      files.add(Files.write(directory.resolve(files.size() + "table.csv"), content));
+    }
     try (BufferAllocator allocator = new RootAllocator();
-        FileBatches batches = new FileBatches(List.of(file), options, List.of(), allocator)) {
+        FileBatches batches = new FileBatches(files, options, List.of(), allocator)) {
       List<String> lines = new ArrayList<>(List.of(batches.columns().toString()));
       VectorSchemaRoot root = batches.getVectorSchemaRoot();
       while (batches.loadNextBatch()) {

@@ -9,11 +9,16 @@ import io.hopscore.plan.Reduction;
 import io.hopscore.plan.WindowCall;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The sorted rows {@code [from, to)} of a window's partition: their ranks and frames. */
 final class Partition {
+  private static final long BYTES_PER_DISTINCT = 96;
+
   private final Batch rows;
   private final int from;
   private final int to;
@@ -60,30 +65,50 @@ final class Partition {
   }
 
   /**
-   * A frame that only grows is added to, so those that end with the partition are taken backwards.
+   * Both ends of a frame only move on. With DISTINCT, a frame whose start has moved is built anew.
    */
   private void overFrames(WindowCall call, Vector out) {
     int[] starts = edges(call.frame(), call.frame().start(), false);
     int[] ends = edges(call.frame(), call.frame().end(), true);
-    FrameValue value = new FrameValue(call, rows, job);
-    boolean backwards = call.frame().end() == WindowCall.Frame.UNBOUNDED && value.takesAnyOrder();
-    for (int i = 0, low = 0, high = 0; i < to - from; i++) {
-      int at = backwards ? to - from - 1 - i : i;
-      int start = starts[at];
-      int end = Math.max(start, ends[at]);
-      if (backwards ? end != high : start != low) {
-        value.clear();
-        low = high = backwards ? end : start;
+    FrameValue.Operands operands = new FrameValue.Operands(call, rows);
+    FrameValue value = FrameValue.of(call, operands, from, to, job);
+    boolean keepsNulls = call.kind() == Reduction.Kind.NTH || call.kind() == Reduction.Kind.LAST;
+    job.reserve((to - from) * (call.distinct() ? BYTES_PER_DISTINCT : 1));
+    boolean[] inside = new boolean[to - from];
+    Set<Optional<Object>> seen = new HashSet<>();
+    Object result = value.get();
+    for (int at = 0, low = from, high = from; at < to - from; at++) {
+      int end = Math.max(starts[at], ends[at]);
+      if (starts[at] > low || end > high) {
         job.checkCancelled();
+        boolean anew = starts[at] >= high || (call.distinct() && starts[at] > low);
+        for (; low < (anew ? high : starts[at]); low++) {
+          if (inside[low - from]) {
+            value.remove(low);
+          }
+        }
+        if (anew) {
+          seen = new HashSet<>();
+          low = high = starts[at];
+        }
+        for (; high < end; high++) {
+          inside[high - from] =
+              operands.weight(high) > 0
+                  && (keepsNulls || !operands.first().isNull(high))
+                  && (!call.distinct() || seen.add(identity(operands.first(), high)));
+          if (inside[high - from]) {
+            value.add(high);
+          }
+        }
+        result = value.get();
       }
-      for (; high < end; high++) {
-        value.add(high);
-      }
-      while (low > start) {
-        value.add(--low);
-      }
-      out.set(from + at, value.get());
+      out.set(from + at, result);
     }
+  }
+
+  private static Optional<Object> identity(Vector values, int row) {
+    return Optional.ofNullable(values.get(row))
+        .map(value -> value instanceof Double real ? DoubleKeys.key(real) : value);
   }
 
   /** For each row, the first row that is at a distance from it or, if {@code past}, beyond that. */

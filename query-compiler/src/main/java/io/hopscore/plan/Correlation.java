@@ -2,7 +2,6 @@ package io.hopscore.plan;
 
 import static java.util.Objects.requireNonNull;
 
-import io.hopscore.core.Type;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -166,8 +165,8 @@ public record Correlation(JoinGraph graph, Map<Integer, Expr> outer) {
     List<Expr> columns = new ArrayList<>(refs.subList(slots.size(), refs.size()));
     List<Expr> wanted = new ArrayList<>();
     for (int i = 0; i < slots.size(); i++) {
-      columns.addAll(asKeys(refs.get(i)));
-      wanted.addAll(asKeys(new Expr.Param(slots.get(i), values.get(i).type())));
+      columns.addAll(Exprs.asKeys(refs.get(i)));
+      wanted.addAll(Exprs.asKeys(new Expr.Param(slots.get(i), values.get(i).type())));
     }
     JoinGraph rows = new JoinGraph(lateral).project(columns).sealed();
     int width = body.types().size();
@@ -175,15 +174,6 @@ public record Correlation(JoinGraph graph, Map<Integer, Expr> outer) {
       rows.filter(Exprs.equal(rows.columns().get(width + i), wanted.get(i)));
     }
     return rows.project(rows.columns().subList(0, width));
-  }
-
-  /** Two values that are never null, and are equal exactly where values are not distinct. */
-  private static List<Expr> asKeys(Expr value) {
-    Object filler =
-        value.type() == Type.TEXT ? "" : value.type() == Type.DOUBLE ? (Object) 0.0 : (Object) 0L;
-    return List.of(
-        Exprs.coalesce(List.of(value, new Expr.Literal(value.type(), filler))),
-        Exprs.isNull(value));
   }
 
   /** Whether only the filters and columns use the outer row. */

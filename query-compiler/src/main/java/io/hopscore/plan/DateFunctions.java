@@ -2,6 +2,8 @@ package io.hopscore.plan;
 
 import static io.hopscore.plan.Functions.add;
 
+import io.hopscore.core.Type;
+
 /** Defines the functions of dates and timestamps. A date is taken wherever a timestamp is. */
 final class DateFunctions {
   private DateFunctions() {}
@@ -31,6 +33,9 @@ final class DateFunctions {
     add("to_timestamp", "d>T", "Casts.toInteger(%s * 1e6)");
     add("make_date", "iii>D", "Dates.of(%s, %s, %s)");
     add("last_day", "T>D", "Dates.lastDay(%s)");
+    add("dayname", "T>s", "Dates.format(%s, \"%%A\")");
+    add("monthname", "T>s", "Dates.format(%s, \"%%B\")");
+    Functions.macro("date", 1, args -> Exprs.cast(args.get(0), Type.DATE));
     add("strftime", "Ts>s", "Dates.format(%s, %s)");
   }
 }

@@ -3,6 +3,7 @@ package io.hopscore.plan;
 import io.hopscore.core.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Operator.Form;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Makes expressions, with the implicit casts that their operators need. */
@@ -26,7 +27,26 @@ public final class Exprs {
     return junction(Form.AND, terms, TRUE);
   }
 
+  /** What all the terms share is taken out of them, since it may be the key of a join. */
   public static Expr or(List<Expr> terms) {
+    List<Expr> shared =
+        new ArrayList<>(terms.size() < 2 ? List.of() : conjuncts(cast(terms.get(0), Type.BOOLEAN)));
+    terms.forEach(term -> shared.retainAll(conjuncts(term)));
+    if (!shared.isEmpty()) {
+      shared.add(
+          junction(
+              Form.OR,
+              terms.stream()
+                  .map(
+                      term ->
+                          and(
+                              conjuncts(term).stream()
+                                  .filter(part -> !shared.contains(part))
+                                  .toList()))
+                  .toList(),
+              FALSE));
+      return and(shared);
+    }
     return junction(Form.OR, terms, FALSE);
   }
 
@@ -64,7 +84,15 @@ public final class Exprs {
 
   /** Equality under which null equals null, and nothing else. */
   public static Expr same(Expr left, Expr right) {
-    return coalesce(List.of(equal(left, right), and(List.of(isNull(left), isNull(right)))));
+    Expr equal = equal(left, right);
+    return coalesce(List.of(equal, and(List.of(isNull(equal.arg(0)), isNull(equal.arg(1))))));
+  }
+
+  /** Two values that are never null, and are equal exactly where values are the {@link #same}. */
+  static List<Expr> asKeys(Expr value) {
+    Object filler =
+        value.type() == Type.TEXT ? "" : value.type() == Type.DOUBLE ? (Object) 0.0 : (Object) 0L;
+    return List.of(coalesce(List.of(value, new Expr.Literal(value.type(), filler))), isNull(value));
   }
 
   public static Expr less(Expr left, Expr right) {
@@ -72,7 +100,13 @@ public final class Exprs {
   }
 
   public static Expr in(Expr value, Expr.Param list) {
-    return new Expr.Call(Form.IN, unified(List.of(value, list)), Type.BOOLEAN);
+    List<Expr> sides = unified(List.of(value, list));
+    if (sides.get(1) instanceof Expr.Param) {
+      return new Expr.Call(Form.IN, sides, Type.BOOLEAN);
+    }
+    // The list cannot be widened, so the value is narrowed, and must lose nothing by that.
+    Expr narrowed = cast(value, list.type());
+    return and(List.of(in(narrowed, list), equal(narrowed, value)));
   }
 
   /** The terms of a conjunction, however it is nested. */

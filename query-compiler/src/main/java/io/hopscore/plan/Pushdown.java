@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Lets a subquery compute only the rows that its join can use: those that pass the filters on it,
- * and those whose key a narrow neighbour has. The join keeps all of its own conditions.
+ * and those whose key a semijoin or a narrow neighbour has. The join keeps all of its own
+ * conditions.
  */
 final class Pushdown {
   private Pushdown() {}
@@ -45,7 +46,9 @@ final class Pushdown {
             source = push(source, Exprs.equal(column.over(own), pinned), null);
           } else if (neighbour.role() != Atom.Role.LEFT
               && !isNarrow(source)
-              && (isNarrow(neighbour.source()) || theirs.stream().anyMatch(Pushdown::pins))) {
+              && (neighbour.role() == Atom.Role.SEMI
+                  || isNarrow(neighbour.source())
+                  || theirs.stream().anyMatch(Pushdown::pins))) {
             List<Expr> refs = neighbour.source().refs(0);
             source =
                 push(

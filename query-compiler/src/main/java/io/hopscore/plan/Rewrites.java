@@ -18,7 +18,7 @@ public final class Rewrites {
 
   /** From the root down. */
   private static Plan restricted(Plan plan) {
-    return (plan instanceof Plan.Select select ? Pushdown.apply(select) : plan)
+    return (plan instanceof Plan.Select select ? ComputedKeys.apply(Pushdown.apply(select)) : plan)
         .withInputs(Rewrites::restricted);
   }
 }

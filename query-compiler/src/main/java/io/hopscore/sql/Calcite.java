@@ -26,6 +26,7 @@ import org.apache.calcite.sql.parser.SqlParseException;
 import org.apache.calcite.sql.parser.SqlParser;
 import org.apache.calcite.sql.parser.babel.SqlBabelParserImpl;
 import org.apache.calcite.sql.type.SqlTypeFactoryImpl;
+import org.apache.calcite.sql.util.SqlShuttle;
 
 /** Has Calcite parse and validate a query, and turns the result into a plan. */
 final class Calcite {
@@ -79,7 +80,11 @@ final class Calcite {
     CalciteCatalogReader reader = reader(catalog, types);
     Builtins builtins = new Builtins();
     Validator validator = new Validator(builtins, reader, types);
-    SqlNode query = validator.validate(requireNonNull(parsed.accept(new Rewriter(builtins))));
+    SqlNode query = parsed;
+    for (SqlShuttle pass : List.of(new Operators(), new WithNames(), new Rewriter(builtins))) {
+      query = requireNonNull(query.accept(pass));
+    }
+    query = validator.validate(query);
     List<String> names = validator.columnNames(query);
     Translator translator = new Translator(validator, builtins, values);
     Plan plan = translator.query(query, null).close();

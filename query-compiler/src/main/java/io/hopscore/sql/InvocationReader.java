@@ -4,6 +4,7 @@ import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Plan;
 import io.hopscore.plan.WindowCall;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
@@ -61,9 +62,14 @@ final class InvocationReader {
                 && id.names.size() == 1))) {
       name = "count_star";
       operands.clear();
-    } else if (name.matches("percentile_(cont|disc)")
-        && order.size() == 1
-        && order.get(0).getKind() != SqlKind.DESCENDING) {
+    } else if (name.matches("percentile_(cont|disc)")) {
+      if (order.size() != 1
+          || order
+              .get(0)
+              .isA(EnumSet.of(SqlKind.DESCENDING, SqlKind.NULLS_FIRST, SqlKind.NULLS_LAST))) {
+        throw new Misuse(
+            function, name + " needs WITHIN GROUP (ORDER BY value), with no direction", "");
+      }
       name = name.replace("percentile", "quantile");
       operands.add(0, order.get(0));
     }

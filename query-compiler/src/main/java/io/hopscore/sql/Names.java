@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlIdentifier;
@@ -133,13 +134,27 @@ final class Names {
 
   private void addGroup(SqlNode key) {
     if (isAll(key)) {
-      values.stream().filter(value -> !aggregates(value)).forEach(groups::add);
+      values.stream()
+          .filter(
+              value ->
+                  !contains(
+                      value,
+                      node -> node instanceof SqlCall call && call.getOperator().isAggregator()))
+          .filter(
+              value ->
+                  contains(value, SqlIdentifier.class::isInstance)
+                      || SqlUtil.containsCall(value, call -> call.isA(SqlKind.QUERY)))
+          .forEach(groups::add);
     } else if (key instanceof SqlNumericLiteral position) {
       int index = position.intValue(false) - 1;
       if (index < 0 || index >= values.size()) {
         throw new Misuse(key, "GROUP BY has a position outside 1 to " + values.size(), "");
       }
       groups.add(values.get(index));
+    } else if (key instanceof SqlNodeList list) {
+      list.forEach(each -> groups.add(ofRow(each)));
+    } else if (key.getKind() == SqlKind.ROW) {
+      ((SqlCall) key).getOperandList().forEach(each -> groups.add(ofRow(each)));
     } else {
       groups.add(ofRow(key));
     }
@@ -221,12 +236,12 @@ final class Names {
     return -1;
   }
 
-  private static boolean aggregates(SqlNode value) {
+  private static boolean contains(SqlNode value, Predicate<SqlNode> test) {
     boolean[] found = {false};
     rewrite(
         value,
         node -> {
-          found[0] |= node instanceof SqlCall call && call.getOperator().isAggregator();
+          found[0] |= test.test(node);
           return node instanceof SqlCall ? null : node;
         });
     return found[0];

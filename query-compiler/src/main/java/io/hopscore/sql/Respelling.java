@@ -8,7 +8,6 @@ import java.time.LocalDate;
 import java.time.ZoneOffset;
 import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -18,27 +17,11 @@ import org.jspecify.annotations.Nullable;
  * Syntax of DuckDB's that Calcite lacks, or would give another meaning, as syntax that it has.
  *
  * @param tokens how many of the user's tokens the text stands for
- * @param closes whether the text closes a parenthesis
- * @param opens if not empty, the context of a parenthesis that it leaves open
+ * @param closes whether it ends the current context
+ * @param opens if not empty, the context that it starts
  */
 record Respelling(String text, int tokens, boolean closes, String opens) {
-  /** Words that would be misread as an alias or a function, and change the meaning silently. */
-  private static final Set<String> UNSUPPORTED =
-      Keywords.words("ASOF COLLATE ISNULL NOTNULL PIVOT POSITIONAL TABLESAMPLE UNPIVOT");
 
-  private static final Set<String> UNSUPPORTED_PAIRS =
-      Set.of(
-          "DISTINCT ON",
-          "GROUPING SETS",
-          "IGNORE NULLS",
-          "RESPECT NULLS",
-          "SIMILAR TO",
-          "USING SAMPLE",
-          "BY NAME",
-          "WITH ORDINALITY",
-          "WITH TIES",
-          "EXCLUDE CURRENT",
-          "GROUPS BETWEEN");
   private static final Pattern AMOUNT = Pattern.compile("\\s*([+-]?\\d{1,18})\\s*([a-zA-Z]*)\\s*");
 
   private Respelling(String text, int tokens) {
@@ -50,7 +33,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
    */
   static Optional<Respelling> of(
       Tokens tokens, int at, String context, Function<Constant, String> slots) {
-    refuse(tokens, at);
+    Refusals.check(tokens, at, context);
     Token word = tokens.get(at);
     Token next = tokens.get(at + 1);
     Token third = tokens.get(at + 2);
@@ -70,6 +53,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
               tokens.get(at - 1).is("BY") ? new Respelling(Shape.quoted(Names.ALL), 1) : null;
           case "SEMI", "ANTI" ->
               next.is("JOIN") ? new Respelling("LEFT " + word.keyword(), 1) : null;
+          case "NOT" -> next.is("MATERIALIZED") && third.is("(") ? new Respelling("", 2) : null;
           case "MATERIALIZED" -> next.is("(") ? new Respelling("", 1) : null;
           case "TRY_CAST" ->
               next.is("(")
@@ -85,8 +69,13 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
               tokens.get(at - 1).is("LIMIT")
                   ? new Respelling(Long.toString(Plan.Sort.ALL), 1)
                   : null;
-          case "IN" -> context.equals("POSITION") ? new Respelling(",", 1) : null;
-          case "FROM", "FOR" -> context.equals("SUBSTRING") ? new Respelling(",", 1) : null;
+          case "IN" ->
+              context.equals("POSITION") ? new Respelling(",", 1, true, "POSITION IN") : null;
+          case "FROM" ->
+              context.equals("SUBSTRING") && !tokens.get(at - 1).is("DISTINCT")
+                  ? new Respelling(",", 1, true, "SUBSTRING FROM")
+                  : null;
+          case "FOR" -> context.equals("SUBSTRING FROM") ? new Respelling(",", 1) : null;
           case "CURRENT_DATE" ->
               next.is("(")
                   ? null
@@ -106,23 +95,6 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
     return Optional.ofNullable(found);
   }
 
-  private static void refuse(Tokens tokens, int at) {
-    Token before = tokens.get(at - 1);
-    Token word = tokens.get(at);
-    Token next = tokens.get(at + 1);
-    String pair = word.keyword() + " " + next.keyword();
-    boolean byName = word.is("BY") && !before.is("UNION") && !before.is("ALL");
-    if (UNSUPPORTED_PAIRS.contains(pair) && !byName) {
-      throw tokens.error(word, pair + " is not supported");
-    } else if (UNSUPPORTED.contains(word.keyword())
-        || (next.is("(") && (word.is("ROLLUP") || word.is("CUBE")))
-        || (tokens.get(at - 2).is("TRIM")
-            && Set.of("BOTH", "LEADING", "TRAILING").contains(word.keyword()))
-        || (before.is("*") && (word.is("EXCLUDE") || word.is("RENAME")))) {
-      throw tokens.error(word, word.keyword() + " is not supported");
-    }
-  }
-
   /** The part decides the type of the result, so it becomes the name of a function. */
   private static Respelling part(Tokens tokens, int at) {
     Token part = tokens.get(at + 2);
@@ -137,7 +109,14 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
   private static @Nullable Respelling interval(
       Tokens tokens, int at, Function<Constant, String> slots) {
     Token amount = tokens.get(at + 1);
-    if (amount.kind() != Kind.TEXT && amount.kind() != Kind.NUMBER) {
+    if (amount.is("(")) {
+      String unit = Dates.singular(tokens.get(tokens.closing(at + 1) + 1).text());
+      return new Respelling(
+          Shape.quoted(Shape.INTERVAL) + "(" + slots.apply(Constant.text(unit)) + ",",
+          2,
+          false,
+          "INTERVAL");
+    } else if (amount.kind() != Kind.TEXT && amount.kind() != Kind.NUMBER) {
       return null;
     }
     Matcher parts = AMOUNT.matcher(amount.text());
@@ -149,9 +128,9 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
     return new Respelling(
         Shape.quoted(Shape.INTERVAL)
             + "("
-            + slots.apply(Constant.number(parts.group(1).replace("+", "")))
-            + ", "
             + slots.apply(Constant.text(unit))
+            + ", "
+            + slots.apply(Constant.number(parts.group(1).replace("+", "")))
             + ")",
         inside ? 2 : 3);
   }

@@ -2,7 +2,6 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Functions;
 import java.util.ArrayList;
@@ -25,24 +24,18 @@ import org.apache.calcite.sql.SqlOperator;
 import org.apache.calcite.sql.SqlOrderBy;
 import org.apache.calcite.sql.SqlSelect;
 import org.apache.calcite.sql.SqlUnresolvedFunction;
-import org.apache.calcite.sql.SqlUtil;
 import org.apache.calcite.sql.SqlWith;
-import org.apache.calcite.sql.SqlWithItem;
 import org.apache.calcite.sql.fun.SqlBetweenOperator;
 import org.apache.calcite.sql.fun.SqlCase;
 import org.apache.calcite.sql.fun.SqlLikeOperator;
 import org.apache.calcite.sql.fun.SqlStdOperatorTable;
 import org.apache.calcite.sql.parser.SqlParserPos;
 import org.apache.calcite.sql.util.SqlShuttle;
+import org.apache.calcite.sql.validate.SqlValidatorUtil;
 import org.jspecify.annotations.Nullable;
 
 /** Names a parsed query's columns, and puts {@link Builtins} in place of its operators. */
 final class Rewriter extends SqlShuttle {
-  /**
-   * Marks what Calcite cannot parse: in parentheses an empty list, and between two % the operator
-   * //.
-   */
-  static final String MARK = "''";
 
   private static final Set<SqlKind> DECORATIONS =
       EnumSet.of(SqlKind.OVER, SqlKind.FILTER, SqlKind.WITHIN_GROUP);
@@ -73,9 +66,7 @@ final class Rewriter extends SqlShuttle {
           original.getParserPosition(),
           reader.operands().stream().map(operand -> operand.accept(this)).toList());
     }
-    if (original.getKind() == SqlKind.OR) {
-      return disjunction(original);
-    }
+
     SqlCall call = (SqlCall) requireNonNull(super.visit(original));
     String name = call.getOperator().getName().toLowerCase(Locale.ROOT);
     if (call.getOperator() instanceof SqlUnresolvedFunction) {
@@ -83,16 +74,12 @@ final class Rewriter extends SqlShuttle {
     }
     return switch (call.getKind()) {
       case VALUES -> named(call);
-      case WITH_ITEM -> recursiveIfSo((SqlWithItem) call);
+
       case PLUS, MINUS -> sum(name, call);
-      case MOD ->
-          call.operand(0) instanceof SqlCall marked
-                  && marked.getOperator().getName().equals("%")
-                  && marked.operand(1) instanceof SqlCharStringLiteral
-              ? builtin("//", call, List.of(marked.operand(0), call.operand(1)))
-              : builtin(name, call, call.getOperandList());
+      case OR -> builtin("$or", call, call.getOperandList());
       case TIMES,
           DIVIDE,
+          MOD,
           MINUS_PREFIX,
           EQUALS,
           NOT_EQUALS,
@@ -128,32 +115,26 @@ final class Rewriter extends SqlShuttle {
     };
   }
 
-  /** RECURSIVE marks all the names of a WITH, and only those that their own union uses are so. */
-  private static SqlNode recursiveIfSo(SqlWithItem item) {
-    boolean recursive =
-        item.recursive.booleanValue()
-            && item.query.getKind() == SqlKind.UNION
-            && SqlUtil.containsCall(
-                ((SqlCall) item.query).operand(1),
-                call ->
-                    call.getOperandList().stream()
-                        .anyMatch(
-                            operand ->
-                                operand instanceof SqlIdentifier id
-                                    && id.isSimple()
-                                    && id.getSimple().equalsIgnoreCase(item.name.getSimple())));
-    item.recursive = SqlLiteral.createBoolean(recursive, item.getParserPosition());
-    return item;
-  }
-
   private @Nullable SqlNode select(SqlSelect select) {
     ColumnNames.aliasExpressions(select);
+    select.setFrom(select.getFrom() == null ? null : aliased(select.getFrom(), "$"));
     return withWindows(
         select,
         () -> {
           select.getWindowList().clear();
           return super.visit(select);
         });
+  }
+
+  /**
+   * Calcite would number the subqueries that have no alias, and two copies of a query would differ.
+   */
+  private static SqlNode aliased(SqlNode from, String place) {
+    if (from instanceof SqlJoin join) {
+      join.setLeft(aliased(join.getLeft(), place + "<"));
+      join.setRight(aliased(join.getRight(), place + ">"));
+    }
+    return from.isA(SqlKind.QUERY) ? SqlValidatorUtil.addAlias(from, place) : from;
   }
 
   private @Nullable SqlNode withWindows(SqlSelect select, Supplier<@Nullable SqlNode> work) {
@@ -171,9 +152,9 @@ final class Rewriter extends SqlShuttle {
           && interval.getOperator().getName().equals(Shape.INTERVAL)) {
         SqlNode count =
             name.equals("+")
-                ? interval.operand(0)
-                : builtin("-", call, List.of(interval.operand(0)));
-        return builtin("$shift", call, List.of(call.operand(1 - side), count, interval.operand(1)));
+                ? interval.operand(1)
+                : builtin("-", call, List.of(interval.operand(1)));
+        return builtin("$shift", call, List.of(call.operand(1 - side), count, interval.operand(0)));
       }
     }
     return builtin(name, call, call.getOperandList());
@@ -254,20 +235,6 @@ final class Rewriter extends SqlShuttle {
       }
     }
     return join;
-  }
-
-  /** The parser nests a chain of terms as deeply as it is long. */
-  private SqlNode disjunction(SqlCall call) {
-    List<SqlNode> terms = new ArrayList<>();
-    SqlNode rest = call;
-    for (; rest instanceof SqlCall or && or.getKind() == SqlKind.OR; rest = or.operand(0)) {
-      terms.add(or.operand(1));
-    }
-    terms.add(rest);
-    return builtin(
-        "$or",
-        call,
-        Lists.reverse(terms).stream().map(term -> requireNonNull(term.accept(this))).toList());
   }
 
   private SqlNode inList(SqlCall call, SqlNodeList items) {

@@ -2,6 +2,7 @@ package io.hopscore.sql;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Plan;
 import io.hopscore.runtime.Times;
@@ -134,10 +135,17 @@ final class Shape {
     } else if (before.is("AS") && contexts.element().endsWith("CAST")) {
       name(typeName());
 
-    } else if (!before.is(".") && (!before.is("AS") || tokens.get(at + 1).is("(")) && respell()) {
+    } else if (!before.is(".")
+        && (!before.is("AS") || token.is("NOT") || tokens.get(at + 1).is("("))
+        && respell()) {
       return;
 
     } else if (Keywords.isKeyword(tokens, at)) {
+      if (token.is("CASE")) {
+        contexts.push("CASE");
+      } else if (token.is("END") && contexts.element().equals("CASE")) {
+        contexts.pop();
+      }
       if (token.is("WHERE") && contexts.element().equals("SELECT")) {
         emit("FROM (VALUES (0))");
       }
@@ -174,12 +182,15 @@ final class Shape {
 
   private void symbol(Token token) {
     if (token.is("(")) {
+      Refusals.checkParenthesis(tokens, at);
       String before = tokens.get(at - 1).keyword();
       // Calcite takes a subquery in a window only as the argument of a function.
       boolean wraps =
-          contexts.element().equals("OVER")
-              && tokens.get(at + 1).is("SELECT")
-              && (before.equals("BY") || before.equals(","));
+          tokens.get(at + 1).is("SELECT")
+              && (before.equals("BY") || tokens.get(at - 1).kind() == Kind.SYMBOL)
+              && contexts.stream()
+                  .takeWhile(context -> !CLAUSES.contains(context))
+                  .anyMatch("OVER"::equals);
       if (wraps) {
         emit(quoted("coalesce") + "(");
         contexts.push(TWICE);
@@ -189,7 +200,10 @@ final class Shape {
               ? "WITHIN"
               : CLAUSES.contains(before) || before.equals("(") ? "" : before);
     } else if (token.is(")") && contexts.size() > 1) {
-      boolean twice = contexts.pop().equals("TRY_CAST");
+      String closed = contexts.pop();
+      // The unit that follows an interval has been written already.
+      at += closed.equals("INTERVAL") ? 1 : 0;
+      boolean twice = closed.equals("TRY_CAST");
       if (contexts.element().equals(TWICE)) {
         contexts.pop();
         twice = true;
@@ -209,10 +223,16 @@ final class Shape {
               ? "A list is not supported"
               : "The operator " + token.text() + " is not supported. Use pow");
     }
-    if (token.is("::")) {
-      return;
+    if (token.is("=")
+        && tokens.get(at + 1).is("ANY")
+        && tokens.get(at + 3).kind() == Kind.PARAMETER) {
+      at++;
+      if (!list()) {
+        throw tokens.error(token, "Expected one parameter, or a subquery, after ANY");
+      }
+    } else if (!token.is("::")) {
+      emit(Operators.spelling(token.text()));
     }
-    emit(token.is("==") ? "=" : token.is("//") ? "% " + Rewriter.MARK + " %" : token.text());
   }
 
   private void value() {
@@ -222,7 +242,7 @@ final class Shape {
     Token after = tokens.get(at + 1);
     if (constant == null) {
       emit(before.is("LIMIT") ? Long.toString(Plan.Sort.ALL) : before.is("OFFSET") ? "0" : "NULL");
-    } else if (Keywords.takesCount(before, after) || isOrdinal(before, after)) {
+    } else if (Keywords.takesCount(before, after) || isOrdinal()) {
       if (!(constant.value() instanceof Long count)
           || count < 0
           || constant.type() != Type.INTEGER) {
@@ -238,9 +258,16 @@ final class Shape {
     }
   }
 
-  private boolean isOrdinal(Token before, Token after) {
+  /** Whether the current token is a column's position, in any number of parentheses. */
+  private boolean isOrdinal() {
+    int depth = 0;
+    while (tokens.get(at - depth - 1).is("(") && tokens.get(at + depth + 1).is(")")) {
+      depth++;
+    }
+    Token before = tokens.get(at - depth - 1);
+    Token after = tokens.get(at + depth + 1);
     return tokens.get(at).kind() == Kind.NUMBER
-        && (contexts.element().equals("GROUP") || contexts.element().equals("ORDER"))
+        && Set.of("GROUP", "ORDER").contains(Iterables.get(contexts, depth, ""))
         && (before.is("BY") || before.is(","))
         && (after.kind() == Kind.END
             || after.is(",")
@@ -249,6 +276,7 @@ final class Shape {
             || after.is("DESC")
             || after.is("NULLS")
             || after.is("OFFSET")
+            || after.is("FETCH")
             || CLAUSES.contains(after.keyword()));
   }
 
@@ -289,7 +317,7 @@ final class Shape {
     if (items.contains(null)) {
       written.add("NULL");
     }
-    emit("IN (" + (items.isEmpty() ? Rewriter.MARK : String.join(", ", written)) + ")");
+    emit("IN (" + (items.isEmpty() ? Operators.MARK : String.join(", ", written)) + ")");
     at = next;
     return true;
   }

@@ -104,17 +104,23 @@ public final class SqlReader {
       if (!parameters.isEmpty()) {
         throw HopscoreException.invalid("A view cannot have parameters.");
       }
-      // Once as it was written, to place its mistakes, and once as it will be used.
-      query();
+      int width = query().schema().getFields().size();
+      if (!columns.isEmpty()
+          && (columns.size() != width || !Names.unique(columns).equals(columns))) {
+        throw HopscoreException.invalid(
+            "The view " + name + " needs " + width + " different names for its columns, or none.");
+      }
       View view = new View(name, columns, words.tokens().from(words.position()));
       Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
       views.putAll(catalog.views());
       views.put(name, view);
-      try {
-        all(name, views);
-      } catch (HopscoreException e) {
-        throw HopscoreException.invalid(
-            "The view " + name + " must not use itself, and must name all of its columns or none.");
+      if (Views.usedBy(new Tokens(view.sql()), 0, views).stream()
+          .anyMatch(use -> use.view().equals(view))) {
+        try {
+          queries.plan(new Tokens(view.sql()), 0, List.of(), catalog, views);
+        } catch (HopscoreException e) {
+          throw HopscoreException.invalid("The view " + name + " must not use itself.");
+        }
       }
       return view;
     }

@@ -42,6 +42,18 @@ final class Tokens {
     return position >= 0 && position < tokens.size() ? tokens.get(position) : end;
   }
 
+  /** The position of the parenthesis that closes the one at a position, or else of the end. */
+  int closing(int opening) {
+    int position = opening;
+    for (int depth = 0; position < size(); position++) {
+      depth += get(position).is("(") ? 1 : get(position).is(")") ? -1 : 0;
+      if (depth == 0) {
+        break;
+      }
+    }
+    return position;
+  }
+
   /** When the statement was read, which is the time that all of it sees. */
   Instant now() {
     return now;

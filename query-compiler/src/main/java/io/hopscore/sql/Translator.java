@@ -113,12 +113,10 @@ final class Translator {
             new Definition(item.name.getSimple(), () -> new JoinGraph(latest), earlier),
             union.operand(1),
             outer);
+    Plan rows = typed(step, seed.types()).close();
+    boolean distinct = !((SqlSetOperator) union.getOperator()).isAll();
     return new JoinGraph(
-        new Plan.Recursive(
-            seed,
-            latest,
-            typed(step, seed.types()).close(),
-            !((SqlSetOperator) union.getOperator()).isAll()));
+        new Plan.Recursive(seed, latest, distinct ? SetOperations.distinct(rows) : rows, distinct));
   }
 
   private Plan setOperation(SqlCall call, @Nullable Scope outer) {

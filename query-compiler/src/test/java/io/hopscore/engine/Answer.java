@@ -35,6 +35,7 @@ import org.jspecify.annotations.Nullable;
  */
 record Answer(List<String> names, List<List<Object>> rows) {
   private static final double TOLERANCE = 1e-9;
+  private static final int DUCKDB_SECONDS = 10;
 
   static Answer of(Engine engine, String sql, @Nullable Object... parameters) {
     List<List<Object>> rows = new ArrayList<>();
@@ -59,8 +60,9 @@ record Answer(List<String> names, List<List<Object>> rows) {
   }
 
   static Answer of(Connection duck, String sql) throws SQLException {
-    try (java.sql.Statement statement = duck.createStatement();
-        ResultSet result = statement.executeQuery(sql)) {
+    try (java.sql.Statement statement = duck.createStatement()) {
+      statement.setQueryTimeout(DUCKDB_SECONDS);
+      ResultSet result = statement.executeQuery(sql);
       List<String> names = new ArrayList<>();
       for (int column = 1; column <= result.getMetaData().getColumnCount(); column++) {
         names.add(result.getMetaData().getColumnLabel(column));

@@ -52,7 +52,7 @@ class DifferentialTest {
     Map<String, Answer> expected = new LinkedHashMap<>();
     try (Connection duck = DriverManager.getConnection("jdbc:duckdb:");
         java.sql.Statement statement = duck.createStatement()) {
-      statement.execute("SET threads = 1; SET memory_limit = '1GB'");
+      statement.execute("SET threads = 1; SET memory_limit = '1GB'; SET temp_directory = ''");
       for (TestTable table : schema.tables()) {
         statement.execute(table.sql());
       }

@@ -48,6 +48,10 @@ class EngineTest {
           SELECT * FROM doc ASOF JOIN dt ON id = doc  | INVALID_ARGUMENT | ASOF is not supported
           SELECT DISTINCT ON (id) id FROM doc         | INVALID_ARGUMENT | DISTINCT ON is not supported
           SELECT id FROM doc GROUP BY ROLLUP (id)     | INVALID_ARGUMENT | ROLLUP is not supported
+          SELECT substring(Title FOR 2) FROM doc      | INVALID_ARGUMENT | FOR without a FROM
+          SELECT TRUE IS DISTINCT FROM (1 + 1) > 2    | INVALID_ARGUMENT | A comparison after DISTINCT FROM
+          SELECT RANK() FROM doc                      | INVALID_ARGUMENT | rank needs OVER
+          SELECT * FROM range(3)                      | INVALID_ARGUMENT | The table function range
           SELECT (SELECT id FROM doc)                 | INVALID_ARGUMENT | has 3000 rows
           SELECT (SELECT SUM(id) FROM da) FROM doc    | INVALID_ARGUMENT | only an outer query's columns
           SELECT 1 FROM doc WHERE RANK() OVER () = 1  | INVALID_ARGUMENT | cannot stand here (line 1, column 25)
@@ -74,6 +78,12 @@ class EngineTest {
       assertThat(
               Answer.of(engine, "SELECT COUNT(*) FROM doc WHERE id IN (NULL, " + ids + ")").text())
           .isEqualTo("3000");
+      assertThat(Answer.of(engine, "SELECT 2 = ANY(?)", List.of(1, 2)).text()).isEqualTo("true");
+      assertFails(
+          engine,
+          "SELECT ('1' || id) + 1 FROM doc",
+          Code.INVALID_ARGUMENT,
+          "Cannot apply + to a text");
       assertThat(Answer.of(engine, "SELECT NULL NOT IN ?", List.of()).text()).isEqualTo("true");
       assertFails(
           engine,

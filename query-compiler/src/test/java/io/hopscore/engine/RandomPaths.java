@@ -94,7 +94,8 @@ final class RandomPaths {
         .append(alias);
     if (previous != null) {
       String other = dice.pick(values.tables());
-      from.append(" ON " + previous.sql + " = " + entry.sql);
+      from.append(
+          " ON " + previous.sql + (dice.chance(95) ? " = " : " IS NOT DISTINCT FROM ") + entry.sql);
       from.append(
           dice.chance(80)
               ? ""

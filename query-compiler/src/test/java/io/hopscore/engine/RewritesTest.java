@@ -33,6 +33,8 @@ class RewritesTest {
       SELECT year FROM doc LEFT JOIN da ON doc = id WHERE author IS NULL                            | left hop          | true
       SELECT (SELECT MAX(weight) FROM dt WHERE doc = id) FROM doc                                   | For each row      | false
       SELECT (SELECT MAX(weight) FROM dt WHERE doc < id) FROM doc WHERE id < 9                      | For each row      | true
+      SELECT 1 FROM doc a JOIN doc b ON lower(a.Title) = lower(b.Title)                             | hop to step1 by   | true
+      SELECT 1 FROM doc a JOIN doc b ON a.id + 1 = b.id                                             | hop to step1 by   | false
       """)
   void applies(String sql, String step, boolean expected) {
     assertThat(analyzed(sql).contains(step)).as(sql).isEqualTo(expected);
