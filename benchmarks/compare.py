@@ -36,6 +36,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--threads", type=int, default=os.cpu_count())
     parser.add_argument("--memory-gb", type=int, default=4)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--chart", type=Path, help="an image file to draw the times in")
     return parser.parse_args()
 
 
@@ -97,6 +98,11 @@ def main() -> int:
                 results[name] = _apart(measure, name, setup, shapes, args.runs, docs)
             print(f"{name}: {results[name].milliseconds}", file=sys.stderr)
     _report(results)
+    if args.chart:
+        # Imported here, so that the processes that are measured do not load Matplotlib.
+        import chart
+
+        chart.draw({name: result.milliseconds for name, result in results.items()}, args.chart)
     faults = _disagreements(results)
     print(*faults, sep="\n", file=sys.stderr)
     return 1 if faults else 0
