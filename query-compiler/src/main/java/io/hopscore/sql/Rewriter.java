@@ -192,6 +192,8 @@ final class Rewriter extends SqlShuttle {
     if (name.equals(Shape.TRY_CAST)) {
       SqlCall cast = call.operand(0);
       return builtin(Syntax.TRY_PREFIX + cast.getOperator().getName(), call, cast.getOperandList());
+    } else if (name.equals(Shape.SUBQUERY)) {
+      return args.get(0);
     } else if (name.equals(Shape.INTERVAL)) {
       return builtin(name, call, args);
     } else if (call.getFunctionQuantifier() != null) {

@@ -6,10 +6,12 @@ import io.hopscore.plan.Expr;
 import io.hopscore.plan.Exprs;
 import io.hopscore.plan.Functions;
 import io.hopscore.plan.JoinGraph;
+import io.hopscore.plan.Operator;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import org.apache.calcite.sql.SqlCall;
 import org.apache.calcite.sql.SqlCharStringLiteral;
 import org.apache.calcite.sql.SqlDataTypeSpec;
@@ -20,9 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a validated expression into hopscore's. Its subqueries are joined to the scope's graph. */
 record Scalars(Translator translator, Scope scope) {
-  // The slots of integers and decimals, and casts to those.
+  // The slots of decimals, and casts to integers and decimals.
   private static final Pattern EXACT =
-      Pattern.compile("\\$(INTEGER|DOUBLE\\.|cast (\\w*INT|DECIMAL|NUMERIC).*)");
+      Pattern.compile("\\$(DOUBLE\\.|cast (\\w*INT|DECIMAL|NUMERIC).*)");
 
   List<Expr> of(List<SqlNode> nodes) {
     return nodes.stream().map(this::of).toList();
@@ -101,19 +103,30 @@ record Scalars(Translator translator, Scope scope) {
     boolean decimal =
         name.contains(Syntax.CAST_PREFIX)
             && args.get(0).type() == Type.DOUBLE
-            && isExact(call.operand(0))
+            && isExact(call.operand(0), args.get(0))
             && Syntax.call(name, args).type() == Type.INTEGER;
     return Syntax.call(name, decimal ? List.of(Functions.call("round", args.get(0))) : args);
   }
 
-  private boolean isExact(SqlNode node) {
-    Expr column = scope.find(node);
-    if (column != null || !(node instanceof SqlCall call)) {
-      return column != null && column.type() == Type.INTEGER;
+  private boolean isExact(SqlNode node, Expr value) {
+    String name = node instanceof SqlCall call ? call.getOperator().getName() : "";
+    if (name.startsWith(Syntax.CAST_PREFIX) || name.startsWith(Shape.SLOT_PREFIX + Type.DOUBLE)) {
+      return EXACT.matcher(name).matches();
+    } else if (value instanceof Expr.Call call
+        && Set.of("+", "-", "*", "%", "abs", "coalesce").contains(name)
+        && scope.find(node) == null
+        && call.type() == Type.DOUBLE) {
+      List<SqlNode> operands = ((SqlCall) node).getOperandList();
+      return call.args().size() == operands.size()
+          && IntStream.range(0, operands.size())
+              .allMatch(i -> isExact(operands.get(i), call.arg(i)));
     }
-    String name = call.getOperator().getName();
-    return EXACT.matcher(name).matches()
-        || (Set.of("+", "-", "*", "%", "abs", "coalesce").contains(name)
-            && call.getOperandList().stream().allMatch(this::isExact));
+    Expr uncast =
+        value instanceof Expr.Call call
+                && call.operator() instanceof Operator.Scalar cast
+                && cast.name().equals("cast")
+            ? call.arg(0)
+            : value;
+    return (uncast instanceof Expr.Param param ? param.origin() : uncast.type()) == Type.INTEGER;
   }
 }

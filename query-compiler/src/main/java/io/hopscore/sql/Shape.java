@@ -32,6 +32,7 @@ final class Shape {
   static final String SLOT_PREFIX = "$";
   static final String INTERVAL = "$interval";
   static final String TRY_CAST = "$try";
+  static final String SUBQUERY = "$subquery";
 
   private static final Set<String> CLAUSES =
       Set.of(
@@ -192,7 +193,7 @@ final class Shape {
                   .takeWhile(context -> !CLAUSES.contains(context))
                   .anyMatch("OVER"::equals);
       if (wraps) {
-        emit(quoted("coalesce") + "(");
+        emit(quoted(SUBQUERY) + "(");
         contexts.push(TWICE);
       }
       contexts.push(
