@@ -71,13 +71,18 @@ def _disagreements(results: dict[str, Measured]) -> list[str]:
     ]
 
 
+def _cell(result: Measured, shape: str, first: float) -> str:
+    if time := result.milliseconds.get(shape):
+        return f"{time:,.1f} ({time / first:.1f}x)"
+    return "out of memory" if shape in result.out_of_memory else ""
+
+
 def _report(results: dict[str, Measured]) -> None:
     """A Markdown table. A ratio is a system's time over the first system's."""
     first = next(iter(results.values()))
     rows = [["", *results], ["---"] * (len(results) + 1)]
     for shape, ours in first.milliseconds.items():
-        times = [result.milliseconds.get(shape) for result in results.values()][1:]
-        cells = [f"{time:,.1f} ({time / ours:.1f}x)" if time else "" for time in times]
+        cells = [_cell(result, shape, ours) for result in results.values()][1:]
         rows.append([f"{shape}, ms", f"{ours:,.1f}", *cells])
     rows.append(["Sources in that job", *(f"{r.batch_sources or ''}" for r in results.values())])
     rows.append(["Load, s", *(f"{r.load_seconds:,.1f}" for r in results.values())])

@@ -28,6 +28,7 @@ class Measured:
     peak_bytes: int = 0
     milliseconds: dict[str, float] = field(default_factory=dict)
     digests: dict[str, list[list[float]]] = field(default_factory=dict)
+    out_of_memory: set[str] = field(default_factory=set)
     batch_sources: int = 0
     reopen: str = ""
 
@@ -42,7 +43,10 @@ def measure(
         measured = Measured(time.perf_counter() - start, system.stored_bytes())
         system.warm_up()
         for shape, sources in shapes.items():
-            _time_shape(system, shape, sources[:runs], sources[runs:], measured)
+            try:
+                _time_shape(system, shape, sources[:runs], sources[runs:], measured)
+            except MemoryError:
+                measured.out_of_memory.add(shape)
         if len(docs):
             _time_batch(system, docs, measured)
         measured.peak_bytes = _peak_bytes()

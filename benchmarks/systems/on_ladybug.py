@@ -45,9 +45,15 @@ class Loaded(System):
     def scores(self, query: str, source: Source, top: bool) -> Scores:
         text = QUERIES[query] + (f" ORDER BY score DESC, id LIMIT {TOP}" if top else "")
         used = {name: value for name, value in source.items() if f"${name}" in text}
-        result = self.connection.execute(text, used)
+        try:
+            result = self.connection.execute(text, used)
+        except RuntimeError as failure:
+            if "buffer pool is full" in str(failure):
+                raise MemoryError from failure
+            raise
         assert not isinstance(result, list)
         table = result.get_as_arrow(1 << 16)
+        result.close()
         return table["id"], table["score"]
 
     def stored_bytes(self) -> int:
