@@ -43,10 +43,10 @@ public abstract sealed class Table permits StoredTable, TransientTable {
   /** Builds an index, and keeps it for as long as the table. */
   abstract void add(Function<Job, Index> builder, Job job);
 
-  /** Whether no two rows have the same value, null aside, in a column. */
-  public final boolean isUnique(int column) {
+  /** Whether no two rows have the same value in a column, or are both null in it. */
+  public final boolean isKey(int column) {
     Column found = columns().get(column);
-    return found.distinct() + found.nulls() == rows();
+    return found.distinct() + found.nulls() == rows() && found.nulls() <= 1;
   }
 
   /** Whether an index on two of these columns shows that no two rows agree on both. */

@@ -10,8 +10,7 @@ record StoredFacts(Catalog catalog) implements Facts {
   @Override
   public boolean isUnique(String name, Set<Integer> columns) {
     Table table = catalog.table(name).orElseThrow();
-    if (columns.stream()
-        .anyMatch(column -> table.isUnique(column) && table.columns().get(column).nulls() <= 1)) {
+    if (columns.stream().anyMatch(table::isKey)) {
       return true;
     }
     return columns.size() > 1 && table.hasDistinctPairs(columns);

@@ -72,7 +72,7 @@ record StoredInput(Table table, int atom, Execution execution) implements Input 
 
   @Override
   public boolean isKey(int column) {
-    return table.isUnique(column) && table.columns().get(column).nulls() <= 1;
+    return table.isKey(column);
   }
 
   @Override

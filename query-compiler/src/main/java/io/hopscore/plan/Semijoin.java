@@ -1,7 +1,6 @@
 package io.hopscore.plan;
 
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
@@ -20,20 +19,17 @@ public record Semijoin(int atom, Plan keys, List<Expr> values) {
     if (semi.role() != Atom.Role.SEMI) {
       return Optional.empty();
     }
-    BitSet own = new BitSet();
-    own.set(atom);
+
     List<Expr> filters = new ArrayList<>();
     List<Expr> keys = new ArrayList<>();
     List<Expr> values = new ArrayList<>();
     for (Expr condition : semi.on()) {
-      int side = condition.is(Operator.Form.EQUAL) && condition.arg(0).within(own) ? 0 : 1;
-      if (condition.within(own)) {
+      int side = condition.is(Operator.Form.EQUAL) && condition.arg(0).within(atom) ? 0 : 1;
+      if (condition.within(atom)) {
         filters.add(condition);
       } else if (condition.is(Operator.Form.EQUAL)
-          && condition.arg(side).within(own)
-          && !condition
-              .arg(1 - side)
-              .anyLeaf(leaf -> leaf instanceof Expr.Ref ref && ref.atom() == atom)) {
+          && condition.arg(side).within(atom)
+          && !condition.arg(1 - side).reads(atom)) {
         keys.add(condition.arg(side));
         values.add(condition.arg(1 - side));
       } else {

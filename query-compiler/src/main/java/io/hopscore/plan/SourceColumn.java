@@ -1,9 +1,7 @@
 package io.hopscore.plan;
 
-import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -42,15 +40,13 @@ public record SourceColumn(Plan.Select join, Expr.Ref column, List<Plan.Select> 
 
   /** The column's distinct values, in the rows that pass the filters on its own table. */
   public Plan values() {
-    BitSet own = new BitSet();
-    own.set(column.atom());
-    UnaryOperator<Expr> alone =
-        leaf -> leaf instanceof Expr.Ref ref ? new Expr.Ref(0, ref.column(), ref.type()) : leaf;
-    List<Expr> filters = join.filters().stream().filter(filter -> filter.within(own)).toList();
-    return Plan.Select.over(
-        table(),
-        Expr.replace(filters, alone),
-        Output.groups(List.of(column.replace(alone)), List.of()));
+    List<Expr> own = table().refs(0);
+    List<Expr> filters =
+        join.filters().stream()
+            .filter(filter -> filter.within(column.atom()))
+            .map(filter -> filter.over(own))
+            .toList();
+    return Plan.Select.over(table(), filters, Output.groups(List.of(column.over(own)), List.of()));
   }
 
   /** The plan, for only the rows that have a value in the column; or null, if none is given. */
