@@ -17,11 +17,9 @@ RUNAWAY = """WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r WHERE n 
              SELECT COUNT(*) FROM r a, r b, r c, r d WHERE (a.n * b.n + c.n * d.n) % 3 = 1"""
 
 
-def with_keys(schema: pa.Schema, keys: Sequence[str]) -> pa.Schema:
+def with_keys(schema: pa.Schema, keys: Sequence[str], entry: str = "hopscore.key") -> pa.Schema:
     return pa.schema(
-        field.with_metadata({"hopscore.key": str(keys.index(field.name))})
-        if field.name in keys
-        else field
+        field.with_metadata({entry: str(keys.index(field.name))}) if field.name in keys else field
         for field in schema
     )
 
@@ -48,10 +46,11 @@ class Server:
         self.close()
 
     def put(
-        self, name: str, mode: str, rows: pa.Table, keys: Sequence[str] = (), upload: str = ""
+        self, name: str, mode: str, rows: pa.Table, keys: Sequence[str] = (), upload: str = "", cluster: Sequence[str] = ()
     ) -> None:
         metadata = {"hopscore.commit": "marker", "hopscore.upload": upload}
-        schema = with_keys(rows.schema, keys).with_metadata(metadata)
+        schema = with_keys(with_keys(rows.schema, keys), cluster, "hopscore.cluster")
+        schema = schema.with_metadata(metadata)
         writer, _ = self.client.do_put(flight.FlightDescriptor.for_path(name, mode), schema)
         with writer:
             writer.write_table(rows, max_chunksize=1 << 18)

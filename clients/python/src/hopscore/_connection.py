@@ -134,6 +134,7 @@ class Connection:
         data: Any,
         keys: str | Sequence[str] | None = None,
         *,
+        cluster: str | Sequence[str] | None = None,
         mode: Mode = "create",
         columns: Sequence[str] | None = None,
         upload_id: str | None = None,
@@ -146,18 +147,19 @@ class Connection:
         or the path of a file, a folder or a glob. A matrix becomes the columns row, col and value,
         with the first two as keys. For files, options are the flags of `hopscore load`.
 
-        keys are the columns to index now. columns are new names for the data's; a text file is
-        then taken to have no header, unless header=True. With upload_id, a retry changes nothing.
-        progress may be a function of the rows sent and their total.
+        keys are the columns to index now, and cluster those to split the rows on. columns are new
+        names for the data's; a text file is then taken to have no header, unless header=True. With
+        upload_id, a retry changes nothing. progress may be a function of the rows sent and their
+        total.
         """
         if mode not in ("create", "append", "replace"):
             raise InvalidArgumentError(f"mode is create, append or replace, and not {mode!r}.")
-        keys = [keys] if isinstance(keys, str) else None if keys is None else list(keys)
+        keys, cluster = _names(keys), _names(cluster)
         tag = self._new_tag()
         paths = data if isinstance(data, list | tuple) and data else [data]
         if all(isinstance(path, str | os.PathLike) for path in paths):
             options |= {"server": self._uri, "tls_ca": self._tls_ca, "table": name, "mode": mode}
-            options |= {"key": keys, "columns": columns, "upload_id": upload_id}
+            options |= {"key": keys, "cluster": cluster, "columns": columns, "upload_id": upload_id}
             count = _launcher.load(paths, options, self._token, shows=progress is True)
             if callable(progress):
                 progress(count, count)
@@ -168,7 +170,9 @@ class Connection:
         if keys is None and _tables.is_sparse(data):
             keys = rows.schema.names[:2]
         metadata = {"hopscore.tag": tag} | ({"hopscore.upload": upload_id} if upload_id else {})
-        schema = _marked(_keyed(rows.schema, keys or []), metadata)
+        schema = _numbered(rows.schema, keys or [], b"hopscore.key", "key")
+        schema = _numbered(schema, cluster or [], b"hopscore.cluster", "cluster column")
+        schema = _marked(schema, metadata)
         line = ProgressLine(name)
         with contextlib.ExitStack() as cleanup:
             cleanup.callback(line.clear)
@@ -241,18 +245,23 @@ def _send(rows: _tables.Rows, writer: Any, cancel: Callable[[], object], report:
     return done
 
 
-def _keyed(schema: pa.Schema, keys: Sequence[str]) -> pa.Schema:
+def _names(given: str | Sequence[str] | None) -> list[str] | None:
+    return [given] if isinstance(given, str) else None if given is None else list(given)
+
+
+def _numbered(schema: pa.Schema, chosen: Sequence[str], entry: bytes, what: str) -> pa.Schema:
+    """The schema, with an entry that gives the positions of some columns."""
     names = [name.lower() for name in schema.names]
     positions: dict[int, bytes] = {}
-    for key in keys:
-        if key.lower() not in names:
+    for name in chosen:
+        if name.lower() not in names:
             raise InvalidArgumentError(
-                f"The key {key} is not a column. The columns are {', '.join(schema.names)}."
+                f"The {what} {name} is not a column. The columns are {', '.join(schema.names)}."
             )
-        positions.setdefault(names.index(key.lower()), str(len(positions)).encode())
-    for column, field in enumerate(schema if keys else []):
-        metadata = {k: v for k, v in (field.metadata or {}).items() if k != b"hopscore.key"}
-        metadata |= {b"hopscore.key": positions[column]} if column in positions else {}
+        positions.setdefault(names.index(name.lower()), str(len(positions)).encode())
+    for column, field in enumerate(schema if chosen else []):
+        metadata = {k: v for k, v in (field.metadata or {}).items() if k != entry}
+        metadata |= {entry: positions[column]} if column in positions else {}
         schema = schema.set(column, field.with_metadata(metadata))
     return schema
 

@@ -20,6 +20,7 @@ class ArchitectureTest {
   @CsvSource({
     "org.apache.calcite.., ..sql..",
     "org.codehaus.., ..codegen..",
+    "org.apache.datasketches.., ..operator..",
     "org.apache.arrow.flight.., ..flight.. ..client..",
     "io.grpc.., ..flight.. ..auth.. ..client..",
     "org.eclipse.jetty.., ..web..",

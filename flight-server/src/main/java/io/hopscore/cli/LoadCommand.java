@@ -95,6 +95,13 @@ final class LoadCommand implements Callable<Integer> {
   List<String> keys = new ArrayList<>();
 
   @Option(
+      names = "--cluster",
+      split = ",",
+      paramLabel = "COLUMN",
+      description = "The columns to split the rows on, so that restrictions on them skip the most.")
+  List<String> cluster = new ArrayList<>();
+
+  @Option(
       names = "--exclude",
       split = ",",
       paramLabel = "COLUMN",
@@ -199,7 +206,11 @@ final class LoadCommand implements Callable<Integer> {
   }
 
   private Source graph(List<Path> files, Progress progress, BufferAllocator allocator) {
-    if (hasTextFlags() || !keys.isEmpty() || !excluded.isEmpty() || !unnested.isEmpty()) {
+    if (hasTextFlags()
+        || !keys.isEmpty()
+        || !cluster.isEmpty()
+        || !excluded.isEmpty()
+        || !unnested.isEmpty()) {
       throw misuse(
           "A graph has the columns s, p and o, and its own indexes, so it takes no options for those.");
     }
@@ -231,7 +242,7 @@ final class LoadCommand implements Callable<Integer> {
       ProgressLine progress,
       BufferAllocator allocator)
       throws IOException {
-    Selection selection = new Selection(keys, excluded, unnested);
+    Selection selection = new Selection(keys, cluster, excluded, unnested);
     try (Hopscore backend = target.open(true, allocator)) {
       Map<String, Source> sources = finder.apply(backend);
       sources.keySet().forEach(name -> checkIsFree(backend, name));

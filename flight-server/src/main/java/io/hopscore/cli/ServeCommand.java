@@ -10,6 +10,7 @@ import io.hopscore.auth.Tls;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
 import io.hopscore.flight.Server;
+import io.hopscore.operator.Tuning;
 import io.hopscore.web.WebServer;
 import java.io.PrintStream;
 import java.nio.file.Path;
@@ -80,6 +81,11 @@ final class ServeCommand implements Callable<Integer> {
   int threads = Runtime.getRuntime().availableProcessors();
 
   @Option(
+      names = "--no-result-cache",
+      description = "Keep nothing that one query has counted in a chunk for the next.")
+  boolean noResultCache;
+
+  @Option(
       names = "--log-queries",
       description = "Log every statement, and not only slow ones and bugs.")
   boolean logsAll;
@@ -114,7 +120,10 @@ final class ServeCommand implements Callable<Integer> {
     }
     System.setProperty("org.slf4j.simpleLogger.log." + QueryLog.class.getName(), "info");
     Door door = door();
-    Options options = Options.defaults().withThreads(threads);
+    Options options =
+        Options.defaults()
+            .withThreads(threads)
+            .withTuning(Tuning.DEFAULT.withChunks(true, !noResultCache));
     PrintStream out = requireNonNull(main).out();
     try (Engine engine =
         new Engine(

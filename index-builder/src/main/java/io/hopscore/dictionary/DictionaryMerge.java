@@ -98,7 +98,7 @@ public final class DictionaryMerge {
     values.put(0, Long.BYTES);
     int count = merge(cursor -> values.put(cursor.number, Long.BYTES));
     if (count == 0) {
-      return new RangeDictionary(0, 1);
+      return RangeDictionary.empty();
     }
     SortedDictionary run = new SortedDictionary(values.finish());
     RangeDictionary range = asRange(run);
@@ -117,16 +117,25 @@ public final class DictionaryMerge {
   private @Nullable RangeDictionary asRange(SortedDictionary run) {
     long room = (long) SPARSEST_RANGE * (run.size() - 1);
     long minimum = run.minimum();
+    long step = 1;
     if (keptIds() > 1) {
       if (!(kept instanceof RangeDictionary range) || minimum < range.minimum()) {
         return null;
       }
       minimum = range.minimum();
+      step = range.step();
       room += keptIds() + RANGE_SLACK;
     }
     long span = run.maximum() - minimum;
-    return span >= 0 && span < Math.min(room, MOST_IDS)
-        ? new RangeDictionary(minimum, (int) span + 2)
+    if (span < 0) {
+      return null;
+    }
+    long widest = keptIds() > 1 || span < room ? step : 0;
+    for (int id = 1; id < run.size() && widest != 1; id++) {
+      widest = RangeDictionary.stepFor(widest, run.value(id) - minimum);
+    }
+    return (keptIds() == 1 || widest == step) && span / widest < Math.min(room, MOST_IDS)
+        ? new RangeDictionary(minimum, widest, (int) (span / widest) + 2)
         : null;
   }
 

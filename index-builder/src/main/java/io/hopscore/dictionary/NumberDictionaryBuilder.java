@@ -18,6 +18,7 @@ public final class NumberDictionaryBuilder implements DictionaryBuilder {
   private final List<Column> columns = new ArrayList<>();
   private long minimum = Long.MAX_VALUE;
   private long maximum = Long.MIN_VALUE;
+  private long step = 1;
 
   public NumberDictionaryBuilder(Job job) {
     this.job = job;
@@ -34,16 +35,23 @@ public final class NumberDictionaryBuilder implements DictionaryBuilder {
   public NumberDictionary finish() {
     columns.forEach(column -> column.values = column.sink.finish());
     if (minimum > maximum) {
-      return new RangeDictionary(0, 1);
+      return RangeDictionary.empty();
     }
-    long span = maximum - minimum;
-    long rows = columns.stream().mapToLong(column -> column.rows).sum();
-    if (span >= 0
-        && span < Math.min(SortedRuns.MOST_IDS, rows * SPARSEST_RANGE)
-        && fillsRange((int) span)) {
-      return new RangeDictionary(minimum, (int) span + 2);
+    if (maximum - minimum >= 0 && (fillsRange() || (widenStep() && fillsRange()))) {
+      return new RangeDictionary(minimum, step, (int) steps(maximum) + 2);
     }
     return sorted();
+  }
+
+  /** Whether all the values lie on steps wider than 1. */
+  private boolean widenStep() {
+    step = 0;
+    forEachValue(value -> step = RangeDictionary.stepFor(step, value - minimum));
+    return step > 1;
+  }
+
+  private long steps(long value) {
+    return step == 1 ? value - minimum : (value - minimum) / step;
   }
 
   private SortedDictionary sorted() {
@@ -58,11 +66,19 @@ public final class NumberDictionaryBuilder implements DictionaryBuilder {
     }
   }
 
-  private boolean fillsRange(int span) {
-    try (Job step = job.step()) {
-      long[] seen = step.newLongs(span / Long.SIZE + 1);
-      long least = minimum;
-      forEachValue(value -> seen[(int) (value - least) >>> 6] |= 1L << (value - least));
+  private boolean fillsRange() {
+    long span = steps(maximum);
+    long rows = columns.stream().mapToLong(column -> column.rows).sum();
+    if (span >= Math.min(SortedRuns.MOST_IDS, rows * SPARSEST_RANGE)) {
+      return false;
+    }
+    try (Job scratch = job.step()) {
+      long[] seen = scratch.newLongs((int) span / Long.SIZE + 1);
+      forEachValue(
+          value -> {
+            int place = (int) steps(value);
+            seen[place >>> 6] |= 1L << place;
+          });
       return Arrays.stream(seen).map(Long::bitCount).sum() * SPARSEST_RANGE > span;
     }
   }
@@ -117,14 +133,14 @@ public final class NumberDictionaryBuilder implements DictionaryBuilder {
       if (sparse != null) {
         return sparse.ids(firstRow);
       }
-      long beforeMinimum = minimum - 1;
+
       return new IdReader() {
         @Override
         protected void decode(int block, int[] out) {
           long start = firstRow + ((long) block << BLOCK_BITS);
           int count = (int) Math.min(BLOCK, rows - start);
           for (int i = 0; i < count; i++) {
-            out[i] = (int) (value(start + i) - beforeMinimum);
+            out[i] = (int) steps(value(start + i)) + 1;
           }
           for (int i = 0; nulls.length > 0 && i < count; i++) {
             out[i] = isNull(start + i) ? Dictionary.NULL : out[i];

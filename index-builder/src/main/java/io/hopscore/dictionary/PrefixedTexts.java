@@ -20,8 +20,8 @@ public final class PrefixedTexts extends TextDictionary {
 
   private final Bytes entries;
 
-  public PrefixedTexts(int size, Bytes starts, Bytes entries) {
-    super(size, starts, entries);
+  PrefixedTexts(int size, Bytes starts, Bytes entries, TextFilter filter) {
+    super(size, starts, entries, filter);
     this.entries = entries;
   }
 
@@ -42,7 +42,8 @@ public final class PrefixedTexts extends TextDictionary {
     return new PrefixedTexts(
         run.size(),
         TextDictionaryBuilder.starts(lengths.finish(), entries.position(), job),
-        entries.finish());
+        entries.finish(),
+        TextFilter.NONE);
   }
 
   @Override

@@ -3,6 +3,7 @@ package io.hopscore.dictionary;
 import com.google.common.base.Utf8;
 import io.hopscore.memory.Bytes;
 import java.util.Arrays;
+import java.util.List;
 
 /** Shows, without trusting them, that the sections of a run hold so many ids, in order. */
 public final class RunBounds {
@@ -16,13 +17,15 @@ public final class RunBounds {
     return sound;
   }
 
-  public static boolean holdTexts(int size, Bytes starts, Bytes texts, boolean prefixed) {
+  public static boolean holdTexts(int size, List<Bytes> sections, boolean prefixed) {
+    Bytes starts = sections.get(0);
+    Bytes texts = sections.get(1);
+    TextFilter filter = new TextFilter(sections.get(2));
     long width = starts.length() / (size + 1L);
     if (width < 1 || width > Long.BYTES || width * (size + 1L) != starts.length()) {
       return false;
     }
-    TextDictionary run =
-        prefixed ? new PrefixedTexts(size, starts, texts) : new TextDictionary(size, starts, texts);
+    TextDictionary run = StoredTexts.open(size, sections, prefixed);
     byte[] last = {};
     for (int id = 1; id < size; id++) {
       long length = run.start(id + 1) - run.start(id);
@@ -33,6 +36,9 @@ public final class RunBounds {
         return false;
       }
       byte[] text = run.utf8(id);
+      if (!filter.mayHave(text)) {
+        return false;
+      }
       if (!Utf8.isWellFormed(text) || (id > 1 && Arrays.compareUnsigned(last, text) >= 0)) {
         return false;
       }

@@ -13,16 +13,22 @@ import java.util.List;
  *
  * <p>The second section holds the texts end to end. The first holds where each id's text starts,
  * and then where the last one ends, all in the fewest bytes that fit. Null has no text. So "a" and
- * "bc" are {@code 00 00 01 03} and {@code 61 62 63}.
+ * "bc" are {@code 00 00 01 03} and {@code 61 62 63}. The third is a {@link TextFilter}.
  */
 public sealed class TextDictionary extends Dictionary permits ExtendedTexts, PrefixedTexts {
   private final Bytes starts;
   private final Bytes texts;
+  private final TextFilter filter;
   private final int width;
   private final long mask;
 
-  public TextDictionary(int size, Bytes starts, Bytes texts) {
+  TextDictionary(int size, Bytes starts, Bytes texts) {
+    this(size, starts, texts, TextFilter.NONE);
+  }
+
+  TextDictionary(int size, Bytes starts, Bytes texts, TextFilter filter) {
     super(size);
+    this.filter = filter;
     this.starts = starts;
     this.texts = texts;
     this.width = (int) (starts.length() / (size + 1L));
@@ -31,6 +37,7 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
 
   TextDictionary(int size, TextDictionary base) {
     super(size);
+    this.filter = base.filter;
     this.starts = base.starts;
     this.texts = base.texts;
     this.width = base.width;
@@ -70,7 +77,7 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
 
   @Override
   public List<Bytes> sections() {
-    return sortedIds() < size() ? super.sections() : List.of(starts, texts);
+    return sortedIds() < size() ? super.sections() : List.of(starts, texts, filter.words());
   }
 
   @Override
@@ -80,7 +87,11 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
 
   @Override
   public final long fingerprint(int id) {
-    return Hashing.farmHashFingerprint64().hashBytes(utf8(id)).asLong();
+    return fingerprint(utf8(id));
+  }
+
+  static long fingerprint(byte[] utf8) {
+    return Hashing.farmHashFingerprint64().hashBytes(utf8).asLong();
   }
 
   @Override
@@ -94,6 +105,9 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
   }
 
   int idOf(byte[] utf8) {
+    if (!filter.mayHave(utf8)) {
+      return NULL;
+    }
     for (int low = 1, high = size() - 1; low <= high; ) {
       int middle = (low + high) >>> 1;
       int order = Arrays.compareUnsigned(utf8(middle), utf8);

@@ -22,7 +22,10 @@ public abstract class Translation {
 
   /** Both must be one run. */
   static Translation between(Dictionary source, Dictionary target) {
-    if (source instanceof RangeDictionary from && target instanceof RangeDictionary to) {
+    if (source instanceof RangeDictionary from
+        && target instanceof RangeDictionary to
+        && from.step() == 1
+        && to.step() == 1) {
       return new Shift(from.value(0) - to.value(0), to.size());
     }
     if (target.size() < source.size() / LOPSIDED) {

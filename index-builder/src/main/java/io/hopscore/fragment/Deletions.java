@@ -55,6 +55,11 @@ public final class Deletions {
     return count;
   }
 
+  /** The marks of the 64 rows from one on, the first in the lowest bit. */
+  public long marksFrom(int row) {
+    return row % Long.SIZE == 0 ? word(row) : word(row) >>> row | word(row + Long.SIZE) << -row;
+  }
+
   private long word(int row) {
     int page = row >>> PAGE_BITS;
     return page < pages.length ? pages[page][row >>> 6 & WORD_MASK] : 0;

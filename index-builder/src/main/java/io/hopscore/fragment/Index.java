@@ -18,6 +18,10 @@ public record Index(List<Integer> order, List<Layout> segments) {
     return rows;
   }
 
+  public boolean isChunked() {
+    return segments.get(0).chunks() != null;
+  }
+
   public boolean hasDeletions() {
     for (Layout segment : segments) {
       if (segment.deleted().count() > 0) {

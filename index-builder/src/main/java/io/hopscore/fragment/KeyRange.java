@@ -1,8 +1,8 @@
 package io.hopscore.fragment;
 
 import com.google.common.collect.Lists;
+import io.hopscore.encoding.ColumnInput;
 import io.hopscore.encoding.IdReader;
-import io.hopscore.fragment.LayoutBuilder.Input;
 import io.hopscore.memory.Job;
 import it.unimi.dsi.fastutil.longs.LongArrays;
 import java.util.Arrays;
@@ -26,7 +26,7 @@ final class KeyRange {
   private final int[] places;
 
   /** Places the rows with keys in {@code [low, high)}, by a counting sort. */
-  KeyRange(Input key, int inputRows, int[] starts, int low, int high, Job job) {
+  KeyRange(ColumnInput key, int inputRows, int[] starts, int low, int high, Job job) {
     this.inputRows = inputRows;
     this.starts = starts;
     this.low = low;
@@ -60,11 +60,11 @@ final class KeyRange {
   }
 
   /** Orders the rows of each fragment by further columns. */
-  void sortFragments(List<Input> columns) {
+  void sortFragments(List<ColumnInput> columns) {
     if (columns.size() > 1 && isSorted(columns)) {
       return;
     }
-    for (Input column : Lists.reverse(columns)) {
+    for (ColumnInput column : Lists.reverse(columns)) {
       try (Job step = job.step()) {
         int[] ids = step.newInts(places.length);
         arrange(column, ids);
@@ -79,7 +79,7 @@ final class KeyRange {
   }
 
   /** Puts the range's ids of a column in their places. */
-  void arrange(Input column, int[] out) {
+  void arrange(ColumnInput column, int[] out) {
     job.checkCancelled();
     IdReader reader = column.ids().get();
     int placed = 0;
@@ -94,13 +94,13 @@ final class KeyRange {
     }
   }
 
-  private boolean isSorted(List<Input> columns) {
+  private boolean isSorted(List<ColumnInput> columns) {
     try (Job step = job.step()) {
       int[] ids = step.newInts(places.length);
       // The rows that are known to come after the one before them.
       BitSet later = new BitSet(places.length);
       IntStream.range(low, high).forEach(key -> later.set(place(key)));
-      for (Input column : columns) {
+      for (ColumnInput column : columns) {
         arrange(column, ids);
         for (int i = later.nextClearBit(0); i < ids.length; i = later.nextClearBit(i + 1)) {
           if (ids[i] < ids[i - 1]) {

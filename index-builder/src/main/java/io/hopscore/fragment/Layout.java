@@ -2,6 +2,8 @@ package io.hopscore.fragment;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Lists;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.memory.Bytes;
@@ -13,14 +15,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The rows of one segment in one order. Sorted by some columns, it is a fragment index: the first
  * of them is found by its offset table, and the others by searching within a fragment. Otherwise it
- * is a series of chunks in the order of arrival.
+ * is in {@link Chunks}, or, where rows are only ever read through, in their order of arrival.
  */
 public final class Layout {
   /** The most rows in a segment, so that a row number is an {@code int}. */
   public static final int MOST_ROWS = 1 << 28;
-
-  /** The rows of a chunk, which is the unit of a scan: a whole number of blocks. */
-  public static final int CHUNK_ROWS = 384 * IdReader.BLOCK;
 
   /**
    * One stored column.
@@ -33,12 +32,27 @@ public final class Layout {
   private final List<Section> sections;
   private final @Nullable Offsets offsets;
   private final List<Class<?>> readerClasses;
+  private final @Nullable Chunks chunks;
   private final Deletions deleted;
   // What has been learned of all the rows, which is the same whichever of them are deleted.
   private final AtomicReference<@Nullable Boolean> distinctPairs;
 
   public Layout(int rows, List<Section> sections) {
+    this(rows, sections, null);
+  }
+
+  /** The sections of chunks are their dictionaries. */
+  public Layout(int rows, Chunks chunks) {
+    this(
+        rows,
+        Lists.transform(
+            chunks.columns(), column -> new Section(column.encoding(), column.dictionaries())),
+        chunks);
+  }
+
+  private Layout(int rows, List<Section> sections, @Nullable Chunks chunks) {
     this.rows = rows;
+    this.chunks = chunks;
     this.sections = List.copyOf(sections);
     this.offsets =
         sections.stream()
@@ -57,6 +71,7 @@ public final class Layout {
     this.rows = other.rows;
     this.sections = other.sections;
     this.offsets = other.offsets;
+    this.chunks = other.chunks;
     this.readerClasses = other.readerClasses;
     this.distinctPairs = other.distinctPairs;
     this.deleted = deleted;
@@ -132,8 +147,12 @@ public final class Layout {
     return sections;
   }
 
+  public @Nullable Chunks chunks() {
+    return chunks;
+  }
+
   public Offsets offsets() {
-    return requireNonNull(offsets, "chunks have no offset table");
+    return requireNonNull(offsets, "only a fragment index has an offset table");
   }
 
   /** The class of a column's {@link #reader}. */
@@ -142,6 +161,9 @@ public final class Layout {
   }
 
   public IdReader reader(int column) {
+    if (chunks != null) {
+      return chunks.reader(column);
+    }
     Section section = sections.get(column);
     Encoding encoding = section.encoding();
     return encoding == null ? new KeyReader(offsets(), rows) : encoding.open(section.bytes(), rows);

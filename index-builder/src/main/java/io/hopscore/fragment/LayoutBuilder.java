@@ -1,6 +1,7 @@
 package io.hopscore.fragment;
 
 import io.hopscore.encoding.ArrayReader;
+import io.hopscore.encoding.ColumnInput;
 import io.hopscore.encoding.ColumnWriter;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.encoding.IdReader;
@@ -11,7 +12,6 @@ import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,32 +22,24 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LayoutBuilder {
   private static final int SHORT_FRAGMENT_ROWS = 64;
-  private static final int CHUNK_PASS_ROWS = 1 << 20;
+  private static final int COPIED_ROWS = 1 << 20;
   private static final int SPARSE_IDS_PER_ROW = 8;
 
-  /**
-   * A column to store.
-   *
-   * @param domain a bound on its ids
-   * @param encoding null to have one chosen
-   */
-  public record Input(Supplier<IdReader> ids, int domain, @Nullable Encoding encoding) {}
-
-  private final List<Input> columns;
+  private final List<ColumnInput> columns;
   private final int rows;
   private final Job job;
   private final @Nullable ColumnWriter[] writers;
   private boolean shortFragments;
 
-  private LayoutBuilder(List<Input> columns, int rows, Job job) {
+  private LayoutBuilder(List<ColumnInput> columns, int rows, Job job) {
     this.columns = columns;
     this.rows = rows;
     this.job = job;
     this.writers = new ColumnWriter[columns.size()];
   }
 
-  /** The layout lives as long as the job. An empty {@code order} gives chunks. */
-  public static Layout build(List<Input> columns, int rows, List<Integer> order, Job job) {
+  /** The layout lives as long as the job. An empty {@code order} keeps that of the rows. */
+  public static Layout build(List<ColumnInput> columns, int rows, List<Integer> order, Job job) {
     return build(columns, rows, order, job.newSink(), job);
   }
 
@@ -55,8 +47,9 @@ public final class LayoutBuilder {
    * Builds a layout in time and space that follow its rows, however many ids its key has. Finding a
    * fragment may then take a short search.
    */
-  public static Layout buildSegment(List<Input> columns, int rows, List<Integer> order, Job job) {
-    Input key = order.isEmpty() || rows == 0 ? null : columns.get(order.get(0));
+  public static Layout buildSegment(
+      List<ColumnInput> columns, int rows, List<Integer> order, Job job) {
+    ColumnInput key = order.isEmpty() || rows == 0 ? null : columns.get(order.get(0));
     if (key == null || key.domain() <= (long) rows * SPARSE_IDS_PER_ROW) {
       return build(columns, rows, order, job);
     }
@@ -68,8 +61,9 @@ public final class LayoutBuilder {
       IntArrays.radixSort(keys);
       int[] distinct = Arrays.copyOf(keys, ArrayReader.withoutRepeats(keys, rows));
       Arrays.setAll(ranks, row -> Arrays.binarySearch(distinct, ranks[row]));
-      List<Input> ranked = new ArrayList<>(columns);
-      ranked.set(order.get(0), new Input(() -> new ArrayReader(ranks), distinct.length, null));
+      List<ColumnInput> ranked = new ArrayList<>(columns);
+      ranked.set(
+          order.get(0), new ColumnInput(() -> new ArrayReader(ranks), distinct.length, null));
       Sink offsets = job.newSink();
       Offsets.writeSparse(distinct, key.domain(), offsets);
       return build(ranked, rows, order, offsets, job);
@@ -77,7 +71,7 @@ public final class LayoutBuilder {
   }
 
   private static Layout build(
-      List<Input> columns, int rows, List<Integer> order, Sink offsetTable, Job job) {
+      List<ColumnInput> columns, int rows, List<Integer> order, Sink offsetTable, Job job) {
     LayoutBuilder builder = new LayoutBuilder(columns, rows, job);
     Bytes offsets = Bytes.EMPTY;
     if (order.isEmpty()) {
@@ -98,7 +92,7 @@ public final class LayoutBuilder {
   private void copy(int column) {
     try (Job step = job.step()) {
       IdReader reader = columns.get(column).ids().get();
-      int[] ids = step.newInts(Math.min(rows, CHUNK_PASS_ROWS));
+      int[] ids = step.newInts(Math.min(rows, COPIED_ROWS));
       int done = 0;
       do {
         int count = Math.min(ids.length, rows - done);
@@ -115,7 +109,7 @@ public final class LayoutBuilder {
       int[] starts = countKeys(columns.get(key), step);
       shortFragments = mostRowsAreInShortFragments(starts);
       long passRows = job.freeBytes() * 3 / 4 / KeyRange.bytesPerRow(job.threads());
-      List<Input> within = order.stream().skip(1).map(columns::get).toList();
+      List<ColumnInput> within = order.stream().skip(1).map(columns::get).toList();
       for (int low = 0, high; low < starts.length - 1; low = high) {
         high = low + 1;
         while (high < starts.length - 1 && starts[high + 1] - starts[low] <= passRows) {
@@ -140,7 +134,7 @@ public final class LayoutBuilder {
     }
   }
 
-  private int[] countKeys(Input key, Job step) {
+  private int[] countKeys(ColumnInput key, Job step) {
     int[] starts = step.newInts(key.domain() + 1);
     IdReader reader = key.ids().get();
     for (int row = 0; row < rows; row += IdReader.BLOCK) {
@@ -167,7 +161,7 @@ public final class LayoutBuilder {
   private void write(int column, int[] ids, int count) {
     ColumnWriter writer = writers[column];
     if (writer == null) {
-      Input input = columns.get(column);
+      ColumnInput input = columns.get(column);
       int[] sample = ColumnWriter.sample(ids, count);
       Encoding encoding = input.encoding();
       if (encoding == null) {

@@ -22,6 +22,9 @@ public final class Declarations {
   /** The column's position among the keys, from 0. */
   public static final String KEY = "hopscore.key";
 
+  /** The column's position among those that chunks are split on, from 0. */
+  public static final String CLUSTER = "hopscore.cluster";
+
   /** The label of an {@link Encoding}. */
   public static final String ENCODING = "hopscore.encoding";
 
@@ -55,23 +58,32 @@ public final class Declarations {
 
   /** The key columns, in their declared order. */
   public static List<Integer> keys(List<Field> fields) {
+    return numbered(fields, KEY, "keys");
+  }
+
+  /** The columns to split chunks on, in their declared order. */
+  public static List<Integer> cluster(List<Field> fields) {
+    return numbered(fields, CLUSTER, "cluster columns");
+  }
+
+  private static List<Integer> numbered(List<Field> fields, String entry, String what) {
     TreeMap<Integer, Integer> columns = new TreeMap<>();
     for (int column = 0; column < fields.size(); column++) {
       Field field = fields.get(column);
-      String position = field.getMetadata().get(KEY);
+      String position = field.getMetadata().get(entry);
       if (position == null) {
         continue;
       }
       if (!position.matches("\\d{1,6}")) {
         throw HopscoreException.invalid(
-            "The column %s has %s=%s. The value must be its position among the keys, from 0."
-                .formatted(field.getName(), KEY, position));
+            "The column %s has %s=%s. The value must be its position among the %s, from 0."
+                .formatted(field.getName(), entry, position, what));
       }
       Integer other = columns.put(Integer.valueOf(position), column);
       if (other != null) {
         throw HopscoreException.invalid(
-            "The columns %s and %s both have %s=%s. Number the keys from 0."
-                .formatted(fields.get(other).getName(), field.getName(), KEY, position));
+            "The columns %s and %s both have %s=%s. Number the %s from 0."
+                .formatted(fields.get(other).getName(), field.getName(), entry, position, what));
       }
     }
     return List.copyOf(columns.values());

@@ -2,6 +2,7 @@ package io.hopscore.ingest;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.api.Load;
 import io.hopscore.core.ArrowTypes;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -16,10 +17,12 @@ import org.jspecify.annotations.Nullable;
  * What is made of a source's columns, which are named in any letter case.
  *
  * @param keys if empty, those that the source declares stand
+ * @param cluster the columns that the source's own table is split on
  * @param excluded the columns to leave out
  * @param unnested the lists that become relationship tables
  */
-public record Selection(List<String> keys, List<String> excluded, List<String> unnested) {
+public record Selection(
+    List<String> keys, List<String> cluster, List<String> excluded, List<String> unnested) {
   /**
    * One table to be made of a source.
    *
@@ -69,7 +72,9 @@ public record Selection(List<String> keys, List<String> excluded, List<String> u
     List<Field> lists = new ArrayList<>();
     for (Field field : source.schema().getFields()) {
       if (has(excluded, field.getName())) {
-        if (has(keys, field.getName()) || has(unnested, field.getName())) {
+        if (has(keys, field.getName())
+            || has(cluster, field.getName())
+            || has(unnested, field.getName())) {
           throw HopscoreException.invalid(
               "the column " + field.getName() + " is excluded, and named by another option too");
         }
@@ -86,7 +91,10 @@ public record Selection(List<String> keys, List<String> excluded, List<String> u
     if (flat.isEmpty()) {
       throw HopscoreException.invalid("it has no column to load");
     }
-    Schema own = new Schema(flat, source.schema().getCustomMetadata());
+    Schema own =
+        Load.create("")
+            .cluster(cluster.toArray(String[]::new))
+            .declare(new Schema(flat, source.schema().getCustomMetadata()));
     List<Part> parts = new ArrayList<>();
     parts.add(new Part(keys.isEmpty() ? own : Declarations.withKeys(own, keys), null));
     for (Field list : lists) {

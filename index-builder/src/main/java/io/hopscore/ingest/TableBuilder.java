@@ -40,6 +40,7 @@ public final class TableBuilder {
   private final int segmentRows;
   private final List<Field> fields = new ArrayList<>();
   private final List<Integer> keys;
+  private final List<Integer> cluster;
   private final List<DictionaryBuilder> dictionaries = new ArrayList<>();
   private final List<StagedColumn> staged = new ArrayList<>();
   private final List<VectorStager> stagers = new ArrayList<>();
@@ -76,6 +77,7 @@ public final class TableBuilder {
       Graphs.checkColumns(fields);
     }
     keys = graph ? List.of() : Declarations.keys(fields);
+    cluster = graph ? List.of() : Declarations.cluster(fields);
   }
 
   public void add(VectorSchemaRoot batch, DictionaryProvider provider) {
@@ -129,6 +131,7 @@ public final class TableBuilder {
         new Definition(
             schema,
             keys,
+            cluster,
             numbers,
             fields.stream()
                 .map(field -> Optional.ofNullable(Declarations.encoding(field)))

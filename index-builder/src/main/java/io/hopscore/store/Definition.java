@@ -17,6 +17,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 /**
  * What has been declared of a table.
  *
+ * @param cluster the columns to split chunks on
  * @param dictionaries for each column, the number of its dictionary. They are renumbered from 0.
  * @param encodings for each column, the one that the user asked for
  * @param graph whether it is an RDF graph: a set of rows (s, p, o) of terms
@@ -24,6 +25,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 public record Definition(
     Schema schema,
     List<Integer> keys,
+    List<Integer> cluster,
     List<Integer> dictionaries,
     List<Optional<Encoding>> encodings,
     Constraints constraints,
@@ -34,7 +36,7 @@ public record Definition(
   }
 
   public Definition with(Constraints others) {
-    return new Definition(schema, keys, dictionaries, encodings, others, graph);
+    return new Definition(schema, keys, cluster, dictionaries, encodings, others, graph);
   }
 
   /** The position of a column, named in any letter case; or -1. */
@@ -70,11 +72,13 @@ public record Definition(
     if (ArrowTypes.typeOf(before) != ArrowTypes.typeOf(fields.get(column))) {
       numbers.set(column, width());
     }
-    return new Definition(new Schema(fields), keys, numbers, encodings, constraints, graph);
+    return new Definition(
+        new Schema(fields), keys, cluster, numbers, encodings, constraints, graph);
   }
 
   /**
-   * This definition in place of another, with its constraints, and with its keys if it has none.
+   * This definition in place of another, with its constraints, and with its keys and its cluster if
+   * it declares none.
    */
   Definition replacing(Definition old, String table) {
     if (graph) {
@@ -92,6 +96,7 @@ public record Definition(
     return new Definition(
         schema,
         keys.isEmpty() ? moved(old.keys, old) : keys,
+        cluster.isEmpty() ? moved(old.cluster, old) : cluster,
         dictionaries,
         encodings,
         new Constraints(
@@ -124,6 +129,9 @@ public record Definition(
       } else if (!served) {
         orders.add(unique);
       }
+    }
+    if (!cluster.isEmpty() && !keys.isEmpty()) {
+      orders.add(0, List.of());
     }
     for (List<Integer> order : further) {
       if (orders.stream().noneMatch(known -> isPrefix(order, known))) {

@@ -1,6 +1,8 @@
 package io.hopscore.store;
 
+import io.hopscore.chunk.ChunkBuilder;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.encoding.ColumnInput;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
@@ -10,6 +12,7 @@ import io.hopscore.memory.Job;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.IntStream;
 
 /** Lays rows out as an index, a segment per piece. */
 final class Indexes {
@@ -24,18 +27,40 @@ final class Indexes {
       Job job) {
     List<Layout> segments = new ArrayList<>();
     for (Piece piece : pieces) {
-      List<LayoutBuilder.Input> inputs = new ArrayList<>();
-      for (Dictionary dictionary : dictionaries) {
-        int column = inputs.size();
-        inputs.add(
-            new LayoutBuilder.Input(
-                () -> piece.readers().apply(column),
-                dictionary.size(),
-                encodings.get(column).orElse(null)));
-      }
-      segments.add(LayoutBuilder.buildSegment(inputs, piece.rows(), order, job));
+      segments.add(
+          LayoutBuilder.buildSegment(
+              inputs(piece, dictionaries, encodings), piece.rows(), order, job));
     }
     return new Index(order, segments);
+  }
+
+  /** The same for chunks, which are split on some columns, or on chosen ones. */
+  static Index chunks(
+      IdRows rows,
+      List<Optional<Encoding>> encodings,
+      List<Integer> cluster,
+      int chunkRows,
+      Job job) {
+    List<Layout> segments = new ArrayList<>();
+    for (Piece piece : rows.pieces()) {
+      List<ColumnInput> inputs = inputs(piece, rows.dictionaries(), encodings);
+      segments.add(
+          new Layout(
+              piece.rows(), ChunkBuilder.build(inputs, piece.rows(), cluster, chunkRows, job)));
+    }
+    return new Index(List.of(), segments);
+  }
+
+  private static List<ColumnInput> inputs(
+      Piece piece, List<Dictionary> dictionaries, List<Optional<Encoding>> encodings) {
+    return IntStream.range(0, dictionaries.size())
+        .mapToObj(
+            column ->
+                new ColumnInput(
+                    () -> piece.readers().apply(column),
+                    dictionaries.get(column).size(),
+                    encodings.get(column).orElse(null)))
+        .toList();
   }
 
   /**

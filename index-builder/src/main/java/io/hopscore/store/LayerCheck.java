@@ -1,5 +1,6 @@
 package io.hopscore.store;
 
+import io.hopscore.chunk.ChunkBounds;
 import io.hopscore.dictionary.RunBounds;
 import io.hopscore.encoding.BlockBounds;
 import io.hopscore.encoding.Encoding;
@@ -40,7 +41,9 @@ record LayerCheck(Stored.Layer layer, int[] ids, StoreDirectory directory, Job j
       List<Stored.Segment> segments, List<Integer> order, Stored.File file, LayerReader reader) {
     for (Stored.Segment segment : segments) {
       if (segment.getPlace().getFile().equals(file)
-          && !holds(reader.sections(segment), segment.getRows(), order)) {
+          && !(segment.hasChunks()
+              ? ChunkBounds.hold(reader.chunks(segment), segment.getRows(), ids, job)
+              : holds(reader.sections(segment), segment.getRows(), order))) {
         throw reader.corrupt(segment.getPlace(), "an index in it is malformed");
       }
     }
@@ -48,13 +51,9 @@ record LayerCheck(Stored.Layer layer, int[] ids, StoreDirectory directory, Job j
 
   private static boolean holds(Stored.Run run, LayerReader reader) {
     boolean text = run.getKind() != Stored.Run.Kind.NUMBERS;
-    List<Bytes> sections = reader.sections(run.getPlace(), text ? 2 : 1);
+    List<Bytes> sections = reader.sections(run.getPlace(), text ? 3 : 1);
     return text
-        ? RunBounds.holdTexts(
-            run.getSize(),
-            sections.get(0),
-            sections.get(1),
-            run.getKind() == Stored.Run.Kind.PREFIXED)
+        ? RunBounds.holdTexts(run.getSize(), sections, run.getKind() == Stored.Run.Kind.PREFIXED)
         : RunBounds.holdNumbers(run.getSize(), sections.get(0));
   }
 

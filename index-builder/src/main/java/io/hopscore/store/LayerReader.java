@@ -1,11 +1,11 @@
 package io.hopscore.store;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.dictionary.PrefixedTexts;
 import io.hopscore.dictionary.RangeDictionary;
 import io.hopscore.dictionary.SortedDictionary;
-import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.dictionary.StoredTexts;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Bytes;
@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Maps the files of one layer as they are needed, and reads its runs and segments from them. */
@@ -44,7 +45,29 @@ final class LayerReader {
   }
 
   List<Layout> segments(List<Stored.Segment> segments) {
-    return segments.stream().map(each -> new Layout(each.getRows(), sections(each))).toList();
+    return segments.stream()
+        .map(
+            each ->
+                each.hasChunks()
+                    ? new Layout(each.getRows(), chunks(each))
+                    : new Layout(each.getRows(), sections(each)))
+        .toList();
+  }
+
+  Chunks chunks(Stored.Segment segment) {
+    int width = segment.getEncodingsCount();
+    List<Bytes> all = sections(segment.getPlace(), 2 * width + 1);
+    return new Chunks(
+        IntStream.range(0, width)
+            .mapToObj(
+                column ->
+                    new Chunks.Column(
+                        encoding(segment.getEncodings(column)).orElseThrow(),
+                        all.get(column),
+                        all.get(width + column)))
+            .toList(),
+        all.get(2 * width),
+        segment.getChunks().getColumnsList());
   }
 
   static Optional<Encoding> encoding(String label) {
@@ -53,14 +76,13 @@ final class LayerReader {
 
   Dictionary run(Stored.Run run) {
     return switch (run.getKind()) {
-      case RANGE -> new RangeDictionary(run.getMinimum(), run.getSize());
+      case RANGE -> new RangeDictionary(run.getMinimum(), run.getStep(), run.getSize());
       case NUMBERS -> new SortedDictionary(sections(run.getPlace(), 1).get(0));
-      default -> {
-        List<Bytes> sections = sections(run.getPlace(), 2);
-        yield run.getKind() == Stored.Run.Kind.PREFIXED
-            ? new PrefixedTexts(run.getSize(), sections.get(0), sections.get(1))
-            : new TextDictionary(run.getSize(), sections.get(0), sections.get(1));
-      }
+      default ->
+          StoredTexts.open(
+              run.getSize(),
+              sections(run.getPlace(), 3),
+              run.getKind() == Stored.Run.Kind.PREFIXED);
     };
   }
 

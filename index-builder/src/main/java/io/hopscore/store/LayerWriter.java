@@ -1,6 +1,7 @@
 package io.hopscore.store;
 
 import com.google.common.collect.Lists;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.PrefixedTexts;
 import io.hopscore.dictionary.RangeDictionary;
@@ -42,7 +43,7 @@ final class LayerWriter implements AutoCloseable {
   void add(Dictionary run) {
     Stored.Run.Builder stored = layer.addDictionariesBuilder().setSize(run.size());
     if (run instanceof RangeDictionary range) {
-      stored.setKind(Stored.Run.Kind.RANGE).setMinimum(range.value(1));
+      stored.setKind(Stored.Run.Kind.RANGE).setMinimum(range.value(1)).setStep(range.step());
     } else {
       stored.setKind(
           run instanceof PrefixedTexts
@@ -57,8 +58,8 @@ final class LayerWriter implements AutoCloseable {
     index.segments().forEach(segment -> put(segment, stored.addSegmentsBuilder()));
   }
 
-  void addRemoved(Index chunks) {
-    chunks.segments().forEach(segment -> put(segment, layer.addRemovedBuilder()));
+  void addRemoved(Index rows) {
+    rows.segments().forEach(segment -> put(segment, layer.addRemovedBuilder()));
   }
 
   /** The files are synced, and are the caller's from now on. */
@@ -77,7 +78,14 @@ final class LayerWriter implements AutoCloseable {
     stored
         .setRows(segment.rows())
         .addAllEncodings(Lists.transform(segment.sections(), each -> label(each.encoding())));
-    put(Lists.transform(segment.sections(), Layout.Section::bytes), stored.getPlaceBuilder());
+    List<Bytes> part = new ArrayList<>(Lists.transform(segment.sections(), Layout.Section::bytes));
+    Chunks chunks = segment.chunks();
+    if (chunks != null) {
+      stored.getChunksBuilder().addAllColumns(chunks.cluster());
+      chunks.columns().forEach(column -> part.add(column.elements()));
+      part.add(chunks.directory());
+    }
+    put(part, stored.getPlaceBuilder());
   }
 
   private void put(List<Bytes> part, Stored.Place.Builder place) {

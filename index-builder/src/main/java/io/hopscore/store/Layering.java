@@ -1,12 +1,14 @@
 package io.hopscore.store;
 
+import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
 import java.util.List;
 
 /**
- * When a table's layers are merged. None of this changes an answer.
+ * How a table's rows are cut up, and when its layers are merged. None of this changes an answer.
  *
  * @param segmentRows the most rows in a segment
+ * @param chunkRows the most rows in a chunk
  * @param ratio a layer is merged with those above it once it weighs at most this many times as much
  *     as they do. So the layers are few, and each row is rewritten only a few times per layer.
  * @param smallRows a layer of at most this weight is merged with whatever comes above it
@@ -14,15 +16,21 @@ import java.util.List;
  * @param inBackground whether merges start by themselves
  */
 public record Layering(
-    int segmentRows, int ratio, int smallRows, int mostLayers, boolean inBackground) {
-  public static final Layering DEFAULT = new Layering(Layout.MOST_ROWS, 8, 1 << 14, 16, true);
+    int segmentRows,
+    int chunkRows,
+    int ratio,
+    int smallRows,
+    int mostLayers,
+    boolean inBackground) {
+  public static final Layering DEFAULT =
+      new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 8, 1 << 14, 16, true);
 
   // Until they are merged, removed rows are marked again in every index at each start.
   private static final int REMOVED_WEIGHT = 4;
 
   /** For a process that ends after its change, and calls {@link Store#settle} before that. */
   public Layering withoutBackground() {
-    return new Layering(segmentRows, ratio, smallRows, mostLayers, false);
+    return new Layering(segmentRows, chunkRows, ratio, smallRows, mostLayers, false);
   }
 
   /** Whether a change is so large that it would be merged with the base at once. */

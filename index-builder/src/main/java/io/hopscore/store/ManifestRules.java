@@ -1,6 +1,7 @@
 package io.hopscore.store;
 
 import com.google.common.collect.Lists;
+import com.google.common.math.LongMath;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.fragment.Layout;
@@ -40,6 +41,7 @@ record ManifestRules(Function<String, RuntimeException> failure) {
     require(table.getUploads().size() % UploadLog.ENTRY_BYTES == 0, "the uploads" + of);
     require(
         areColumns(table.getKeysList(), width)
+            && areColumns(table.getClusterList(), width)
             && areColumns(table.getNotNullList(), width)
             && table.getUniqueList().stream()
                 .allMatch(it -> it.getColumnsCount() > 0 && areColumns(it.getColumnsList(), width)),
@@ -84,9 +86,10 @@ record ManifestRules(Function<String, RuntimeException> failure) {
 
   private static boolean holdsRuns(Stored.Table table, int number, boolean text) {
     long ids = 1;
-    // Whether the ids so far are one range, and its first value.
+    // Whether the ids so far are one range, and its first value and step.
     boolean ranged = false;
     long minimum = 0;
+    long step = 0;
     for (Stored.Layer layer : table.getLayersList()) {
       if (number >= layer.getDictionariesCount()) {
         return false;
@@ -97,15 +100,20 @@ record ManifestRules(Function<String, RuntimeException> failure) {
           !text
               ? Stored.Run.Kind.NUMBERS
               : run.getKind() == Stored.Run.Kind.PREFIXED ? run.getKind() : Stored.Run.Kind.TEXT;
-      if (run.getSize() < 1 || (range ? text : run.getKind() != stored || !run.hasPlace())) {
+      if (run.getSize() < 1
+          || (range ? text || run.getStep() < 1 : run.getKind() != stored || !run.hasPlace())) {
         return false;
       } else if (range && run.getSize() > 1) {
-        if ((ids > 1 && !(ranged && run.getMinimum() == minimum && run.getSize() >= ids))
-            || run.getMinimum() + (run.getSize() - 2) < run.getMinimum()) {
+        boolean grows = ranged && run.getMinimum() == minimum && run.getStep() == step;
+        long span = LongMath.saturatedMultiply(run.getStep(), run.getSize() - 2);
+        if ((ids > 1 && !(grows && run.getSize() >= ids))
+            || span / run.getStep() != run.getSize() - 2
+            || run.getMinimum() + span < run.getMinimum()) {
           return false;
         }
         ids = 1;
         minimum = run.getMinimum();
+        step = run.getStep();
       }
       ranged = run.getSize() == 1 ? ranged : range;
       ids += run.getSize() - 1;
@@ -119,11 +127,13 @@ record ManifestRules(Function<String, RuntimeException> failure) {
       if (!areColumns(order, width)
           || index.getSegmentsCount() == 0
           || !rows(index).equals(rows(layer.getIndexes(0)))
-          || !index.getSegmentsList().stream().allMatch(each -> holds(each, order, width))) {
+          || !index.getSegmentsList().stream()
+              .allMatch(each -> holds(each, order, width) && each.hasChunks() == order.isEmpty())) {
         return false;
       }
     }
-    return layer.getRemovedList().stream().allMatch(each -> holds(each, List.of(), width))
+    return layer.getRemovedList().stream()
+            .allMatch(each -> holds(each, List.of(), width) && !each.hasChunks())
         && (layer.getIndexesCount() == 0
             || layer.getIndexes(0).getOrderList().equals(base.getIndexes(0).getOrderList()));
   }
@@ -132,7 +142,8 @@ record ManifestRules(Function<String, RuntimeException> failure) {
     boolean sound =
         segment.getRows() >= 0
             && segment.getRows() <= Layout.MOST_ROWS
-            && segment.getEncodingsCount() == width;
+            && segment.getEncodingsCount() == width
+            && areColumns(segment.getChunks().getColumnsList(), width);
     for (int column = 0; sound && column < width; column++) {
       String label = segment.getEncodings(column);
       sound = order.indexOf(column) == 0 ? label.isEmpty() : isEncoding(label);

@@ -4,6 +4,7 @@ import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.PrefixedTexts;
+import io.hopscore.dictionary.StoredTexts;
 import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Index;
@@ -184,22 +185,29 @@ final class Revision implements AutoCloseable {
     try (Job step = job.step();
         LayerWriter files = new LayerWriter(store.directory())) {
       for (Dictionary run : added.runs()) {
-        files.add(definition.graph() ? PrefixedTexts.of((TextDictionary) run, step) : run);
+        files.add(
+            !(run instanceof TextDictionary texts)
+                ? run
+                : definition.graph() ? PrefixedTexts.of(texts, step) : StoredTexts.of(texts, step));
       }
       List<Index> indexes = new ArrayList<>();
       for (int i = 0; i < orders.size() && (below == null || added.rows().rows() > 0); i++) {
         List<Integer> order = orders.get(i);
+        List<Optional<Encoding>> encodings =
+            below == null ? definition.encodings() : below.stack().get(0).encodings(order);
+        List<Piece> source =
+            i == 0
+                ? added.rows().pieces()
+                : indexes.get(orders.indexOf(Indexes.source(order, orders.subList(0, i)))).pieces();
         indexes.add(
-            Indexes.build(
-                i == 0
-                    ? added.rows().pieces()
-                    : indexes
-                        .get(orders.indexOf(Indexes.source(order, orders.subList(0, i))))
-                        .pieces(),
-                dictionaries,
-                below == null ? definition.encodings() : below.stack().get(0).encodings(order),
-                order,
-                step));
+            order.isEmpty()
+                ? Indexes.chunks(
+                    added.rows(),
+                    encodings,
+                    definition.cluster(),
+                    store.layering().chunkRows(),
+                    step)
+                : Indexes.build(source, dictionaries, encodings, order, step));
         files.add(indexes.get(i));
       }
       files.addRemoved(

@@ -20,6 +20,7 @@ final class TableCodec {
             .setName(state.name())
             .setArrowSchema(ByteString.copyFrom(definition.schema().serializeAsMessage()))
             .addAllKeys(definition.keys())
+            .addAllCluster(definition.cluster())
             .addAllNotNull(definition.constraints().notNull())
             .addAllLayers(Lists.transform(state.top().stack(), Layer::stored))
             .setRows(state.rows())
@@ -60,6 +61,7 @@ final class TableCodec {
         new Definition(
             schema(table),
             List.copyOf(table.getKeysList()),
+            List.copyOf(table.getClusterList()),
             Lists.transform(columns, Stored.Column::getDictionary),
             columns.stream().map(column -> LayerReader.encoding(column.getEncoding())).toList(),
             new Constraints(

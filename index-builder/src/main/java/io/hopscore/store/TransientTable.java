@@ -1,6 +1,7 @@
 package io.hopscore.store;
 
 import com.google.common.collect.Lists;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Piece;
 import io.hopscore.memory.Job;
@@ -21,7 +22,17 @@ public final class TransientTable extends Table {
     this.owner = owner;
     IdRows rows = data.rows();
     this.columns = Column.of(rows.types(), rows.dictionaries(), Census.of(rows, owner));
-    data.definition().orders(List.of()).forEach(order -> build(rows.pieces(), order));
+    Definition definition = data.definition();
+    for (List<Integer> order : definition.orders(List.of())) {
+      // Rows that one query reads once are not worth chunks, unless those are asked for.
+      if (order.isEmpty() && !definition.cluster().isEmpty()) {
+        indexes.add(
+            Indexes.chunks(
+                rows, definition.encodings(), definition.cluster(), Chunks.MOST_ROWS, owner));
+      } else {
+        build(rows.pieces(), order);
+      }
+    }
   }
 
   @Override

@@ -68,7 +68,7 @@ public final class Widening {
       int source = sources[column];
       types.add(source < 0 ? Type.INTEGER : upload.rows().types().get(source));
       dictionaries.add(
-          source < 0 ? new RangeDictionary(0, 1) : upload.rows().dictionaries().get(source));
+          source < 0 ? RangeDictionary.empty() : upload.rows().dictionaries().get(source));
       if (dictionaries.get(column).size() > 1) {
         Field theirs = upload.definition().schema().getFields().get(source);
         definition =

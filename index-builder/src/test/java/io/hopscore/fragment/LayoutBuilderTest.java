@@ -3,6 +3,7 @@ package io.hopscore.fragment;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.hopscore.encoding.ArrayReader;
+import io.hopscore.encoding.ColumnInput;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Job;
@@ -31,11 +32,11 @@ class LayoutBuilderTest {
       random.ints(rows, 0, 4).toArray(),
       IntStream.range(0, rows).toArray()
     };
-    List<LayoutBuilder.Input> inputs =
+    List<ColumnInput> inputs =
         Stream.of(columns)
             .map(
                 ids ->
-                    new LayoutBuilder.Input(
+                    new ColumnInput(
                         () -> new ArrayReader(ids), IntStream.of(ids).max().orElse(0) + 1, null))
             .toList();
     List<Integer> expected =

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hopscore.api.Load;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
@@ -17,7 +18,8 @@ import org.junit.jupiter.api.io.TempDir;
 class CompactorTest {
   private static final int ROWS = 400_000;
   // Every layer is due to be merged with the base.
-  private static final Layering EAGER = new Layering(Layout.MOST_ROWS, 8, ROWS * 2, 16, true);
+  private static final Layering EAGER =
+      new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 8, ROWS * 2, 16, true);
 
   @TempDir Path directory;
 
@@ -51,7 +53,8 @@ class CompactorTest {
 
   @Test
   void aTableNeverGetsMoreLayersThanAManifestMayHave() {
-    Layering never = new Layering(Layout.MOST_ROWS, 0, 0, Integer.MAX_VALUE, false);
+    Layering never =
+        new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 0, 0, Integer.MAX_VALUE, false);
     try (Job job = Jobs.in(directory);
         Store store = Store.open(directory, never, cancellation -> Jobs.in(directory))) {
       assertThatThrownBy(

@@ -6,6 +6,7 @@ import com.google.common.io.MoreFiles;
 import com.google.common.io.RecursiveDeleteOption;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Job;
 import io.hopscore.memory.Jobs;
@@ -30,7 +31,8 @@ class DiskFaultsTest {
   private static final int ROWS = 4000;
   // So many that scratch space spills to the disk too.
   private static final int LARGE_ROWS = 34_000;
-  private static final Layering LAYERING = new Layering(Layout.MOST_ROWS, 8, 0, 16, false);
+  private static final Layering LAYERING =
+      new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 8, 0, 16, false);
 
   @TempDir Path directory;
 

@@ -8,6 +8,7 @@ import com.google.common.io.RecursiveDeleteOption;
 import com.google.protobuf.InvalidProtocolBufferException;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Job;
@@ -29,7 +30,8 @@ import org.junit.jupiter.api.io.TempDir;
  * reached. Whatever passes {@code check} must be readable, and must compact to the same rows.
  */
 class StoreFuzzTest {
-  private static final Layering UNMERGED = new Layering(Layout.MOST_ROWS, 0, 0, 16, false);
+  private static final Layering UNMERGED =
+      new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 0, 0, 16, false);
   private static final int MANIFEST_AT = 24;
   private static final int MOST_ROWS = 100_000;
 

@@ -1,6 +1,5 @@
 package io.hopscore.api;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -21,22 +20,25 @@ public final class Load {
   }
 
   private static final String KEY = "hopscore.key";
+  private static final String CLUSTER = "hopscore.cluster";
   private static final String UPLOAD = "hopscore.upload";
 
   private final String table;
   private final Mode mode;
   private final List<String> keys;
+  private final List<String> cluster;
   private final String id;
 
-  private Load(String table, Mode mode, List<String> keys, String id) {
+  private Load(String table, Mode mode, List<String> keys, List<String> cluster, String id) {
     this.table = table;
     this.mode = mode;
     this.keys = keys;
+    this.cluster = cluster;
     this.id = id;
   }
 
   public static Load of(String table, Mode mode) {
-    return new Load(table, mode, List.of(), "");
+    return new Load(table, mode, List.of(), List.of(), "");
   }
 
   public static Load create(String table) {
@@ -53,12 +55,19 @@ public final class Load {
 
   /** Has these columns indexed now, and not at their first use. */
   public Load keys(String... columns) {
-    return new Load(table, mode, List.of(columns), id);
+    return new Load(table, mode, List.of(columns), cluster, id);
+  }
+
+  /**
+   * Has the rows split into chunks on these columns, so that restrictions on them skip the most.
+   */
+  public Load cluster(String... columns) {
+    return new Load(table, mode, keys, List.of(columns), id);
   }
 
   /** Makes a retry safe: a second load with this id and the same rows changes nothing. */
   public Load uploadId(String upload) {
-    return new Load(table, mode, keys, upload);
+    return new Load(table, mode, keys, cluster, upload);
   }
 
   public String table() {
@@ -69,19 +78,11 @@ public final class Load {
     return mode;
   }
 
-  /** Internal: a schema with the keys and the id as metadata, which is how Flight carries them. */
+  /** Internal: a schema with all this as metadata, which is how Flight carries it. */
   public Schema declare(Schema schema) {
-    List<String> names = schema.getFields().stream().map(Field::getName).toList();
-    Map<Integer, Integer> positions = new HashMap<>();
-    for (String key : keys) {
-      if (positions.put(column(key, names), positions.size()) != null) {
-        throw HopscoreException.invalid("The key " + key + " is given twice.");
-      }
-    }
-    List<Field> fields = new ArrayList<>();
-    for (Field field : schema.getFields()) {
-      fields.add(keys.isEmpty() ? field : keyed(field, positions.get(fields.size())));
-    }
+    List<Field> fields =
+        numbered(
+            numbered(schema.getFields(), keys, KEY, "key"), cluster, CLUSTER, "cluster column");
     Map<String, String> metadata = new HashMap<>(schema.getCustomMetadata());
     if (!id.isEmpty()) {
       metadata.put(UPLOAD, id);
@@ -89,20 +90,37 @@ public final class Load {
     return new Schema(fields, metadata);
   }
 
-  private static int column(String key, List<String> names) {
+  /** The fields, with an entry that gives the positions of some. Naming none changes nothing. */
+  private static List<Field> numbered(
+      List<Field> fields, List<String> chosen, String entry, String what) {
+    List<String> names = fields.stream().map(Field::getName).toList();
+    Map<Integer, Integer> positions = new HashMap<>();
+    for (String name : chosen) {
+      if (positions.put(column(name, names, what), positions.size()) != null) {
+        throw HopscoreException.invalid("The %s %s is given twice.".formatted(what, name));
+      }
+    }
+    return chosen.isEmpty()
+        ? fields
+        : IntStream.range(0, fields.size())
+            .mapToObj(column -> with(fields.get(column), entry, positions.get(column)))
+            .toList();
+  }
+
+  private static int column(String name, List<String> names, String what) {
     return IntStream.range(0, names.size())
-        .filter(column -> names.get(column).equalsIgnoreCase(key))
+        .filter(column -> names.get(column).equalsIgnoreCase(name))
         .findFirst()
         .orElseThrow(
             () ->
                 HopscoreException.invalid(
-                    "The key %s is not a column. The columns are %s."
-                        .formatted(key, String.join(", ", names))));
+                    "The %s %s is not a column. The columns are %s."
+                        .formatted(what, name, String.join(", ", names))));
   }
 
-  private static Field keyed(Field field, @Nullable Integer position) {
+  private static Field with(Field field, String entry, @Nullable Integer position) {
     Map<String, String> metadata = new HashMap<>(field.getMetadata());
-    metadata.compute(KEY, (name, old) -> position == null ? null : position.toString());
+    metadata.compute(entry, (name, old) -> position == null ? null : position.toString());
     return new Field(
         field.getName(),
         new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata),

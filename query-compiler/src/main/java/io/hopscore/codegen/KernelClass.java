@@ -1,5 +1,6 @@
 package io.hopscore.codegen;
 
+import io.hopscore.chunk.ChunkReader;
 import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Type;
@@ -91,6 +92,7 @@ final class KernelClass {
               GapCodedReader.class,
               HuffmanReader.class,
               KeyReader.class,
+              ChunkReader.class,
               Offsets.class,
               Kernel.class,
               Bindings.class,

@@ -16,6 +16,7 @@ import io.hopscore.operator.Explanation;
 import io.hopscore.operator.Rows;
 import io.hopscore.plan.Plan;
 import io.hopscore.runtime.Parameters;
+import io.hopscore.scan.ChunkCaches;
 import io.hopscore.sql.Planning;
 import io.hopscore.sql.SqlReader;
 import io.hopscore.store.Catalog;
@@ -62,6 +63,7 @@ public final class Engine implements AutoCloseable {
   private final Store store;
   private final Tasks tasks;
   private final StoredMasks masks;
+  private final ChunkCaches chunks;
   private final ExecutorService readers =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-query-%d").build());
@@ -74,6 +76,7 @@ public final class Engine implements AutoCloseable {
     this.options = options;
     this.budget = new Budget(options.memoryBytes());
     this.masks = new StoredMasks(options.memoryBytes() / MEMORY_PER_MASK_BYTE);
+    this.chunks = new ChunkCaches(options.memoryBytes());
     this.workers = new Workers(options.threads());
     this.store = Store.open(directory, options.layering(), this::newJob);
     TemporaryTables.clear(directory);
@@ -167,7 +170,7 @@ public final class Engine implements AutoCloseable {
     return Execution.start(
         plan,
         parameters,
-        new Execution.Setting(catalog, kernels, masks, options.tuning()),
+        new Execution.Setting(catalog, kernels, masks, chunks, options.tuning()),
         job,
         explanation);
   }

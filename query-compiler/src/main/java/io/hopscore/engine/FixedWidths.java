@@ -26,6 +26,7 @@ final class FixedWidths {
     } else if (vector.storage() == Vector.Storage.LONGS && bits == Long.SIZE && verbatim) {
       Native.copy(vector.longs(), from, address, count);
     } else if (vector.form().dictionary() instanceof RangeDictionary range
+        && range.step() == 1
         && bits >= Integer.SIZE
         && verbatim) {
       writeRange(vector.ids(), from, count, range.value(0), bits, address);

@@ -34,6 +34,10 @@ public record Options(
     return new Options(threads, memoryBytes, limits, other, tuning);
   }
 
+  public Options withTuning(Tuning other) {
+    return new Options(threads, memoryBytes, limits, layering, other);
+  }
+
   public Options withLimits(Limits others) {
     return new Options(threads, memoryBytes, others, layering, tuning);
   }

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.Lists;
+import io.hopscore.chunk.Chunks;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.encoding.Encoding;
@@ -141,16 +142,21 @@ final class Reports {
   private static Map<String, Long> pieces(Table table, int column) {
     Map<String, Long> pieces = new LinkedHashMap<>();
     for (Index index : table.indexes()) {
-      String order =
-          index.order().stream().map(key -> name(table, key)).collect(joining(", ", "by ", ""));
       for (Layout segment : index.segments()) {
         Layout.Section section = segment.sections().get(column);
         Encoding encoding = section.encoding();
-        String piece =
-            (index.order().isEmpty() ? "chunks" : order)
-                + ": "
-                + (encoding == null ? "offsets" : encoding.label());
-        pieces.merge(piece, section.bytes().length(), Long::sum);
+        String label = encoding == null ? "offsets" : encoding.label();
+        Chunks chunks = segment.chunks();
+        if (chunks == null) {
+          pieces.merge(
+              by(table, index.order()).strip() + ": " + label, section.bytes().length(), Long::sum);
+        } else {
+          pieces.merge(
+              "chunks" + by(table, chunks.cluster()) + ": elements",
+              chunks.columns().get(column).elements().length(),
+              Long::sum);
+          pieces.merge("chunk dictionaries: " + label, section.bytes().length(), Long::sum);
+        }
       }
     }
     table
@@ -160,6 +166,12 @@ final class Reports {
         .sections()
         .forEach(bytes -> pieces.merge("dictionary", bytes.length(), Long::sum));
     return pieces;
+  }
+
+  private static String by(Table table, List<Integer> columns) {
+    return columns.isEmpty()
+        ? ""
+        : columns.stream().map(column -> name(table, column)).collect(joining(", ", " by ", ""));
   }
 
   private static Rows rows(Schema schema, List<? extends List<?>> rows, Job job) {

@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+import io.hopscore.api.Load;
 import io.hopscore.core.Cancellation;
 import java.util.List;
 import java.util.Random;
@@ -17,7 +18,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
  * loaded and compiled before a user's first queries need them.
  */
 public final class WarmUp {
-  private static final int ROWS = 60_000;
+  private static final int ROWS = 70_000;
   private static final int KEYS = 5_000;
   private static final int ROUNDS = 500;
   private static final String TOP = " ORDER BY score DESC, id LIMIT 20";
@@ -29,7 +30,10 @@ public final class WarmUp {
               + " JOIN input z ON z.a = y.a WHERE x.a = %d AND x.w = 1 GROUP BY z.b",
           "SELECT b AS id, SUM(w) AS score FROM input WHERE a IN ((SELECT a FROM input WHERE b = 1)"
               + " INTERSECT (SELECT a FROM input WHERE b = %d)) GROUP BY b"
-              + TOP);
+              + TOP,
+          "SELECT a AS id, COUNT(*) AS score FROM input WHERE w IN (1, 3) AND b > %d GROUP BY a"
+              + TOP,
+          "SELECT a / 99 AS id, SUM(b) AS score FROM input WHERE w <> 2 AND a < 9 * %d GROUP BY 1");
 
   private WarmUp() {}
 
@@ -43,7 +47,9 @@ public final class WarmUp {
     Session session = engine.session(User.OWNER);
     DictionaryProvider none = new DictionaryProvider.MapDictionaryProvider();
     try (VectorSchemaRoot root = VectorSchemaRoot.create(schema, allocator);
-        Upload input = session.input("input", schema, none, cancellation)) {
+        Upload input =
+            session.input(
+                "input", Load.create("input").cluster("b").declare(schema), none, cancellation)) {
       Random random = new Random(1);
       for (int row = 0; row < ROWS; row++) {
         ((IntVector) root.getVector(0)).setSafe(row, random.nextInt(KEYS));

@@ -20,6 +20,10 @@ final class Accumulators {
   /** A bound on one of the output's columns. */
   record Cutoff(int column, Bound bound) {}
 
+  /** The state of a range of ids, while the accumulators serve others. */
+  @SuppressWarnings("ArrayRecordComponent")
+  record Saved(Batch sums, byte[] reached) {}
+
   private final Kernel kernel;
   private final Tally tally;
   private final int witness;
@@ -93,6 +97,38 @@ final class Accumulators {
         sink.accept(out);
       }
     }
+    clear();
+  }
+
+  /**
+   * Moves the state out, into an earlier copy of the same range if there is one, and starts afresh.
+   */
+  Saved save(@Nullable Saved earlier, Job job) {
+    Batch sums = kernel.result();
+    Saved saved = earlier;
+    if (saved == null) {
+      job.reserve(reached.length);
+      saved = new Saved(new Batch(sums.forms(), job), new byte[reached.length]);
+      saved.sums.reserve(ids);
+    }
+    copy(sums, reached, saved.sums, saved.reached);
+    clear();
+    return saved;
+  }
+
+  void restore(Saved saved) {
+    copy(saved.sums, saved.reached, kernel.result(), reached);
+  }
+
+  private void copy(Batch sums, byte[] flags, Batch toSums, byte[] toFlags) {
+    for (int column = 0; column < sums.width(); column++) {
+      toSums.vector(column).copy(sums.vector(column), 0, 0, ids);
+    }
+    System.arraycopy(flags, 0, toFlags, 0, Math.min(flags.length, toFlags.length));
+  }
+
+  private void clear() {
+    Batch sums = kernel.result();
     for (int column = 0; tally != Tally.BYTES && column < sums.width(); column++) {
       sums.vector(column).clear(ids);
     }

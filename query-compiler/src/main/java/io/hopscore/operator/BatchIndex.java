@@ -11,6 +11,7 @@ import io.hopscore.dictionary.NumberDictionaryBuilder;
 import io.hopscore.dictionary.StagedColumn;
 import io.hopscore.dictionary.TextDictionaryBuilder;
 import io.hopscore.encoding.ArrayReader;
+import io.hopscore.encoding.ColumnInput;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.fragment.Index;
@@ -42,7 +43,7 @@ record BatchIndex(Index index, List<Dictionary> dictionaries) {
           "A subquery in a join has more than " + Layout.MOST_ROWS + " rows, which is the limit.");
     }
     List<Dictionary> dictionaries = new ArrayList<>();
-    List<LayoutBuilder.Input> columns = new ArrayList<>();
+    List<ColumnInput> columns = new ArrayList<>();
     for (int key : keys) {
       Vector vector = batch.vector(key);
       Dictionary dictionary = vector.form().dictionary();
@@ -54,12 +55,11 @@ record BatchIndex(Index index, List<Dictionary> dictionaries) {
         ids = () -> staged.ids(0);
       }
       dictionaries.add(dictionary);
-      columns.add(new LayoutBuilder.Input(ids, dictionary.size(), Encoding.PLAIN));
+      columns.add(new ColumnInput(ids, dictionary.size(), Encoding.PLAIN));
     }
     int[] numbers = job.newInts(rows);
     Arrays.setAll(numbers, row -> row);
-    columns.add(
-        new LayoutBuilder.Input(() -> new ArrayReader(numbers), Math.max(1, rows), Encoding.PLAIN));
+    columns.add(new ColumnInput(() -> new ArrayReader(numbers), Math.max(1, rows), Encoding.PLAIN));
     List<Integer> order = IntStream.range(0, keys.size()).boxed().toList();
     return new BatchIndex(
         new Index(order, List.of(LayoutBuilder.build(columns, rows, order, job))), dictionaries);

@@ -17,6 +17,7 @@ import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Degrees;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Parameters;
+import io.hopscore.scan.ChunkCaches;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
 import java.util.List;
@@ -26,7 +27,8 @@ import org.jspecify.annotations.Nullable;
 /** One run of a plan, and all that its operators share. */
 public final class Execution {
   /** What stays the same however a plan's parts are repeated. */
-  public record Setting(Catalog catalog, KernelCache kernels, StoredMasks masks, Tuning tuning) {}
+  public record Setting(
+      Catalog catalog, KernelCache kernels, StoredMasks masks, ChunkCaches chunks, Tuning tuning) {}
 
   private final Setting setting;
   private final Parameters parameters;
@@ -69,6 +71,8 @@ public final class Execution {
       return Sorting.open(sort, this);
     } else if (plan instanceof Plan.Window window) {
       return Windowing.open(window, this);
+    } else if (plan instanceof Plan.Sketch sketch) {
+      return Sketching.open(sketch, this);
     } else if (plan instanceof Plan.Intersection intersection) {
       return Intersecting.open(intersection, this);
     } else if (plan instanceof Plan.Multiway multiway) {
@@ -137,6 +141,15 @@ public final class Execution {
 
   StoredMasks masks() {
     return setting.masks;
+  }
+
+  ChunkCaches chunkCaches() {
+    return setting.chunks;
+  }
+
+  /** Whether this is one of many runs of its plan. */
+  boolean isRepeated() {
+    return subqueries.hasOuter();
   }
 
   Tuning tuning() {

@@ -28,6 +28,8 @@ import org.jspecify.annotations.Nullable;
  * Runs a join graph: it consults the data, orders the hops, cuts them into stages and runs those.
  */
 final class Join {
+  private static final double LOOKED_UP_SHARE = 1.0 / 256;
+
   private Plan.Select select;
   private Execution execution;
   private final Runnable check;
@@ -113,6 +115,10 @@ final class Join {
               derived.stream().estimate());
       return List.of(new Stage(List.of(all), select.output()));
     }
+    if (inputs.size() == 1 && scans((StoredInput) inputs.get(0))) {
+      Hop all = Hop.all(0, inputs.get(0).rows()).where(select.filters());
+      return List.of(new Stage(List.of(all), select.output()));
+    }
     Stage path = HopOrder.of(select, inputs, check);
     if (!execution.tuning().factorise()) {
       return List.of(path);
@@ -120,6 +126,28 @@ final class Join {
     Map<Expr, Range> ranges = new HashMap<>();
     return Factoriser.stages(
         path, inputs, leaf -> ranges.computeIfAbsent(leaf, key -> range(key, inputs)));
+  }
+
+  /**
+   * Whether a query on one table reads its chunks. Their dictionaries serve as an index, so it
+   * builds none, and takes one that is there only for a few rows.
+   */
+  private boolean scans(StoredInput input) {
+    if (!input.table().scan().isChunked() || execution.isRepeated()) {
+      return false;
+    }
+    for (Expr filter : select.filters()) {
+      for (int side = 0; side < 2 && (filter.is(Form.EQUAL) || filter.is(Form.IN)); side++) {
+        if (filter.arg(side) instanceof Expr.Ref column
+            && filter.arg(1 - side) instanceof Expr.Param value
+            && input.isIndexed(column.column())
+            && input.matches(column.column(), value)
+                <= Math.max(1, input.rows() * LOOKED_UP_SHARE)) {
+          return false;
+        }
+      }
+    }
+    return true;
   }
 
   private Range range(Expr leaf, List<Input> inputs) {

@@ -12,6 +12,7 @@ import io.hopscore.encoding.IdReader;
 import io.hopscore.encoding.PlainReader;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
+import io.hopscore.memory.Job;
 import io.hopscore.plan.Atom;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Hop;
@@ -39,6 +40,11 @@ final class KernelBuilder {
     Kernel newKernel() {
       return kernel.bind(bindings);
     }
+
+    /** The same kernel, drawing on another job. */
+    Built in(Job job) {
+      return new Built(spec, kernel, outputs, bindings.in(job));
+    }
   }
 
   private final Stage stage;
@@ -58,12 +64,28 @@ final class KernelBuilder {
     stage.output().exprs().forEach(expr -> expr.addRefsTo(used));
   }
 
+  /**
+   * The kernel of a stage that reads batches of some forms, and nothing else. A dense one adds into
+   * {@link Accumulators}.
+   */
+  static Built over(List<Form> forms, Stage stage, boolean dense, Execution execution) {
+    Rows none = new HeldRows(new Batch(forms, execution.job()), execution.job());
+    KernelBuilder builder =
+        new KernelBuilder(
+            stage, Map.of(0, new DerivedInput(0, none, Optional.empty(), execution)), execution);
+    builder.addHops();
+    return builder.build(
+        Loop.PIPELINE, dense ? tally(stage) : KernelSpec.Tally.NONE, stage.output());
+  }
+
   /** How a stage's dense accumulators would record what was reached. */
   static KernelSpec.Tally tally(Stage stage) {
     return stage.witness() == Stage.NO_WITNESS ? KernelSpec.Tally.FLAGS : KernelSpec.Tally.WITNESS;
   }
 
-  /** Prepares for building a pipeline, and returns the index of the source if that is stored. */
+  /**
+   * Prepares for building a pipeline, and returns the index of the source if the kernel reads one.
+   */
   @Nullable Index addHops() {
     addSource();
     for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
@@ -100,7 +122,9 @@ final class KernelBuilder {
 
   private void addSource() {
     Hop hop = stage.hops().get(0);
-    if (input(hop.atom()) instanceof StoredInput stored) {
+    if (ChunkSource.serves(hop, input(hop.atom()))) {
+      add(hop.where(List.of()), Walk.ROWS, List.of(), null, null);
+    } else if (input(hop.atom()) instanceof StoredInput stored) {
       add(
           hop,
           Walk.BLOCKS,
@@ -185,7 +209,7 @@ final class KernelBuilder {
             hop.atom(),
             input.name(),
             hop.role(),
-            !input.isStored(),
+            !input.isStored() || index == null,
             walk,
             segmented,
             index != null && index.hasDeletions(),
@@ -205,7 +229,9 @@ final class KernelBuilder {
         if (ref.atom() == steps.get(i).atom()) {
           Form form = input.form(ref.column());
           Class<?> reader =
-              input.isStored() ? reader(requireNonNull(indexes.get(i)), ref.column()) : Batch.class;
+              steps.get(i).held()
+                  ? Batch.class
+                  : reader(requireNonNull(indexes.get(i)), ref.column());
           columns.put(
               ref,
               new KernelSpec.Read(

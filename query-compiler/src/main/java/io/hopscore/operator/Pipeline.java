@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.hopscore.codegen.KernelSpec.Loop;
 import io.hopscore.codegen.KernelSpec.Tally;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.fragment.Index;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.Aggregate;
 import io.hopscore.plan.Expr;
@@ -15,7 +16,6 @@ import io.hopscore.plan.Stage;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
-import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -53,7 +53,14 @@ final class Pipeline {
     this.job = execution.job();
     builder = new KernelBuilder(stage, inputs, execution);
     Hop first = stage.hops().get(0);
-    source = SourceRows.of(stage, input(first.atom()), builder.addHops());
+    Index index = builder.addHops();
+    Input input = input(first.atom());
+    source =
+        ChunkSource.serves(first, input)
+            ? new ChunkSource(
+                ChunkSource.scan(first, (StoredInput) input, execution),
+                () -> builder.columnsRead(first.atom()))
+            : SourceRows.of(stage, input, index);
     double reached = source.rows() * first.selectivity();
     double touched = source.rows();
     for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
@@ -75,7 +82,21 @@ final class Pipeline {
       return derived.stream()
           .columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
     }
+    if (ChunkGroups.serves(stage, requireNonNull(inputs.get(first.atom())))) {
+      return ChunkGroups.open(stage, inputs, execution);
+    }
     return new Pipeline(stage, inputs, execution).open(false);
+  }
+
+  /** Runs a stage that merges partial results, in their order. */
+  static Rows merge(Rows partial, Stage merging, Execution execution) {
+    return over(partial, merging, execution).open(true);
+  }
+
+  private static Pipeline over(Rows rows, Stage stage, Execution execution) {
+    DerivedInput input = new DerivedInput(0, rows, Optional.empty(), execution);
+    return new Pipeline(
+        stage, Map.of(0, input), execution.isDry() ? execution : execution.unexplained());
   }
 
   /** Partial results arrive in order, so merging them is neither divided nor binned. */
@@ -139,9 +160,9 @@ final class Pipeline {
             stage.output().aggregates().stream()
                 .map(each -> new Aggregate(each.kind(), inBin.apply(each.argument())))
                 .toList());
-    KernelBuilder adder = over(new Batch(binner.outputs(), job), output).builder;
+
     return new DenseGroups(
-        adder.build(Loop.PIPELINE, KernelBuilder.tally(stage), output),
+        KernelBuilder.over(binner.outputs(), stage.with(0, output), true, execution),
         binner,
         source,
         ids,
@@ -153,16 +174,15 @@ final class Pipeline {
 
   private Rows explained(Rows rows, String kind, KernelBuilder.Built built) {
     return execution.explained(
-        rows, () -> "Pipeline" + kind + StageText.describe(stage, inputs), built.kernel().source());
-  }
-
-  /** A pipeline that finishes this one's aggregates from some rows. */
-  private Pipeline over(Batch rows, Output output) {
-    Stage rest =
-        new Stage(List.of(Hop.all(0, rows.size())), output, false, stage.witness(), Map.of());
-    DerivedInput input = new DerivedInput(0, new HeldRows(rows, job), Optional.empty(), execution);
-    return new Pipeline(
-        rest, Map.of(0, input), execution.isDry() ? execution : execution.unexplained());
+        rows,
+        () ->
+            "Pipeline"
+                + kind
+                + StageText.describe(stage, inputs)
+                + (source instanceof ChunkSource chunks
+                    ? ChunkSource.describe(chunks.scan(), execution)
+                    : ""),
+        built.kernel().source());
   }
 
   /** The number of ids of the one grouping key, if accumulators for all of them pay; or else 0. */
@@ -182,14 +202,7 @@ final class Pipeline {
 
   private Rows merged(Rows parts) {
     Batch partial = parts.collect(job);
-    List<Expr> keys = new ArrayList<>();
-    stage.output().columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
-    List<Aggregate> aggregates = new ArrayList<>();
-    for (Aggregate aggregate : stage.output().aggregates()) {
-      aggregates.add(
-          aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
-    }
-    return over(partial, new Output(stage.output().mode(), keys, aggregates)).open(true);
+    return merge(new HeldRows(partial, job), stage.merging(partial.size()), execution);
   }
 
   private double groups() {

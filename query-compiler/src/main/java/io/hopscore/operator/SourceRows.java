@@ -16,7 +16,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** The rows that a pipeline starts from, and their division into parts. */
-sealed interface SourceRows {
+sealed interface SourceRows permits SourceRows.Ranges, SourceRows.Streamed, ChunkSource {
   int STREAMED_PARTS = 8;
 
   /** The number of source rows, perhaps estimated. */

@@ -33,6 +33,10 @@ final class Subqueries {
     this.varies = varies;
   }
 
+  boolean hasOuter() {
+    return outer != null;
+  }
+
   Derived get(Plan plan, Execution execution) {
     IntArrayList slots = new IntArrayList();
     plan.anyLeaf(leaf -> leaf instanceof Expr.Param param && !slots.add(param.slot()));

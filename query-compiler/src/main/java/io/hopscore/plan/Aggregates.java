@@ -37,6 +37,7 @@ public record Aggregates(
         1,
         1,
         call -> call.reduce(Kind.SUM, Exprs.cast(call.truth(), Type.INTEGER)));
+    define("approx_count_distinct", 1, 1, call -> call.reduce(Kind.APPROX_DISTINCT, call.arg(0)));
     define("sum", 1, 1, call -> call.reduce(Kind.SUM, call.number(0)));
     define(
         "avg mean",
@@ -137,7 +138,7 @@ public record Aggregates(
             kind,
             List.of(operands),
             filter,
-            distinct && kind != Kind.MIN && kind != Kind.MAX,
+            distinct && kind != Kind.MIN && kind != Kind.MAX && kind != Kind.APPROX_DISTINCT,
             ordered ? order : List.of()));
   }
 

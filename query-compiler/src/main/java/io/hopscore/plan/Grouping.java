@@ -33,7 +33,9 @@ public final class Grouping {
       Plan own =
           family.isEmpty() || family.get(0).aggregate() != null
               ? grouping.inKernels(family)
-              : grouping.sorted(family);
+              : family.get(0).kind() == Reduction.Kind.APPROX_DISTINCT
+                  ? grouping.sketched(family.get(0))
+                  : grouping.sorted(family);
       List<Expr> refs = own.refs(0);
       List<Expr> columns = new ArrayList<>(refs.subList(0, keys.size()));
       reductions.forEach(
@@ -68,6 +70,9 @@ public final class Grouping {
   }
 
   private static Object firstStep(Reduction reduction) {
+    if (reduction.kind() == Reduction.Kind.APPROX_DISTINCT) {
+      return reduction;
+    }
     Aggregate aggregate = reduction.aggregate();
     return aggregate != null
         ? aggregate.argument()
@@ -106,6 +111,12 @@ public final class Grouping {
         input.close(Output.groups(JoinGraph.concat(keys, List.of(distinct.get())), partials));
     return Plan.Select.over(
         pairs, List.of(), Output.of(pairs.refs(0).subList(0, keys.size()), finals));
+  }
+
+  private Plan sketched(Reduction reduction) {
+    return new Plan.Sketch(
+        input.close(
+            Output.groups(JoinGraph.concat(keys, List.of(reduction.filtered())), List.of())));
   }
 
   private Plan sorted(List<Reduction> family) {

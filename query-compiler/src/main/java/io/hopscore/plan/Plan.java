@@ -227,6 +227,35 @@ public sealed interface Plan {
     }
   }
 
+  /**
+   * Groups by all of the input's columns but the last, and estimates how many distinct values that
+   * one has in each group. Without such keys there is exactly one row.
+   */
+  record Sketch(Plan input) implements Plan {
+    @Override
+    public List<Type> types() {
+      List<Type> types = new ArrayList<>(input.types());
+      types.set(types.size() - 1, Type.INTEGER);
+      return types;
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(input);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Sketch(change.apply(input));
+    }
+
+    @Override
+    public Optional<Set<Integer>> key() {
+      return Optional.of(
+          IntStream.range(0, input.types().size() - 1).boxed().collect(Collectors.toSet()));
+    }
+  }
+
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
 

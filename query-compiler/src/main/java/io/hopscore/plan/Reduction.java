@@ -19,6 +19,8 @@ public record Reduction(
     SUM,
     MIN,
     MAX,
+    /** An estimate of the number of distinct values. */
+    APPROX_DISTINCT,
     /** A value and a fraction; it interpolates. */
     QUANTILE_CONT,
     QUANTILE_DISC,
@@ -44,7 +46,7 @@ public record Reduction(
 
   public Type type() {
     return switch (kind) {
-      case COUNT, ROW_NUMBER, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
+      case COUNT, APPROX_DISTINCT, ROW_NUMBER, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
       case QUANTILE_CONT, CO_DEVIATION, PERCENT_RANK, CUME_DIST -> Type.DOUBLE;
       case SUM, MIN, MAX, QUANTILE_DISC, STRING_AGG, NTH, LAST, LAG -> args.get(0).type();
     };
@@ -55,12 +57,16 @@ public record Reduction(
     if (kind.compareTo(Kind.MAX) > 0) {
       return null;
     }
-    Expr value =
-        filter.equals(Exprs.TRUE)
-            ? args.get(0)
-            : Exprs.choose(filter, args.get(0), Exprs.nullOf(args.get(0).type()));
+    Expr value = filtered();
     return kind == Kind.COUNT && value.equals(Exprs.ONE)
         ? Aggregate.ROWS
         : new Aggregate(Aggregate.Kind.valueOf(kind.name()), value);
+  }
+
+  /** The first argument, which is null in the rows that do not count. */
+  Expr filtered() {
+    return filter.equals(Exprs.TRUE)
+        ? args.get(0)
+        : Exprs.choose(filter, args.get(0), Exprs.nullOf(args.get(0).type()));
   }
 }

@@ -1,5 +1,6 @@
 package io.hopscore.plan;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 
@@ -21,6 +22,28 @@ public record Stage(
 
   public Stage(List<Hop> hops, Output output) {
     this(hops, output, false, output.aggregates().indexOf(Aggregate.ROWS), Map.of());
+  }
+
+  /** A stage that reads so many rows of atom 0, and nothing else. */
+  public static Stage over(double rows, Output output) {
+    return new Stage(List.of(Hop.all(0, rows)), output);
+  }
+
+  /** The stage that finishes this one from so many of its partial results. */
+  public Stage merging(double rows) {
+    List<Expr> keys = new ArrayList<>();
+    output.columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
+    List<Aggregate> aggregates = new ArrayList<>();
+    for (Aggregate aggregate : output.aggregates()) {
+      aggregates.add(
+          aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
+    }
+    return with(rows, new Output(output.mode(), keys, aggregates));
+  }
+
+  /** A stage over atom 0 whose aggregates stand for this one's. */
+  public Stage with(double rows, Output others) {
+    return new Stage(List.of(Hop.all(0, rows)), others, false, witness, Map.of());
   }
 
   public double estimatedPaths() {

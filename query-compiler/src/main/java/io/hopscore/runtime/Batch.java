@@ -1,6 +1,9 @@
 package io.hopscore.runtime;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Lists;
+import com.google.common.collect.ObjectArrays;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.memory.Job;
 import java.util.ArrayList;
@@ -16,7 +19,7 @@ public final class Batch {
   private static final int MOST_ROWS = Integer.MAX_VALUE - 256;
 
   private final Vector[] vectors;
-  private final Job job;
+  private final @Nullable Job job;
   private int size;
   private int capacity;
   private long reservedBytes;
@@ -30,9 +33,21 @@ public final class Batch {
     }
   }
 
-  private Batch(Vector[] vectors, Job job) {
+  private Batch(Vector[] vectors, @Nullable Job job) {
     this.vectors = vectors;
     this.job = job;
+  }
+
+  /** So many fresh rows that belong to no job, and so may be cached. The batch cannot grow. */
+  public static Batch detached(List<Form> forms, int rows) {
+    Batch batch = new Batch(new Vector[forms.size()], null);
+    for (int i = 0; i < forms.size(); i++) {
+      batch.vectors[i] = new Vector(forms.get(i));
+      batch.vectors[i].resize(rows);
+    }
+    batch.size = rows;
+    batch.capacity = rows;
+    return batch;
   }
 
   /** One batch of the rows of several, which are released. */
@@ -98,11 +113,11 @@ public final class Batch {
     for (Vector vector : vectors) {
       bytes += (long) grown * vector.bytesPerRow();
     }
-    job.reserve(bytes);
+    job().reserve(bytes);
     for (Vector vector : vectors) {
       vector.resize(grown);
     }
-    job.release(reservedBytes);
+    job().release(reservedBytes);
     reservedBytes = bytes;
     capacity = grown;
   }
@@ -110,15 +125,15 @@ public final class Batch {
   /** Gives an empty batch fresh rows, in arrays that are reused from query to query. */
   public void borrow(int rows) {
     for (Vector vector : vectors) {
-      job.reserve((long) rows * vector.bytesPerRow());
-      vector.borrow(rows, job);
+      job().reserve((long) rows * vector.bytesPerRow());
+      vector.borrow(rows, job());
     }
     capacity = rows;
   }
 
   /** Gives the memory back to the budget. The batch must not be used again. */
   public void release() {
-    job.release(reservedBytes);
+    job().release(reservedBytes);
     reservedBytes = 0;
     releaseTexts();
   }
@@ -137,7 +152,7 @@ public final class Batch {
     reserve(count);
     for (int i = 0; i < vectors.length; i++) {
       if (count > Kernel.BATCH_ROWS) {
-        job.checkCancelled();
+        job().checkCancelled();
       }
       vectors[i].gather(source.vectors[i], rows, count);
     }
@@ -154,6 +169,30 @@ public final class Batch {
     return view;
   }
 
+  /** A view of these columns and then those of another batch with as many rows. */
+  public Batch beside(Batch other) {
+    Batch view = new Batch(ObjectArrays.concat(vectors, other.vectors, Vector.class), job);
+    view.size = size;
+    return view;
+  }
+
+  /** A view with other forms, which hold their values as this one's do. */
+  public Batch as(List<Form> forms) {
+    Batch view = new Batch(new Vector[vectors.length], job);
+    Arrays.setAll(view.vectors, column -> vectors[column].as(forms.get(column)));
+    view.size = size;
+    return view;
+  }
+
+  /** The memory that its rows take. */
+  public long bytes() {
+    long bytes = 0;
+    for (Vector vector : vectors) {
+      bytes += (long) size * vector.bytesPerRow() + vector.longTexts(0, size);
+    }
+    return bytes;
+  }
+
   long textBytes() {
     return textBytes;
   }
@@ -163,13 +202,17 @@ public final class Batch {
     textBytes += characters;
     if (textBytes > reservedTextBytes) {
       long more = Math.max(TEXT_BYTES_PER_RESERVATION, textBytes - reservedTextBytes);
-      job.reserve(more);
+      job().reserve(more);
       reservedTextBytes += more;
     }
   }
 
+  private Job job() {
+    return requireNonNull(job, "a detached batch cannot grow");
+  }
+
   private void releaseTexts() {
-    job.release(reservedTextBytes);
+    job().release(reservedTextBytes);
     reservedTextBytes = 0;
     textBytes = 0;
   }

@@ -30,6 +30,19 @@ public record Bindings(
     boolean denseGroups,
     Job job) {
 
+  public Bindings in(Job other) {
+    return new Bindings(
+        indexes,
+        held,
+        dictionaries,
+        degrees,
+        parameters,
+        outputs,
+        expectedPaths,
+        denseGroups,
+        other);
+  }
+
   /** A fresh reader for each segment. */
   public IdReader[] readers(int hop, int column) {
     List<Layout> segments = requireNonNull(indexes.get(hop)).segments();

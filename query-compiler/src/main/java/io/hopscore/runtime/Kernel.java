@@ -95,10 +95,15 @@ public abstract class Kernel {
   public final void flush() {
     if (size > 0) {
       requireNonNull(sink).accept(result());
-      size = 0;
-      out.setSize(0);
-      capacity = out.capacity();
+      dropRows();
     }
+  }
+
+  /** Forgets the rows so far. */
+  public final void dropRows() {
+    size = 0;
+    out.setSize(0);
+    capacity = out.capacity();
   }
 
   public final Batch result() {

@@ -189,6 +189,19 @@ public final class Vector {
     }
   }
 
+  /** Sets the first longs or doubles to the values of some ids. */
+  public void decode(int[] given, NumberDictionary dictionary) {
+    for (int i = 0; storage == Storage.LONGS && i < given.length; i++) {
+      longs[i] = dictionary.value(given[i]);
+    }
+    for (int i = 0; storage == Storage.DOUBLES && i < given.length; i++) {
+      doubles[i] = DoubleKeys.value(dictionary.value(given[i]));
+    }
+    for (int i = 0; flagged && i < given.length; i++) {
+      valid[i] = given[i] != Dictionary.NULL;
+    }
+  }
+
   /** Sets entry {@code rows[i]} to entry {@code i} of a vector of the same form. */
   public void scatter(Vector source, int[] rows, int count) {
     switch (storage) {
@@ -274,6 +287,16 @@ public final class Vector {
       }
     }
     return characters;
+  }
+
+  Vector as(Form other) {
+    Vector view = new Vector(other);
+    view.ids = ids;
+    view.longs = longs;
+    view.doubles = doubles;
+    view.texts = texts;
+    view.valid = valid;
+    return view;
   }
 
   int bytesPerRow() {

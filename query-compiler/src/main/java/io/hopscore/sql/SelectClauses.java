@@ -184,14 +184,16 @@ final class SelectClauses {
         reduction.filter().equals(Exprs.TRUE)
             ? WindowCall.UNWEIGHTED
             : input.positionOf(Exprs.choose(reduction.filter(), Exprs.ONE, Exprs.ZERO));
+    // A frame is held anyway, so its distinct values are counted exactly.
+    boolean estimates = reduction.kind() == Reduction.Kind.APPROX_DISTINCT;
     return reduction.kind() == Reduction.Kind.ROW_NUMBER
         ? WindowCall.ROW_NUMBER
         : new WindowCall(
-            reduction.kind(),
+            estimates ? Reduction.Kind.COUNT : reduction.kind(),
             reduction.type(),
             input.positionsOf(reduction.args()),
             weight,
-            reduction.distinct(),
+            estimates || reduction.distinct(),
             frame);
   }
 

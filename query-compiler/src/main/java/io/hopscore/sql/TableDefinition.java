@@ -1,7 +1,7 @@
 package io.hopscore.sql;
 
 import com.google.common.collect.Lists;
-import io.hopscore.ingest.Declarations;
+import io.hopscore.api.Load;
 import io.hopscore.store.Constraints;
 import java.util.ArrayList;
 import java.util.List;
@@ -16,6 +16,7 @@ final class TableDefinition {
   private final List<Token> names = new ArrayList<>();
   private final List<@Nullable ArrowType> types = new ArrayList<>();
   private final List<Token> keys = new ArrayList<>();
+  private final List<Token> cluster = new ArrayList<>();
   private final List<Token> primaryKey = new ArrayList<>();
   private final List<Token> notNull = new ArrayList<>();
   private final List<List<Token>> unique = new ArrayList<>();
@@ -57,11 +58,16 @@ final class TableDefinition {
               query == null ? declared : query.getFields().get(i).getType()));
     }
     Schema schema = new Schema(fields);
-    return Declarations.withKeys(
-        schema,
-        Lists.transform(
-            positions(keys.isEmpty() ? primaryKey : keys, schema),
-            column -> fields.get(column).getName()));
+    return Load.create("")
+        .keys(spellings(keys.isEmpty() ? primaryKey : keys, schema))
+        .cluster(spellings(cluster, schema))
+        .declare(schema);
+  }
+
+  private String[] spellings(List<Token> columns, Schema schema) {
+    return positions(columns, schema).stream()
+        .map(column -> schema.getFields().get(column).getName())
+        .toArray(String[]::new);
   }
 
   Constraints constraints(Schema schema) {
@@ -78,6 +84,8 @@ final class TableDefinition {
       unique.add(words.names());
     } else if (lists && words.take("KEY")) {
       keys.addAll(words.names());
+    } else if (lists && words.take("CLUSTER")) {
+      cluster.addAll(words.names());
     } else {
       refuse("CONSTRAINT", "FOREIGN", "CHECK");
       column(words.name());

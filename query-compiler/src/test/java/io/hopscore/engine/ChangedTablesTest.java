@@ -45,6 +45,7 @@ class ChangedTablesTest {
     Layering layering =
         new Layering(
             random.nextInt(3) == 0 ? 70 : 1 << 20,
+            1 + random.nextInt(60),
             seed % 3 == 0 ? 0 : 1 + random.nextInt(4),
             random.nextInt(3) * 4,
             3 + random.nextInt(10),

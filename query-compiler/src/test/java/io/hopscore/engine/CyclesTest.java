@@ -65,7 +65,9 @@ class CyclesTest {
             new Engine(
                 directory,
                 Library.tuned(
-                    2, new Tuning(true, Tuning.Spreading.BY_COST, true, 64, 200, pruning)))) {
+                    2,
+                    new Tuning(
+                        true, Tuning.Spreading.BY_COST, true, 64, 200, pruning, true, true)))) {
       oracle.execute(edges.sql());
       edges.loadInto(engine, null);
       for (String change :

@@ -29,8 +29,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 /**
  * Random schemas and path queries against DuckDB. Every query runs with each encoding forced, and
  * across those with factorising on and off, on one and several threads, with pruning on and off,
- * and with each way to spread. For a longer run, set {@code -Dseeds} and {@code -DfirstSeed}, and
- * for more queries in fewer of those modes, {@code -Dqueries} and {@code -Dmodes}.
+ * with tiny chunks, with skipping and caching on and off, and with each way to spread. For a longer
+ * run, set {@code -Dseeds} and {@code -DfirstSeed}, and for more queries in fewer of those modes,
+ * {@code -Dqueries} and {@code -Dmodes}.
  */
 class DifferentialTest {
   private static final int QUERIES = Integer.getInteger("queries", 30);
@@ -96,12 +97,17 @@ class DifferentialTest {
             random.nextInt(4) > 0,
             1 << random.nextInt(7),
             1 << random.nextInt(10),
-            List.of(Pruning.Use.values()).get((turn / 2) % Pruning.Use.values().length));
+            List.of(Pruning.Use.values()).get((turn / 2) % Pruning.Use.values().length),
+            turn % 4 != 1,
+            turn % 5 < 3);
     return new Options(
         turn % 2 == 0 ? 1 : 3,
         1 << 30,
         Limits.OWNER,
-        random.nextInt(3) == 0 ? new Layering(70, 8, 0, 16, true) : Layering.DEFAULT,
+        random.nextInt(4) == 0
+            ? Layering.DEFAULT
+            : new Layering(
+                random.nextInt(3) == 0 ? 70 : 1 << 20, 1 + random.nextInt(40), 8, 0, 16, true),
         tuning);
   }
 

@@ -53,6 +53,12 @@ class FormatTest {
                   + "2024-01-02 03:04:05.000006|2024-01-02 03:04:05.000000007|01:02:03|26:00:00\n8");
       assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO typed (i) VALUES (-7)"))
           .hasMessageContaining("(-7) is there twice");
+      assertThat(
+              Answer.of(
+                      engine,
+                      "SELECT SUM(stepped) FROM wide WHERE kind = 1 AND (path LIKE '%/419_' OR path = '/a/long/shared/prefix/4')")
+                  .text())
+          .isEqualTo("12586000");
       Path triples = Files.writeString(scratch.resolve("more.ttl"), triples(38, 43));
       new TestGraph(engine).load(Load.Mode.APPEND, triples);
       assertThat(
@@ -79,7 +85,7 @@ class FormatTest {
   }
 
   private void write(Path path) throws IOException {
-    Layering unmerged = new Layering(1 << 20, 0, 0, 100, false);
+    Layering unmerged = new Layering(1 << 20, 1000, 0, 0, 100, false);
     try (Engine engine = new Engine(path, Options.defaults().withLayering(unmerged))) {
       Stream.of(
               "CREATE TABLE typed (i INT PRIMARY KEY, small UTINYINT, large UBIGINT, exact DECIMAL(5, 2),"
@@ -87,6 +93,8 @@ class FormatTest {
                   + " nanos TIMESTAMP_NS, clock TIME, span INTERVAL)",
               "INSERT INTO typed VALUES (" + VALUES + ")",
               "INSERT INTO typed (i) VALUES (8)",
+              "CREATE TABLE wide (CLUSTER (kind)) AS WITH RECURSIVE r(n) AS (SELECT 0 UNION SELECT n + 1 FROM r WHERE n < 4199)"
+                  + " SELECT n % 3 AS kind, n * 1000 AS stepped, '/a/long/shared/prefix/' || n AS path FROM r",
               "CREATE VIEW spelled AS SELECT concat_ws('|', i, small, large, exact::DOUBLE, approximate, text,"
                   + " bytes, flag, day, micros, nanos, clock, span) FROM typed")
           .forEach(sql -> Answer.of(engine, sql));

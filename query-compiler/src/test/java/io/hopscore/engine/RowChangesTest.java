@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RowChangesTest {
   private static final String ROWS = "[[1, a, null], [2, b, 2024-01-02], [3, null, 2024-01-03]]";
   // Every change stays a layer of its own.
-  private static final Layering UNMERGED = new Layering(1 << 20, 0, 0, 100, false);
+  private static final Layering UNMERGED = new Layering(1 << 20, 16, 0, 0, 100, false);
 
   @TempDir Path directory;
 
@@ -199,7 +199,8 @@ class RowChangesTest {
   @Test
   void writersAtOnceLoseNothingWhileLayersAreMerged() {
     try (Engine engine =
-        new Engine(directory, Options.defaults().withLayering(new Layering(50, 2, 4, 5, true)))) {
+        new Engine(
+            directory, Options.defaults().withLayering(new Layering(50, 8, 2, 4, 5, true)))) {
       Answer.of(engine, "CREATE TABLE c (id TEXT PRIMARY KEY, n BIGINT)");
       Answer.of(engine, "INSERT INTO c VALUES ('total', 0)");
       IntStream.range(0, 150)

@@ -31,7 +31,7 @@ record TestGraph(Engine engine) {
       try (TableBatches batches =
           new TableBatches(
               source,
-              new Selection(List.of(), List.of(), List.of()).parts(source).get(0),
+              new Selection(List.of(), List.of(), List.of(), List.of()).parts(source).get(0),
               allocator)) {
         engine.embedded(allocator).load(Load.of("g", mode), batches);
       }

@@ -18,6 +18,9 @@ public final class FileBatches extends TableBatches {
   }
 
   private FileBatches(Source source, List<String> keys, BufferAllocator allocator) {
-    super(source, new Selection(keys, List.of(), List.of()).parts(source).get(0), allocator);
+    super(
+        source,
+        new Selection(keys, List.of(), List.of(), List.of()).parts(source).get(0),
+        allocator);
   }
 }

@@ -47,7 +47,7 @@ class BinaryFilesFuzzTest {
     if (Failures.in(source, () -> FileReaders.isText(file))) {
       return;
     }
-    Selection selection = new Selection(List.of("id"), List.of(), List.of("list"));
+    Selection selection = new Selection(List.of("id"), List.of(), List.of(), List.of("list"));
     for (Selection.Part part : selection.parts(source)) {
       try (TableBatches batches = new TableBatches(source, part, allocator)) {
         build(batches, file.resolveSibling(""));

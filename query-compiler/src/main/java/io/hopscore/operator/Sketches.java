@@ -1,0 +1,140 @@
+package io.hopscore.operator;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.hash.Hashing;
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
+import io.hopscore.memory.Job;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
+import io.hopscore.runtime.ValueGroups;
+import io.hopscore.runtime.Vector;
+import it.unimi.dsi.fastutil.HashCommon;
+import it.unimi.dsi.fastutil.ints.IntArrayList;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.datasketches.theta.CompactSketch;
+import org.apache.datasketches.theta.SetOperation;
+import org.apache.datasketches.theta.Union;
+
+/**
+ * For each group of some keys, the k least hashes of a further column's values. They depend on the
+ * set of values alone, so an estimate is the same however the rows are stored, ordered or divided.
+ */
+final class Sketches {
+  /** The relative standard error is 1 over its square root. Fewer values are counted exactly. */
+  private static final int K = 1 << 12;
+
+  private static final int EMPTY_BYTES = 512;
+  private static final int BYTES_PER_HASH = 24;
+  // Remembers this many of the latest pairs of a group and an id, which need no hashing again.
+  private static final int RECENT_PAIRS = 1 << 16;
+
+  private final Job job;
+  private final int[] keyColumns;
+  private final Batch keys;
+  // One numbers the values of each key, and the next its pairs with the keys before it.
+  private final ValueGroups[] numbers;
+  private final List<Union> sketches = new ArrayList<>();
+  private final IntArrayList updates = new IntArrayList();
+  private final long[] recent;
+
+  Sketches(List<Form> forms, Job job) {
+    this.job = job;
+    keyColumns = IntStream.range(0, forms.size() - 1).toArray();
+    keys = new Batch(forms.subList(0, keyColumns.length), job);
+    numbers =
+        Stream.generate(() -> new ValueGroups(job))
+            .limit(2L * keyColumns.length)
+            .toArray(ValueGroups[]::new);
+    recent = job.newLongs(keyColumns.length == 0 ? 1 : RECENT_PAIRS);
+    if (keyColumns.length == 0) {
+      group(keys, 0);
+    }
+  }
+
+  void add(Batch rows) {
+    Batch ownKeys = rows.columns(keyColumns);
+    Vector values = rows.vector(keyColumns.length);
+    for (int row = 0; row < rows.size(); row++) {
+      int group = group(ownKeys, row);
+      if (!values.isNull(row) && !isRecent(group, values, row)) {
+        account(group, 1);
+        sketches.get(group).update(hashed(values, row));
+      }
+    }
+  }
+
+  void merge(Sketches other) {
+    for (int theirs = 0; theirs < other.sketches.size(); theirs++) {
+      job.checkCancelled(theirs);
+      int group = group(other.keys, theirs);
+      CompactSketch sketch = other.sketches.get(theirs).getResult(false, null);
+      account(group, sketch.getRetainedEntries());
+      sketches.get(group).union(sketch);
+    }
+  }
+
+  /** The keys of each group, and its estimate. */
+  Batch estimates() {
+    Batch estimates = new Batch(List.of(new Form(Type.INTEGER, null, false)), job);
+    estimates.reserve(sketches.size());
+    for (int group = 0; group < sketches.size(); group++) {
+      job.checkCancelled(group);
+      estimates.vector(0).longs()[group] =
+          Math.round(sketches.get(group).getResult(false, null).getEstimate());
+    }
+    return keys.beside(estimates);
+  }
+
+  private int group(Batch rows, int row) {
+    int group = 0;
+    for (int key = 0; key < keyColumns.length; key++) {
+      Vector vector = rows.vector(key);
+      int number =
+          vector.storage() == Vector.Storage.IDS
+              ? vector.ids()[row]
+              : numbers[2 * key].slot(vector, row);
+      group = numbers[2 * key + 1].slot(group, number);
+    }
+    if (group == sketches.size()) {
+      job.reserve(EMPTY_BYTES);
+      keys.append(rows, row, 1);
+      sketches.add(SetOperation.builder().setNominalEntries(K).buildUnion());
+      updates.add(0);
+    }
+    return group;
+  }
+
+  private boolean isRecent(int group, Vector values, int row) {
+    if (values.storage() != Vector.Storage.IDS) {
+      return false;
+    }
+    long pair = (long) group << Integer.SIZE | values.ids()[row];
+    int place = (int) HashCommon.mix(pair) & (recent.length - 1);
+    boolean known = recent[place] == pair;
+    recent[place] = pair;
+    return known;
+  }
+
+  /** A sketch stops growing once it has had k values. */
+  private void account(int group, int hashes) {
+    int more = Math.min(hashes, K - updates.getInt(group));
+    if (more > 0) {
+      job.reserve((long) BYTES_PER_HASH * more);
+      updates.set(group, updates.getInt(group) + more);
+    }
+  }
+
+  private static long hashed(Vector values, int row) {
+    Type type = values.form().type();
+    if (type.isHeldAsText()) {
+      // A sketch would pass over the empty text.
+      return Hashing.farmHashFingerprint64().hashString(values.textAt(row), UTF_8).asLong();
+    }
+    return type == Type.DOUBLE ? DoubleKeys.key(values.doubleAt(row)) : values.longAt(row);
+  }
+}

@@ -1,0 +1,258 @@
+package io.hopscore.scan;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.chunk.Chunks;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.RangeDictionary;
+import io.hopscore.plan.Aggregate;
+import io.hopscore.runtime.Batch;
+import io.hopscore.runtime.Form;
+import it.unimi.dsi.fastutil.HashCommon;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Groups one chunk after another by the elements of a field, in arrays as small as its chunk
+ * dictionary. The result of a chunk that matches in full is cached. It serves one thread.
+ */
+public final class ChunkAggregator {
+  private static final Form ELEMENT =
+      new Form(Type.INTEGER, new RangeDictionary(0, 1, Chunks.MOST_ROWS), false);
+
+  // A result is worth keeping if it has at most a group for this many rows.
+  private static final int ROWS_PER_KEPT_GROUP = 4;
+  private static final int ROWS_PER_SPLIT_GROUP = 256;
+  private static final int LANE_BITS = 2;
+  // Below one row per this many entries, the groups are found from the rows.
+  private static final int SPARSE_ENTRIES_PER_ROW = 8;
+
+  /**
+   * What is computed, in a form that is equal in every query that computes the same.
+   *
+   * @param columns what the arguments read
+   */
+  public record Grouping(
+      Field key, List<Field.Stored> columns, List<Aggregate.Kind> kinds, List<Formula> arguments) {
+    long bytes() {
+      return key.bytes() + arguments.stream().mapToLong(Formula::bytes).sum();
+    }
+  }
+
+  /** The compiled part, for aggregates other than {@code COUNT(*)}. */
+  public interface Adder {
+    /**
+     * Aggregates rows by a last column of elements, all below a bound. The sink gets the elements
+     * that occur, ascending, and then their aggregates.
+     */
+    void add(Batch rows, int entries, Consumer<Batch> sink);
+  }
+
+  private record Result(Grouping grouping, BitSet deleted) {}
+
+  private final ChunkCursor cursor;
+  private final Grouping grouping;
+  private final List<Form> forms;
+  private final @Nullable Adder adder;
+  private final Batch input;
+  // All zero between chunks.
+  private int[] counts = {};
+  private int[] found = {};
+
+  /**
+   * @param forms those of the result: the key's, and then the aggregates'
+   * @param adder null if every aggregate is {@code COUNT(*)}
+   */
+  public ChunkAggregator(
+      ChunkScan scan, Grouping grouping, List<Form> forms, @Nullable Adder adder) {
+    this.cursor = scan.cursor();
+    this.grouping = grouping;
+    this.forms = forms;
+    this.adder = adder;
+    this.input = new Batch(inputForms(grouping, scan.fields), scan.job);
+  }
+
+  /** What an {@link Adder} gets: the columns, with numbers as values, and then the elements. */
+  public static List<Form> inputForms(Grouping grouping, Fields fields) {
+    List<Form> forms = new ArrayList<>();
+    for (Field.Stored column : grouping.columns) {
+      Form form = fields.forms(column).get(0);
+      forms.add(form.type().isHeldAsText() ? form : new Form(form.type(), null, form.nullable()));
+    }
+    forms.add(ELEMENT);
+    return forms;
+  }
+
+  /**
+   * A chunk's groups, in the order of its dictionary and some in pieces; or null if no row passes.
+   * They may be cached ones, whose forms name older dictionaries.
+   */
+  public @Nullable Batch groups(int position) {
+    RowSet rows = cursor.select(position);
+    if (rows.size() == 0) {
+      return null;
+    }
+    ChunkScan scan = cursor.scan();
+    BitSet deleted = scan.caching ? cursor.deleted() : null;
+    if (deleted == null || rows.size() + deleted.cardinality() < cursor.rows()) {
+      return compute(rows);
+    }
+    Result key = new Result(grouping, deleted);
+    if (scan.caches.result(cursor.chunks(), cursor.number(), key) instanceof Batch known) {
+      cursor.noteCached();
+      return known;
+    }
+    Batch groups = compute(rows);
+    if (isWorthKeeping(groups.size())) {
+      long bytes = groups.bytes() + grouping.bytes() + deleted.size() / Byte.SIZE;
+      scan.caches.keep(cursor.chunks(), cursor.number(), key, groups, bytes);
+    }
+    return groups;
+  }
+
+  private Batch compute(RowSet rows) {
+    cursor.noteScanned();
+    FieldChunk key = Faults.attempt(() -> cursor.load(grouping.key)).orElse(null);
+    if (key != null && adder == null) {
+      return counted(key, rows);
+    }
+    int count = cursor.list(rows, 0, cursor.rows());
+    if (key != null) {
+      return added(key, cursor.listed());
+    }
+    FieldChunk own = cursor.loadListed(grouping.key);
+    return adder == null
+        ? counted(own, new RowSet(RowSet.allOf(count), count))
+        : added(own, RowList.allOf(count));
+  }
+
+  /**
+   * Where groups are few, each is split into lanes, or a row would wait for the sum of the last.
+   */
+  private Batch added(FieldChunk key, RowList rows) {
+    int laneBits = key.size() * ROWS_PER_SPLIT_GROUP <= rows.size() ? LANE_BITS : 0;
+    int laneMask = (1 << laneBits) - 1;
+    input.reserve(rows.size());
+    input.setSize(rows.size());
+    for (int column = 0; column < grouping.columns.size(); column++) {
+      cursor.gather(grouping.columns.get(column), input.vector(column));
+    }
+    int[] lanes = input.vector(grouping.columns.size()).ids();
+    key.elements().gather(rows, lanes);
+    for (int i = 0, count = laneBits == 0 ? 0 : rows.size(); i < count; i++) {
+      lanes[i] = lanes[i] << laneBits | (i & laneMask);
+    }
+    Batch[] groups = new Batch[1];
+    requireNonNull(adder)
+        .add(
+            input,
+            key.size() << laneBits,
+            sums -> {
+              int[] entries = new int[sums.size()];
+              Arrays.setAll(entries, group -> sums.vector(0).ids()[group] >>> laneBits);
+              groups[0] = keyed(key, entries, entries.length);
+              for (int column = 1; column < sums.width(); column++) {
+                groups[0]
+                    .vector(key.entries().width() + column - 1)
+                    .copy(sums.vector(column), 0, 0, entries.length);
+              }
+            });
+    return groups[0];
+  }
+
+  private Batch counted(FieldChunk key, RowSet rows) {
+    if (counts.length < key.size()) {
+      int room = HashCommon.nextPowerOfTwo(key.size());
+      cursor.scan().job.reserve(2L * Integer.BYTES * (room - counts.length));
+      counts = new int[room];
+      found = new int[room + 1];
+    }
+    int size =
+        rows.size() * SPARSE_ENTRIES_PER_ROW < key.size() && !rows.isMost()
+            ? countFew(key, rows)
+            : countMany(key, rows);
+    Batch groups = keyed(key, found, size);
+    for (int column = key.entries().width(); column < groups.width(); column++) {
+      long[] out = groups.vector(column).longs();
+      for (int i = 0; i < size; i++) {
+        out[i] = counts[found[i]];
+      }
+    }
+    for (int i = 0; i < size; i++) {
+      counts[found[i]] = 0;
+    }
+    return groups;
+  }
+
+  /** Counts, and lists the entries that occur, without a pass over all of them. */
+  private int countFew(FieldChunk key, RowSet rows) {
+    key.elements().gather(rows.minority(), found);
+    long[] seen = new long[key.size() / Long.SIZE + 1];
+    for (int i = 0; i < rows.size(); i++) {
+      counts[found[i]]++;
+      seen[found[i] >>> 6] |= 1L << found[i];
+    }
+    int size = 0;
+    for (int word = 0; word < seen.length; word++) {
+      for (long left = seen[word]; left != 0; left &= left - 1) {
+        found[size++] = word * Long.SIZE + Long.numberOfTrailingZeros(left);
+      }
+    }
+    return size;
+  }
+
+  private int countMany(FieldChunk key, RowSet rows) {
+    Elements all = key.elements();
+    if (rows.isFull()) {
+      all.countAll(counts);
+    } else if (all instanceof RunElements runs) {
+      runs.count(rows, counts);
+    } else if (rows.isMost()) {
+      countWhole(key);
+      all.count(rows.minority(), -1, counts);
+    } else {
+      all.count(rows.minority(), 1, counts);
+    }
+    int size = 0;
+    for (int entry = 0; entry < key.size(); entry++) {
+      found[size] = entry;
+      size += -counts[entry] >>> 31;
+    }
+    return size;
+  }
+
+  /** The counts of all of a chunk's rows are cached too, for restrictions that leave out a few. */
+  private void countWhole(FieldChunk key) {
+    ChunkScan scan = cursor.scan();
+    boolean keeps = scan.caching && isWorthKeeping(key.size());
+    if (keeps
+        && scan.caches.result(cursor.chunks(), cursor.number(), grouping.key)
+            instanceof int[] known) {
+      System.arraycopy(known, 0, counts, 0, known.length);
+      return;
+    }
+    key.elements().countAll(counts);
+    if (keeps) {
+      long bytes = (long) Integer.BYTES * key.size() + grouping.key.bytes();
+      scan.caches.keep(
+          cursor.chunks(), cursor.number(), grouping.key, Arrays.copyOf(counts, key.size()), bytes);
+    }
+  }
+
+  /** Groups that have some entries as their keys, and no aggregates yet. */
+  private Batch keyed(FieldChunk key, int[] entries, int size) {
+    Batch groups = Batch.detached(forms, size);
+    for (int column = 0; column < key.entries().width(); column++) {
+      groups.vector(column).gather(key.entries().vector(column), entries, size);
+    }
+    return groups;
+  }
+
+  private boolean isWorthKeeping(int groups) {
+    return groups == 1 || groups * ROWS_PER_KEPT_GROUP <= cursor.rows();
+  }
+}

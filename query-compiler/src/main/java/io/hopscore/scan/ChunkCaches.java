@@ -1,0 +1,94 @@
+package io.hopscore.scan;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.google.common.primitives.Ints;
+import io.hopscore.chunk.Chunks;
+import io.hopscore.fragment.Layout;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What scans keep between queries. A segment's chunks never change and its ids keep their meaning,
+ * so nothing here goes stale: what belongs to a segment that is gone just ages out.
+ *
+ * <p>Chunks and results are admitted by frequency, so that one pass over a large table does not
+ * evict what is used often. All is held softly, beside the working memory.
+ */
+public final class ChunkCaches {
+  private static final int ENTRY_BYTES = 256;
+
+  /** Chunks are equal only if they are the same. */
+  private record Key(Chunks chunks, int chunk, Object what) {}
+
+  private record Weighed(Object value, long bytes) {}
+
+  /** A layout stands for a segment with one set of deleted rows. */
+  private record Selecting(Layout layout, Restriction restriction) {}
+
+  private record Selections(AtomicReferenceArray<@Nullable RowSet> byChunk, long bytes) {}
+
+  private final Cache<Key, Weighed> hot;
+  private final Cache<Key, Weighed> results;
+  // By recency, since the queries of one click share a restriction that none has had before.
+  private final com.google.common.cache.Cache<Selecting, Selections> selections;
+
+  /** They take up to half as much again as the working memory. */
+  public ChunkCaches(long workingBytes) {
+    hot = byFrequency(workingBytes / 3);
+    results = byFrequency(workingBytes / 12);
+    selections =
+        com.google.common.cache.CacheBuilder.newBuilder()
+            .concurrencyLevel(1)
+            .maximumWeight(workingBytes / 12)
+            .<Selecting, Selections>weigher((key, value) -> Ints.saturatedCast(value.bytes))
+            .softValues()
+            .build();
+  }
+
+  FieldChunk field(Chunks chunks, int chunk, Field field, Supplier<FieldChunk> loader) {
+    Key key = new Key(chunks, chunk, field);
+    Weighed known = hot.getIfPresent(key);
+    if (known != null) {
+      return (FieldChunk) known.value;
+    }
+    FieldChunk loaded = loader.get();
+    hot.put(key, new Weighed(loaded, loaded.bytes() + field.bytes()));
+    return loaded;
+  }
+
+  @Nullable Object result(Chunks chunks, int chunk, Object what) {
+    Weighed known = results.getIfPresent(new Key(chunks, chunk, what));
+    return known == null ? null : known.value;
+  }
+
+  void keep(Chunks chunks, int chunk, Object what, Object result, long bytes) {
+    results.put(new Key(chunks, chunk, what), new Weighed(result, bytes));
+  }
+
+  /** A place for the rows of each chunk that pass, of which there are at most so many. */
+  AtomicReferenceArray<@Nullable RowSet> selections(
+      Layout layout, Restriction restriction, long rows) {
+    int chunks = requireNonNull(layout.chunks()).count();
+    // A set has a bit per row and its ranks, and may come to list half of the rows.
+    long bytes = rows * 37 / 32 + (long) ENTRY_BYTES * (chunks + 1) + restriction.bytes();
+    return selections
+        .asMap()
+        .computeIfAbsent(
+            new Selecting(layout, restriction),
+            key -> new Selections(new AtomicReferenceArray<>(chunks), bytes))
+        .byChunk;
+  }
+
+  private static Cache<Key, Weighed> byFrequency(long bytes) {
+    return Caffeine.newBuilder()
+        .maximumWeight(bytes)
+        .<Key, Weighed>weigher((key, value) -> Ints.saturatedCast(ENTRY_BYTES + value.bytes))
+        .softValues()
+        .executor(Runnable::run)
+        .build();
+  }
+}
