@@ -278,3 +278,14 @@ def test_the_example_pipeline_beats_popularity(tmp_path):
     assert ours > 3 * popular > 0
     written = pd.read_parquet(tmp_path / "out.parquet")
     assert len(written) == 2000 and (written.user % 5 == written.item // 50).all()
+
+
+def test_clustering_is_declared_for_tables_and_files(db, tmp_path):
+    (tmp_path / "visits.csv").write_text("n,city\n1,Oslo\n2,Bern\n3,Oslo\n")
+    table = {"n": [1, 2, 3], "city": ["Oslo", "Bern", "Oslo"]}
+    for data in (table, tmp_path / "visits.csv"):
+        db.load("p_visits", data, cluster="city", mode="replace")
+        assert "chunks by city" in db.sql("DESCRIBE p_visits").to_pylist()[0]["storage"]
+        assert [row["n"] for row in db.sql("SELECT n FROM p_visits").to_pylist()] == [2, 1, 3]
+        with pytest.raises(hopscore.InvalidArgumentError, match="town"):
+            db.load("p_visits", data, cluster="town", mode="replace")

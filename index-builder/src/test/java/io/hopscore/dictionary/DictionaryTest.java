@@ -13,6 +13,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.function.IntFunction;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -29,6 +30,40 @@ class DictionaryTest {
     try (Job job = Jobs.in(scratch)) {
       assertThat(numbers(job, -3, 4, 12)).isInstanceOf(RangeDictionary.class);
       assertThat(numbers(job, -3, 4, 40)).isInstanceOf(SortedDictionary.class);
+    }
+  }
+
+  @Test
+  void integersAtACommonStepNeedNoStorage() {
+    try (Job job = Jobs.in(scratch)) {
+      NumberDictionary seconds = numbers(job, -2_000_000, 0, 1_000_000, 5_000_000);
+      assertThat(seconds).isInstanceOf(RangeDictionary.class);
+      assertThat(seconds.held(seconds.idOf(5_000_000))).isEqualTo(5_000_000L);
+      assertThat(seconds.idOf(1_000_001)).isEqualTo(Dictionary.NULL);
+    }
+  }
+
+  @Test
+  void storedTextsSharePrefixesAndTurnAwayMostThatAreAbsent() {
+    IntFunction<String> name = number -> "/warehouse/events/" + (100_000 + number);
+    try (Job job = Jobs.in(scratch)) {
+      TextDictionaryBuilder builder = new TextDictionaryBuilder(job);
+      TextDictionaryBuilder.Column column = builder.newColumn();
+      IntStream.range(0, 10_000)
+          .mapToObj(name)
+          .forEach(text -> column.add(text.getBytes(UTF_8), text.length()));
+      TextDictionary stored = StoredTexts.of(builder.finish(), job);
+      assertThat(stored).isInstanceOf(PrefixedTexts.class);
+      for (int number = 0; number < 10_000; number++) {
+        assertThat(stored.idOf(name.apply(number))).isEqualTo(number + 1);
+        assertThat(stored.text(number + 1)).isEqualTo(name.apply(number));
+      }
+      TextFilter filter = new TextFilter(stored.sections().get(2));
+      assertThat(
+              IntStream.range(10_000, 20_000)
+                  .mapToObj(name)
+                  .filter(text -> filter.mayHave(text.getBytes(UTF_8))))
+          .hasSizeLessThan(250);
     }
   }
 

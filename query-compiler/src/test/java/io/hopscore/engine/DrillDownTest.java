@@ -11,6 +11,7 @@ import io.hopscore.store.Layering;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.DriverManager;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.Random;
 import java.util.regex.Pattern;
