@@ -61,7 +61,8 @@ final class ChunkGroups implements Rows {
             fields.of(output.columns()),
             read.stream().map(ref -> fields.stored(ref.column())).toList(),
             output.aggregates().stream().map(Aggregate::kind).toList(),
-            arguments.stream().map(argument -> fields.formula(argument, read)).toList());
+            arguments.stream().map(argument -> fields.formula(argument, read)).toList(),
+            addends(output.aggregates(), fields));
     adder =
         output.aggregates().stream().allMatch(Aggregate.ROWS::equals)
             ? null
@@ -156,7 +157,7 @@ final class ChunkGroups implements Rows {
 
   /** Unlike those of other rows, these batches stay valid. */
   void forEach(Consumer<Batch> sink) {
-    long chunkBytes = (long) Chunks.MOST_ROWS * BYTES_PER_VALUE * forms.size();
+    long chunkBytes = (long) Chunks.MOST_ROWS * BYTES_PER_VALUE * Math.max(1, forms.size());
     int perRound =
         (int)
             Math.max(
@@ -191,6 +192,23 @@ final class ChunkGroups implements Rows {
 
   private ChunkAggregator aggregator() {
     return new ChunkAggregator(scan, grouping, forms, adder == null ? null : new Adding(adder));
+  }
+
+  private static @Nullable List<Field> addends(List<Aggregate> aggregates, Fields fields) {
+    List<Field> addends = new ArrayList<>();
+    for (Aggregate aggregate : aggregates) {
+      List<Expr> argument = List.of(aggregate.argument());
+      if (aggregate.equals(Aggregate.ROWS)) {
+        addends.add(Field.NONE);
+      } else if (aggregate.kind() == Aggregate.Kind.MIN
+          || aggregate.kind() == Aggregate.Kind.MAX
+          || Formula.columns(argument).size() != 1) {
+        return null;
+      } else {
+        addends.add(fields.of(argument));
+      }
+    }
+    return addends;
   }
 
   /** A kernel that aggregates some columns by a further one of elements. */

@@ -8,12 +8,14 @@ import io.hopscore.dictionary.RangeDictionary;
 import io.hopscore.plan.Aggregate;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
+import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.HashCommon;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,9 +37,15 @@ public final class ChunkAggregator {
    * What is computed, in a form that is equal in every query that computes the same.
    *
    * @param columns what the arguments read
+   * @param addends the arguments as fields, if all are sums or counts that read one column, or with
+   *     {@link Field#NONE} count rows
    */
   public record Grouping(
-      Field key, List<Field.Stored> columns, List<Aggregate.Kind> kinds, List<Formula> arguments) {
+      Field key,
+      List<Field.Stored> columns,
+      List<Aggregate.Kind> kinds,
+      List<Formula> arguments,
+      @Nullable List<Field> addends) {
     long bytes() {
       return key.bytes() + arguments.stream().mapToLong(Formula::bytes).sum();
     }
@@ -59,6 +67,7 @@ public final class ChunkAggregator {
   private final List<Form> forms;
   private final @Nullable Adder adder;
   private final Batch input;
+  private final WholeSums sums;
   // All zero between chunks.
   private int[] counts = {};
   private int[] found = {};
@@ -73,6 +82,7 @@ public final class ChunkAggregator {
     this.grouping = grouping;
     this.forms = forms;
     this.adder = adder;
+    this.sums = new WholeSums(cursor);
     this.input = new Batch(inputForms(grouping, scan.fields), scan.job);
   }
 
@@ -117,8 +127,9 @@ public final class ChunkAggregator {
   private Batch compute(RowSet rows) {
     cursor.noteScanned();
     FieldChunk key = Faults.attempt(() -> cursor.load(grouping.key)).orElse(null);
-    if (key != null && adder == null) {
-      return counted(key, rows);
+    long[][] totals = key == null ? null : totals(key, rows);
+    if (key != null && totals != null) {
+      return counted(key, rows, totals);
     }
     int count = cursor.list(rows, 0, cursor.rows());
     if (key != null) {
@@ -126,7 +137,7 @@ public final class ChunkAggregator {
     }
     FieldChunk own = cursor.loadListed(grouping.key);
     return adder == null
-        ? counted(own, new RowSet(RowSet.allOf(count), count))
+        ? counted(own, new RowSet(RowSet.allOf(count), count), new long[grouping.kinds.size()][])
         : added(own, RowList.allOf(count));
   }
 
@@ -151,20 +162,41 @@ public final class ChunkAggregator {
         .add(
             input,
             key.size() << laneBits,
-            sums -> {
-              int[] entries = new int[sums.size()];
-              Arrays.setAll(entries, group -> sums.vector(0).ids()[group] >>> laneBits);
+            added -> {
+              int[] entries = new int[added.size()];
+              Arrays.setAll(entries, group -> added.vector(0).ids()[group] >>> laneBits);
               groups[0] = keyed(key, entries, entries.length);
-              for (int column = 1; column < sums.width(); column++) {
+              for (int column = 1; column < added.width(); column++) {
                 groups[0]
                     .vector(key.entries().width() + column - 1)
-                    .copy(sums.vector(column), 0, 0, entries.length);
+                    .copy(added.vector(column), 0, 0, entries.length);
               }
             });
     return groups[0];
   }
 
-  private Batch counted(FieldChunk key, RowSet rows) {
+  /** Each aggregate's {@link WholeSums}, with null for a count of rows; or null if one has none. */
+  private long @Nullable [][] totals(FieldChunk key, RowSet rows) {
+    if (grouping.addends == null) {
+      return null;
+    }
+    boolean keeps = cursor.scan().caching && isWorthKeeping(key.size());
+    long[][] totals = new long[grouping.addends.size()][];
+    for (int at = 0; at < totals.length; at++) {
+      Field addend = grouping.addends.get(at);
+      if (!addend.equals(Field.NONE)) {
+        int first = grouping.addends.indexOf(addend);
+        long[] own = first < at ? totals[first] : sums.totals(grouping.key, addend, rows, keeps);
+        if (own == null) {
+          return null;
+        }
+        totals[at] = own;
+      }
+    }
+    return totals;
+  }
+
+  private Batch counted(FieldChunk key, RowSet rows, long[][] totals) {
     if (counts.length < key.size()) {
       int room = HashCommon.nextPowerOfTwo(key.size());
       cursor.scan().job.reserve(2L * Integer.BYTES * (room - counts.length));
@@ -174,12 +206,16 @@ public final class ChunkAggregator {
     int size =
         rows.size() * SPARSE_ENTRIES_PER_ROW < key.size() && !rows.isMost()
             ? countFew(key, rows)
-            : countMany(key, rows);
+            : countMany(key, rows, totals);
     Batch groups = keyed(key, found, size);
-    for (int column = key.entries().width(); column < groups.width(); column++) {
-      long[] out = groups.vector(column).longs();
-      for (int i = 0; i < size; i++) {
-        out[i] = counts[found[i]];
+    for (int at = 0; at < totals.length; at++) {
+      Vector out = groups.vector(key.entries().width() + at);
+      if (totals[at] != null) {
+        WholeSums.write(totals[at], grouping.kinds.get(at), found, size, out);
+      } else {
+        for (int i = 0; i < size; i++) {
+          out.longs()[i] = counts[found[i]];
+        }
       }
     }
     for (int i = 0; i < size; i++) {
@@ -205,7 +241,19 @@ public final class ChunkAggregator {
     return size;
   }
 
-  private int countMany(FieldChunk key, RowSet rows) {
+  private int countMany(FieldChunk key, RowSet rows, long[][] totals) {
+    if (Stream.of(totals).noneMatch(each -> each != null && WholeSums.count(each, rows, counts))) {
+      count(key, rows);
+    }
+    int size = 0;
+    for (int entry = 0; entry < key.size(); entry++) {
+      found[size] = entry;
+      size += -counts[entry] >>> 31;
+    }
+    return size;
+  }
+
+  private void count(FieldChunk key, RowSet rows) {
     Elements all = key.elements();
     if (rows.isFull()) {
       all.countAll(counts);
@@ -217,12 +265,6 @@ public final class ChunkAggregator {
     } else {
       all.count(rows.minority(), 1, counts);
     }
-    int size = 0;
-    for (int entry = 0; entry < key.size(); entry++) {
-      found[size] = entry;
-      size += -counts[entry] >>> 31;
-    }
-    return size;
   }
 
   /** The counts of all of a chunk's rows are cached too, for restrictions that leave out a few. */

@@ -9,6 +9,7 @@ import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,15 +50,22 @@ public final class ChunkCaches {
             .build();
   }
 
-  FieldChunk field(Chunks chunks, int chunk, Field field, Supplier<FieldChunk> loader) {
-    Key key = new Key(chunks, chunk, field);
+  /** Something that is made from all of a chunk's rows, and is made now unless it is hot. */
+  <T> T hot(
+      Chunks chunks,
+      int chunk,
+      Object what,
+      Class<T> type,
+      Supplier<T> maker,
+      ToLongFunction<T> bytes) {
+    Key key = new Key(chunks, chunk, what);
     Weighed known = hot.getIfPresent(key);
     if (known != null) {
-      return (FieldChunk) known.value;
+      return type.cast(known.value);
     }
-    FieldChunk loaded = loader.get();
-    hot.put(key, new Weighed(loaded, loaded.bytes() + field.bytes()));
-    return loaded;
+    T made = maker.get();
+    hot.put(key, new Weighed(made, bytes.applyAsLong(made)));
+    return made;
   }
 
   @Nullable Object result(Chunks chunks, int chunk, Object what) {

@@ -150,14 +150,16 @@ public final class ChunkCursor {
     FieldChunk known = loaded.get(field);
     if (known == null) {
       known =
-          scan.caches.field(
+          scan.caches.hot(
               chunks(),
               number(),
               field,
+              FieldChunk.class,
               () ->
                   field instanceof Field.Stored stored
                       ? unpack(stored)
-                      : materialiser.derive(field, rows(), this::load));
+                      : materialiser.derive(field, rows(), this::load),
+              made -> made.bytes() + field.bytes());
       loaded.put(field, known);
     }
     return known;

@@ -4,6 +4,9 @@ import java.util.List;
 
 /** What a chunk can have a dictionary and elements of. */
 public sealed interface Field {
+  /** The field of no column, which has one entry. */
+  Field NONE = new Tuple(List.of());
+
   /** Roughly what it keeps alive as the key of a cache. */
   long bytes();
 

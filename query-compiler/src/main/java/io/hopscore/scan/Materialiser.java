@@ -52,7 +52,9 @@ final class Materialiser {
     int[] numbers = new int[input.size()];
     IntArrayList firsts = new IntArrayList();
     for (int entry = 0; entry < numbers.length; entry++) {
-      numbers[entry] = groups.slot(values, entry);
+      // A function of ascending values, such as a date, mostly repeats itself.
+      numbers[entry] =
+          entry > 0 && repeats(values, entry) ? numbers[entry - 1] : groups.slot(values, entry);
       if (numbers[entry] == firsts.size()) {
         firsts.add(entry);
       }
@@ -62,6 +64,12 @@ final class Materialiser {
     int[] elements = elements(input, rows);
     Arrays.setAll(elements, row -> numbers[elements[row]]);
     return chunk(entries, elements);
+  }
+
+  private static boolean repeats(Vector values, int entry) {
+    return values.storage() == Vector.Storage.LONGS
+        && values.longs()[entry] == values.longs()[entry - 1]
+        && values.isNull(entry) == values.isNull(entry - 1);
   }
 
   private FieldChunk combined(

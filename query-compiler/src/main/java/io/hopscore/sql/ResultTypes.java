@@ -45,8 +45,9 @@ final class ResultTypes {
       int column = types.size();
       Set<ArrowType> origins = new HashSet<>();
       if (!(plan instanceof Plan.Select select)) {
+        int passed = plan.types().size() - (plan instanceof Plan.Sketch ? 1 : 0);
         inputs.stream()
-            .filter(input -> column < input.size())
+            .filter(input -> column < Math.min(passed, input.size()))
             .forEach(input -> origins.add(input.get(column)));
       } else if (passed(select.output(), column) instanceof Expr.Ref ref) {
         origins.add(inputs.get(ref.atom()).get(ref.column()));

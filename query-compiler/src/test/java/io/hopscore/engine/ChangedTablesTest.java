@@ -95,6 +95,7 @@ class ChangedTablesTest {
         } catch (SQLException refused) {
           continue;
         }
+
         assertThat(
                 Answer.of(changed, sql)
                     .difference(Answer.of(fresh, sql), sql.contains("\nORDER BY")))

@@ -148,7 +148,7 @@ class DrillDownTest {
           .isEqualTo("80.00% skipped, 10.00% cached, 10.00% scanned");
       assertThat(Answer.of(engine, "SELECT COUNT(*) FROM grid WHERE a IN (3, 4)").text())
           .isEqualTo("199");
-      assertThat(Answer.of(engine, "DESCRIBE grid").text())
+      assertThat(Answer.of(engine, "DESCRIBE grid").rows().toString())
           .contains("chunks by a: elements 0 B")
           .doesNotContain("by b");
     }
@@ -201,7 +201,7 @@ class DrillDownTest {
       assertThat(
               Answer.of(
                       engine,
-                      "SELECT approx_count_distinct(t) FILTER (t <> 'b'), MAX(approx_count_distinct(t)) OVER () FROM (VALUES (''), ('a'), ('a'), ('b'), (NULL)) v(t)")
+                      "SELECT approx_count_distinct(t) FILTER (WHERE t <> 'b'), MAX(approx_count_distinct(t)) OVER () FROM (VALUES (''), ('a'), ('a'), ('b'), (NULL)) v(t)")
                   .rows())
           .containsExactly(List.of(2L, 3L));
       assertThat(

@@ -124,7 +124,7 @@ class EngineTest {
           .containsExactly("doc", "BIGINT", null, 3000L, 0L);
       assertThat((String) described.rows().get(0).get(6))
           .matches(
-              "chunks: block-packed \\d+ B; by doc, term: offsets \\d+ B; by term, doc: block-packed \\d+ B");
+              "chunks: elements \\d+ B; chunk dictionaries: block-packed \\d+ B; by doc, term: offsets \\d+ B; by term, doc: block-packed \\d+ B");
     }
   }
 

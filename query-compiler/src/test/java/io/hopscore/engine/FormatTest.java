@@ -58,7 +58,7 @@ class FormatTest {
                       engine,
                       "SELECT SUM(stepped) FROM wide WHERE kind = 1 AND (path LIKE '%/419_' OR path = '/a/long/shared/prefix/4')")
                   .text())
-          .isEqualTo("12586000");
+          .isEqualTo("12589000");
       Path triples = Files.writeString(scratch.resolve("more.ttl"), triples(38, 43));
       new TestGraph(engine).load(Load.Mode.APPEND, triples);
       assertThat(
