@@ -104,6 +104,11 @@ final class ChunkGroups implements Rows {
                   execution.job()),
               partial.estimate,
               execution.job());
+    } else if (partial.grouping.key() instanceof Field.Stored column
+        && partial.adder == null
+        && execution.tuning().denseGroups()
+        && CountedChunks.fits(partial.scan, partial.job)) {
+      rows = CountedChunks.open(partial.scan, column, partial.forms, partial.estimate, partial.job);
     } else if (partial.grouping.key() instanceof Field.Stored && execution.tuning().denseGroups()) {
       rows = MergedChunks.open(partial, merging, quiet);
     } else {

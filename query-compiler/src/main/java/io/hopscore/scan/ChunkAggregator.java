@@ -9,11 +9,11 @@ import io.hopscore.plan.Aggregate;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Vector;
-import it.unimi.dsi.fastutil.HashCommon;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,8 +30,6 @@ public final class ChunkAggregator {
   private static final int ROWS_PER_KEPT_GROUP = 4;
   private static final int ROWS_PER_SPLIT_GROUP = 256;
   private static final int LANE_BITS = 2;
-  // Below one row per this many entries, the groups are found from the rows.
-  private static final int SPARSE_ENTRIES_PER_ROW = 8;
 
   /**
    * What is computed, in a form that is equal in every query that computes the same.
@@ -68,9 +66,7 @@ public final class ChunkAggregator {
   private final @Nullable Adder adder;
   private final Batch input;
   private final WholeSums sums;
-  // All zero between chunks.
-  private int[] counts = {};
-  private int[] found = {};
+  private final ElementCounts counts;
 
   /**
    * @param forms those of the result: the key's, and then the aggregates'
@@ -83,6 +79,7 @@ public final class ChunkAggregator {
     this.forms = forms;
     this.adder = adder;
     this.sums = new WholeSums(cursor);
+    this.counts = new ElementCounts(cursor);
     this.input = new Batch(inputForms(grouping, scan.fields), scan.job);
   }
 
@@ -129,7 +126,15 @@ public final class ChunkAggregator {
     FieldChunk key = Faults.attempt(() -> cursor.load(grouping.key)).orElse(null);
     long[][] totals = key == null ? null : totals(key, rows);
     if (key != null && totals != null) {
-      return counted(key, rows, totals);
+      ElementCounts.Counts counted =
+          Stream.of(totals)
+              .filter(Objects::nonNull)
+              .map(each -> WholeSums.rows(each, rows))
+              .filter(Objects::nonNull)
+              .findFirst()
+              .map(ElementCounts::occurring)
+              .orElseGet(() -> counts.byEntry(grouping.key, key, rows));
+      return counted(key, counted, totals);
     }
     int count = cursor.list(rows, 0, cursor.rows());
     if (key != null) {
@@ -137,7 +142,10 @@ public final class ChunkAggregator {
     }
     FieldChunk own = cursor.loadListed(grouping.key);
     return adder == null
-        ? counted(own, new RowSet(RowSet.allOf(count), count), new long[grouping.kinds.size()][])
+        ? counted(
+            own,
+            counts.byEntry(null, own, new RowSet(RowSet.allOf(count), count)),
+            new long[grouping.kinds.size()][])
         : added(own, RowList.allOf(count));
   }
 
@@ -196,93 +204,20 @@ public final class ChunkAggregator {
     return totals;
   }
 
-  private Batch counted(FieldChunk key, RowSet rows, long[][] totals) {
-    if (counts.length < key.size()) {
-      int room = HashCommon.nextPowerOfTwo(key.size());
-      cursor.scan().job.reserve(2L * Integer.BYTES * (room - counts.length));
-      counts = new int[room];
-      found = new int[room + 1];
-    }
-    int size =
-        rows.size() * SPARSE_ENTRIES_PER_ROW < key.size() && !rows.isMost()
-            ? countFew(key, rows)
-            : countMany(key, rows, totals);
-    Batch groups = keyed(key, found, size);
+  private Batch counted(FieldChunk key, ElementCounts.Counts counted, long[][] totals) {
+    int[] entries = counted.keys();
+    Batch groups = keyed(key, entries, entries.length);
     for (int at = 0; at < totals.length; at++) {
       Vector out = groups.vector(key.entries().width() + at);
       if (totals[at] != null) {
-        WholeSums.write(totals[at], grouping.kinds.get(at), found, size, out);
+        WholeSums.write(totals[at], grouping.kinds.get(at), entries, out);
       } else {
-        for (int i = 0; i < size; i++) {
-          out.longs()[i] = counts[found[i]];
+        for (int i = 0; i < entries.length; i++) {
+          out.longs()[i] = counted.rows()[i];
         }
       }
     }
-    for (int i = 0; i < size; i++) {
-      counts[found[i]] = 0;
-    }
     return groups;
-  }
-
-  /** Counts, and lists the entries that occur, without a pass over all of them. */
-  private int countFew(FieldChunk key, RowSet rows) {
-    key.elements().gather(rows.minority(), found);
-    long[] seen = new long[key.size() / Long.SIZE + 1];
-    for (int i = 0; i < rows.size(); i++) {
-      counts[found[i]]++;
-      seen[found[i] >>> 6] |= 1L << found[i];
-    }
-    int size = 0;
-    for (int word = 0; word < seen.length; word++) {
-      for (long left = seen[word]; left != 0; left &= left - 1) {
-        found[size++] = word * Long.SIZE + Long.numberOfTrailingZeros(left);
-      }
-    }
-    return size;
-  }
-
-  private int countMany(FieldChunk key, RowSet rows, long[][] totals) {
-    if (Stream.of(totals).noneMatch(each -> each != null && WholeSums.count(each, rows, counts))) {
-      count(key, rows);
-    }
-    int size = 0;
-    for (int entry = 0; entry < key.size(); entry++) {
-      found[size] = entry;
-      size += -counts[entry] >>> 31;
-    }
-    return size;
-  }
-
-  private void count(FieldChunk key, RowSet rows) {
-    Elements all = key.elements();
-    if (rows.isFull()) {
-      all.countAll(counts);
-    } else if (all instanceof RunElements runs) {
-      runs.count(rows, counts);
-    } else if (rows.isMost()) {
-      countWhole(key);
-      all.count(rows.minority(), -1, counts);
-    } else {
-      all.count(rows.minority(), 1, counts);
-    }
-  }
-
-  /** The counts of all of a chunk's rows are cached too, for restrictions that leave out a few. */
-  private void countWhole(FieldChunk key) {
-    ChunkScan scan = cursor.scan();
-    boolean keeps = scan.caching && isWorthKeeping(key.size());
-    if (keeps
-        && scan.caches.result(cursor.chunks(), cursor.number(), grouping.key)
-            instanceof int[] known) {
-      System.arraycopy(known, 0, counts, 0, known.length);
-      return;
-    }
-    key.elements().countAll(counts);
-    if (keeps) {
-      long bytes = (long) Integer.BYTES * key.size() + grouping.key.bytes();
-      scan.caches.keep(
-          cursor.chunks(), cursor.number(), grouping.key, Arrays.copyOf(counts, key.size()), bytes);
-    }
   }
 
   /** Groups that have some entries as their keys, and no aggregates yet. */

@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.primitives.Ints;
 import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
+import it.unimi.dsi.fastutil.HashCommon;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
@@ -23,7 +24,21 @@ public final class ChunkCaches {
   private static final int ENTRY_BYTES = 256;
 
   /** Chunks are equal only if they are the same. */
-  private record Key(Chunks chunks, int chunk, Object what) {}
+  private record Key(Chunks chunks, int chunk, Object what) {
+    // A record's own would give the same to many pairs of a chunk and a column.
+    @Override
+    public int hashCode() {
+      return HashCommon.mix(HashCommon.mix(chunks.hashCode() + chunk) + what.hashCode());
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Key key
+          && chunk == key.chunk
+          && chunks.equals(key.chunks)
+          && what.equals(key.what);
+    }
+  }
 
   private record Weighed(Object value, long bytes) {}
 

@@ -70,21 +70,20 @@ final class WholeSums {
     return totals;
   }
 
-  /** Gives the number of each entry's rows, if the totals show it: if no value was null. */
-  static boolean count(long[] totals, RowSet rows, int[] counts) {
+  /** The number of each entry's rows; or null if the totals do not show it, as a value was null. */
+  static char @Nullable [] rows(long[] totals, RowSet rows) {
+    char[] counts = new char[totals.length];
     int counted = 0;
-    for (long total : totals) {
-      counted += (char) total;
-    }
-    for (int entry = 0; counted == rows.size() && entry < totals.length; entry++) {
+    for (int entry = 0; entry < totals.length; entry++) {
       counts[entry] = (char) totals[entry];
+      counted += counts[entry];
     }
-    return counted == rows.size();
+    return counted == rows.size() ? counts : null;
   }
 
   /** Sets a vector's first values to an aggregate of some of the key's entries. */
-  static void write(long[] totals, Aggregate.Kind kind, int[] entries, int size, Vector out) {
-    for (int i = 0; i < size; i++) {
+  static void write(long[] totals, Aggregate.Kind kind, int[] entries, Vector out) {
+    for (int i = 0; i < entries.length; i++) {
       long count = (char) totals[entries[i]];
       long value = kind == Aggregate.Kind.COUNT ? count : totals[entries[i]] >> COUNT_BITS;
       if (out.storage() == Vector.Storage.DOUBLES) {
