@@ -15,8 +15,12 @@ final class ArrowPrinter implements ResultPrinter {
     this.out = out;
   }
 
-  @Override
-  public void print(VectorSchemaRoot batch) throws IOException {
+  /** The same root each time, which the writer needs. */
+ @Override
+ public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
+ return batch; }
+
+ @Override public void print(VectorSchemaRoot batch) throws IOException {
     writer(batch).writeBatch();
     ResultPrinter.check(out);
   }

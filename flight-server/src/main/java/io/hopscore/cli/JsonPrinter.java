@@ -36,7 +36,7 @@ final class JsonPrinter implements ResultPrinter {
     for (int row = 0; row < batch.getRowCount(); row++) {
       json.writeStartObject();
       for (int column = 0; column < columns.size(); column++) {
-        json.writeFieldName(batch.getVector(column).getName());
+        json.writeFieldName(batch.getSchema().getFields().get(column).getName());
         String text = columns.get(column).apply(row);
         Type type = types.get(column);
         boolean bare =

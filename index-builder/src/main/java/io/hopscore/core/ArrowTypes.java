@@ -1,20 +1,29 @@
 package io.hopscore.core;
 
+import com.google.common.base.Utf8;
+import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
+import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import org.apache.arrow.flatbuf.Decimal;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.types.DateUnit;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
 import org.apache.arrow.vector.types.TimeUnit;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.FieldType;
+import org.apache.parquet.io.api.Binary;
 
 /** How Arrow's types and hopscore's correspond. */
 public final class ArrowTypes {
   /** The most digits that an Arrow decimal has. */
   public static final int MOST_DIGITS = 76;
+
+  /** The fields of an estimate. */
+  public static final List<String> ESTIMATE_PARTS = List.of("answer", "guarantee");
 
   private static final int LARGEST_SCALE = 400;
   private static final int UINT64_DIGITS = 20;
@@ -91,17 +100,32 @@ public final class ArrowTypes {
       case TIME -> new ArrowType.Time(TimeUnit.NANOSECOND, Long.SIZE);
       case DURATION -> new ArrowType.Duration(TimeUnit.MICROSECOND);
       case DURATION_NS -> new ArrowType.Duration(TimeUnit.NANOSECOND);
+      case ESTIMATE -> ArrowType.Struct.INSTANCE;
     };
   }
 
-  /** What SQL calls a type that can be stored. */
+  /** The type that holds the values of a column of a result. */
+  public static Type computed(ArrowType type) {
+    return type instanceof ArrowType.Struct ? Type.ESTIMATE : held(type).orElseThrow();
+  }
+
+  /** A column of a result. */
+  public static Field field(String name, ArrowType type) {
+    List<Field> parts =
+        type instanceof ArrowType.Struct
+            ? Lists.transform(ESTIMATE_PARTS, part -> Field.nullable(part, of(Type.DOUBLE)))
+            : List.of();
+    return new Field(name, FieldType.nullable(type), parts);
+  }
+
+  /** What SQL calls a type that can be stored or computed. */
   public static String sqlName(ArrowType arrow) {
     if (arrow instanceof ArrowType.Int integer) {
       List<String> names = List.of("TINYINT", "SMALLINT", "INTEGER", "BIGINT");
       return (integer.getIsSigned() ? "" : "U")
           + names.get(Integer.numberOfTrailingZeros(integer.getBitWidth() / 8));
     }
-    Type type = held(arrow).orElseThrow();
+    Type type = computed(arrow);
     return switch (type) {
       case DECIMAL -> {
         ArrowType.Decimal decimal = asDecimal(arrow);
@@ -111,6 +135,7 @@ public final class ArrowTypes {
       case TIMESTAMP_NS ->
           ((ArrowType.Timestamp) arrow).getTimezone() == null ? "TIMESTAMP_NS" : "TIMESTAMPTZ_NS";
       case BINARY -> "BLOB";
+      case ESTIMATE -> "STRUCT(answer DOUBLE, guarantee DOUBLE)";
       case TIME -> arrow.equals(of(type)) ? "TIME_NS" : "TIME";
       case DURATION -> "INTERVAL";
       case DURATION_NS -> "INTERVAL_NS";
@@ -185,7 +210,7 @@ public final class ArrowTypes {
     }
     boolean finer = storedPerUnit(second) < storedPerUnit(first);
     return switch (type.get()) {
-      case BOOLEAN, DATE -> Optional.of(first);
+      case BOOLEAN, DATE, ESTIMATE -> Optional.of(first);
       case INTEGER -> Optional.of(widerInteger((ArrowType.Int) first, (ArrowType.Int) second));
       case DECIMAL -> widerDecimal(asDecimal(first), asDecimal(second));
       case DOUBLE ->

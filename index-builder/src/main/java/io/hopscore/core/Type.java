@@ -25,7 +25,12 @@ public enum Type {
   /** Microseconds. */
   DURATION,
   /** Nanoseconds. */
-  DURATION_NS;
+  DURATION_NS,
+  /**
+   * An answer of {@code tsa} and its guarantee, held as {@link EstimateKeys} writes them. It is
+   * never stored.
+   */
+  ESTIMATE;
 
   public boolean isNumeric() {
     return this == INTEGER || this == DECIMAL || this == DOUBLE;
@@ -42,6 +47,6 @@ public enum Type {
 
   /** Whether a value is held in a {@code String}, whose code points give its order. */
   public boolean isHeldAsText() {
-    return this == TEXT || this == BINARY || this == DECIMAL;
+    return this == TEXT || this == BINARY || this == DECIMAL || this == ESTIMATE;
   }
 }

@@ -137,7 +137,8 @@ public final class TableBuilder {
                 .map(field -> Optional.ofNullable(Declarations.encoding(field)))
                 .toList(),
             Constraints.NONE,
-            graph),
+            graph,
+            null),
         ids);
   }
 

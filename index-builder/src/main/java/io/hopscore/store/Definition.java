@@ -1,5 +1,6 @@
 package io.hopscore.store;
 
+import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
@@ -13,6 +14,7 @@ import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What has been declared of a table.
@@ -21,6 +23,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
  * @param dictionaries for each column, the number of its dictionary. They are renumbered from 0.
  * @param encodings for each column, the one that the user asked for
  * @param graph whether it is an RDF graph: a set of rows (s, p, o) of terms
+ * @param series null unless each row is a series
  */
 public record Definition(
     Schema schema,
@@ -29,14 +32,29 @@ public record Definition(
     List<Integer> dictionaries,
     List<Optional<Encoding>> encodings,
     Constraints constraints,
-    boolean graph) {
+    boolean graph,
+    @Nullable SeriesDefinition series) {
   public Definition {
     List<Integer> distinct = dictionaries.stream().distinct().toList();
     dictionaries = dictionaries.stream().map(distinct::indexOf).toList();
   }
 
   public Definition with(Constraints others) {
-    return new Definition(schema, keys, cluster, dictionaries, encodings, others, graph);
+    return new Definition(schema, keys, cluster, dictionaries, encodings, others, graph, series);
+  }
+
+  Definition with(@Nullable SeriesDefinition other) {
+    return new Definition(
+        schema, keys, cluster, dictionaries, encodings, constraints, graph, other);
+  }
+
+  /** The columns of the rows that can be added. To a table of series, those are points. */
+  public Schema input() {
+    return series == null
+        ? schema
+        : new Schema(
+            Iterables.concat(
+                schema.getFields().subList(0, width() - 1), series.reading().getFields()));
   }
 
   /** The position of a column, named in any letter case; or -1. */
@@ -73,7 +91,7 @@ public record Definition(
       numbers.set(column, width());
     }
     return new Definition(
-        new Schema(fields), keys, cluster, numbers, encodings, constraints, graph);
+        new Schema(fields), keys, cluster, numbers, encodings, constraints, graph, series);
   }
 
   /**
@@ -102,7 +120,8 @@ public record Definition(
         new Constraints(
             moved(old.constraints.notNull(), old),
             old.constraints.unique().stream().map(columns -> moved(columns, old)).toList()),
-        false);
+        false,
+        series);
   }
 
   /** The positions here of those of another definition's columns that are here. */

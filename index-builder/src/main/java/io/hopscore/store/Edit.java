@@ -45,6 +45,11 @@ public final class Edit implements AutoCloseable {
     commit(checked(revision.create(name, data, List.of(), UploadLog.EMPTY)));
   }
 
+  /** Creates a table of series from rows of points. */
+  public void create(String name, SeriesDefinition series, TableData points, boolean replaces) {
+    create(name, SeriesRows.create(points.definition().schema(), series, points, job), replaces);
+  }
+
   /** Applies an upload, unless it has an id and was applied before. A missing table is created. */
   public void upload(String name, Mode mode, TableData data, @Nullable String id) {
     StoredTable old = snapshot.stored(name);
@@ -151,14 +156,30 @@ public final class Edit implements AutoCloseable {
     if (added.rows().rows() > 0) {
       Widening.checkKind(table, added.definition().graph());
     }
-    TableData fitted = Widening.of(table, added);
-    return fitted.rows().rows() == 0 && removed.stream().allMatch(piece -> piece.rows() == 0)
+    boolean points = table.definition().series() != null && added.rows().rows() > 0;
+    TableData fitted =
+        points
+            ? SeriesRows.append(table, added, job)
+            : added.rows().rows() > 0 || table.definition().series() == null
+                ? Widening.of(table, added)
+                : new TableData(table.definition(), table.rowsOf(List.of()));
+    return fitted.weight() == 0 && removed.stream().allMatch(piece -> piece.rows() == 0)
         ? table.state()
         : checked(revision.change(table, removed, fitted));
   }
 
   /** No file of the old table is read, so a damaged one can be replaced. */
-  private State replaced(StoredTable old, TableData data) {
+  private State replaced(StoredTable old, TableData rows) {
+    SeriesDefinition series = old.definition().series();
+    TableData data =
+        series == null
+            ? rows
+            : SeriesRows.create(
+                old.definition().input(),
+                SeriesDefinition.of(
+                    old.definition().input(), series.options(), series.timeline().step()),
+                rows,
+                job);
     Definition definition = data.definition().replacing(old.definition(), old.name());
     List<List<Integer>> orders =
         old.wantedOrders().stream()
@@ -170,7 +191,10 @@ public final class Edit implements AutoCloseable {
             .toList();
     return checked(
         revision.create(
-            old.name(), new TableData(definition, data.rows()), orders, UploadLog.EMPTY));
+            old.name(),
+            new TableData(definition, data.rows(), data.forests()),
+            orders,
+            UploadLog.EMPTY));
   }
 
   private State checked(State state) {

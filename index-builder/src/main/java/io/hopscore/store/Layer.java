@@ -10,6 +10,7 @@ import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Piece;
 import io.hopscore.fragment.Removal;
 import io.hopscore.proto.Stored;
+import io.hopscore.series.Forest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -121,6 +122,14 @@ final class Layer {
 
   List<Piece> removed() {
     return Lists.transform(reader.segments(stored.getRemovedList()), Layout::asPiece);
+  }
+
+  /** The points of some layers, the oldest first. */
+  static List<Forest> forests(List<Layer> layers) {
+    return layers.stream()
+        .filter(layer -> layer.stored.hasForest())
+        .map(layer -> layer.reader.forest(layer.stored.getForest()))
+        .toList();
   }
 
   void add(Stored.Index index) {

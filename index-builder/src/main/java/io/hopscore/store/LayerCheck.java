@@ -12,13 +12,19 @@ import io.hopscore.memory.Job;
 import io.hopscore.proto.Stored;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Reads a file of a layer afresh from the disk, and verifies its checksum and all that is in it.
  *
  * @param ids for each column, the size of its dictionary up to this layer
  */
-record LayerCheck(Stored.Layer layer, int[] ids, StoreDirectory directory, Job job) {
+record LayerCheck(
+    Stored.Layer layer,
+    int[] ids,
+    @Nullable SeriesDefinition series,
+    StoreDirectory directory,
+    Job job) {
   /** Throws what is wrong with the file. */
   void check(Stored.File file) {
     LayerReader reader = new LayerReader(directory);
@@ -32,6 +38,12 @@ record LayerCheck(Stored.Layer layer, int[] ids, StoreDirectory directory, Job j
         check(index.getSegmentsList(), index.getOrderList(), file, reader);
       }
       check(layer.getRemovedList(), List.of(), file, reader);
+      Stored.Forest forest = layer.getForest();
+      if (series != null
+          && forest.getPlace().getFile().equals(file)
+          && !reader.forest(forest).isSound(series.options())) {
+        throw reader.corrupt(forest.getPlace(), "a segment tree in it is malformed");
+      }
     } finally {
       reader.unmap();
     }

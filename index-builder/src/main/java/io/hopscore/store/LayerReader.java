@@ -10,6 +10,7 @@ import io.hopscore.encoding.Encoding;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Bytes;
 import io.hopscore.proto.Stored;
+import io.hopscore.series.Forest;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -32,7 +33,9 @@ final class LayerReader {
             layer.getDictionariesList().stream()
                 .filter(Stored.Run::hasPlace)
                 .map(Stored.Run::getPlace),
-            segments(layer).map(Stored.Segment::getPlace))
+            Stream.concat(
+                segments(layer).map(Stored.Segment::getPlace),
+                Stream.of(layer.getForest().getPlace()).filter(place -> layer.hasForest())))
         .map(Stored.Place::getFile)
         .distinct()
         .toList();
@@ -68,6 +71,11 @@ final class LayerReader {
             .toList(),
         all.get(2 * width),
         segment.getChunks().getColumnsList());
+  }
+
+  Forest forest(Stored.Forest forest) {
+    List<Bytes> sections = sections(forest.getPlace(), 3);
+    return new Forest(sections.get(0), sections.get(1), sections.get(2));
   }
 
   static Optional<Encoding> encoding(String label) {

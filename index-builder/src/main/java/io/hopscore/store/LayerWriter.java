@@ -11,6 +11,7 @@ import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Bytes;
 import io.hopscore.proto.Stored;
+import io.hopscore.series.Forest;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +57,10 @@ final class LayerWriter implements AutoCloseable {
   void add(Index index) {
     Stored.Index.Builder stored = layer.addIndexesBuilder().addAllOrder(index.order());
     index.segments().forEach(segment -> put(segment, stored.addSegmentsBuilder()));
+  }
+
+  void add(Forest forest) {
+    put(forest.sections(), layer.getForestBuilder().setPoints(forest.points()).getPlaceBuilder());
   }
 
   void addRemoved(Index rows) {

@@ -35,7 +35,7 @@ public record Layering(
 
   /** Whether a change is so large that it would be merged with the base at once. */
   boolean rewrites(Layer base, long added, long removed) {
-    return base.addedRows() <= ratio * (added + REMOVED_WEIGHT * removed);
+    return weight(base) <= ratio * (added + REMOVED_WEIGHT * removed);
   }
 
   /** The lowest layer from {@code least} up that is due to be merged with those above it; or -1. */
@@ -51,6 +51,8 @@ public record Layering(
   }
 
   private static long weight(Layer layer) {
-    return layer.addedRows() + REMOVED_WEIGHT * layer.removedRows();
+    return layer.addedRows()
+        + layer.stored().getForest().getPoints()
+        + REMOVED_WEIGHT * layer.removedRows();
   }
 }

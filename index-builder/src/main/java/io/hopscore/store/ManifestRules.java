@@ -74,6 +74,21 @@ record ManifestRules(Function<String, RuntimeException> failure) {
                         .indexOf(Triples.ORDERS.get(0))
                     == 0),
         "the triples" + of);
+    require(
+        table.hasSeries()
+            ? types.get(width - 1) == Type.TEXT && holds(table.getSeries())
+            : table.getLayersList().stream().noneMatch(Stored.Layer::hasForest),
+        "the series" + of);
+  }
+
+  private static boolean holds(Stored.Series series) {
+    try {
+      return TableCodec.read(series).reading().getFields().size() == 2
+          && series.getStep() >= 0
+          && series.getCount() >= 0;
+    } catch (RuntimeException | OutOfMemoryError | StackOverflowError e) {
+      return false;
+    }
   }
 
   private List<Type> types(Stored.Table table) {

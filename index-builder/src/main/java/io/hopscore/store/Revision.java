@@ -12,12 +12,14 @@ import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Piece;
 import io.hopscore.fragment.Removal;
 import io.hopscore.memory.Job;
+import io.hopscore.series.Forest;
 import io.hopscore.store.StoredTable.State;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.IntPredicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -45,6 +47,7 @@ final class Revision implements AutoCloseable {
             null,
             definition,
             new Renumbering.Added(runs, rows),
+            data.forests(),
             List.of(),
             definition.orders(further));
     return new State(name, definition, Census.of(rows, job), rows.rows(), base, uploads);
@@ -60,10 +63,10 @@ final class Revision implements AutoCloseable {
     IdRows gone = table.rowsOf(removed);
     Definition definition = added.definition();
     if (!definition.types().equals(table.definition().types())
-        || store.layering().rewrites(table.layers().get(0), added.rows().rows(), gone.rows())) {
+        || store.layering().rewrites(table.layers().get(0), added.weight(), gone.rows())) {
       List<Piece> kept =
           gone.rows() == table.rows() ? List.of() : Removal.apply(table.scan(), removed).pieces();
-      return rewrite(table, definition, List.of(table.rowsOf(kept), added.rows()));
+      return rewrite(table, definition, List.of(table.rowsOf(kept), added.rows()), added.forests());
     }
     if (table.layers().size() >= ManifestRules.MOST_LAYERS) {
       throw new HopscoreException(
@@ -95,18 +98,19 @@ final class Revision implements AutoCloseable {
                   mayHave(table, at),
                   job));
     }
-    Layer top = write(below, definition, fresh, removed, table.wantedOrders());
+    Layer top = write(below, definition, fresh, added.forests(), removed, table.wantedOrders());
     return new State(table.name(), definition, censuses, rows, top, table.state().uploads());
   }
 
   State clear(StoredTable table) {
-    return rewrite(table, table.definition(), List.of());
+    return rewrite(table, table.definition(), List.of(), List.of());
   }
 
   /** A table with its layers from {@code first} up merged into one. */
   State merge(StoredTable table, int first) {
     if (first == 0) {
-      return rewrite(table, table.definition(), List.of(table.rowsOf(table.scan().pieces())));
+      return rewrite(
+          table, table.definition(), List.of(table.rowsOf(table.scan().pieces())), List.of());
     }
     State state = table.state();
     Layer top = restack(table, first, table.layers().get(first - 1));
@@ -139,11 +143,15 @@ final class Revision implements AutoCloseable {
     written.forEach(store::discard);
   }
 
-  private State rewrite(StoredTable table, Definition definition, List<IdRows> sources) {
+  private State rewrite(
+      StoredTable table, Definition definition, List<IdRows> sources, List<Forest> added) {
     IdRows rows = renumbering(definition, null).add(sources).rows();
+    List<Forest> forests = new ArrayList<>(rows.rows() == 0 ? List.of() : table.forests());
+    forests.addAll(added);
     return create(
         table.name(),
-        new TableData(definition, rows),
+        new TableData(
+            definition, rows, merged(forests, () -> SeriesRows.numbers(rows), definition)),
         table.wantedOrders(),
         table.state().uploads());
   }
@@ -157,8 +165,20 @@ final class Revision implements AutoCloseable {
         below,
         table.definition(),
         renumbering.add(List.of(table.rowsOf(addedFrom(table, first)))),
+        merged(
+            Layer.forests(table.layers().subList(first, table.layers().size())),
+            () -> number -> true,
+            table.definition()),
         renumbering.known(table.rowsOf(removed)),
         below.stack().get(0).orders());
+  }
+
+  private List<Forest> merged(
+      List<Forest> forests, Supplier<IntPredicate> kept, Definition definition) {
+    SeriesDefinition series = definition.series();
+    return series == null || forests.isEmpty()
+        ? List.of()
+        : List.of(Forest.merge(forests, kept.get(), series.options(), job));
   }
 
   /** The rows that stay of those that some layers added. The layers below them are not read. */
@@ -179,6 +199,7 @@ final class Revision implements AutoCloseable {
       @Nullable Layer below,
       Definition definition,
       Renumbering.Added added,
+      List<Forest> forests,
       List<Piece> removed,
       List<List<Integer>> orders) {
     List<Dictionary> dictionaries = added.rows().dictionaries();
@@ -210,6 +231,7 @@ final class Revision implements AutoCloseable {
                 : Indexes.build(source, dictionaries, encodings, order, step));
         files.add(indexes.get(i));
       }
+      forests.forEach(files::add);
       files.addRemoved(
           Indexes.build(
               removed.stream().filter(piece -> piece.rows() > 0).toList(),

@@ -42,7 +42,7 @@ public final class StoreCheck {
         boolean replaces = run.getKind() == Stored.Run.Kind.RANGE && run.getSize() > 1;
         ids[column] = (replaces ? 1 : Math.max(1, ids[column])) + run.getSize() - 1;
       }
-      LayerCheck check = new LayerCheck(layer, ids, directory, job);
+      LayerCheck check = new LayerCheck(layer, ids, table.definition().series(), directory, job);
       for (Stored.File file : LayerReader.files(layer)) {
         findings.add(
             new Finding(

@@ -6,8 +6,11 @@ import com.google.common.util.concurrent.Uninterruptibles;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.fragment.Index;
 import io.hopscore.memory.Job;
+import io.hopscore.series.Forest;
+import io.hopscore.series.Series;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Supplier;
 
@@ -39,6 +42,7 @@ final class StoredTable extends Table {
   private final Store store;
   private final State state;
   private final Supplier<List<Column>> columns;
+  private final Supplier<Map<Integer, Series>> series = Suppliers.memoize(this::openSeries);
 
   StoredTable(Store store, State state) {
     this.store = store;
@@ -76,6 +80,16 @@ final class StoredTable extends Table {
   @Override
   public List<Census> exactCensuses(Job job) {
     return layers().size() == 1 ? state.censuses : Census.of(rowsOf(scan().pieces()), job);
+  }
+
+  @Override
+  public Map<Integer, Series> series() {
+    return series.get();
+  }
+
+  @Override
+  public List<Forest> forests() {
+    return Layer.forests(layers());
   }
 
   State state() {
@@ -134,5 +148,10 @@ final class StoredTable extends Table {
   /** Each column's dictionary, as far as a layer has it. */
   List<Dictionary> dictionaries(Layer layer) {
     return Lists.transform(definition().dictionaries(), layer.dictionaries()::get);
+  }
+
+  private Map<Integer, Series> openSeries() {
+    SeriesDefinition stated = definition().series();
+    return stated == null ? Map.of() : Series.of(forests(), stated.options());
   }
 }

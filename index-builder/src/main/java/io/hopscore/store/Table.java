@@ -7,6 +7,8 @@ import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Piece;
 import io.hopscore.fragment.Removal;
 import io.hopscore.memory.Job;
+import io.hopscore.series.Forest;
+import io.hopscore.series.Series;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -93,6 +95,16 @@ public abstract sealed class Table permits StoredTable, TransientTable {
             Comparator.comparingLong(
                 order -> order.isEmpty() ? 0 : columns().get(order.get(0)).census().distinct()));
     return rows() - rowsOf(Removal.apply(open(finest), others).pieces()).rows();
+  }
+
+  /** In a table of series, those by their numbers. Some may have been deleted. */
+  public Map<Integer, Series> series() {
+    return Map.of();
+  }
+
+  /** What holds those. */
+  public List<Forest> forests() {
+    return List.of();
   }
 
   /** After a change, this counts the rows. */

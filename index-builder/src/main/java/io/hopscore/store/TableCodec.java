@@ -4,7 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import com.google.protobuf.ByteString;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.proto.Stored;
+import io.hopscore.series.SeriesOptions;
+import io.hopscore.series.Timeline;
 import java.nio.ByteBuffer;
 import java.util.List;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -26,6 +29,17 @@ final class TableCodec {
             .setRows(state.rows())
             .setGraph(definition.graph())
             .setUploads(state.uploads().entries());
+    SeriesDefinition series = definition.series();
+    if (series != null) {
+      table
+          .getSeriesBuilder()
+          .setId(series.id())
+          .putAllOptions(series.options().stated())
+          .setReading(ByteString.copyFrom(series.reading().serializeAsMessage()))
+          .setOrigin(series.timeline().origin())
+          .setStep(series.timeline().step())
+          .setCount(series.count());
+    }
     definition.constraints().unique().forEach(each -> table.addUniqueBuilder().addAllColumns(each));
     for (int column = 0; column < definition.width(); column++) {
       Census census = state.censuses().get(column);
@@ -69,7 +83,8 @@ final class TableCodec {
                 table.getUniqueList().stream()
                     .map(each -> List.copyOf(each.getColumnsList()))
                     .toList()),
-            table.getGraph()),
+            table.getGraph(),
+            table.hasSeries() ? read(table.getSeries()) : null),
         columns.stream()
             .map(it -> new Census(it.getNulls(), it.getUnique(), it.getDistinct(), it.getSkew()))
             .toList(),
@@ -82,7 +97,22 @@ final class TableCodec {
     return new View(view.getName(), List.copyOf(view.getColumnsList()), view.getSql());
   }
 
+  static SeriesDefinition read(Stored.Series series) {
+    Schema reading = schema(series.getReading());
+    return new SeriesDefinition(
+        series.getId(),
+        SeriesOptions.of(series.getOptionsMap()),
+        reading,
+        new Timeline(
+            ArrowTypes.typeOf(reading.getFields().get(0)), series.getOrigin(), series.getStep()),
+        series.getCount());
+  }
+
   static Schema schema(Stored.Table table) {
-    return Schema.deserializeMessage(ByteBuffer.wrap(table.getArrowSchema().toByteArray()));
+    return schema(table.getArrowSchema());
+  }
+
+  private static Schema schema(ByteString message) {
+    return Schema.deserializeMessage(ByteBuffer.wrap(message.toByteArray()));
   }
 }

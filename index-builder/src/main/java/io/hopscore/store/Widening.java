@@ -123,7 +123,7 @@ public final class Widening {
             : finer);
   }
 
-  private static boolean isZoned(Field field) {
+  static boolean isZoned(Field field) {
     return field.getType() instanceof ArrowType.Timestamp time && time.getTimezone() != null;
   }
 

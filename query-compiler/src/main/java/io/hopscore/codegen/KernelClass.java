@@ -3,6 +3,7 @@ package io.hopscore.codegen;
 import io.hopscore.chunk.ChunkReader;
 import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.EstimateKeys;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.ExtendedNumbers;
 import io.hopscore.dictionary.ExtendedTexts;
@@ -111,6 +112,7 @@ final class KernelClass {
               Blobs.class,
               Decimals.class,
               DecimalKeys.class,
+              EstimateKeys.class,
               IntOpenHashSet.class,
               LongOpenHashSet.class,
               Objects.class,

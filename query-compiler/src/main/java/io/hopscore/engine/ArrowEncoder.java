@@ -3,6 +3,7 @@ package io.hopscore.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.core.ArrowNumbers;
+import io.hopscore.core.EstimateKeys;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.memory.Native;
@@ -12,6 +13,8 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.function.ToDoubleFunction;
+import org.apache.arrow.flatbuf.Decimal;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.compression.NoCompressionCodec;
@@ -25,6 +28,8 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
   // Some clients refuse a message of more than 16 MiB.
   private static final long MESSAGE_BYTES = 8 << 20;
   private static final int TEXT_SLACK = 16;
+  private static final List<ToDoubleFunction<String>> ESTIMATE_PARTS =
+      List.of(EstimateKeys::answer, EstimateKeys::guarantee);
 
   /** Passes on one or more messages, and frees each when the sink returns. */
   void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
@@ -57,6 +62,11 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
         nodes.add(new ArrowFieldNode(count, writeValidity(vector, from, count, buffers)));
         if (vector.form().type() == Type.TEXT) {
           writeTexts(vector, from, count, textBytes[column], buffers);
+        } else if (vector.form().type() == Type.ESTIMATE) {
+          for (ToDoubleFunction<String> part : ESTIMATE_PARTS) {
+            nodes.add(new ArrowFieldNode(count, writeValidity(vector, from, count, buffers)));
+            writePart(vector, from, count, part, allocate((long) Double.BYTES * count, 0, buffers));
+          }
         } else if (vector.form().type() == Type.BINARY) {
           new BinaryBuffers(vector, from, count, bytes -> allocate(bytes, 0, buffers))
               .write(schema.getFields().get(column));
@@ -114,6 +124,15 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
         end += utf8.length;
       }
       Native.putInt(offsets + Integer.BYTES * (i + 1L), end);
+    }
+  }
+
+  private static void writePart(
+      Vector estimates, int from, int count, ToDoubleFunction<String> part, long address) {
+    for (int i = 0; i < count; i++) {
+      double value =
+          estimates.isNull(from + i) ? 0 : part.applyAsDouble(estimates.textAt(from + i));
+      Native.putLong(address + (long) Double.BYTES * i, Double.doubleToRawLongBits(value));
     }
   }
 

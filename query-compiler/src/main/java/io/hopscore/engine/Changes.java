@@ -35,6 +35,8 @@ record Changes(Engine engine, Edit edit, Catalog catalog, BufferAllocator alloca
   long apply(Statement.Change change) {
     if (change instanceof Statement.CreateTable create) {
       return keeps(create.ifExists(), create.name()) ? 0 : create(create);
+    } else if (change instanceof Statement.CreateSeries create) {
+      return keeps(create.ifExists(), create.name()) ? 0 : create(create);
     } else if (change instanceof Statement.CreateView create) {
       if (!keeps(create.ifExists(), create.view().name())) {
         engine.store().create(create.view(), create.ifExists() == Statement.IfExists.REPLACE, job);
@@ -77,6 +79,14 @@ record Changes(Engine engine, Edit edit, Catalog catalog, BufferAllocator alloca
         new TableData(data.definition().with(create.constraints()), data.rows()),
         replaces);
     return data.rows().rows();
+  }
+
+  private long create(Statement.CreateSeries create) {
+    boolean replaces = create.ifExists() == Statement.IfExists.REPLACE;
+    edit.snapshot().checkFree(create.name(), replaces);
+    TableData points = stage(create.schema(), step -> open(create.points(), step));
+    edit.create(create.name(), create.series(), points, replaces);
+    return points.rows().rows();
   }
 
   private long drop(Statement.Drop drop) {

@@ -7,6 +7,7 @@ import io.hopscore.core.Limit;
 import io.hopscore.memory.Job;
 import io.hopscore.operator.Explanation;
 import io.hopscore.operator.Rows;
+import io.hopscore.operator.SeriesPoints;
 import io.hopscore.sql.Planning;
 import io.hopscore.sql.Statement;
 import io.hopscore.store.Catalog;
@@ -71,6 +72,8 @@ public final class Prepared implements AutoCloseable {
       return query.schema();
     } else if (statement instanceof Statement.Explain) {
       return Reports.PLAN;
+    } else if (statement instanceof Statement.ShowPoints show) {
+      return show.schema();
     } else if (statement instanceof Statement.ShowTables) {
       return Reports.TABLES;
     } else if (statement instanceof Statement.ShowQueries) {
@@ -143,6 +146,9 @@ public final class Prepared implements AutoCloseable {
       Rows rows = open(explain.query(), job, explanation);
       job.runEach(explain.measures() ? rows.parts() : 0, () -> rows.into(part -> batch -> {}));
       return Reports.plan(explanation.lines(), job);
+    } else if (statement instanceof Statement.ShowPoints show) {
+      return SeriesPoints.of(
+          open(show.series(), job, null), show.points(), show.segments(), catalog, job);
     } else if (statement instanceof Statement.Describe describe) {
       return Reports.columns(describe.table(), job);
     } else if (statement instanceof Statement.DescribeQuery describe) {

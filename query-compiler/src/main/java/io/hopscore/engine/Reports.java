@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Strings;
@@ -15,8 +16,10 @@ import io.hopscore.operator.HeldRows;
 import io.hopscore.operator.Rows;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
+import io.hopscore.series.Forest;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Census;
+import io.hopscore.store.SeriesDefinition;
 import io.hopscore.store.StoreCheck;
 import io.hopscore.store.Table;
 import java.util.ArrayList;
@@ -126,7 +129,9 @@ final class Reports {
       rows.add(
           Arrays.asList(
               name(table, position),
-              ArrowTypes.sqlName(table.schema().getFields().get(position).getType()),
+              isSeries(table, position)
+                  ? "SERIES"
+                  : ArrowTypes.sqlName(table.schema().getFields().get(position).getType()),
               table.keys().contains(position) ? Long.valueOf(table.keys().indexOf(position)) : null,
               column.distinct(),
               column.nulls(),
@@ -165,7 +170,23 @@ final class Reports {
         .dictionary()
         .sections()
         .forEach(bytes -> pieces.merge("dictionary", bytes.length(), Long::sum));
+    if (isSeries(table, column)) {
+      SeriesDefinition series = requireNonNull(table.definition().series());
+      for (Forest forest : table.forests()) {
+        pieces.merge(
+            series.options().family().name().toLowerCase(Locale.ROOT)
+                + " segments at a step of "
+                + series.timeline().stepText(),
+            forest.nodes().length(),
+            Long::sum);
+        pieces.merge("values", forest.values().length(), Long::sum);
+      }
+    }
     return pieces;
+  }
+
+  private static boolean isSeries(Table table, int column) {
+    return table.definition().series() != null && column == table.columns().size() - 1;
   }
 
   private static String by(Table table, List<Integer> columns) {

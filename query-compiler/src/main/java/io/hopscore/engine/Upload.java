@@ -112,7 +112,9 @@ public final class Upload implements AutoCloseable {
           .ifPresent(
               found -> {
                 Widening.checkKind(found, Graphs.isGraph(schema));
-                Widening.checkNames(found, schema);
+                if (found.definition().series() == null) {
+                  Widening.checkNames(found, schema);
+                }
               });
     }
   }

@@ -56,6 +56,9 @@ final class Visible implements AutoCloseable {
     if (change instanceof Statement.CreateTable create) {
       return storeOf(name, create.temporary());
     }
+    if (change instanceof Statement.CreateSeries create) {
+      return storeOf(name, create.temporary());
+    }
     boolean ofView =
         change instanceof Statement.CreateView
             || (change instanceof Statement.Drop drop && drop.isView());

@@ -73,6 +73,8 @@ public final class Execution {
       return Windowing.open(window, this);
     } else if (plan instanceof Plan.Sketch sketch) {
       return Sketching.open(sketch, this);
+    } else if (plan instanceof Plan.Estimated estimated) {
+      return Estimating.open(estimated, this);
     } else if (plan instanceof Plan.Intersection intersection) {
       return Intersecting.open(intersection, this);
     } else if (plan instanceof Plan.Multiway multiway) {
@@ -158,6 +160,10 @@ public final class Execution {
 
   Facts facts() {
     return new StoredFacts(setting.catalog);
+  }
+
+  Catalog catalog() {
+    return setting.catalog;
   }
 
   Table table(String name) {

@@ -130,6 +130,7 @@ public final class Exprs {
     boolean widens = from == Type.INTEGER && type == Type.DOUBLE;
     if (value instanceof Expr.Param param
         && param.origin() == from
+        && type != Type.ESTIMATE
         && (widens || from == Type.TEXT || (from.isNumeric() && type == Type.DECIMAL))) {
       return new Expr.Param(param.slot(), from, type);
     }
@@ -156,6 +157,10 @@ public final class Exprs {
     }
     if (left == Type.TEXT) {
       return right;
+    }
+    if ((left == Type.ESTIMATE && right.isNumeric())
+        || (right == Type.ESTIMATE && left.isNumeric())) {
+      return Type.DOUBLE;
     }
     boolean numbers =
         (left.isNumeric() || left == Type.BOOLEAN) && (right.isNumeric() || right == Type.BOOLEAN);

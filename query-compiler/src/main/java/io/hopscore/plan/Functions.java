@@ -39,12 +39,14 @@ public final class Functions {
           .put('t', Type.TIME)
           .put('u', Type.DURATION)
           .put('n', Type.DURATION_NS)
+          .put('e', Type.ESTIMATE)
           .buildOrThrow();
 
   static {
     NumberFunctions.define();
     TextFunctions.define();
     DateFunctions.define();
+    SeriesFunctions.define();
     casts();
     decimalCasts();
     clockCasts();
@@ -186,10 +188,10 @@ public final class Functions {
     return result;
   }
 
-  private static boolean fits(Expr arg, Type type) {
+  static boolean fits(Expr arg, Type type) {
     return arg.type() == type
         || Exprs.isNullLiteral(arg)
-        || (arg.type().isNumeric() && type == Type.DOUBLE)
+        || ((arg.type().isNumeric() || arg.type() == Type.ESTIMATE) && type == Type.DOUBLE)
         || (arg.type() == Type.DURATION && type == Type.DURATION_NS)
         || (arg.type().isTemporal() && type == Type.TIMESTAMP);
   }
@@ -221,7 +223,7 @@ public final class Functions {
     }
   }
 
-  private static void defineCast(String signatures, String code) {
+  static void defineCast(String signatures, String code) {
     for (String signature : Splitter.on(' ').split(signatures)) {
       Scalar cast = scalar("cast", signature, code);
       CASTS.put(cast.parameters().get(0) + ">" + cast.result(), cast);

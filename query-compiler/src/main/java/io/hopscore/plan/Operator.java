@@ -26,6 +26,19 @@ public sealed interface Operator {
   }
 
   /**
+   * An expression, a budget and series. No kernel computes it: {@link Estimates} gives it a node of
+   * its own.
+   */
+  enum Analytic implements Operator {
+    /** To a budget of error. */
+    TSA,
+    /** For a budget of time. */
+    TSA_WITHIN,
+    /** To a budget of error, with a row for each better answer on the way. */
+    TSA_STREAM
+  }
+
+  /**
    * The number of a table's rows that have the argument in a column, as its offset table gives it.
    */
   record Degree(String table, int column) implements Operator {}

@@ -256,6 +256,38 @@ public sealed interface Plan {
     }
   }
 
+  /**
+   * The input, with one more column of estimates.
+   *
+   * @param arguments the columns of the expression, the budget and the series
+   * @param goal if not null, rows whose estimates are sure to miss it may be left out
+   */
+  record Estimated(
+      Plan input, Operator.Analytic analytic, List<Integer> arguments, @Nullable Goal goal)
+      implements Plan {
+    @Override
+    public List<Type> types() {
+      return Stream.concat(input.types().stream(), Stream.of(Type.ESTIMATE)).toList();
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(input);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Estimated(change.apply(input), analytic, arguments, goal);
+    }
+  }
+
+  /**
+   * The answers, or their sizes, that are wanted.
+   *
+   * @param keep how many of the greatest or least; or 0, for those beyond a column of thresholds
+   */
+  record Goal(boolean greatest, boolean absolute, long keep, int thresholds) {}
+
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
 

@@ -25,6 +25,7 @@ public final class Casts {
       return type == Type.DOUBLE ? (Object) ((Number) value).doubleValue() : value;
     }
     return switch (type) {
+      case ESTIMATE -> throw HopscoreException.invalid("Cannot cast a text to an estimate");
       case TEXT -> text;
       case BOOLEAN -> toBoolean(text);
       case INTEGER -> toInteger(text);

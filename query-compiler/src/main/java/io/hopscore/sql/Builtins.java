@@ -9,6 +9,7 @@ import io.hopscore.plan.Exprs;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.calcite.rel.type.RelDataType;
@@ -49,21 +50,36 @@ final class Builtins implements SqlOperatorTable {
     }
   }
 
-  private final Map<String, SqlOperator> operators = new HashMap<>(Map.of(OUTER.getName(), OUTER));
+  private final Map<String, SqlOperator> operators =
+      new HashMap<>(
+          Map.of(
+              OUTER.getName(),
+              OUTER,
+              "answer",
+              scalar("answer"),
+              "guarantee",
+              scalar("guarantee")));
   private final Map<String, Invocation> invocations = new HashMap<>();
 
   /** The operator for a name that {@link Syntax} knows. */
   SqlOperator operator(String name) {
-    return operators.computeIfAbsent(
+    return operators.computeIfAbsent(name, Builtins::scalar);
+  }
+
+  /** The field of an estimate that a name stands for; or null, if it names none. */
+  static @Nullable SqlNode part(SqlNode estimate, String name) {
+    String part = name.toLowerCase(Locale.ROOT);
+    return ArrowTypes.ESTIMATE_PARTS.contains(part)
+        ? scalar(part).createCall(estimate.getParserPosition(), estimate)
+        : null;
+  }
+
+  private static SqlOperator scalar(String name) {
+    return new Scalar(
         name,
-        key ->
-            new Scalar(
-                key,
-                (args, types) ->
-                    Typing.of(
-                        Syntax.typeOf(key, DecimalTypes.arguments(key, args, types::get)),
-                        key,
-                        types)));
+        (args, types) ->
+            Typing.of(
+                Syntax.typeOf(name, DecimalTypes.arguments(name, args, types::get)), name, types));
   }
 
   /** To Calcite, a window function is a scalar one. Equal invocations share an operator. */

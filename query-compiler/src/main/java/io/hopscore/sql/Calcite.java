@@ -6,6 +6,7 @@ import com.google.common.base.Throwables;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.plan.Estimates;
 import io.hopscore.plan.Plan;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Table;
@@ -110,7 +111,7 @@ final class Calcite {
     List<String> names = validator.columnNames(query);
     Translator translator =
         new Translator(validator, builtins, shape.constants().size(), shape.calls());
-    Plan plan = translator.query(query, null).close();
+    Plan plan = Estimates.lift(translator.query(query, null).close());
     return new Planned(
         plan,
         translator.slots().count(),

@@ -2,11 +2,13 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.Iterables;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -190,8 +192,22 @@ final class Names {
           } else if (columns.size() == 1) {
             return columns.get(0).value().clone(id.getParserPosition());
           }
-          return alias(id) >= 0 ? values.get(alias(id)) : id;
+          return alias(id) >= 0 ? values.get(alias(id)) : columns.isEmpty() ? part(id) : id;
         });
+  }
+
+  /**
+   * A name such as {@code r.answer}, if it is a field of a column or an alias; or else the name.
+   */
+  private SqlNode part(SqlIdentifier id) {
+    if (id.isSimple()) {
+      return id;
+    }
+    SqlIdentifier whole = id.skipLast(1);
+    boolean known = from.matching(whole).size() == 1 || alias(whole) >= 0;
+    return known
+        ? Objects.requireNonNullElse(Builtins.part(ofRow(whole), Iterables.getLast(id.names)), id)
+        : id;
   }
 
   /** An expression that is computed after any grouping. */

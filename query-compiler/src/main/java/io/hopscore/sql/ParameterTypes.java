@@ -183,6 +183,10 @@ final class ParameterTypes {
       return Stream.of(update.rows());
     } else if (statement instanceof Statement.CreateTable create) {
       return Stream.ofNullable(create.rows());
+    } else if (statement instanceof Statement.CreateSeries create) {
+      return Stream.of(create.points());
+    } else if (statement instanceof Statement.ShowPoints show) {
+      return Stream.of(show.series());
     } else if (statement instanceof Statement.Explain explain) {
       return Stream.of(explain.query());
     }
@@ -195,7 +199,7 @@ final class ParameterTypes {
       case INTEGER -> 1L;
       case DECIMAL -> new BigDecimal("0.5");
       case DOUBLE -> 0.5;
-      case TEXT -> "";
+      case TEXT, ESTIMATE -> "";
       case BINARY -> new byte[0];
       case DATE -> LocalDate.EPOCH;
       case TIMESTAMP, TIMESTAMP_NS -> Instant.EPOCH;

@@ -2,6 +2,7 @@ package io.hopscore.sql;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.runtime.Parameters;
@@ -74,7 +75,7 @@ final class Queries {
     List<Field> fields = new ArrayList<>();
     for (String name : planned.names()) {
       fields.add(
-          Field.nullable(ColumnNames.fill(name, constants), planned.types().get(fields.size())));
+          ArrowTypes.field(ColumnNames.fill(name, constants), planned.types().get(fields.size())));
     }
     return new Statement.Query(planned.plan(), new Parameters(values), new Schema(fields));
   }

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Supplier;
@@ -106,6 +107,9 @@ final class Rewriter extends SqlShuttle {
               call,
               List.of(call.operand(0)));
       case CASE -> cases((SqlCase) call);
+      case DOT ->
+          Objects.requireNonNullElse(
+              Builtins.part(call.operand(0), call.operand(1).toString()), call);
       case JOIN -> beforeCommas((SqlJoin) call);
       case BETWEEN ->
           negated(

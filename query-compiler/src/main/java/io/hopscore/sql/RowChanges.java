@@ -57,7 +57,7 @@ final class RowChanges {
   }
 
   Statement insert() {
-    Schema schema = table.schema();
+    Schema schema = table.definition().input();
     boolean lists =
         words.peek().is("(") && !SqlReader.startsQuery(words.tokens().get(words.position() + 1));
     List<Integer> columns =
@@ -103,6 +103,11 @@ final class RowChanges {
   }
 
   Statement update() {
+    if (table.definition().series() != null) {
+      throw words
+          .tokens()
+          .error(alias, "A series cannot be updated. Delete it, and insert its points again");
+    }
     readAlias("SET");
     words.expect("SET");
     List<Token> assigned = new ArrayList<>();
@@ -208,13 +213,13 @@ final class RowChanges {
   }
 
   private ArrowType type(int column) {
-    return table.schema().getFields().get(column).getType();
+    return table.definition().input().getFields().get(column).getType();
   }
 
   private List<Integer> positions(List<Token> names) {
     List<Integer> columns = new ArrayList<>();
     for (Token each : names) {
-      int column = Mistakes.column(words.tokens(), each, table.schema());
+      int column = Mistakes.column(words.tokens(), each, table.definition().input());
       if (columns.contains(column)) {
         throw words.tokens().error(each, "The column " + each.text() + " is given twice");
       }

@@ -79,9 +79,11 @@ public final class SqlReader {
       if (words.take("EXPLAIN")) {
         boolean measures = words.take("ANALYZE");
         return new Statement.Explain(query(), measures);
+      } else if (words.take("SHOW", "POINTS")) {
+        return SeriesStatements.points(words, this::query, catalog);
       } else if (words.take("SHOW")) {
         if (!words.peek().is("TABLES") && !words.peek().is("QUERIES")) {
-          throw words.unexpected("TABLES or QUERIES");
+          throw words.unexpected("TABLES, QUERIES or POINTS");
         }
         return ended(
             words.name().is("TABLES") ? new Statement.ShowTables() : new Statement.ShowQueries());
@@ -189,7 +191,8 @@ public final class SqlReader {
       if (temporary && words.peek().is("VIEW")) {
         throw words.tokens().error(words.peek(), "A view cannot be temporary");
       }
-      boolean isView = isView();
+      boolean isSeries = words.take("SERIES", "TABLE");
+      boolean isView = !isSeries && isView();
       IfExists ifExists =
           replaces
               ? IfExists.REPLACE
@@ -197,6 +200,18 @@ public final class SqlReader {
       String name = words.name().text();
       if (isView) {
         return new Statement.CreateView(view(name), ifExists);
+      } else if (isSeries) {
+        Map<String, String> options = SeriesStatements.options(words);
+        words.expect("AS");
+        Statement.Query points = query();
+        Schema schema = TableDefinition.of(points.schema());
+        return new Statement.CreateSeries(
+            name,
+            temporary,
+            ifExists,
+            SeriesStatements.definition(options, schema),
+            schema,
+            points);
       }
       TableDefinition definition = new TableDefinition(words);
       Statement.Query rows = words.take("AS") ? query() : null;

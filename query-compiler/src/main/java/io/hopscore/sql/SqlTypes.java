@@ -25,6 +25,8 @@ final class SqlTypes extends RelDataTypeSystemImpl {
   private static final ArrowType DEFAULT_DECIMAL = ArrowTypes.decimal(18, 3);
   // Calcite's intervals have rules of their own, so a type that is otherwise unused stands in.
   private static final SqlTypeName DURATION = SqlTypeName.TIME_WITH_LOCAL_TIME_ZONE;
+  // So do its structs.
+  private static final SqlTypeName ESTIMATE = SqlTypeName.GEOMETRY;
 
   @Override
   public int getMaxPrecision(SqlTypeName name) {
@@ -43,7 +45,8 @@ final class SqlTypes extends RelDataTypeSystemImpl {
   /** Every type is nullable, so that Calcite draws no conclusions of its own. */
   static RelDataType toCalcite(ArrowType type, RelDataTypeFactory factory) {
     RelDataType plain =
-        switch (ArrowTypes.held(type).orElseThrow()) {
+        switch (ArrowTypes.computed(type)) {
+          case ESTIMATE -> factory.createSqlType(ESTIMATE);
           case BOOLEAN -> factory.createSqlType(SqlTypeName.BOOLEAN);
           case INTEGER -> factory.createSqlType(SqlTypeName.BIGINT);
           case DOUBLE -> factory.createSqlType(SqlTypeName.DOUBLE);
@@ -117,6 +120,7 @@ final class SqlTypes extends RelDataTypeSystemImpl {
       case TINYINT, SMALLINT, INTEGER, BIGINT, NULL -> Type.INTEGER;
       case DECIMAL -> Type.DECIMAL;
       case VARBINARY -> Type.BINARY;
+      case GEOMETRY -> Type.ESTIMATE;
       case TIME -> Type.TIME;
       case TIME_WITH_LOCAL_TIME_ZONE ->
           type.getPrecision() > MICROS ? Type.DURATION_NS : Type.DURATION;

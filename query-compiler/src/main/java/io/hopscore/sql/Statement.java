@@ -4,6 +4,7 @@ import io.hopscore.plan.Plan;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.store.Constraints;
 import io.hopscore.store.Edit;
+import io.hopscore.store.SeriesDefinition;
 import io.hopscore.store.Table;
 import io.hopscore.store.View;
 import java.util.List;
@@ -21,6 +22,9 @@ public sealed interface Statement {
 
   /** {@code SHOW TABLES}. */
   record ShowTables() implements Statement {}
+
+  /** {@code SHOW POINTS}, of the series that a query gives. */
+  record ShowPoints(Query series, long points, long segments, Schema schema) implements Statement {}
 
   /** {@code SHOW QUERIES}. */
   record ShowQueries() implements Statement {}
@@ -103,6 +107,16 @@ public sealed interface Statement {
       Schema schema,
       Constraints constraints,
       @Nullable Query rows)
+      implements ChangeOfOne {}
+
+  /** {@code CREATE SERIES TABLE}. */
+  record CreateSeries(
+      String name,
+      boolean temporary,
+      IfExists ifExists,
+      SeriesDefinition series,
+      Schema schema,
+      Query points)
       implements ChangeOfOne {}
 
   /** {@code CREATE VIEW}. */

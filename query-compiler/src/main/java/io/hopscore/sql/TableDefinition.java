@@ -1,7 +1,10 @@
 package io.hopscore.sql;
 
 import com.google.common.collect.Lists;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
 import io.hopscore.store.Constraints;
 import java.util.ArrayList;
 import java.util.List;
@@ -38,9 +41,7 @@ final class TableDefinition {
   Schema schema(@Nullable Schema query) {
     List<Field> fields = new ArrayList<>();
     List<String> own =
-        query == null
-            ? List.of()
-            : Names.unique(Lists.transform(query.getFields(), Field::getName));
+        query == null ? List.of() : Lists.transform(of(query).getFields(), Field::getName);
     for (int i = 0; i < Math.max(names.size(), own.size()); i++) {
       ArrowType declared = i < names.size() ? types.get(i) : null;
       if (query == null ? declared == null : declared != null || i >= own.size()) {
@@ -62,6 +63,21 @@ final class TableDefinition {
         .keys(spellings(keys.isEmpty() ? primaryKey : keys, schema))
         .cluster(spellings(cluster, schema))
         .declare(schema);
+  }
+
+  /** The columns of a table that holds a query's rows. */
+  static Schema of(Schema query) {
+    List<Field> fields = new ArrayList<>();
+    for (String name : Names.unique(Lists.transform(query.getFields(), Field::getName))) {
+      ArrowType type = query.getFields().get(fields.size()).getType();
+      if (ArrowTypes.computed(type) == Type.ESTIMATE) {
+        throw HopscoreException.invalid(
+            "A table cannot hold the struct %s. Select its answer and its guarantee instead."
+                .formatted(name));
+      }
+      fields.add(Field.nullable(name, type));
+    }
+    return new Schema(fields);
   }
 
   private String[] spellings(List<Token> columns, Schema schema) {

@@ -1,0 +1,182 @@
+package io.hopscore.estimate;
+
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.memory.Job;
+import it.unimi.dsi.fastutil.doubles.DoubleHeapPriorityQueue;
+import it.unimi.dsi.fastutil.ints.IntArrays;
+import java.util.Arrays;
+import java.util.function.IntToDoubleFunction;
+import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Answers many questions, of which perhaps only the best few matter, or those past a threshold. One
+ * whose whole interval falls short is dropped, and refined no further.
+ */
+public final class Contest {
+  private static final int[] GRIDS = {64, 512};
+  // A grid is worth its cost if each series has this many open questions.
+  private static final int QUESTIONS_PER_SERIES = 4;
+  private static final int QUESTIONS_PER_TASK = 1 << 10;
+  // The bar moves between waves, so that the outcome does not depend on the threads.
+  private static final int WAVE = 64;
+
+  /**
+   * What matters. A score is the answer or its size, and is negated if the least are wanted.
+   *
+   * @param keep the number of best scores that matter, or 0 for all
+   * @param thresholds for each question, the answer or size that it must reach
+   */
+  public record Goal(
+      boolean greatest, boolean absolute, long keep, @Nullable IntToDoubleFunction thresholds) {
+    public static final Goal ALL = new Goal(true, false, 0, null);
+  }
+
+  private final @Nullable Question[] questions;
+  private final Goal goal;
+  private final Job job;
+  private final @Nullable Estimate[] estimates;
+  private final boolean[] dropped;
+  // The score that at least as many questions are sure to reach as are kept.
+  private double bar = Double.NEGATIVE_INFINITY;
+
+  /** A question that is null has a null estimate. */
+  public Contest(@Nullable Question[] questions, Goal goal, Job job) {
+    this.questions = questions;
+    this.goal = goal;
+    this.job = job;
+    this.estimates = new Estimate[questions.length];
+    this.dropped = new boolean[questions.length];
+  }
+
+  public @Nullable Estimate estimate(int question) {
+    return estimates[question];
+  }
+
+  public boolean isDropped(int question) {
+    return dropped[question];
+  }
+
+  /** Gives each question its budget as time. */
+  public void runTimed() {
+    int[] open = asked();
+    job.run(
+        open.length, at -> evaluate(open[at], each -> each.forMillis(question(open[at]).budget())));
+  }
+
+  /**
+   * Refines each question that matters to its budget of error. They have so many distinct series.
+   */
+  public void run(int series) {
+    int[] open = asked();
+    IntStream.of(open).forEach(each -> estimates[each] = Estimate.OPEN);
+    for (int cells : GRIDS) {
+      if (open.length > (long) QUESTIONS_PER_SERIES * series) {
+        open = screen(open, cells);
+      }
+    }
+    if (goal.keep > 0) {
+      IntArrays.stableSort(open, (one, other) -> Double.compare(score(other, 1), score(one, 1)));
+    }
+    int[] order = open;
+    int wave = goal.keep > 0 ? WAVE : Math.max(1, order.length);
+    DoubleHeapPriorityQueue best = new DoubleHeapPriorityQueue();
+    for (int first = 0; first < order.length; first += wave) {
+      int[] own = Arrays.copyOfRange(order, first, Math.min(order.length, first + wave));
+      job.run(own.length, at -> refine(own[at]));
+      raise(best, IntStream.of(own));
+    }
+  }
+
+  /** Returns those that are still open. */
+  private int[] screen(int[] open, int cells) {
+    try (Job step = job.step()) {
+      Screening screening = new Screening(cells, step);
+      job.run(
+          (open.length - 1) / QUESTIONS_PER_TASK + 1,
+          task -> {
+            for (int at = task * QUESTIONS_PER_TASK;
+                at < Math.min(open.length, (task + 1) * QUESTIONS_PER_TASK);
+                at++) {
+              improve(open[at], screening.estimate(question(open[at])));
+            }
+          });
+    }
+    raise(new DoubleHeapPriorityQueue(), IntStream.range(0, questions.length));
+    IntStream.range(0, questions.length)
+        .forEach(each -> dropped[each] = fallsShort(each, estimates[each]));
+    return IntStream.of(open)
+        .filter(
+            each ->
+                !dropped[each]
+                    && !(known(each).guarantee()
+                        <= Math.min(Double.MAX_VALUE, question(each).budget())))
+        .toArray();
+  }
+
+  private void refine(int question) {
+    if (!fallsShort(question, estimates[question])) {
+      Predicate<Estimate> settles =
+          goal.equals(Goal.ALL) ? Screening.NOTHING : estimate -> fallsShort(question, estimate);
+      evaluate(question, each -> each.toError(question(question).budget(), settles));
+    }
+    dropped[question] = fallsShort(question, estimates[question]);
+  }
+
+  private void evaluate(int question, UnaryOperator<Evaluation> work) {
+    try (Job step = job.step()) {
+      estimates[question] = work.apply(new Evaluation(question(question), step)).estimate();
+    }
+  }
+
+  private void improve(int question, Estimate estimate) {
+    estimates[question] =
+        estimate.guarantee() < known(question).guarantee() ? estimate : estimates[question];
+  }
+
+  /** Adds some questions' least scores to the best so far. */
+  private void raise(DoubleHeapPriorityQueue best, IntStream some) {
+    some.filter(each -> goal.keep > 0 && estimates[each] != null)
+        .forEach(
+            each -> {
+              best.enqueue(score(each, -1));
+              if (best.size() > goal.keep) {
+                best.dequeueDouble();
+              }
+            });
+    bar = goal.keep > 0 && best.size() == goal.keep ? Math.max(bar, best.firstDouble()) : bar;
+  }
+
+  private boolean fallsShort(int question, @Nullable Estimate estimate) {
+    double least =
+        goal.thresholds == null
+            ? bar
+            : (goal.greatest ? 1 : -1) * goal.thresholds.applyAsDouble(question);
+    return estimate != null && score(estimate, 1) < least;
+  }
+
+  private double score(int question, int side) {
+    return score(known(question), side);
+  }
+
+  /** The greatest score that an estimate allows, or with a side of -1 the least. */
+  private double score(Estimate estimate, int side) {
+    double value = goal.absolute ? Math.abs(estimate.answer()) : estimate.answer();
+    return (goal.greatest ? value : -value) + side * estimate.guarantee();
+  }
+
+  private int[] asked() {
+    return IntStream.range(0, questions.length).filter(each -> questions[each] != null).toArray();
+  }
+
+  private Question question(int number) {
+    return requireNonNull(questions[number]);
+  }
+
+  private Estimate known(int question) {
+    return requireNonNull(estimates[question]);
+  }
+}

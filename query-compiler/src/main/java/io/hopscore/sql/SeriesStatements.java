@@ -1,0 +1,123 @@
+package io.hopscore.sql;
+
+import com.google.common.collect.Maps;
+import com.google.common.primitives.Longs;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.operator.SeriesPoints;
+import io.hopscore.plan.Expr;
+import io.hopscore.plan.Plan;
+import io.hopscore.runtime.Clocks;
+import io.hopscore.series.SeriesOptions;
+import io.hopscore.store.Catalog;
+import io.hopscore.store.SeriesDefinition;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the parts of the statements about time series that are their own. */
+final class SeriesStatements {
+  private SeriesStatements() {}
+
+  /** The {@code WITH} of {@code CREATE SERIES TABLE}, if it has one. */
+  static Map<String, String> options(Words words) {
+    Map<String, String> options = new TreeMap<>();
+    if (words.take("WITH")) {
+      words.expect("(");
+      do {
+        Token name = words.name();
+        words.expect("=");
+        String sign = words.take("-") ? "-" : "";
+        Token value = words.peek();
+        if (!Set.of(Token.Kind.NUMBER, Token.Kind.TEXT, Token.Kind.WORD).contains(value.kind())) {
+          throw words.unexpected("a number, a text in quotes, true or false");
+        } else if (options.put(name.text().toLowerCase(Locale.ROOT), sign + value.text()) != null) {
+          throw words.tokens().error(name, "The option " + name.text() + " is given twice");
+        }
+        words.skipTo(words.position() + 1);
+      } while (words.take(","));
+      words.expect(")");
+    }
+    return options;
+  }
+
+  static SeriesDefinition definition(Map<String, String> stated, Schema points) {
+    SeriesOptions options = SeriesOptions.of(Maps.filterKeys(stated, name -> !name.equals("step")));
+    SeriesDefinition series = SeriesDefinition.of(points, options, 0);
+    String step = stated.get("step");
+    return step == null
+        ? series
+        : SeriesDefinition.of(points, options, step(step, series.timeline().type()));
+  }
+
+  /** What follows {@code SHOW POINTS}. */
+  static Statement points(Words words, Supplier<Statement.Query> query, Catalog catalog) {
+    long points = words.peek().kind() == Token.Kind.NUMBER ? count(words) : Long.MAX_VALUE;
+    long segments = words.take("SEGMENTS") ? count(words) : Long.MAX_VALUE;
+    words.expect("OF");
+    Token start = words.peek();
+    Statement.Query series = query.get();
+    SeriesDefinition table =
+        series.plan().types().size() == 1 ? origin(series.plan(), 0, catalog) : null;
+    if (table == null) {
+      throw words
+          .tokens()
+          .error(start, "Expected a query of the column series of one series table");
+    }
+    return new Statement.ShowPoints(
+        series,
+        points,
+        segments,
+        SeriesPoints.schema(table.reading().getFields().get(0).getType()));
+  }
+
+  /** The table whose handles a column passes on. */
+  private static @Nullable SeriesDefinition origin(Plan plan, int column, Catalog catalog) {
+    if (plan instanceof Plan.Scan scan) {
+      return column == scan.types().size() - 1
+          ? catalog.table(scan.table()).orElseThrow().definition().series()
+          : null;
+    } else if (plan instanceof Plan.Select select
+        && column < select.output().columns().size()
+        && select.output().columns().get(column) instanceof Expr.Ref ref) {
+      return origin(select.atoms().get(ref.atom()).source(), ref.column(), catalog);
+    }
+    return plan instanceof Plan.Sort
+            || (plan instanceof Plan.Estimated && column < plan.types().size() - 1)
+        ? origin(plan.inputs().get(0), column, catalog)
+        : null;
+  }
+
+  private static long count(Words words) {
+    Long count = Longs.tryParse(words.peek().text());
+    if (count == null || count < 1) {
+      throw words.unexpected("a whole number above 0");
+    }
+    words.skipTo(words.position() + 1);
+    return count;
+  }
+
+  private static long step(String text, Type time) {
+    Long whole = Longs.tryParse(text);
+    long step = 0;
+    if (time == Type.INTEGER || time == Type.DATE) {
+      step = whole == null ? 0 : whole;
+    } else if (whole == null) {
+      step = time == Type.TIMESTAMP ? Clocks.parseMicros(text) : Clocks.parseNanos(text);
+    }
+    if (step <= 0) {
+      throw HopscoreException.invalid(
+          "The step must be "
+              + (time == Type.INTEGER
+                  ? "a whole number above 0."
+                  : time == Type.DATE
+                      ? "a number of days above 0."
+                      : "a length of time, such as '15 minutes'."));
+    }
+    return step;
+  }
+}
