@@ -24,7 +24,8 @@ import org.jspecify.annotations.Nullable;
 public final class ChunkCursor {
   private final ChunkScan scan;
   private final int mostRows;
-  private final Materialiser materialiser;
+  private final Materialiser ofChunk;
+  private final Materialiser ofListed;
   private final Map<List<Field.Stored>, Batch> batches = new HashMap<>();
   private final Map<Field.Stored, IdReader> dictionaries = new HashMap<>();
   // What has been worked out for the current chunk.
@@ -38,7 +39,8 @@ public final class ChunkCursor {
   ChunkCursor(ChunkScan scan, int mostRows) {
     this.scan = scan;
     this.mostRows = mostRows;
-    this.materialiser = new Materialiser(scan.fields, scan.job);
+    this.ofChunk = new Materialiser(scan.fields, true, scan.job);
+    this.ofListed = new Materialiser(scan.fields, false, scan.job);
   }
 
   /** Moves to a chunk, and gives its rows that pass and are not deleted. */
@@ -158,7 +160,7 @@ public final class ChunkCursor {
               () ->
                   field instanceof Field.Stored stored
                       ? unpack(stored)
-                      : materialiser.derive(field, rows(), this::load),
+                      : ofChunk.derive(field, rows(), this::load),
               made -> made.bytes() + field.bytes());
       loaded.put(field, known);
     }
@@ -173,7 +175,7 @@ public final class ChunkCursor {
       return FieldChunk.stored(
           scan.fields.forms(field).get(0), coded.dictionary(), coded.elements());
     }
-    return materialiser.derive(field, count, this::loadListed);
+    return ofListed.derive(field, count, this::loadListed);
   }
 
   /** The entries that pass a test; or nothing, if it fails on one. */
@@ -184,7 +186,7 @@ public final class ChunkCursor {
   /** A formula's value in some rows, valid until it is evaluated again. */
   Vector evaluate(List<Field.Stored> columns, Formula formula, RowSet rows) {
     list(rows, 0, rows());
-    return materialiser.evaluate(forms(columns), formula, gather(columns));
+    return ofListed.evaluate(forms(columns), formula, gather(columns));
   }
 
   void noteScanned() {
@@ -228,9 +230,7 @@ public final class ChunkCursor {
   private Passing test(Restriction.Entries term) {
     FieldChunk field = load(term.field());
     long[] truths =
-        materialiser
-            .evaluate(scan.fields.forms(term.field()), term.test(), field.entries())
-            .longs();
+        ofChunk.evaluate(scan.fields.forms(term.field()), term.test(), field.entries()).longs();
     BitSet entries = new BitSet(field.size());
     for (int entry = 0; entry < field.size(); entry++) {
       if (truths[entry] != 0) {

@@ -1,5 +1,6 @@
 package io.hopscore.scan;
 
+import io.hopscore.api.HopscoreException;
 import io.hopscore.memory.Job;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
@@ -20,20 +21,31 @@ final class Materialiser {
 
   private final Fields fields;
   private final Job job;
+  private final boolean tentative;
   private final Map<Fields.Code, Kernel> kernels = new IdentityHashMap<>();
 
-  Materialiser(Fields fields, Job job) {
+  /**
+   * @param tentative whether its values may be ones that no row needs. It then gives up at a
+   *     batch's worth of long texts, and leaves the memory to the work on the rows that count.
+   */
+  Materialiser(Fields fields, boolean tentative, Job job) {
     this.fields = fields;
+    this.tentative = tentative;
     this.job = job;
   }
 
   /** A formula's value for each row of a batch, valid until it is evaluated again. */
   Vector evaluate(List<Form> forms, Formula formula, Batch input) {
-    Kernel kernel =
-        kernels.computeIfAbsent(fields.code(forms, formula), code -> code.kernels().get());
+    Fields.Code code = fields.code(forms, formula);
+    Kernel kernel = kernels.computeIfAbsent(code, this::kernel);
     kernel.dropRows();
     kernel.setInput(input);
-    kernel.run(0, 0, input.size());
+    try {
+      kernel.run(0, 0, input.size());
+    } catch (RuntimeException e) {
+      kernels.remove(code).result().release();
+      throw e;
+    }
     return kernel.result().vector(0);
   }
 
@@ -44,6 +56,19 @@ final class Materialiser {
           ? computed(virtual, inputs.apply(virtual.input()), rows, step)
           : combined((Field.Tuple) field, inputs, rows, step);
     }
+  }
+
+  private Kernel kernel(Fields.Code code) {
+    Kernel kernel = code.kernels().get();
+    if (tentative) {
+      // A chunk has fewer rows than a batch, so only its texts can fill one.
+      kernel.setSink(
+          full -> {
+            throw new HopscoreException(
+                HopscoreException.Code.RESOURCE_EXHAUSTED, "A virtual field's texts are too long.");
+          });
+    }
+    return kernel;
   }
 
   private FieldChunk computed(Field.Virtual field, FieldChunk input, int rows, Job step) {

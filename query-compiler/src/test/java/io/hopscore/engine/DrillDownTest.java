@@ -178,6 +178,27 @@ class DrillDownTest {
   }
 
   @Test
+  void longTextsThatNoChosenRowHasTakeNoMemory() {
+    try (Engine engine = small(16 << 20)) {
+      Answer.of(
+          engine,
+          "CREATE TABLE t AS " + numbers(0, 140_000) + " SELECT n % 3000 AS x FROM numbers");
+      String text = "lpad('x', x * 100, 'y')";
+      assertThat(
+              Answer.of(engine, "SELECT COUNT(*) FROM t WHERE x < 3 AND " + text + " > 'x'").text())
+          .isEqualTo("94");
+      assertThat(
+              Answer.of(
+                      engine,
+                      "SELECT COUNT(*) FROM t WHERE x IN (7, 2999) GROUP BY "
+                          + text
+                          + " ORDER BY 1")
+                  .rows())
+          .containsExactly(List.of(46L), List.of(47L));
+    }
+  }
+
+  @Test
   void distinctValuesAreEstimatedWithinTheStatedError() {
     try (Engine engine = new Engine(directory, Options.defaults())) {
       Answer.of(engine, "CREATE TABLE log AS " + rows(0, 150_000));
@@ -211,6 +232,11 @@ class DrillDownTest {
                   .text())
           .isEqualTo("2");
     }
+  }
+
+  private Engine small(long memoryBytes) {
+    return new Engine(
+        directory, new Options(2, memoryBytes, Limits.OWNER, Layering.DEFAULT, Tuning.DEFAULT));
   }
 
   /** Ten chunks of 100 rows, each with one value of a, and every value of b. */
