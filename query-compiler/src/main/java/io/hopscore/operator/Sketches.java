@@ -11,25 +11,16 @@ import io.hopscore.runtime.Form;
 import io.hopscore.runtime.ValueGroups;
 import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.HashCommon;
-import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.apache.datasketches.theta.CompactSketch;
-import org.apache.datasketches.theta.SetOperation;
-import org.apache.datasketches.theta.Union;
 
 /**
  * For each group of some keys, the k least hashes of a further column's values. They depend on the
  * set of values alone, so an estimate is the same however the rows are stored, ordered or divided.
  */
 final class Sketches {
-  /** The relative standard error is 1 over its square root. Fewer values are counted exactly. */
-  private static final int K = 1 << 12;
-
-  private static final int EMPTY_BYTES = 512;
-  private static final int BYTES_PER_HASH = 24;
   // Remembers this many of the latest pairs of a group and an id, which need no hashing again.
   private static final int RECENT_PAIRS = 1 << 16;
 
@@ -38,8 +29,7 @@ final class Sketches {
   private final Batch keys;
   // One numbers the values of each key, and the next its pairs with the keys before it.
   private final ValueGroups[] numbers;
-  private final List<Union> sketches = new ArrayList<>();
-  private final IntArrayList updates = new IntArrayList();
+  private final List<Sketch> sketches = new ArrayList<>();
   private final long[] recent;
 
   Sketches(List<Form> forms, Job job) {
@@ -62,8 +52,7 @@ final class Sketches {
     for (int row = 0; row < rows.size(); row++) {
       int group = group(ownKeys, row);
       if (!values.isNull(row) && !isRecent(group, values, row)) {
-        account(group, 1);
-        sketches.get(group).update(hashed(values, row));
+        sketches.get(group).add(hashed(values, row), job);
       }
     }
   }
@@ -72,9 +61,7 @@ final class Sketches {
     for (int theirs = 0; theirs < other.sketches.size(); theirs++) {
       job.checkCancelled(theirs);
       int group = group(other.keys, theirs);
-      CompactSketch sketch = other.sketches.get(theirs).getResult(false, null);
-      account(group, sketch.getRetainedEntries());
-      sketches.get(group).union(sketch);
+      sketches.get(group).merge(other.sketches.get(theirs), job);
     }
   }
 
@@ -84,8 +71,7 @@ final class Sketches {
     estimates.reserve(sketches.size());
     for (int group = 0; group < sketches.size(); group++) {
       job.checkCancelled(group);
-      estimates.vector(0).longs()[group] =
-          Math.round(sketches.get(group).getResult(false, null).getEstimate());
+      estimates.vector(0).longs()[group] = sketches.get(group).estimate();
     }
     return keys.beside(estimates);
   }
@@ -101,10 +87,9 @@ final class Sketches {
       group = numbers[2 * key + 1].slot(group, number);
     }
     if (group == sketches.size()) {
-      job.reserve(EMPTY_BYTES);
+      job.reserve(Sketch.EMPTY_BYTES);
       keys.append(rows, row, 1);
-      sketches.add(SetOperation.builder().setNominalEntries(K).buildUnion());
-      updates.add(0);
+      sketches.add(new Sketch());
     }
     return group;
   }
@@ -118,15 +103,6 @@ final class Sketches {
     boolean known = recent[place] == pair;
     recent[place] = pair;
     return known;
-  }
-
-  /** A sketch stops growing once it has had k values. */
-  private void account(int group, int hashes) {
-    int more = Math.min(hashes, K - updates.getInt(group));
-    if (more > 0) {
-      job.reserve((long) BYTES_PER_HASH * more);
-      updates.set(group, updates.getInt(group) + more);
-    }
   }
 
   private static long hashed(Vector values, int row) {

@@ -199,6 +199,19 @@ class DrillDownTest {
   }
 
   @Test
+  void smallGroupsHaveSmallSketches() {
+    try (Engine engine = small(48 << 20)) {
+      Answer.of(engine, "CREATE TABLE t AS " + numbers(0, 200_000) + " SELECT n FROM numbers");
+      String estimates =
+          "SELECT MIN(c), MAX(c), COUNT(*) FROM (SELECT approx_count_distinct(n) AS c FROM t GROUP BY %s)";
+      assertThat(Answer.of(engine, estimates.formatted("n // 2")).rows())
+          .containsExactly(List.of(2L, 2L, 100_000L));
+      assertThat(Answer.of(engine, estimates.formatted("n % 12000")).rows())
+          .containsExactly(List.of(16L, 17L, 12_000L));
+    }
+  }
+
+  @Test
   void distinctValuesAreEstimatedWithinTheStatedError() {
     try (Engine engine = new Engine(directory, Options.defaults())) {
       Answer.of(engine, "CREATE TABLE log AS " + rows(0, 150_000));
