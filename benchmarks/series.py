@@ -135,7 +135,9 @@ def noise(server: Server, points: int) -> bool:
     create(server, "noise", values)
     seconds = []
     for budget in (BUDGET, 0):
-        median, [(_, _, found)] = timed(functools.partial(pairs, server, "noise", budget), warm_up=2)
+        median, [(_, _, found)] = timed(
+            functools.partial(pairs, server, "noise", budget), warm_up=2
+        )
         checked(found, np.corrcoef(values)[0, 1], budget)
         seconds.append(median)
     print(f"White noise: {seconds[0] * 1e3:.0f} ms; our exact scan {seconds[1] * 1e3:.0f} ms")

@@ -46,7 +46,13 @@ class Server:
         self.close()
 
     def put(
-        self, name: str, mode: str, rows: pa.Table, keys: Sequence[str] = (), upload: str = "", cluster: Sequence[str] = ()
+        self,
+        name: str,
+        mode: str,
+        rows: pa.Table,
+        keys: Sequence[str] = (),
+        upload: str = "",
+        cluster: Sequence[str] = (),
     ) -> None:
         metadata = {"hopscore.commit": "marker", "hopscore.upload": upload}
         schema = with_keys(with_keys(rows.schema, keys), cluster, "hopscore.cluster")

@@ -50,7 +50,9 @@ def waves(server):
 @pytest.mark.parametrize("budget", [0.1, 0.001, 0])
 def test_every_guarantee_holds_and_meets_its_budget(server, waves, budget):
     exact = np.corrcoef(waves)
-    rows = server.rows(f"SELECT a.k, b.k, tsa('corr($1, $2)', {budget}, a.series, b.series) {PAIRS}")
+    rows = server.rows(
+        f"SELECT a.k, b.k, tsa('corr($1, $2)', {budget}, a.series, b.series) {PAIRS}"
+    )
     assert len(rows) == 24 * 23 // 2
     for a, b, found in rows:
         assert abs(found["answer"] - exact[a, b]) <= found["guarantee"] + 1e-13
@@ -221,7 +223,9 @@ def test_appends_and_deletes_outlast_merges_and_restarts(tmp_path, options):
         for first in range(40_000, 40_400, 20):
             upload(server, "s", "append", readings(values[:2, first : first + 20], first))
         check(server, [0, 1])
-        with pytest.raises(pa.ArrowInvalid, match="has points up to 40399, and cannot take one at 5"):
+        with pytest.raises(
+            pa.ArrowInvalid, match="has points up to 40399, and cannot take one at 5"
+        ):
             server.query("INSERT INTO s VALUES (9, 0, 1), (0, 5, 1)")
         with pytest.raises(pa.ArrowInvalid, match="has a gap at 40400"):
             server.query("INSERT INTO s (v, t, k) VALUES (1, 40401, 0)")
@@ -248,16 +252,23 @@ def test_an_empty_table_learns_its_step(server):
     server.query(f"CREATE SERIES TABLE ts_empty AS {nothing}")
     times = [datetime.datetime(2024, 1, 1, hour) for hour in (2, 4, 6)]
     for at in times:
-        upload(server, "ts_empty", "append", pa.table({"v": [1], "at": pa.array([at], "timestamp[ns]")}))
+        upload(
+            server,
+            "ts_empty",
+            "append",
+            pa.table({"v": [1], "at": pa.array([at], "timestamp[ns]")}),
+        )
     assert points(server, "ts_empty") == [(at, 1) for at in times]
     assert server.rows("DESCRIBE ts_empty")[0][:2] == ("series", "SERIES")
 
 
 def test_the_command_line_prints_the_fields(hopscore, tmp_path):
     def query(sql, *flags):
-        return hopscore("query", sql, "--data", tmp_path, *flags).stdout
+        return hopscore("query", sql, "--data", tmp_path / "store", *flags).stdout
 
-    query("CREATE SERIES TABLE s AS VALUES (1, 2), (2, 3)")
+    (tmp_path / "r.csv").write_text("t,v\n1,2\n2,3\n")
+    hopscore("load", tmp_path / "r.csv", "--data", tmp_path / "store")
+    query("CREATE SERIES TABLE s AS SELECT t, v FROM r")
     sql = "SELECT tsa('avg($1)', 0, series) AS r FROM s"
     assert query(sql, "--format", "csv") == b"r.answer,r.guarantee\n2.5,0.0\n"
     assert json.loads(query(sql, "--format", "json")) == {"r.answer": 2.5, "r.guarantee": 0}

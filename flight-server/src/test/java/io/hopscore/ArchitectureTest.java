@@ -21,7 +21,7 @@ class ArchitectureTest {
     "org.apache.calcite.., ..sql..",
     "org.codehaus.., ..codegen..",
     "org.apache.datasketches.., ..operator..",
-"org.hipparchus.., ..series..",
+    "org.hipparchus.., ..series..",
     "org.apache.arrow.flight.., ..flight.. ..client..",
     "io.grpc.., ..flight.. ..auth.. ..client..",
     "org.eclipse.jetty.., ..web..",

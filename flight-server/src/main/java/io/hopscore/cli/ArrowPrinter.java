@@ -16,11 +16,13 @@ final class ArrowPrinter implements ResultPrinter {
   }
 
   /** The same root each time, which the writer needs. */
- @Override
- public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
- return batch; }
+  @Override
+  public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
+    return batch;
+  }
 
- @Override public void print(VectorSchemaRoot batch) throws IOException {
+  @Override
+  public void print(VectorSchemaRoot batch) throws IOException {
     writer(batch).writeBatch();
     ResultPrinter.check(out);
   }

@@ -1,5 +1,4 @@
 package io.hopscore.cli;
-import org.apache.arrow.vector.types.pojo.Field;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -20,11 +19,12 @@ import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
 /** Writes a result to standard output, in one of the formats of {@code query}. */
 interface ResultPrinter {
-  /** Takes the next batch.  */
+  /** Takes the next batch. */
   void print(VectorSchemaRoot batch) throws IOException;
 
   /** Ends a result that is complete, and perhaps had no batch. Only the root's schema is valid. */
@@ -36,16 +36,24 @@ interface ResultPrinter {
       while (result.loadNextBatch()) {
         print(shaped(result.getVectorSchemaRoot()));
       }
-      finish(shaped(result.getVectorSchemaRoot())); } }
+      finish(shaped(result.getVectorSchemaRoot()));
+    }
+  }
 
-  /** What is printed of a batch: a column for each field of a struct, named as in {@code r.answer}. */
+  /**
+   * What is printed of a batch: a column for each field of a struct, named as in {@code r.answer}.
+   */
   default VectorSchemaRoot shaped(VectorSchemaRoot batch) {
     List<Field> fields = new ArrayList<>();
     List<FieldVector> vectors = new ArrayList<>();
     for (FieldVector column : batch.getFieldVectors()) {
       boolean nested = column.getField().getType() instanceof ArrowType.Struct;
       for (FieldVector vector : nested ? column.getChildrenFromFields() : List.of(column)) {
-        fields.add(nested ? Field.nullable(column.getName() + "." + vector.getName(), vector.getField().getType()) : vector.getField());
+        fields.add(
+            nested
+                ? Field.nullable(
+                    column.getName() + "." + vector.getName(), vector.getField().getType())
+                : vector.getField());
         vectors.add(vector);
       }
     }
@@ -91,7 +99,7 @@ interface ResultPrinter {
       case TIMESTAMP_NS -> Times.nanosText(values.number(row)) + zone;
       case TIME, DURATION_NS -> Clocks.nanosText(values.number(row));
       case DURATION -> Clocks.microsText(values.number(row));
- case ESTIMATE -> throw new IllegalArgumentException("A struct is printed by its fields");
+      case ESTIMATE -> throw new IllegalArgumentException("A struct is printed by its fields");
     };
   }
 }

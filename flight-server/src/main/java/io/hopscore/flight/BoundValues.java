@@ -103,7 +103,7 @@ final class BoundValues {
       case TIME -> LocalTime.ofNanoOfDay(column.number(row));
       case DURATION -> Duration.of(column.number(row), ChronoUnit.MICROS);
       case DURATION_NS -> wholeMicros(column.number(row));
- case ESTIMATE -> throw HopscoreException.invalid("A parameter cannot be a struct.");
+      case ESTIMATE -> throw HopscoreException.invalid("A parameter cannot be a struct.");
     };
   }
 

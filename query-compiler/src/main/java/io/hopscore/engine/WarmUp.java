@@ -35,6 +35,11 @@ public final class WarmUp {
               + TOP,
           "SELECT a / 99 AS id, SUM(b) AS score FROM input WHERE w <> 2 AND a < 9 * %d GROUP BY 1");
 
+  // Each click on a dashboard has new filters, and so has new shapes to plan.
+  private static final int NEW_SHAPES = 1500;
+  private static final String DRILL =
+      "SELECT w, COUNT(*) AS n%1$d FROM input WHERE a <> %1$d AND b = 7 AND w > 0 GROUP BY 1 ORDER BY n%1$d DESC, 1 LIMIT 10";
+
   private WarmUp() {}
 
   /** Ends early, with an exception, if it is cancelled. */
@@ -60,12 +65,23 @@ public final class WarmUp {
       input.add(root, none);
       for (int round = 0; round < ROUNDS; round++) {
         for (String query : QUERIES) {
-          try (Prepared statement =
-              session.prepare(new Request(query.formatted(2 + round % 100)), input, cancellation)) {
-            statement.run(allocator, batch -> {});
-          }
+          run(session, query.formatted(2 + round % 100), input, allocator, cancellation);
         }
       }
+      for (int round = 0; round < NEW_SHAPES; round++) {
+        run(session, DRILL.formatted(round), input, allocator, cancellation);
+      }
+    }
+  }
+
+  private static void run(
+      Session session,
+      String sql,
+      Upload input,
+      BufferAllocator allocator,
+      Cancellation cancellation) {
+    try (Prepared statement = session.prepare(new Request(sql), input, cancellation)) {
+      statement.run(allocator, batch -> {});
     }
   }
 }
