@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import functools
+import itertools
 import re
 import statistics
 import sys
@@ -111,6 +112,11 @@ def smooth(server: Server, points: int) -> bool:
     values = sensors(2, points, 2)
     create(server, "smooth", values)
     ours, [(_, _, found)] = timed(lambda: pairs(server, "smooth", BUDGET), warm_up=WARM_UP_SECONDS)
+    fresh = itertools.count(1)
+    whole = PAIRS.format(BUDGET, "smooth", "smooth") + " WHERE a.k < b.k"
+    cold, _ = timed(
+        lambda: server.query(whole.replace("$2", f"$2, {next(fresh)}, {points}")), warm_up=2
+    )
     numpy, exact = timed(lambda: float(np.corrcoef(values)[0, 1]))
     with duckdb.connect(config={"threads": 2, "memory_limit": "4GB"}) as duck:
         duck.register("given", pa.table({"x": values[0], "y": values[1]}))
@@ -122,6 +128,7 @@ def smooth(server: Server, points: int) -> bool:
     print(
         f"Smooth: {ours * 1e3:.2f} ms; DuckDB {duck_seconds * 1e3:.0f} ms"
         f" ({duck_seconds / ours:.0f}x); NumPy {numpy * 1e3:.0f} ms ({numpy / ours:.0f}x)\n"
+        f"  over positions that are new each time, so that no projection is kept: {cold * 1e3:.2f} ms\n"
         f"  guarantee {found['guarantee']:.2g}, which is {found['guarantee'] / error:.1f} times"
         f" the true error; trees {segments / 1e6:.1f} MB, values {raw / 1e6:.0f} MB\n"
         f"  sampling needs {sampled_points(values, found['guarantee']):,} points of each series"

@@ -82,7 +82,7 @@ final class ServeCommand implements Callable<Integer> {
 
   @Option(
       names = "--no-result-cache",
-      description = "Keep nothing that one query has counted in a chunk for the next.")
+      description = "Keep nothing that one query has computed of a chunk or a series for the next.")
   boolean noResultCache;
 
   @Option(

@@ -8,6 +8,7 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
+import io.hopscore.estimate.Profiles;
 import io.hopscore.matrix.StoredMasks;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
@@ -64,6 +65,7 @@ public final class Engine implements AutoCloseable {
   private final Tasks tasks;
   private final StoredMasks masks;
   private final ChunkCaches chunks;
+  private final Profiles profiles;
   private final ExecutorService readers =
       Executors.newCachedThreadPool(
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-query-%d").build());
@@ -77,6 +79,7 @@ public final class Engine implements AutoCloseable {
     this.budget = new Budget(options.memoryBytes());
     this.masks = new StoredMasks(options.memoryBytes() / MEMORY_PER_MASK_BYTE);
     this.chunks = new ChunkCaches(options.memoryBytes());
+    this.profiles = new Profiles(options.tuning().caching() ? options.memoryBytes() / 64 : 0);
     this.workers = new Workers(options.threads());
     this.store = Store.open(directory, options.layering(), this::newJob);
     TemporaryTables.clear(directory);
@@ -170,7 +173,7 @@ public final class Engine implements AutoCloseable {
     return Execution.start(
         plan,
         parameters,
-        new Execution.Setting(catalog, kernels, masks, chunks, options.tuning()),
+        new Execution.Setting(catalog, kernels, masks, chunks, profiles, options.tuning()),
         job,
         explanation);
   }

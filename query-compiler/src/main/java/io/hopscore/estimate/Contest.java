@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Contest {
   private static final int[] GRIDS = {64, 512};
-  // A grid is worth its cost if each series has this many open questions.
+  // A grid is worth its cost if each series has this many open questions, or is long.
   private static final int QUESTIONS_PER_SERIES = 4;
   private static final int QUESTIONS_PER_TASK = 1 << 10;
   // The bar moves between waves, so that the outcome does not depend on the threads.
@@ -70,12 +70,13 @@ public final class Contest {
   /**
    * Refines each question that matters to its budget of error. They have so many distinct series.
    */
-  public void run(int series) {
+  public void run(int series, Profiles profiles) {
     int[] open = asked();
     IntStream.of(open).forEach(each -> estimates[each] = Estimate.OPEN);
     for (int cells : GRIDS) {
-      if (open.length > (long) QUESTIONS_PER_SERIES * series) {
-        open = screen(open, cells);
+      if (open.length > (long) QUESTIONS_PER_SERIES * series
+          || IntStream.of(open).allMatch(each -> isLong(question(each), cells))) {
+        open = screen(open, cells, profiles);
       }
     }
     if (goal.keep > 0) {
@@ -91,10 +92,17 @@ public final class Contest {
     }
   }
 
+  /** Whether a grid may answer it, for a small part of what a scan costs. */
+  private static boolean isLong(Question question, int cells) {
+    return question.budget() > 0
+        && question.inputs().stream()
+            .allMatch(input -> input.series().points() > 2L * cells * Evaluation.POINTS_PER_CELL);
+  }
+
   /** Returns those that are still open. */
-  private int[] screen(int[] open, int cells) {
+  private int[] screen(int[] open, int cells, Profiles profiles) {
     try (Job step = job.step()) {
-      Screening screening = new Screening(cells, step);
+      Screening screening = new Screening(cells, profiles, step);
       job.run(
           (open.length - 1) / QUESTIONS_PER_TASK + 1,
           task -> {

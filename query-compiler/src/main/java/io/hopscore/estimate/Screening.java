@@ -1,5 +1,7 @@
 package io.hopscore.estimate;
 
+import io.hopscore.estimate.Profiles.Key;
+import io.hopscore.estimate.Profiles.Profile;
 import io.hopscore.memory.Job;
 import io.hopscore.series.Fit;
 import java.util.List;
@@ -9,35 +11,24 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gives many questions a first estimate at once. Each series is projected on a grid of equal cells
- * once, and a pair's moment is then two dot products: of the coefficients, and of the errors.
+ * Gives questions a first estimate. Each series is projected on a grid of equal cells once, and a
+ * pair's moment is then two dot products: of the coefficients, and of the errors.
  */
 final class Screening {
   /** Settles no estimate. */
   static final Predicate<Estimate> NOTHING = estimate -> false;
 
-  private static final int FEWEST_POINTS_PER_CELL = 64;
-
-  private record Key(Track factor, int points, int dimensions) {}
-
-  /**
-   * A factor on the grid.
-   *
-   * @param size at least the norm of the coefficients, as they would be if nothing cancelled
-   */
-  @SuppressWarnings("ArrayRecordComponent")
-  private record Profile(
-      double[] coefficients, double[] errors, double size, double slack, Ball sum, Ball squares) {}
-
+  private final Profiles kept;
   private final int cells;
   private final Job job;
   private final long room;
   private final Map<Key, Profile> profiles = new ConcurrentHashMap<>();
 
-  Screening(int cells, Job job) {
+  Screening(int cells, Profiles kept, Job job) {
+    this.kept = kept;
     this.cells = cells;
     this.job = job;
-    this.room = job.freeBytes() / 4 / bytes();
+    this.room = job.freeBytes() / 4 / Profiles.bytes(cells);
   }
 
   /** Open if the question has a product of more than two factors, or if memory is short. */
@@ -62,65 +53,34 @@ final class Screening {
     if (x == null) {
       return Ball.UNKNOWN;
     } else if (factors.size() == 1 || factors.get(0).equals(factors.get(1))) {
-      return factors.size() == 1 ? x.sum : x.squares;
+      return factors.size() == 1 ? x.sum() : x.squares();
     }
     Profile y = profile(factors.get(1), product);
     if (y == null) {
       return Ball.UNKNOWN;
     }
     double errors =
-        dot(x.errors, y.errors) + x.slack * y.size + y.slack * x.size + x.slack * y.slack;
+        dot(x.errors(), y.errors())
+            + x.slack() * y.size()
+            + y.slack() * x.size()
+            + x.slack() * y.slack();
     return Ball.of(
-        dot(x.coefficients, y.coefficients), errors + Fit.ROUNDING * (errors + x.size * y.size));
+        dot(x.coefficients(), y.coefficients()),
+        errors + Fit.ROUNDING * (errors + x.size() * y.size()));
   }
 
   private @Nullable Profile profile(Track factor, Product product) {
-    Key key = new Key(factor, product.points(), product.dimensions());
+    Key key = new Key(factor, product.points(), product.dimensions(), cells);
     Profile known = profiles.get(key);
     return known != null || profiles.size() >= room
         ? known
-        : profiles.computeIfAbsent(key, this::project);
+        : profiles.computeIfAbsent(key, this::hold);
   }
 
-  private Profile project(Key key) {
+  private Profile hold(Key key) {
     job.checkCancelled();
-    job.reserve(bytes());
-    int count = Math.max(1, Math.min(cells, key.points / FEWEST_POINTS_PER_CELL));
-    double[] coefficients = new double[count * key.dimensions];
-    double[] errors = new double[count];
-    double sizes = 0;
-    double slacks = 0;
-    for (int cell = 0; cell < count; cell++) {
-      Cell.Part part =
-          Cell.Part.of(
-              key.factor,
-              (int) ((long) key.points * cell / count),
-              (int) (key.points * (cell + 1L) / count),
-              key.dimensions);
-      Fit fit = part.fit();
-      double root = Math.sqrt(fit.points());
-      System.arraycopy(fit.coefficients(), 0, coefficients, cell * key.dimensions, key.dimensions);
-      coefficients[cell * key.dimensions] = part.mean() * root;
-      errors[cell] = fit.error();
-      sizes += Math.pow(part.size() * root, 2) + Math.pow(fit.norm(1), 2);
-      slacks += fit.slack() * fit.slack();
-    }
-    return new Profile(
-        coefficients,
-        errors,
-        Math.sqrt(sizes),
-        Math.sqrt(slacks),
-        whole(List.of(key.factor), key),
-        whole(List.of(key.factor, key.factor), key));
-  }
-
-  private static Ball whole(List<Track> factors, Key key) {
-    Cell cell = Cell.of(new Product(factors, key.points), 0, key.points);
-    return Ball.of(cell.value(), cell.bound());
-  }
-
-  private long bytes() {
-    return 5L * Double.BYTES * cells + 512;
+    job.reserve(Profiles.bytes(cells));
+    return kept.of(key);
   }
 
   /** In four sums, so that no addition waits for the one before. */

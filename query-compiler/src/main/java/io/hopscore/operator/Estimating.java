@@ -38,7 +38,7 @@ final class Estimating {
     } else {
       Contest contest = new Contest(questions, goal(plan.goal(), rows), job);
       if (plan.analytic() == Operator.Analytic.TSA) {
-        contest.run(series.size());
+        contest.run(series.size(), execution.profiles());
       } else {
         contest.runTimed();
       }

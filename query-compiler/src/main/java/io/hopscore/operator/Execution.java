@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Iterables;
 import io.hopscore.codegen.KernelCache;
+import io.hopscore.estimate.Profiles;
 import io.hopscore.matrix.StoredMasks;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.Expr;
@@ -28,7 +29,12 @@ import org.jspecify.annotations.Nullable;
 public final class Execution {
   /** What stays the same however a plan's parts are repeated. */
   public record Setting(
-      Catalog catalog, KernelCache kernels, StoredMasks masks, ChunkCaches chunks, Tuning tuning) {}
+      Catalog catalog,
+      KernelCache kernels,
+      StoredMasks masks,
+      ChunkCaches chunks,
+      Profiles profiles,
+      Tuning tuning) {}
 
   private final Setting setting;
   private final Parameters parameters;
@@ -147,6 +153,10 @@ public final class Execution {
 
   ChunkCaches chunkCaches() {
     return setting.chunks;
+  }
+
+  Profiles profiles() {
+    return setting.profiles;
   }
 
   /** Whether this is one of many runs of its plan. */

@@ -59,6 +59,14 @@ class FormatTest {
                       "SELECT SUM(stepped) FROM wide WHERE kind = 1 AND (path LIKE '%/419_' OR path = '/a/long/shared/prefix/4')")
                   .text())
           .isEqualTo("12589000");
+      assertThat(Answer.of(engine, "SELECT tsa('sum($1)', 0, series).answer FROM kept").text())
+          .isEqualTo("1467900.5");
+      assertThat(
+              Answer.of(
+                      engine,
+                      "SELECT abs(r - 100 * sqrt(pi())) <= r.guarantee AND r.guarantee < 1 FROM (SELECT tsa('sum($1)', 0, series) AS r FROM bell)")
+                  .text())
+          .isEqualTo("true");
       Path triples = Files.writeString(scratch.resolve("more.ttl"), triples(38, 43));
       new TestGraph(engine).load(Load.Mode.APPEND, triples);
       assertThat(
@@ -95,6 +103,9 @@ class FormatTest {
               "INSERT INTO typed (i) VALUES (8)",
               "CREATE TABLE wide (CLUSTER (kind)) AS WITH RECURSIVE r(n) AS (SELECT 0 UNION SELECT n + 1 FROM r WHERE n < 4199)"
                   + " SELECT n % 3 AS kind, n * 1000 AS stepped, '/a/long/shared/prefix/' || n AS path FROM r",
+              "CREATE SERIES TABLE kept AS SELECT stepped, stepped / 1000 % 700 FROM wide",
+              "INSERT INTO kept VALUES (4200000, 0.5)",
+              "CREATE SERIES TABLE bell WITH (family = 'gaussian', max_error = 0.01, raw = false) AS SELECT stepped, exp(-pow(stepped / 1e5 - 20, 2)) FROM wide",
               "CREATE VIEW spelled AS SELECT concat_ws('|', i, small, large, exact::DOUBLE, approximate, text,"
                   + " bytes, flag, day, micros, nanos, clock, span) FROM typed")
           .forEach(sql -> Answer.of(engine, sql));

@@ -69,7 +69,10 @@ class GuaranteesTest {
       Question question = new Question(Program.of(drawn.text(), 2), tracks, 0);
       BigDecimal truth = drawn.number();
       String what = seed + ": " + drawn.text();
-      check(new Screening(1 + random.nextInt(8), job).estimate(question), truth, what);
+      check(
+          new Screening(1 + random.nextInt(8), new Profiles(0), job).estimate(question),
+          truth,
+          what);
       Evaluation evaluation = new Evaluation(question, random.nextInt(4) == 0 ? 200 : 1, job);
       for (check(evaluation.estimate(), truth, what);
           !evaluation.isDone(0);
