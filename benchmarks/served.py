@@ -65,6 +65,10 @@ class Server:
     def query(self, sql: str) -> pa.Table:
         return self.client.do_get(flight.Ticket(sql)).read_all()
 
+    @property
+    def page(self) -> str:
+        return self._metrics.removesuffix("metrics")
+
     def metrics(self) -> dict[str, float]:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with direct.open(self._metrics) as response:

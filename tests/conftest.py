@@ -91,7 +91,7 @@ class Server:
         listed = self.query("SHOW QUERIES").to_pylist()
         return [each for each in listed if each["statement"] != "SHOW QUERIES"]
 
-    def http(self, route, authorization=None, method="GET"):
+    def http(self, route, authorization=None, method="GET", body=None, **headers):
         """The status and the text of the answer."""
         address = self.web.split("//")[1]
         if self.trust:
@@ -100,10 +100,11 @@ class Server:
         else:
             connection = http.client.HTTPConnection(address)
         try:
-            headers = {"Authorization": authorization} if authorization else {}
-            connection.request(method, route, headers=headers)
+            headers = {name.replace("_", "-"): value for name, value in headers.items()}
+            headers |= {"Authorization": authorization} if authorization else {}
+            connection.request(method, route, body, headers)
             answer = connection.getresponse()
-            return answer.status, answer.read().decode()
+            return answer.status, answer.read().decode(errors="surrogateescape")
         finally:
             connection.close()
 

@@ -28,7 +28,7 @@ class ArchitectureTest {
     "io.micrometer.., ..web..",
     "org.jline.., ..cli..",
     "org.apache.arrow.memory.util.., ..memory..",
-    "org.apache.parquet.., ..ingest.file.. ..cli..",
+    "org.apache.parquet.., ..ingest.file.. ..output..",
     "org.apache.jena.., ..sparql.. ..ingest.rdf..",
     "picocli.., ..cli.."
   })

@@ -3,6 +3,7 @@ package io.hopscore.cli;
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.Hopscore;
+import io.hopscore.output.ResultPrinter;
 import io.hopscore.store.Backup;
 import java.io.IOException;
 import java.nio.ByteBuffer;

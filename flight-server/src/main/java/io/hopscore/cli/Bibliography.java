@@ -48,6 +48,12 @@ final class Bibliography {
           "Harbour,Summit,Lakeside,Meadow,Canyon,Island,Forest,Prairie,Glacier,Orchard,Valley,Coastal");
   private static final List<String> BODIES =
       words("Lab,Institute,Group,Centre,Observatory,Workshop");
+  private static final List<String> ASPECTS =
+      words(
+          "growth,decay,structure,noise,sampling,scaling,imaging,stability,diversity,transport,costs,origins,forecasts,defects,signals,cycles,maps,limits,archives,models");
+  private static final List<String> QUALITIES =
+      words(
+          "early,regional,seasonal,linear,sparse,robust,hidden,rapid,global,local,mixed,simulated,observed,rare,coupled,adaptive,deep,thermal,open,uneven");
   private static final int AUTHORS = TOPICS.size() * PLACES.size() * BODIES.size();
 
   private final BufferAllocator allocator;
@@ -57,7 +63,9 @@ final class Bibliography {
     this.allocator = allocator;
   }
 
-  /** Creates the tables doc, author, doc_term and doc_author, and returns their rows in all. */
+  /**
+   * Creates the tables doc, author, term, doc_term and doc_author, and returns their rows in all.
+   */
   long upload(Hopscore backend) throws IOException {
     List<List<?>> docs = new ArrayList<>();
     List<List<?>> terms = new ArrayList<>();
@@ -81,7 +89,12 @@ final class Bibliography {
     }
     List<List<?>> authors =
         IntStream.range(0, AUTHORS).<List<?>>mapToObj(id -> List.of(id, authorName(id))).toList();
-    return upload(backend, "doc", words("id,title,year"), 1, docs)
+    List<List<?>> names =
+        IntStream.range(0, COMMON_TERMS + TOPICS.size() * TERMS_PER_TOPIC)
+            .<List<?>>mapToObj(id -> List.of(id, termName(id)))
+            .toList();
+    return upload(backend, "term", words("id,name"), 1, names)
+        + upload(backend, "doc", words("id,title,year"), 1, docs)
         + upload(backend, "author", words("id,name"), 1, authors)
         + upload(backend, "doc_term", words("doc,term,weight"), 2, terms)
         + upload(backend, "doc_author", words("doc,author"), 2, writers);
@@ -104,6 +117,29 @@ final class Bibliography {
             PLACES.get(group % PLACES.size()),
             BODIES.get(group / PLACES.size()),
             TOPICS.get(author % TOPICS.size()));
+  }
+
+  /** Each research group's name, field and place. */
+  static String groupsAsTurtle() {
+    StringBuilder turtle = new StringBuilder("@prefix : <urn:demo:> .\n");
+    for (int author = 0; author < AUTHORS; author++) {
+      turtle.append(
+          ":group%s :name \"%s\" ; :studies \"%s\" ; :at :%s .\n"
+              .formatted(
+                  author,
+                  authorName(author),
+                  TOPICS.get(author % TOPICS.size()),
+                  PLACES.get(author / TOPICS.size() % PLACES.size())));
+    }
+    return turtle.toString();
+  }
+
+  private static String termName(int term) {
+    int own = term < COMMON_TERMS ? term : (term - COMMON_TERMS) % TERMS_PER_TOPIC;
+    String name = QUALITIES.get(own / ASPECTS.size()) + " " + ASPECTS.get(own % ASPECTS.size());
+    return term < COMMON_TERMS
+        ? name
+        : name + " of " + TOPICS.get((term - COMMON_TERMS) / TERMS_PER_TOPIC);
   }
 
   private long upload(

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.output.ResultPrinter;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.Locale;

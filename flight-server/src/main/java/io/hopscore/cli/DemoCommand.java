@@ -12,6 +12,8 @@ import io.hopscore.client.HopscoreClient;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
 import io.hopscore.flight.Server;
+import io.hopscore.output.CsvPrinter;
+import io.hopscore.web.WebServer;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
@@ -50,11 +52,20 @@ final class DemoCommand implements Callable<Integer> {
 
   @ParentCommand @Nullable Main main;
 
-  @Option(names = "--serve", description = "Keep serving the bibliography afterwards.")
+  @Option(
+      names = "--serve",
+      description =
+          "Add a log, time series and a graph, and keep serving it all, with the web page.")
   boolean serve;
 
-  @Option(names = "--port", description = "The port for --serve. Default: 8815.")
+  @Option(
+      names = "--port",
+      description =
+          "The port for --serve. Default: 8815. With 0, free ones are picked for both ports.")
   int port = 8815;
+
+  @Option(names = "--web-port", paramLabel = "PORT", description = "The page's. Default: 8816.")
+  int webPort = ServeCommand.WEB_PORT;
 
   @Override
   public Integer call() throws IOException, InterruptedException {
@@ -65,9 +76,20 @@ final class DemoCommand implements Callable<Integer> {
         Server server = new Server(engine, Door.LOCAL, serve ? port : 0).warmUp()) {
       try (Hopscore backend = HopscoreClient.to(server.uri().toString()).connect(allocator)) {
         show(new Bibliography(allocator), backend, out);
+        if (serve) {
+          DemoExtras.add(backend, store, allocator);
+        }
       }
       if (serve) {
-        new StopSignal().await(server, out);
+        try (WebServer web =
+            new WebServer(
+                engine,
+                server,
+                Door.LOCAL,
+                port == 0 && webPort == ServeCommand.WEB_PORT ? 0 : webPort)) {
+          out.println("page at " + web.uri() + "/");
+          new StopSignal().await(server, out);
+        }
       }
     } finally {
       delete(store);

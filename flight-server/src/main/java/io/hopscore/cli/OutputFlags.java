@@ -1,6 +1,11 @@
 package io.hopscore.cli;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.output.ArrowPrinter;
+import io.hopscore.output.CsvPrinter;
+import io.hopscore.output.JsonPrinter;
+import io.hopscore.output.ParquetPrinter;
+import io.hopscore.output.ResultPrinter;
 import java.io.PrintStream;
 import picocli.CommandLine.Option;
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.output.ResultPrinter;
 import io.hopscore.sql.Script;
 import java.io.IOException;
 import java.util.List;

@@ -29,7 +29,7 @@ import picocli.CommandLine.Spec;
     sortOptions = false,
     modelTransformer = LimitFlags.class)
 final class ServeCommand implements Callable<Integer> {
-  private static final int WEB_PORT = 8816;
+  static final int WEB_PORT = 8816;
   private static final int LAST_PORT = 65_535;
 
   @ParentCommand @Nullable Main main;
@@ -139,6 +139,7 @@ final class ServeCommand implements Callable<Integer> {
                   : new WebServer(
                       engine, server, door, webPort != null ? webPort : port == 0 ? 0 : WEB_PORT)) {
         if (web != null) {
+          out.println("page at " + web.uri() + "/");
           out.println("metrics at " + web.uri() + "/metrics");
         }
         if (stopsWithInput) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.output.ResultPrinter;
 import io.hopscore.sql.Script;
 import java.io.IOException;
 import java.io.PrintStream;

@@ -2,6 +2,7 @@ package io.hopscore.cli;
 
 import com.google.common.collect.Lists;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.output.ResultPrinter;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayList;

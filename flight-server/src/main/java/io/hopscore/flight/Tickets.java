@@ -27,7 +27,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Reads a ticket or a command: SQL text, JSON, or a protobuf {@code Any}. */
-final class Tickets {
+public final class Tickets {
   // Text that starts with a newline can parse as an Any, so the type URL has to look like one.
   private static final Pattern TYPE_URL = Pattern.compile("[\\w./:-]{0,200}/\\w+(\\.\\w+){1,20}");
 
@@ -37,12 +37,12 @@ final class Tickets {
    * @param further more sets of values, for each of which the request runs again
    * @param limitMillis its own time limit, or zero
    */
-  record Read(
+  public record Read(
       Request request, List<List<@Nullable Object>> further, long limitMillis, String tag) {}
 
   private Tickets() {}
 
-  static Read read(byte[] ticket, Limits limits) {
+  public static Read read(byte[] ticket, Limits limits) {
     Optional<Any> packed = asAny(ticket);
     if (packed.isPresent()) {
       return protobuf(packed.get());

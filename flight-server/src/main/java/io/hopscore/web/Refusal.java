@@ -21,6 +21,7 @@ final class Refusal extends RuntimeException {
           case UNAUTHENTICATED -> HttpStatus.UNAUTHORIZED_401;
           case UNAUTHORIZED -> HttpStatus.FORBIDDEN_403;
           case NOT_FOUND -> HttpStatus.NOT_FOUND_404;
+          case ALREADY_EXISTS -> HttpStatus.CONFLICT_409;
           case RESOURCE_EXHAUSTED -> HttpStatus.TOO_MANY_REQUESTS_429;
           case TIMED_OUT, CANCELLED, UNAVAILABLE -> HttpStatus.SERVICE_UNAVAILABLE_503;
           default -> HttpStatus.INTERNAL_SERVER_ERROR_500;

@@ -4,10 +4,15 @@ import com.google.common.base.Throwables;
 import com.google.common.net.InetAddresses;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.Door;
+import io.hopscore.engine.Engine;
+import io.hopscore.engine.Session;
 import io.hopscore.engine.User;
 import io.hopscore.flight.Server;
 import java.io.IOException;
 import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.http.HttpStatus;
 import org.eclipse.jetty.io.Content;
@@ -15,28 +20,43 @@ import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Checks the token of every request, and only then looks at what it asks for. */
 final class Routes extends Handler.Abstract {
+  private static final String POLICY =
+      "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+  private interface Endpoint {
+    void answer(Exchange exchange) throws IOException;
+  }
+
+  private final Engine engine;
   private final Door door;
   private final boolean local;
   private final Server flight;
   private final Metrics metrics;
-  private final SparqlEndpoint sparql;
+  private final int mostRequests;
+  private final Semaphore requests;
 
-  Routes(Door door, Server flight, Metrics metrics, SparqlEndpoint sparql) {
+  /** A request that runs statements has a thread to itself, so only so many are taken at once. */
+  Routes(Engine engine, Door door, Server flight, int mostRequests) {
+    this.engine = engine;
     this.door = door;
     this.local = door.access().isOpen() && door.isLoopback();
     this.flight = flight;
-    this.metrics = metrics;
-    this.sparql = sparql;
+    this.metrics = new Metrics(engine, flight);
+    this.mostRequests = mostRequests;
+    this.requests = new Semaphore(mostRequests);
   }
 
   @Override
   public boolean handle(Request request, Response response, Callback done) {
     response.getHeaders().put(HttpHeader.CACHE_CONTROL, "no-store");
     response.getHeaders().put("X-Content-Type-Options", "nosniff");
+    response.getHeaders().put("Content-Security-Policy", POLICY);
+    response.getHeaders().put("Referrer-Policy", "same-origin");
     try {
       route(
           door.access().authenticate(request.getHeaders().get(HttpHeader.AUTHORIZATION)),
@@ -64,18 +84,27 @@ final class Routes extends Handler.Abstract {
   private void route(User user, Request request, Response response, Callback done)
       throws IOException {
     String path = request.getHttpURI().getDecodedPath();
-    boolean queries = path.startsWith(SparqlEndpoint.PATH);
-    List<String> methods = List.of("GET", queries ? "POST" : "HEAD");
+    Endpoint endpoint = endpoint(path);
+    List<String> methods =
+        path.startsWith(SparqlEndpoint.PATH)
+            ? List.of("GET", "POST")
+            : path.equals(QueryEndpoint.PATH) || path.equals(Page.LOAD)
+                ? List.of("POST")
+                : List.of("GET", "HEAD");
     if (!methods.contains(request.getMethod())) {
       response.getHeaders().put(HttpHeader.ALLOW, String.join(", ", methods));
       throw new Refusal(
-          HttpStatus.METHOD_NOT_ALLOWED_405, queries ? "Use GET or POST." : "Use GET.");
-    } else if (flight.isDraining() && (queries || path.equals("/health/ready"))) {
+          HttpStatus.METHOD_NOT_ALLOWED_405,
+          "Use " + String.join(" or ", methods).replace(" or HEAD", "") + ".");
+    } else if (flight.isDraining() && (endpoint != null || path.equals("/health/ready"))) {
       throw new Refusal(HttpStatus.SERVICE_UNAVAILABLE_503, "draining");
-    } else if (queries) {
+    } else if (endpoint != null) {
       checkHost(Request.getServerName(request));
-      sparql.answer(user, path.substring(SparqlEndpoint.PATH.length()), request, response);
+      checkOrigin(request);
+      run(endpoint, user, request, response);
       done.succeeded();
+      return;
+    } else if (Page.send(path, response, done)) {
       return;
     }
     String text =
@@ -86,9 +115,53 @@ final class Routes extends Handler.Abstract {
           default ->
               throw new Refusal(
                   HttpStatus.NOT_FOUND_404,
-                  "There are /sparql/GRAPH, /metrics, /health/live and /health/ready.");
+                  "There are /, /query, /sparql/GRAPH, /metrics, /health/live and /health/ready.");
         };
     write(HttpStatus.OK_200, text, response, done);
+  }
+
+  private static @Nullable Endpoint endpoint(String path) {
+    if (path.startsWith(SparqlEndpoint.PATH)) {
+      return exchange ->
+          SparqlEndpoint.answer(path.substring(SparqlEndpoint.PATH.length()), exchange);
+    }
+    return switch (path) {
+      case QueryEndpoint.PATH -> QueryEndpoint::answer;
+      case Page.OUTLINE -> Page::outline;
+      case Page.LOAD -> DroppedFiles::answer;
+      default -> null;
+    };
+  }
+
+  private void run(Endpoint endpoint, User user, Request request, Response response)
+      throws IOException {
+    String only = Exchange.parameters(request).getValue("read-only");
+    boolean writes = user.mayWrite() && (only == null || only.equals("false"));
+    if (!requests.tryAcquire()) {
+      throw new Refusal(
+          HttpStatus.TOO_MANY_REQUESTS_429,
+          "The endpoint has " + mostRequests + " requests, which is its limit. Try again.");
+    }
+    try (Session session = engine.session(new User(user.name(), writes))) {
+      endpoint.answer(new Exchange(session, request, response, flight.allocator()));
+    } finally {
+      requests.release();
+    }
+  }
+
+  /**
+   * A browser would send another site's request with the password that it remembers for this one.
+   */
+  private static void checkOrigin(Request request) {
+    String origin = request.getHeaders().get(HttpHeader.ORIGIN);
+    String site = Objects.requireNonNullElse(request.getHeaders().get("Sec-Fetch-Site"), "none");
+    if (!Set.of("none", "same-origin").contains(site)
+        || (origin != null
+            && !origin
+                .replaceFirst("^https?://", "")
+                .equalsIgnoreCase(request.getHeaders().get(HttpHeader.HOST)))) {
+      throw new Refusal(HttpStatus.FORBIDDEN_403, "A page of another site cannot send statements.");
+    }
   }
 
   /**

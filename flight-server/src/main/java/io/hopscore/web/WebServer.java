@@ -51,12 +51,7 @@ public final class WebServer implements AutoCloseable {
     connector.setHost(door.host());
     connector.setPort(port);
     jetty.addConnector(connector);
-    jetty.setHandler(
-        new Routes(
-            door,
-            flight,
-            new Metrics(engine, flight),
-            new SparqlEndpoint(engine, flight.allocator(), MOST_QUERIES)));
+    jetty.setHandler(new Routes(engine, door, flight, MOST_QUERIES));
     try {
       jetty.start();
     } catch (Exception e) {

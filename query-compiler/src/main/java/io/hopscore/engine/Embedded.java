@@ -25,7 +25,7 @@ final class Embedded implements Hopscore {
 
   @Override
   public ArrowReader sql(String text, @Nullable Object... parameters) {
-    return session.read(text, request(text, parameters), allocator, new Cancellation());
+    return session.read(text, "", request(text, parameters), allocator, new Cancellation());
   }
 
   @Override
@@ -39,6 +39,7 @@ final class Embedded implements Hopscore {
       add(sources, input);
       return session.read(
           text,
+          "",
           allocator,
           cancellation,
           () -> session.prepare(request, input, cancellation),

@@ -71,12 +71,17 @@ public final class Session implements AutoCloseable {
    * text}.
    */
   public ArrowReader read(
-      String text, Request request, BufferAllocator allocator, Cancellation cancellation) {
-    return read(text, allocator, cancellation, () -> prepare(request, cancellation), () -> {});
+      String text,
+      String tag,
+      Request request,
+      BufferAllocator allocator,
+      Cancellation cancellation) {
+    return read(text, tag, allocator, cancellation, () -> prepare(request, cancellation), () -> {});
   }
 
   ArrowReader read(
       String text,
+      String tag,
       BufferAllocator allocator,
       Cancellation cancellation,
       Supplier<Prepared> statement,
@@ -87,7 +92,7 @@ public final class Session implements AutoCloseable {
             result.produce(
                 () -> {
                   try {
-                    run(text, "", cancellation, task -> result.send(statement.get(), task));
+                    run(text, tag, cancellation, task -> result.send(statement.get(), task));
                   } finally {
                     afterwards.run();
                   }
@@ -158,6 +163,13 @@ public final class Session implements AutoCloseable {
               catalog.views().keySet().stream().map(this::view))
           .sorted(Comparator.comparing(Relation::name))
           .toList();
+    }
+  }
+
+  /** The stored tables, and the entities that link them. */
+  public Outline outline() {
+    try (Visible tables = visible(List.of())) {
+      return Outline.of(tables.catalog());
     }
   }
 

@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
@@ -14,13 +14,13 @@ import org.apache.arrow.vector.VectorSchemaRoot;
 import org.jspecify.annotations.Nullable;
 
 /** JSON Lines: an object per row. NaN and the infinities, which JSON lacks, are strings. */
-final class JsonPrinter implements ResultPrinter {
-  private static final Set<String> NOT_FINITE = Set.of("nan", "inf", "-inf");
+public final class JsonPrinter implements ResultPrinter {
+  static final Set<String> NOT_FINITE = Set.of("nan", "inf", "-inf");
 
   private final PrintStream out;
   private final JsonGenerator json;
 
-  JsonPrinter(PrintStream out) {
+  public JsonPrinter(PrintStream out) {
     this.out = out;
     try {
       this.json = new JsonFactory().createGenerator(out).setRootValueSeparator(null);
@@ -51,6 +51,7 @@ final class JsonPrinter implements ResultPrinter {
       json.writeEndObject();
       json.writeRaw('\n');
     }
+    json.flush();
     ResultPrinter.check(out);
   }
 

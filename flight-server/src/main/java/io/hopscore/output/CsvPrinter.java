@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * CSV with a header, as {@code load} reads it: null is an empty field, and empty text is quoted.
  */
-final class CsvPrinter implements ResultPrinter {
+public final class CsvPrinter implements ResultPrinter {
   private static final Pattern FORMULA =
       Pattern.compile("[\t\r\n]|\\s*[-=+@\uFF0D\uFF1D\uFF0B\uFF20]");
 
@@ -32,7 +32,7 @@ final class CsvPrinter implements ResultPrinter {
    * With {@code neutralises}, a text that a spreadsheet would run as a formula gets a quote before
    * it.
    */
-  CsvPrinter(PrintStream out, boolean neutralises) {
+  public CsvPrinter(PrintStream out, boolean neutralises) {
     this.neutralises = neutralises;
     this.out = out;
     this.csv =

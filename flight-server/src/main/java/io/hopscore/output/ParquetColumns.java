@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import static org.apache.arrow.vector.types.TimeUnit.MICROSECOND;
 import static org.apache.arrow.vector.types.TimeUnit.NANOSECOND;

@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import com.github.luben.zstd.Zstd;
 import com.google.common.io.CountingOutputStream;
@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * A Parquet file under zstd, which also holds the Arrow schema. It is written a row group at a
  * time.
  */
-final class ParquetPrinter implements ResultPrinter {
+public final class ParquetPrinter implements ResultPrinter {
   private static final long GROUP_BYTES = 32 << 20;
   private static final ParquetProperties PROPERTIES = ParquetProperties.builder().build();
 
@@ -38,7 +38,7 @@ final class ParquetPrinter implements ResultPrinter {
   private @Nullable Group group;
   private @Nullable ParquetFileWriter file;
 
-  ParquetPrinter(PrintStream out) {
+  public ParquetPrinter(PrintStream out) {
     this.out = out;
   }
 

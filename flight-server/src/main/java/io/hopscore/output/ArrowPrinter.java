@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import java.io.IOException;
 import java.io.PrintStream;
@@ -7,11 +7,11 @@ import org.apache.arrow.vector.ipc.ArrowStreamWriter;
 import org.jspecify.annotations.Nullable;
 
 /** An Arrow IPC stream. */
-final class ArrowPrinter implements ResultPrinter {
+public final class ArrowPrinter implements ResultPrinter {
   private final PrintStream out;
   private @Nullable ArrowStreamWriter writer;
 
-  ArrowPrinter(PrintStream out) {
+  public ArrowPrinter(PrintStream out) {
     this.out = out;
   }
 

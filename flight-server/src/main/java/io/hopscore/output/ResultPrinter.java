@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -22,18 +22,23 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
-/** Writes a result to standard output, in one of the formats of {@code query}. */
-interface ResultPrinter {
+/** Writes a result in one format, for the command line or for HTTP. */
+public interface ResultPrinter {
   /** Takes the next batch. */
   void print(VectorSchemaRoot batch) throws IOException;
 
   /** Ends a result that is complete, and perhaps had no batch. Only the root's schema is valid. */
   void finish(VectorSchemaRoot root) throws IOException;
 
+  /** Whether it wants no more batches. */
+  default boolean isFull() {
+    return false;
+  }
+
   /** Prints all of a result, and closes it. */
   default void printAll(ArrowReader result) throws IOException {
     try (result) {
-      while (result.loadNextBatch()) {
+      while (!isFull() && result.loadNextBatch()) {
         print(shaped(result.getVectorSchemaRoot()));
       }
       finish(shaped(result.getVectorSchemaRoot()));

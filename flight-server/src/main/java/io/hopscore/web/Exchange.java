@@ -1,0 +1,76 @@
+package io.hopscore.web;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Strings;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limit;
+import io.hopscore.core.Limits;
+import io.hopscore.engine.Session;
+import java.io.IOException;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.ipc.ArrowReader;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.Content;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Fields;
+import org.eclipse.jetty.util.UrlEncoded;
+
+/** One request that runs statements, with its answer and the session of its user. */
+record Exchange(Session session, Request request, Response response, BufferAllocator allocator) {
+  // A character is at most three bytes of UTF-8, and a form writes each as three.
+  private static final int BYTES_PER_CHARACTER = 9;
+  private static final int BODY_SLACK = 1 << 12;
+  private static final int MOST_BODY_BYTES = 1 << 28;
+
+  /** Starts a statement, which is cancelled if the client goes before its first rows. */
+  ArrowReader start(String text, String tag, io.hopscore.engine.Request statement) {
+    Cancellation cancellation = new Cancellation();
+    // The limits of the server decide how long a query may be silent.
+    request.addIdleTimeoutListener(timeout -> false);
+    try (HangUp unused = new HangUp(request, response, cancellation)) {
+      return session.read(text, tag, statement, allocator, cancellation);
+    }
+  }
+
+  /** A body that holds a statement. */
+  String body() throws IOException {
+    Limits limits = session.limits();
+    long characters =
+        Math.min(MOST_BODY_BYTES / BYTES_PER_CHARACTER, limits.most(Limit.QUERY_LENGTH));
+    int most = (int) (characters * BYTES_PER_CHARACTER + BODY_SLACK);
+    if (request.getLength() > most) {
+      throw limits.passed(Limit.QUERY_LENGTH);
+    }
+    byte[] bytes = Content.Source.asInputStream(request).readNBytes(most + 1);
+    if (bytes.length > most) {
+      throw limits.passed(Limit.QUERY_LENGTH);
+    } else if (!com.google.common.base.Utf8.isWellFormed(bytes)) {
+      throw HopscoreException.invalid("The request is not UTF-8.");
+    }
+    return new String(bytes, UTF_8);
+  }
+
+  /** The parameters in a request's address. */
+  static Fields parameters(Request request) {
+    Fields fields = new Fields(true);
+    decode(Strings.nullToEmpty(request.getHttpURI().getQuery()), fields);
+    return fields;
+  }
+
+  static void decode(String form, Fields fields) {
+    try {
+      UrlEncoded.decodeUtf8To(form, 0, form.length(), fields);
+    } catch (IllegalArgumentException e) {
+      throw HopscoreException.invalid("The parameters are not percent-encoded UTF-8.");
+    }
+  }
+
+  /** The answer's body, which is whole only once it is closed. */
+  HeldOutput answer(String mediaType, boolean eager) {
+    response.getHeaders().put(HttpHeader.CONTENT_TYPE, mediaType);
+    return new HeldOutput(response, eager);
+  }
+}

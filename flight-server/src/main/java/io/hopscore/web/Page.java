@@ -1,0 +1,82 @@
+package io.hopscore.web;
+
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.google.common.collect.Sets;
+import io.hopscore.core.Cancellation;
+import io.hopscore.engine.Outline;
+import io.hopscore.engine.Session;
+import io.hopscore.plan.Aggregates;
+import io.hopscore.plan.Functions;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.util.Map;
+import java.util.Set;
+import java.util.regex.Pattern;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.server.Response;
+import org.eclipse.jetty.util.Callback;
+
+/** The files of the web page, and the routes that are its alone. */
+final class Page {
+  static final String OUTLINE = "/page/outline";
+  static final String LOAD = "/page/load";
+  static final ObjectMapper JSON = new ObjectMapper();
+
+  private static final Pattern OWN = Pattern.compile("/page/[a-z]+\\.(js|css|svg)");
+  private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
+  private static final String EDITOR = "/META-INF/resources/webjars/codemirror/5.65.21/";
+  private static final Map<String, String> OTHERS =
+      Map.of(
+          "/", "/page/index.html",
+          "/lib/uplot.js", UPLOT + "uPlot.iife.min.js",
+          "/lib/uplot.css", UPLOT + "uPlot.min.css",
+          "/lib/editor.js", EDITOR + "lib/codemirror.js",
+          "/lib/editor.css", EDITOR + "lib/codemirror.css",
+          "/lib/sql.js", EDITOR + "mode/sql/sql.js",
+          "/lib/sparql.js", EDITOR + "mode/sparql/sparql.js",
+          "/lib/hint.js", EDITOR + "addon/hint/show-hint.js",
+          "/lib/hint.css", EDITOR + "addon/hint/show-hint.css");
+  private static final Map<String, String> MEDIA_TYPES =
+      Map.of(
+          "html", "text/html", "js", "text/javascript", "css", "text/css", "svg", "image/svg+xml");
+
+  private Page() {}
+
+  /** Returns false if the path names no file. */
+  static boolean send(String path, Response response, Callback done) throws IOException {
+    String name = OWN.matcher(path).matches() ? path : OTHERS.get(path);
+    try (InputStream file = name == null ? null : Page.class.getResourceAsStream(name)) {
+      if (name == null || file == null) {
+        return false;
+      }
+      response
+          .getHeaders()
+          .put(
+              HttpHeader.CONTENT_TYPE,
+              MEDIA_TYPES.get(name.substring(name.lastIndexOf('.') + 1)) + "; charset=utf-8");
+      response.write(true, ByteBuffer.wrap(file.readAllBytes()), done);
+      return true;
+    }
+  }
+
+  /** What the page needs to know before it can ask anything. */
+  static void outline(Exchange exchange) throws IOException {
+    Session session = exchange.session();
+    Outline store =
+        session.run("Outline of the store", "", new Cancellation(), task -> session.outline());
+    Set<String> functions = Sets.union(Functions.names(), Aggregates.names());
+    byte[] text =
+        JSON.writeValueAsBytes(
+            Map.of(
+                "store",
+                store,
+                "writes",
+                session.user().mayWrite(),
+                "functions",
+                functions.stream().filter(name -> name.matches("[a-z].*")).toList()));
+    HeldOutput body = exchange.answer("application/json", false);
+    body.write(text);
+    body.close();
+  }
+}

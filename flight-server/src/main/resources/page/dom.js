@@ -1,0 +1,101 @@
+// Elements are made here, from text nodes and attributes. Nothing in the page parses HTML.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(name, value);
+  }
+  element.append(...children.flat(2).filter((child) => child !== false && child != null));
+  return element;
+}
+
+export function h(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+export function button(label, onclick, attributes = {}) {
+  return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+export function field(label, control) {
+  return h("label", { class: "field" }, h("span", {}, label), control);
+}
+
+/** Gives a select its options, which are pairs of a value and a label. */
+export function offer(select, options, chosen) {
+  select.replaceChildren(...options.map(([value, label]) => h("option", { value }, label)));
+  select.value = chosen;
+}
+
+export function card(title, ...children) {
+  return h("section", { class: "card" }, h("h2", {}, title), children);
+}
+
+export function view(title, lead, ...children) {
+  return h("div", { class: "view" }, h("h1", {}, title), h("p", { class: "lead" }, lead), children);
+}
+
+export function empty(...text) {
+  return h("p", { class: "empty" }, text);
+}
+
+/** A view that has nothing to show, and says what it needs. */
+export function wanting(title, ...needs) {
+  return { element: view(title, [], card("Nothing here yet", empty(needs))), update() {} };
+}
+
+export function failure(error) {
+  return h("p", { class: "error", role: "alert" }, error.message);
+}
+
+/** Puts what some work gives into a box, or its failure. What was there stays meanwhile, dimmed. */
+export async function into(box, signal, work) {
+  box.setAttribute("aria-busy", "true");
+  if (!box.firstChild) box.append(empty("Loading…"));
+  let content;
+  try {
+    content = await work();
+  } catch (error) {
+    content = failure(error);
+  }
+  if (signal?.aborted) return;
+  const focused = box.contains(document.activeElement);
+  box.replaceChildren(...[content].flat().filter(Boolean));
+  box.setAttribute("aria-busy", "false");
+  if (focused) box.querySelector("button")?.focus({ preventScroll: true });
+}
+
+export function copier(label, text) {
+  const copy = button(label, async () => {
+    try {
+      await navigator.clipboard.writeText(text);
+      copy.textContent = "Copied";
+    } catch {
+      copy.textContent = "Select the text to copy it";
+    }
+    setTimeout(() => {
+      copy.textContent = label;
+    }, 1500);
+  });
+  return copy;
+}
+
+/** The SQL behind a view, and ways to take it along. */
+export function source(sql) {
+  const quoted = sql.replaceAll("\\", "\\\\").replaceAll('"""', '\\"\\"\\"');
+  const scheme = location.protocol === "https:" ? "grpc+tls" : "grpc";
+  const python = `import hopscore\n\ndb = hopscore.connect("${scheme}://${location.hostname}:8815")\nprint(db.sql("""\n${quoted}\n""").to_pylist())\n`;
+  const open = h(
+    "a",
+    { class: "button", href: `#query?${new URLSearchParams({ text: sql })}` },
+    "Open in Query",
+  );
+  return [
+    h("pre", { tabindex: 0 }, sql),
+    h("div", { class: "row" }, copier("Copy SQL", sql), copier("Copy Python", python), open),
+  ];
+}
