@@ -153,7 +153,9 @@ def prepare(folder: Path, rows: int) -> Path:
 def shares(ask: Ask, columns: list[str], clicks: list[Click]) -> str:
     plans = (ask(f"EXPLAIN ANALYZE {top_ten(each, click)}") for click in clicks for each in columns)
     found = [SHARES.findall("\n".join(plan["plan"].to_pylist()))[0] for plan in plans]
-    return "{:.1f}% skipped, {:.1f}% cached, {:.1f}% scanned".format(*np.double(found).mean(axis=0))
+    return "{:.1f}% skipped, {:.1f}% cached, {:.1f}% scanned".format(
+        *np.array(found, float).mean(0)
+    )
 
 
 def race(folder: Path, rows: int, clicks: int, seed: int, names: list[str]) -> int:

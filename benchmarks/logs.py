@@ -28,7 +28,7 @@ class _Dice:
     def zipf(self, values: int, rows: int | None = None, power: float = 1) -> Ints:
         weights = np.cumsum(1 / np.arange(1, values + 1) ** power)
         drawn = self.random.random(self.rows if rows is None else rows) * weights[-1]
-        return np.searchsorted(weights, drawn).astype(np.int32)
+        return np.asarray(np.searchsorted(weights, drawn), dtype=np.int32)
 
     def habit(self, owner: Ints, values: int, loyalty: float) -> Ints:
         """Each owner has a favourite value, which this share of its rows take."""

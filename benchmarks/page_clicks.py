@@ -1,7 +1,7 @@
 """Clicks through the page's drill-down view in Chromium, on the log of `clicks.py`.
 
 A click's time runs from the press until every chart has been drawn. DuckDB then answers the same
-queries, on its table sorted by the same columns. It exits with 1 if that takes under five times as long.
+queries, on its sorted table. It exits with 1 if that takes under five times as long.
 """
 
 from __future__ import annotations

@@ -85,6 +85,10 @@ def pairs(server: Server, table: str, budget: float, rest: str = "") -> list[tup
     return list(zip(*(column.to_pylist() for column in found.columns), strict=True))
 
 
+def correlation(values: Values) -> float:
+    return float(np.asarray(np.corrcoef(values))[0, 1])
+
+
 def checked(found: dict[str, float], exact: float, budget: float) -> float:
     """The true error."""
     error = abs(found["answer"] - exact)
@@ -117,7 +121,7 @@ def smooth(server: Server, points: int) -> bool:
     cold, _ = timed(
         lambda: server.query(whole.replace("$2", f"$2, {next(fresh)}, {points}")), warm_up=2
     )
-    numpy, exact = timed(lambda: float(np.corrcoef(values)[0, 1]))
+    numpy, exact = timed(lambda: correlation(values))
     with duckdb.connect(config={"threads": 2, "memory_limit": "4GB"}) as duck:
         duck.register("given", pa.table({"x": values[0], "y": values[1]}))
         duck.execute("CREATE TABLE wide AS FROM given")
@@ -128,7 +132,7 @@ def smooth(server: Server, points: int) -> bool:
     print(
         f"Smooth: {ours * 1e3:.2f} ms; DuckDB {duck_seconds * 1e3:.0f} ms"
         f" ({duck_seconds / ours:.0f}x); NumPy {numpy * 1e3:.0f} ms ({numpy / ours:.0f}x)\n"
-        f"  over positions that are new each time, so that no projection is kept: {cold * 1e3:.2f} ms\n"
+        f"  over new positions each time, so with no projection kept: {cold * 1e3:.2f} ms\n"
         f"  guarantee {found['guarantee']:.2g}, which is {found['guarantee'] / error:.1f} times"
         f" the true error; trees {segments / 1e6:.1f} MB, values {raw / 1e6:.0f} MB\n"
         f"  sampling needs {sampled_points(values, found['guarantee']):,} points of each series"
@@ -145,7 +149,7 @@ def noise(server: Server, points: int) -> bool:
         median, [(_, _, found)] = timed(
             functools.partial(pairs, server, "noise", budget), warm_up=2
         )
-        checked(found, np.corrcoef(values)[0, 1], budget)
+        checked(found, correlation(values), budget)
         seconds.append(median)
     print(f"White noise: {seconds[0] * 1e3:.0f} ms; our exact scan {seconds[1] * 1e3:.0f} ms")
     return seconds[0] <= 2 * seconds[1]

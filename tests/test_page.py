@@ -1,4 +1,4 @@
-"""Each view of the web page, in Chromium, over tables whose names and values hold HTML and quotes."""
+"""Each view of the page, in Chromium, over tables with HTML and quotes in names and values."""
 
 import shutil
 from urllib.parse import urlencode
