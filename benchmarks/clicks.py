@@ -150,6 +150,22 @@ def prepare(folder: Path, rows: int) -> Path:
     return file
 
 
+def log_flags(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--rows", type=int, default=50_000_000)
+    parser.add_argument("--keep", type=Path, help="a folder in which the tables outlast the run")
+    return parser
+
+
+@contextlib.contextmanager
+def prepared(args: argparse.Namespace) -> Iterator[tuple[Path, Path]]:
+    """The log's Parquet file and its store, as `log_flags` ask for them."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = (args.keep or Path(scratch)).resolve()
+        folder.mkdir(parents=True, exist_ok=True)
+        yield prepare(folder, args.rows), folder / "store"
+
+
 def shares(ask: Ask, columns: list[str], clicks: list[Click]) -> str:
     plans = (ask(f"EXPLAIN ANALYZE {top_ten(each, click)}") for click in clicks for each in columns)
     found = [SHARES.findall("\n".join(plan["plan"].to_pylist()))[0] for plan in plans]
@@ -158,9 +174,7 @@ def shares(ask: Ask, columns: list[str], clicks: list[Click]) -> str:
     )
 
 
-def race(folder: Path, rows: int, clicks: int, seed: int, names: list[str]) -> int:
-    file = prepare(folder, rows)
-    store = folder / "store"
+def race(file: Path, store: Path, clicks: int, seed: int, names: list[str]) -> int:
     columns = pq.read_schema(file).names
     with on_hopscore(store) as ask:
         warm_up = [(), *explore(ask, columns, WARM_UP_CLICKS, seed + 1)]
@@ -196,17 +210,13 @@ def race(folder: Path, rows: int, clicks: int, seed: int, names: list[str]) -> i
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=50_000_000)
+    parser = log_flags(__doc__)
     parser.add_argument("--clicks", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--systems", nargs="*", default=[], help="default: all")
-    parser.add_argument("--keep", type=Path, help="a folder in which the tables outlast the run")
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = args.keep or Path(scratch)
-        folder.mkdir(parents=True, exist_ok=True)
-        return race(folder.resolve(), args.rows, args.clicks, args.seed, args.systems)
+    with prepared(args) as (file, store):
+        return race(file, store, args.clicks, args.seed, args.systems)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,6 @@ The middle steps are taken by the builder's own classes. The last row is read fr
 
 from __future__ import annotations
 
-import argparse
 import json
 import re
 import subprocess
@@ -77,15 +76,9 @@ def measure(file: Path, stored: pa.Table, scratch: Path) -> dict[str, list[int]]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=50_000_000)
-    parser.add_argument("--keep", type=Path, help="a folder in which the tables outlast the run")
-    args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = (args.keep or Path(scratch)).resolve()
-        folder.mkdir(parents=True, exist_ok=True)
-        file = clicks.prepare(folder, args.rows)
-        with Server(folder / "store") as server:
+    args = clicks.log_flags(__doc__).parse_args()
+    with clicks.prepared(args) as (file, store), tempfile.TemporaryDirectory() as scratch:
+        with Server(store) as server:
             stored = server.query("DESCRIBE log")
         sizes = measure(file, stored, Path(scratch))
     groups = {**QUERIES, "All": list(sizes)}

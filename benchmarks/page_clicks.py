@@ -6,12 +6,10 @@ queries, on its sorted table. It exits with 1 if that takes under five times as 
 
 from __future__ import annotations
 
-import argparse
 import random
 import shutil
 import statistics
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -67,17 +65,12 @@ def browse(store: Path, count: int, seed: int) -> list[tuple[float, list[str]]]:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=50_000_000)
+    parser = clicks.log_flags(__doc__)
     parser.add_argument("--clicks", type=int, default=20)
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--keep", type=Path, help="a folder in which the tables outlast the run")
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = (args.keep or Path(scratch)).resolve()
-        folder.mkdir(parents=True, exist_ok=True)
-        file = clicks.prepare(folder, args.rows)
-        timed = browse(folder / "store", args.clicks, args.seed)
+    with clicks.prepared(args) as (file, store):
+        timed = browse(store, args.clicks, args.seed)
         with clicks.on_duckdb(file) as ask:
             clicks.redraw(ask, ask("FROM log LIMIT 0").column_names, ())
             start = time.perf_counter()

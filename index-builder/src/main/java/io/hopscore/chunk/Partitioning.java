@@ -105,7 +105,7 @@ public final class Partitioning {
     int[] bounds = starts.stream().toArray();
     job.run(bounds.length - 1, at -> Arrays.sort(order, bounds[at], bounds[at + 1]));
     for (Range range : large) {
-      long rows = range.to - range.from;
+      long rows = (long) range.to - range.from;
       long chunks = (rows + chunkRows - 1) / chunkRows;
       for (long chunk = 1; chunk < chunks; chunk++) {
         starts.set(range.from + (int) (rows * chunk / chunks));
@@ -122,7 +122,7 @@ public final class Partitioning {
   /** Returns where the second half starts; or -1 if all the keys are equal. */
   private int split(int[] keys, Range range) {
     int[] sample = new int[PIVOT_SAMPLE];
-    long rows = range.to - range.from;
+    long rows = (long) range.to - range.from;
     Arrays.setAll(sample, i -> keys[range.from + (int) (rows * i / PIVOT_SAMPLE)]);
     Arrays.sort(sample);
     int pivot = sample[PIVOT_SAMPLE / 2];

@@ -125,7 +125,7 @@ final class TreeBuilder {
 
   /** Evenly spaced ways to share the points between two fits. Each extends the one before. */
   private Split[] splits(Fit before, Fit after) {
-    long open = after.from() - before.to();
+    long open = (long) after.from() - before.to();
     Fit[] strips = new Fit[(int) Math.min(open > STRIPS * STRIPS ? STRIPS : STRIPS / 4, open)];
     Arrays.setAll(
         strips,

@@ -174,7 +174,7 @@ final class Links {
 
   /** About what share of a column's values another has. */
   private static double share(Place place, Place target) {
-    long values = place.dictionary().size() - 1;
+    long values = place.dictionary().size() - 1L;
     int tried = (int) Math.min(SAMPLE, values);
     long found =
         IntStream.range(0, tried)

@@ -101,7 +101,8 @@ public final class Evaluation {
     Frontier frontier = requireNonNull(frontiers[moment]);
     Product product = binding.product(moment);
     boolean scannable = product.isRaw() || product.factors().size() <= 2;
-    boolean affordable = NANOS_PER_SCANNED_POINT * product.points() < deadline - System.nanoTime();
+    boolean affordable =
+        NANOS_PER_SCANNED_POINT * product.points() < (double) (deadline - System.nanoTime());
     boolean cheap =
         !scans && !program.walks() && (long) frontier.cells() * pointsPerCell < product.points();
     if (frontier.canRefine() && (cheap || !scannable || !affordable)) {

@@ -1,6 +1,5 @@
 package io.hopscore.estimate;
 
-import io.hopscore.estimate.Profiles.Key;
 import io.hopscore.estimate.Profiles.Profile;
 import io.hopscore.memory.Job;
 import io.hopscore.series.Fit;
@@ -22,7 +21,7 @@ final class Screening {
   private final int cells;
   private final Job job;
   private final long room;
-  private final Map<Key, Profile> profiles = new ConcurrentHashMap<>();
+  private final Map<Profiles.Key, Profile> profiles = new ConcurrentHashMap<>();
 
   Screening(int cells, Profiles kept, Job job) {
     this.kept = kept;
@@ -70,14 +69,14 @@ final class Screening {
   }
 
   private @Nullable Profile profile(Track factor, Product product) {
-    Key key = new Key(factor, product.points(), product.dimensions(), cells);
+    Profiles.Key key = new Profiles.Key(factor, product.points(), product.dimensions(), cells);
     Profile known = profiles.get(key);
     return known != null || profiles.size() >= room
         ? known
         : profiles.computeIfAbsent(key, this::hold);
   }
 
-  private Profile hold(Key key) {
+  private Profile hold(Profiles.Key key) {
     job.checkCancelled();
     job.reserve(Profiles.bytes(cells));
     return kept.of(key);

@@ -28,7 +28,7 @@ final class SeriesTables {
 
   private final Catalog catalog;
   private final Map<String, Found> byHandle = new HashMap<>();
-  private final Map<Vector, Int2ObjectMap<Found>> byId = new IdentityHashMap<>();
+  private final IdentityHashMap<Vector, Int2ObjectMap<Found>> byId = new IdentityHashMap<>();
 
   SeriesTables(Catalog catalog) {
     this.catalog = catalog;

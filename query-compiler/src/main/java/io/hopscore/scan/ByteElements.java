@@ -61,7 +61,7 @@ final class ByteElements implements Elements {
    */
   private long eight(int row, long atLeast, long past) {
     long word = (long) WORDS.get(elements, row);
-    return (((word + atLeast) ^ (word + past)) & TOPS) * GATHER_TOPS >>> 56;
+    return ((((word + atLeast) ^ (word + past)) & TOPS) * GATHER_TOPS) >>> 56;
   }
 
   private void retain(byte[] flags, long[] bits) {

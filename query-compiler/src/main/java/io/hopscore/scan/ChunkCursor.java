@@ -29,8 +29,8 @@ public final class ChunkCursor {
   private final Map<List<Field.Stored>, Batch> batches = new HashMap<>();
   private final Map<Field.Stored, IdReader> dictionaries = new HashMap<>();
   // What has been worked out for the current chunk.
-  private final Map<Field, FieldChunk> loaded = new IdentityHashMap<>();
-  private final Map<Restriction, Optional<Passing>> tested = new IdentityHashMap<>();
+  private final IdentityHashMap<Field, FieldChunk> loaded = new IdentityHashMap<>();
+  private final IdentityHashMap<Restriction, Optional<Passing>> tested = new IdentityHashMap<>();
   private ChunkScan.@Nullable Active chunk;
   private int position = -1;
   private @Nullable RowList listed;

@@ -46,7 +46,7 @@ public record Formula(Expr expr, List<@Nullable Object> values) {
     if (value instanceof List<?> list) {
       return list.stream().mapToLong(Formula::bytes).sum();
     }
-    return BYTES_PER_VALUE + (value instanceof String text ? text.length() : 0);
+    return BYTES_PER_VALUE + (value instanceof String text ? text.length() : 0L);
   }
 
   private static Expr renumbered(

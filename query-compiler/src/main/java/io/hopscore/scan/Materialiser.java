@@ -11,7 +11,6 @@ import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.function.Function;
 
 /** Computes virtual fields and tuples from the fields that they are made of, on one thread. */
@@ -22,7 +21,7 @@ final class Materialiser {
   private final Fields fields;
   private final Job job;
   private final boolean tentative;
-  private final Map<Fields.Code, Kernel> kernels = new IdentityHashMap<>();
+  private final IdentityHashMap<Fields.Code, Kernel> kernels = new IdentityHashMap<>();
 
   /**
    * @param tentative whether its values may be ones that no row needs. It then gives up at a

@@ -10,8 +10,6 @@ import java.util.function.Function;
  * stands for where its term is true or for where it is false, so a null passes neither.
  */
 sealed interface Restriction {
-  Restriction EVERY_ROW = new All(List.of());
-  Restriction NO_ROW = new Any(List.of());
 
   /** What the directory of chunks shows, at next to no cost. */
   Verdict glance(Chunks chunks, int chunk);

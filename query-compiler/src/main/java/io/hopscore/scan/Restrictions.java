@@ -20,10 +20,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a condition into a {@link Restriction}, with as much of it on ids as can be. */
 record Restrictions(Fields fields) {
+  private static final Restriction EVERY_ROW = new Restriction.All(List.of());
+  private static final Restriction NO_ROW = new Restriction.Any(List.of());
+
   /** Without {@code skipping}, the condition is run on every row. */
   Restriction of(List<Expr> terms, boolean skipping) {
     if (terms.isEmpty()) {
-      return Restriction.EVERY_ROW;
+      return EVERY_ROW;
     }
     return skipping ? where(true, Exprs.and(terms)) : byRow(Exprs.isTrue(Exprs.and(terms)));
   }
@@ -31,9 +34,7 @@ record Restrictions(Fields fields) {
   /** The rows in which a term has a truth value, and so is not null. */
   private Restriction where(boolean truth, Expr term) {
     if (term instanceof Expr.Literal literal) {
-      return Objects.equals(literal.value(), truth ? 1L : 0L)
-          ? Restriction.EVERY_ROW
-          : Restriction.NO_ROW;
+      return Objects.equals(literal.value(), truth ? 1L : 0L) ? EVERY_ROW : NO_ROW;
     } else if (term.is(Form.NOT)) {
       return where(!truth, term.arg(0));
     } else if (term.is(Form.AND) || term.is(Form.OR)) {

@@ -5,7 +5,10 @@ import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 
-/** Two bytes per element. If its top bit is free, a word of four is compared at once. */
+/**
+ * Two bytes per element. If its top bit is free, a word of four is compared at once. Its loops
+ * mirror those of {@link ByteElements}, since shared ones would not be inlined.
+ */
 final class ShortElements implements Elements {
   private static final VarHandle WORDS =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -13,7 +16,7 @@ final class ShortElements implements Elements {
       MethodHandles.byteArrayViewVarHandle(char[].class, ByteOrder.LITTLE_ENDIAN);
   private static final int TOP = 1 << 15;
   private static final long EACH = 0x0001000100010001L;
-  private static final long TOPS = EACH * TOP;
+  private static final long TOPS = EACH << 15;
   // Takes the top bits of two words, the first's moved down by 4, into the highest byte.
   private static final long GATHER_TOPS = 0x0000200040008001L;
 
@@ -60,7 +63,7 @@ final class ShortElements implements Elements {
     long tops =
         (((low + atLeast) ^ (low + past)) & TOPS) >>> 4
             | (((high + atLeast) ^ (high + past)) & TOPS);
-    return tops * GATHER_TOPS >>> 56;
+    return (tops * GATHER_TOPS) >>> 56;
   }
 
   private void retain(byte[] flags, long[] bits) {

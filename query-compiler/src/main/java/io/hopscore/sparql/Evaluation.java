@@ -83,7 +83,7 @@ final class Evaluation {
    * are off.
    */
   static Op optimized(Op op) {
-    return new Rewrites(settings()).rewrite(op);
+    return new SoundOptimizer(settings()).rewrite(op);
   }
 
   static void checkLength(int characters) {

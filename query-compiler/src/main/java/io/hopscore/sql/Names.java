@@ -2,7 +2,6 @@ package io.hopscore.sql;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Iterables;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -206,7 +205,8 @@ final class Names {
     SqlIdentifier whole = id.skipLast(1);
     boolean known = from.matching(whole).size() == 1 || alias(whole) >= 0;
     return known
-        ? Objects.requireNonNullElse(Builtins.part(ofRow(whole), Iterables.getLast(id.names)), id)
+        ? Objects.requireNonNullElse(
+            Builtins.part(ofRow(whole), id.names.get(id.names.size() - 1)), id)
         : id;
   }
 

@@ -10,8 +10,6 @@ import io.hopscore.ingest.Progress;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.text.Pass;
 import io.hopscore.ingest.text.Unpacking;
-import java.io.EOFException;
-import java.io.FilterInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -186,7 +184,7 @@ public final class RdfSource extends Source {
   private void open(Path path) throws IOException {
     org.apache.jena.sys.JenaSystem.init();
     Lang syntax = org.apache.jena.riot.RDFLanguages.nameToLang(SYNTAXES.get(extension(path)));
-    InputStream bytes = new Whole(Unpacking.open(path, requireNonNull(pass).enter(path)));
+    InputStream bytes = new WholeInput(Unpacking.open(path, requireNonNull(pass).enter(path)));
     input = syntax.equals(Lang.RDFXML) ? bytes : new CheckedUtf8(bytes);
     var parser =
         RDFParser.source(input)
@@ -220,28 +218,6 @@ public final class RdfSource extends Source {
             .toLowerCase(Locale.ROOT)
             .replaceFirst("\\.(gz|zst|bz2|xz)$", "");
     return name.contains(".") ? name.substring(name.lastIndexOf('.') + 1) : "";
-  }
-
-  /** The parser would take the failure of a gzip that is cut short for the end of the file. */
-  private static final class Whole extends FilterInputStream {
-    Whole(InputStream in) {
-      super(in);
-    }
-
-    @Override
-    public int read() throws IOException {
-      byte[] one = new byte[1];
-      return read(one, 0, 1) < 0 ? -1 : Byte.toUnsignedInt(one[0]);
-    }
-
-    @Override
-    public int read(byte[] bytes, int offset, int length) throws IOException {
-      try {
-        return in.read(bytes, offset, length);
-      } catch (EOFException e) {
-        throw new HopscoreException(HopscoreException.Code.INVALID_ARGUMENT, "it is cut short", e);
-      }
-    }
   }
 
   /** Names a bad {@code xml:lang}, which Jena fails to do. */

@@ -30,8 +30,8 @@ import org.apache.jena.sparql.expr.ExprList;
 import org.apache.jena.sparql.util.Context;
 
 /** ARQ's optimizer, without the rewrites of joins and filters that would change an answer. */
-final class Rewrites extends OptimizerStd {
-  Rewrites(Context settings) {
+final class SoundOptimizer extends OptimizerStd {
+  SoundOptimizer(Context settings) {
     super(settings);
   }
 
