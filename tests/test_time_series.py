@@ -24,6 +24,7 @@ def upload(server, name, mode, table):
     writer, _ = server.client.do_put(flight.FlightDescriptor.for_path(name, mode), table.schema)
     with writer:
         writer.write_table(table)
+        writer.write_metadata(b"commit")
 
 
 def points(server, table, where="true"):
