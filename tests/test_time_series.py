@@ -140,6 +140,8 @@ def test_positions_count_from_the_tables_earliest_time(server):
         "sum(shift($1, 9) * $2)": None,
         "corr($1, $2)": None,
         "sqrt(avg($1) - 3)": None,
+        "corr($1, 2)": None,
+        "1 + stddev(2, 0, 9)": 1,
     }.items():
         [(found,)] = server.rows(f"SELECT tsa('{expression}', 0, x.series, y.series) {pair}")
         assert found == (expected and {"answer": expected, "guarantee": 0}), expression

@@ -202,7 +202,7 @@ final class Expansion {
                     symbol,
                     x.points.at(position, known, binding),
                     y.points.at(position, known, binding)));
-    return result.isNumber() ? number(result.level()) : result;
+    return result.isNumber() && result.isLevel() ? number(result.level()) : result;
   }
 
   private @Nullable Map<List<Factor>, Integer> terms(char symbol, Value x, Value y) {
