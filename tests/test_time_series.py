@@ -108,6 +108,36 @@ def test_an_estimate_has_fields_and_stands_for_its_answer(server, waves):
         server.query(f"CREATE TABLE ts_kept AS SELECT {call} AS r FROM ts_waves")
 
 
+@pytest.mark.parametrize(
+    "sql",
+    [
+        "SELECT k FROM ts_j WHERE k IN (SELECT k FROM {one} WHERE r > 3)",
+        "SELECT k FROM ts_j WHERE k NOT IN (SELECT k FROM {one} WHERE r > 3 AND k < 4)",
+        "SELECT k FROM ts_j a WHERE EXISTS (SELECT 1 FROM {one} b WHERE b.k < a.k AND r > a.k)",
+        "SELECT a.k, b.k FROM {one} a LEFT JOIN ts_j b ON b.k > r WHERE a.k <> 2",
+        "SELECT a.k, b.k FROM {one} a FULL JOIN ts_j b ON b.k = r",
+        "SELECT k, (SELECT count(*) FROM {one} b WHERE b.r < a.r) FROM {one} a",
+        "SELECT k, r + 0 FROM {one} WHERE r + 0 IN (SELECT k FROM ts_j) ORDER BY r DESC LIMIT 1",
+        "SELECT x, y, k FROM {two} LEFT JOIN ts_j ON k > r WHERE x < y",
+        """SELECT c.k, d.k, count(e.k), sum(r) FROM ts_j c LEFT JOIN ts_j d ON d.k = c.k + 1
+           JOIN {two} ON x = c.k LEFT JOIN ts_j e ON e.k > r AND e.k <> d.k GROUP BY 1, 2""",
+    ],
+)
+def test_estimates_in_the_conditions_of_outer_and_semi_joins(server, sql):
+    create(server, "ts_j", "(1, 0, 1), (1, 1, 2), (2, 0, 4), (3, 1, 2), (4, 0, 9), (4, 1, -8)")
+    views = {
+        "one": "SELECT k, tsa('sum($1, 0, 0)', 0, series).answer AS r FROM ts_j",
+        "two": """SELECT a.k AS x, b.k AS y, tsa('sum($1 * $2)', 0, a.series, b.series).answer AS r
+                  FROM ts_j a, ts_j b""",
+    }
+    for name, query in views.items():
+        server.query(f"CREATE OR REPLACE TABLE ts_{name} AS {query}")
+    found = server.rows(sql.format(**{name: f"({query})" for name, query in views.items()}))
+    expected = server.rows(sql.format(one="ts_one", two="ts_two"))
+    assert expected
+    assert sorted(found, key=repr) == sorted(expected, key=repr)
+
+
 def test_a_time_budget_gives_what_it_can(server, waves):
     exact = np.corrcoef(waves[:2])[0, 1]
     sql = f"SELECT tsa_within('corr($1, $2)', %s, a.series, b.series) {PAIRS} AND b.k = 1"

@@ -1,7 +1,6 @@
 package io.hopscore.plan;
 
 import com.google.common.math.LongMath;
-import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -16,24 +15,22 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Estimates {
   /** A call whose answer, or the size of that, should be great or small. */
-  private record Wish(
+  record Wish(
       Expr.Call call, boolean greatest, boolean absolute, long keep, @Nullable Expr threshold) {}
 
   private Estimates() {}
 
   public static Plan lift(Plan plan) {
     if (plan instanceof Plan.Sort sort && sort.input() instanceof Plan.Select select) {
-      return sort.withInputs(input -> lift(select.withInputs(Estimates::lift), top(sort, select)));
+      Plan.Select joined = JoinEstimates.moved(select.withInputs(Estimates::lift));
+      return sort.withInputs(input -> lift(joined, top(sort, joined)));
     }
     Plan below = plan.withInputs(Estimates::lift);
-    return below instanceof Plan.Select select ? lift(select, null) : below;
+    return below instanceof Plan.Select select ? lift(JoinEstimates.moved(select), null) : below;
   }
 
-  private static Plan lift(Plan.Select select, @Nullable Wish top) {
-    if (select.atoms().stream().anyMatch(atom -> first(atom.on()) != null)) {
-      throw HopscoreException.invalid(
-          "tsa cannot stand in the condition of an outer, semi or anti join. Move it to WHERE, or into a subquery in FROM.");
-    }
+  /** Of a join whose inputs and conditions of matching have no calls left. */
+  static Plan lift(Plan.Select select, @Nullable Wish top) {
     Expr.Call any = first(JoinGraph.concat(select.filters(), select.output().exprs()));
     if (any == null) {
       return select;
@@ -141,7 +138,7 @@ public final class Estimates {
   }
 
   /** A call that has no other among its arguments. */
-  private static Expr.@Nullable Call first(List<Expr> exprs) {
+  static Expr.@Nullable Call first(List<Expr> exprs) {
     for (Expr expr : exprs) {
       if (expr instanceof Expr.Call call) {
         Expr.Call inner = first(call.args());
