@@ -138,6 +138,18 @@ def test_estimates_in_the_conditions_of_outer_and_semi_joins(server, sql):
     assert sorted(found, key=repr) == sorted(expected, key=repr)
 
 
+def test_a_question_that_a_join_repeats_is_refined_once(server, waves):
+    joined = """FROM (SELECT * FROM ts_readings WHERE t < 10000)
+                JOIN (SELECT k, tsa('stddev($1)', 0, series) AS r FROM ts_waves) USING (k)"""
+    deviations = waves.std(axis=1)
+    [(total,)] = server.rows(f"SELECT sum(r) {joined}")
+    assert total == pytest.approx(10_000 * deviations.sum())
+    passed = (deviations[:, None] > np.arange(10_000.0)).sum()
+    assert server.rows(f"SELECT count(*) {joined} WHERE r > t") == [(passed,)]
+    best = server.rows(f"SELECT k, t {joined} ORDER BY r DESC, t DESC LIMIT 2")
+    assert best == [(deviations.argmax(), 9999), (deviations.argmax(), 9998)]
+
+
 def test_a_time_budget_gives_what_it_can(server, waves):
     exact = np.corrcoef(waves[:2])[0, 1]
     sql = f"SELECT tsa_within('corr($1, $2)', %s, a.series, b.series) {PAIRS} AND b.k = 1"

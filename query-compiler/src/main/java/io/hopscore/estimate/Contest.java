@@ -2,10 +2,14 @@ package io.hopscore.estimate;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Equivalence;
 import io.hopscore.memory.Job;
 import it.unimi.dsi.fastutil.doubles.DoubleHeapPriorityQueue;
 import it.unimi.dsi.fastutil.ints.IntArrays;
+import it.unimi.dsi.fastutil.objects.Object2IntMap;
+import it.unimi.dsi.fastutil.objects.Object2IntOpenHashMap;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.IntToDoubleFunction;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -23,6 +27,7 @@ public final class Contest {
   private static final int QUESTIONS_PER_TASK = 1 << 10;
   // The bar moves between waves, so that the outcome does not depend on the threads.
   private static final int WAVE = 64;
+  private static final int BYTES_PER_KIND = 96;
 
   /**
    * What matters. A score is the answer or its size, and is negated if the least are wanted.
@@ -35,11 +40,21 @@ public final class Contest {
     public static final Goal ALL = new Goal(true, false, 0, null);
   }
 
+  /** What makes two questions the same. A whole program would be slow to hash. */
+  private record Kind(Equivalence.Wrapper<Program> program, List<Track> inputs, double budget) {
+    static Kind of(Question question) {
+      return new Kind(
+          Equivalence.identity().wrap(question.program()), question.inputs(), question.budget());
+    }
+  }
+
   private final @Nullable Question[] questions;
   private final Goal goal;
   private final Job job;
   private final @Nullable Estimate[] estimates;
   private final boolean[] dropped;
+  // For each question, the one that is refined in its place.
+  private int[] leaders = {};
   // The score that at least as many questions are sure to reach as are kept.
   private double bar = Double.NEGATIVE_INFINITY;
 
@@ -62,9 +77,10 @@ public final class Contest {
 
   /** Gives each question its budget as time. */
   public void runTimed() {
-    int[] open = asked();
+    int[] open = distinct(asked());
     job.run(
         open.length, at -> evaluate(open[at], each -> each.forMillis(question(open[at]).budget())));
+    answerRepeats();
   }
 
   /**
@@ -79,6 +95,7 @@ public final class Contest {
         open = screen(open, cells, profiles);
       }
     }
+    open = distinct(open);
     if (goal.keep > 0) {
       IntArrays.stableSort(open, (one, other) -> Double.compare(score(other, 1), score(one, 1)));
     }
@@ -89,6 +106,41 @@ public final class Contest {
       int[] own = Arrays.copyOfRange(order, first, Math.min(order.length, first + wave));
       job.run(own.length, at -> refine(own[at]));
       raise(best, IntStream.of(own));
+    }
+    answerRepeats();
+  }
+
+  /**
+   * One of each kind, which a join may have repeated for millions of rows. It is the one with the
+   * lowest threshold, so the others fall short if it does.
+   */
+  private int[] distinct(int[] open) {
+    job.reserve((long) Integer.BYTES * questions.length);
+    leaders = IntStream.range(0, questions.length).toArray();
+    try (Job step = job.step()) {
+      Object2IntMap<Kind> kinds = new Object2IntOpenHashMap<>();
+      for (int each : open) {
+        job.checkCancelled(each);
+        Kind kind = Kind.of(question(each));
+        int leader = kinds.getOrDefault(kind, -1);
+        if (leader < 0) {
+          step.reserve(BYTES_PER_KIND);
+        }
+        if (leader < 0 || least(each) < least(leader)) {
+          kinds.put(kind, each);
+        }
+      }
+      IntStream.of(open).forEach(each -> leaders[each] = kinds.getInt(Kind.of(question(each))));
+    }
+    return IntStream.of(open).filter(each -> leaders[each] == each).toArray();
+  }
+
+  private void answerRepeats() {
+    for (int each = 0; each < questions.length; each++) {
+      if (leaders[each] != each) {
+        estimates[each] = estimates[leaders[each]];
+        dropped[each] = fallsShort(each, estimates[each]);
+      }
     }
   }
 
@@ -159,11 +211,16 @@ public final class Contest {
   }
 
   private boolean fallsShort(int question, @Nullable Estimate estimate) {
+    return estimate != null && score(estimate, 1) < least(question);
+  }
+
+  /** The score that a question must reach. A threshold that is no number drops nothing. */
+  private double least(int question) {
     double least =
         goal.thresholds == null
             ? bar
             : (goal.greatest ? 1 : -1) * goal.thresholds.applyAsDouble(question);
-    return estimate != null && score(estimate, 1) < least;
+    return Double.isNaN(least) ? Double.NEGATIVE_INFINITY : least;
   }
 
   private double score(int question, int side) {
