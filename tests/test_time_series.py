@@ -292,6 +292,12 @@ def test_appends_and_deletes_outlast_merges_and_restarts(tmp_path, options):
         server.stop()
 
 
+def test_the_last_time_of_all_cannot_be_repeated(server):
+    create(server, "ts_last", f"('a', {2**63 - 11}, 1), ('a', {2**63 - 1}, 1)")
+    with pytest.raises(pa.ArrowInvalid, match=f"has points up to {2**63 - 1}, and cannot take"):
+        server.query(f"INSERT INTO ts_last VALUES ('a', {2**63 - 1}, 5)")
+
+
 def test_an_empty_table_learns_its_step(server):
     nothing = "SELECT TIMESTAMP '2024-01-01' AS at, 1 AS v WHERE false"
     server.query(f"CREATE SERIES TABLE ts_empty AS {nothing}")

@@ -68,7 +68,8 @@ public record Planting(SeriesOptions options, Timeline timeline) {
     Series earlier = readings.earlier();
     long step = Math.max(1, timeline.step());
     long first = earlier == null ? readings.time(0) : earlier.firstTime() + step * earlier.points();
-    if (readings.time(0) < first) {
+    // The last time may be so great that the next one has wrapped around.
+    if (earlier != null && readings.time(0) <= first - step) {
       throw fault(
           readings,
           "has points up to " + text(first - step) + ", and cannot take one",
