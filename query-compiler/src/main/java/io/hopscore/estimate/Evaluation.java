@@ -130,7 +130,8 @@ public final class Evaluation {
     int chosen = -1;
     double most = -1;
     double coarsest = -1;
-    for (int moment = 0; moment < sums.length; moment++) {
+    // Each is a run of the whole program, and a long expression has thousands.
+    for (int moment = 0; moment < sums.length && (chosen < 0 || !isLate()); moment++) {
       if (frontiers[moment] != null) {
         Ball exact = pinned[moment];
         pinned[moment] = sums[moment];
