@@ -83,7 +83,7 @@ public final class Evaluation {
 
   /** Goes on for a time. It starts no scan that would not end by then. */
   Evaluation forMillis(double millis) {
-    deadline = System.nanoTime() + (long) Math.min(NEVER, millis * 1e6);
+    deadline = System.nanoTime() + (long) Math.min((double) NEVER, millis * 1e6);
     for (boolean going = true; going && !isDone(0) && !isLate(); ) {
       going = step(false);
     }

@@ -7,9 +7,9 @@ import java.math.MathContext;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Random;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.BinaryOperator;
 import java.util.function.Function;
@@ -18,11 +18,13 @@ import java.util.stream.LongStream;
 import java.util.stream.Stream;
 
 /** Draws expressions, and computes each by its definition, to 150 digits. */
+// What has no value is null, and is caught before it is used.
+@SuppressWarnings("NullAway")
 record ExactTerms(List<Drawn> inputs, Random random) {
   private static final MathContext DIGITS = new MathContext(150);
 
   /** A series by position; a number, which has position 0 alone; or null, if it has no value. */
-  record Drawn(String text, SortedMap<Long, BigDecimal> values) {
+  record Drawn(String text, NavigableMap<Long, BigDecimal> values) {
     BigDecimal number() {
       return values == null ? null : values.get(0L);
     }
@@ -79,7 +81,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
   }
 
   private Drawn aggregate(String name, Drawn x, Function<List<BigDecimal>, BigDecimal> function) {
-    long from = random.nextInt(100) - 20;
+    long from = random.nextInt(100) - 20L;
     long to = from + random.nextInt(600);
     boolean ranged = random.nextInt(3) == 0;
     return computed(
@@ -87,7 +89,8 @@ record ExactTerms(List<Drawn> inputs, Random random) {
         () ->
             single(
                 function.apply(
-                    List.copyOf((ranged ? x.values.subMap(from, to + 1) : x.values).values()))),
+                    List.copyOf(
+                        (ranged ? x.values.subMap(from, true, to, true) : x.values).values()))),
         x);
   }
 
@@ -95,7 +98,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
     return computed(
         form.formatted(x.text, y.text, steps),
         () -> {
-          SortedMap<Long, BigDecimal> moved = shifted(y, steps).values;
+          NavigableMap<Long, BigDecimal> moved = shifted(y, steps).values;
           List<Long> both = x.values.keySet().stream().filter(moved::containsKey).toList();
           List<BigDecimal> left = both.stream().map(x.values::get).toList();
           List<BigDecimal> right = both.stream().map(moved::get).toList();
@@ -139,7 +142,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
     return computed(
         "shift(" + x.text + ", " + steps + ")",
         () -> {
-          SortedMap<Long, BigDecimal> moved = new TreeMap<>();
+          NavigableMap<Long, BigDecimal> moved = new TreeMap<>();
           x.values.forEach((at, value) -> moved.put(at + steps, value));
           return moved;
         },
@@ -151,7 +154,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
   }
 
   private static Drawn computed(
-      String text, Supplier<SortedMap<Long, BigDecimal>> values, Drawn... operands) {
+      String text, Supplier<NavigableMap<Long, BigDecimal>> values, Drawn... operands) {
     try {
       return new Drawn(
           text, Stream.of(operands).anyMatch(each -> each.values == null) ? null : values.get());
@@ -174,7 +177,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
     return products.multiply(count).subtract(sum(x).multiply(sum(y))).divide(count.pow(2), DIGITS);
   }
 
-  private static SortedMap<Long, BigDecimal> single(BigDecimal value) {
+  private static NavigableMap<Long, BigDecimal> single(BigDecimal value) {
     return new TreeMap<>(Map.of(0L, value));
   }
 
@@ -188,7 +191,7 @@ record ExactTerms(List<Drawn> inputs, Random random) {
   }
 
   private long steps() {
-    return random.nextInt(41) - 20;
+    return random.nextInt(41) - 20L;
   }
 
   private char symbol() {

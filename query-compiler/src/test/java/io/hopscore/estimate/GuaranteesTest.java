@@ -15,10 +15,11 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
 import java.util.Random;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -53,13 +54,13 @@ class GuaranteesTest {
     List<ExactTerms.Drawn> inputs = new ArrayList<>();
     for (int input = 1; input <= 2; input++) {
       double[] values = values(random);
-      long start = random.nextInt(3) * random.nextInt(20);
+      long start = (long) random.nextInt(3) * random.nextInt(20);
       int[] ends =
           random.nextInt(4) == 0 && values.length > 1
               ? random.ints(2, 1, values.length).sorted().distinct().toArray()
               : new int[0];
       tracks.add(new Track(Planted.of(values, options(values, random), job, ends), start));
-      SortedMap<Long, BigDecimal> points = new TreeMap<>();
+      NavigableMap<Long, BigDecimal> points = new TreeMap<>();
       IntStream.range(0, values.length)
           .forEach(at -> points.put(start + at, new BigDecimal(values[at])));
       inputs.add(new ExactTerms.Drawn("$" + input, points));
@@ -79,12 +80,13 @@ class GuaranteesTest {
           check(evaluation.estimate(), truth, what)) {
         evaluation.step(false);
       }
-      exact += evaluation.estimate() != null && evaluation.estimate().guarantee() == 0 ? 1 : 0;
+      Estimate last = evaluation.estimate();
+      exact += last != null && last.guarantee() == 0 ? 1 : 0;
     }
   }
 
   /** The oracle's own rounding is far below 1e-100. */
-  private void check(Estimate estimate, BigDecimal truth, String what) {
+  private void check(@Nullable Estimate estimate, @Nullable BigDecimal truth, String what) {
     if (truth != null && estimate != null && Double.isFinite(estimate.guarantee())) {
       intervals++;
       BigDecimal value = estimate.guarantee() == 0 ? new BigDecimal(truth.doubleValue()) : truth;

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** Series made straight from arrays. */
 final class Planted {
@@ -31,11 +32,11 @@ final class Planted {
           new Planting(options, new Timeline(Type.INTEGER, 0, 1)).plant(List.of(stretch), job));
       from = to;
     }
-    return Series.of(forests, options).get(0);
+    return Series.of(forests, options).values().iterator().next();
   }
 
   @SuppressWarnings("ArrayRecordComponent")
-  private record Stretch(double[] values, int first, Series earlier) implements Readings {
+  private record Stretch(double[] values, int first, @Nullable Series earlier) implements Readings {
     @Override
     public int number() {
       return 0;
