@@ -1,5 +1,7 @@
 """Each view of the page, in Chromium, over tables with HTML and quotes in names and values."""
 
+import ast
+import json
 import shutil
 from urllib.parse import urlencode
 
@@ -132,6 +134,16 @@ def test_drill_down_adds_negates_and_removes(page):
     expect(rows).to_contain_text("70 of 100 rows")
     page.go_back()
     expect(rows).to_contain_text("5 of 100 rows")
+
+
+def test_copied_python_has_the_server_and_the_statement(page, site):
+    value = 'a\r\n\0\\n""""'
+    page.visit("drill", table=LOG, where=json.dumps([{"column": KIND, "value": value}]))
+    page.get_by_role("button", name="Copy Python").click()
+    copied = ast.parse(page.evaluate("navigator.clipboard.readText()"))
+    uri, sql = (node.value for node in ast.walk(copied) if isinstance(node, ast.Constant))
+    assert uri == site.uri
+    assert f"= '{value}'" in sql
 
 
 def test_series_are_plotted_and_an_interval_narrows(page):

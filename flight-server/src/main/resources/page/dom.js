@@ -84,11 +84,16 @@ export function copier(label, text) {
   return copy;
 }
 
-/** The SQL behind a view, and ways to take it along. */
-export function source(sql) {
-  const quoted = sql.replaceAll("\\", "\\\\").replaceAll('"""', '\\"\\"\\"');
-  const scheme = location.protocol === "https:" ? "grpc+tls" : "grpc";
-  const python = `import hopscore\n\ndb = hopscore.connect("${scheme}://${location.hostname}:8815")\nprint(db.sql("""\n${quoted}\n""").to_pylist())\n`;
+/** The SQL behind a view, and ways to take it along. `flight` is where the server listens. */
+export function source(sql, flight) {
+  const quoted = sql
+    .replaceAll("\\", "\\\\")
+    .replaceAll('"""', '\\"\\"\\"')
+    .replaceAll("\r", "\\r")
+    .replaceAll("\0", "\\x00");
+  // The server's own name for its host may be 0.0.0.0.
+  const address = flight.replace(/\/\/[^/]+(?=:\d+$)/, `//${location.hostname}`);
+  const python = `import hopscore\n\ndb = hopscore.connect("${address}")\nprint(db.sql("""\n${quoted}\n""").to_pylist())\n`;
   const open = h(
     "a",
     { class: "button", href: `#query?${new URLSearchParams({ text: sql })}` },

@@ -10,7 +10,7 @@ import { list, name } from "./sql.js";
 const AT_ONCE = 3;
 const SHARES = /([\d.]+)% skipped, ([\d.]+)% cached, ([\d.]+)% scanned/;
 
-export function drill({ store, go }) {
+export function drill({ store, flight, go }) {
   const tables = store.tables.filter((table) => table.kind !== "series");
   if (tables.length === 0) {
     return wanting(
@@ -140,7 +140,7 @@ export function drill({ store, go }) {
     const rows = rowsSql(table, restrictions);
     const waiting = table.columns.map((column, at) => ({ column, box: boxes[at] }));
     for (const box of boxes) box.setAttribute("aria-busy", "true");
-    code.replaceChildren(...source(`SELECT *\n${rows}`));
+    code.replaceChildren(...source(`SELECT *\n${rows}`, flight));
     into(chips, signal, () =>
       restrictions.length > 0
         ? [...restrictions.map(chip), button("Clear all", () => restrict([]), { class: "quiet" })]

@@ -28,7 +28,7 @@ import {
 } from "./paths.js";
 import { list } from "./sql.js";
 
-export function explore({ store, go }) {
+export function explore({ store, flight, go }) {
   const hops = hopsOf(store);
   const entities = new Map(store.entities.map((entity) => [entity.name, entity]));
   const starts = store.entities.filter((entity) =>
@@ -216,7 +216,7 @@ export function explore({ store, go }) {
       return ranking(question, rows, state.get("to"), found[1]);
     });
     await into(code, signal, () =>
-      question ? sourceOf(scoresSql(question)) : empty("There is no query yet."),
+      question ? sourceOf(scoresSql(question), flight) : empty("There is no query yet."),
     );
     await into(ways, signal, () =>
       explain(

@@ -101,7 +101,7 @@ async function narrow(sql, box, signal) {
   return [readout, element];
 }
 
-export function series({ store, go }) {
+export function series({ store, flight, go }) {
   const tables = store.tables.filter((table) => table.kind === "series");
   if (tables.length === 0) {
     const example = "CREATE SERIES TABLE s AS SELECT sensor, time, value FROM readings";
@@ -206,7 +206,7 @@ export function series({ store, go }) {
       return;
     }
     const call = `(${literal(controls.expression.value, "TEXT")}, ${budget}, a.series, b.series) AS r\nFROM ${name(chosen)} a, ${name(chosen)} b${where([...tests(table, a, "a"), ...tests(table, b, "b")])}`;
-    code.replaceChildren(...source(`SELECT tsa${call}`));
+    code.replaceChildren(...source(`SELECT tsa${call}`, flight));
     await Promise.all([
       once(first, signal, [chosen, a, segments], () => drawSeries(table, a, segments, signal)),
       once(second, signal, [chosen, b, segments], () => drawSeries(table, b, segments, signal)),

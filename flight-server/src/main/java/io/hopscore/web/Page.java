@@ -9,6 +9,7 @@ import io.hopscore.plan.Aggregates;
 import io.hopscore.plan.Functions;
 import java.io.IOException;
 import java.io.InputStream;
+import java.net.URI;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.Set;
@@ -61,7 +62,7 @@ final class Page {
   }
 
   /** What the page needs to know before it can ask anything. */
-  static void outline(Exchange exchange) throws IOException {
+  static void outline(Exchange exchange, URI flight) throws IOException {
     Session session = exchange.session();
     Outline store =
         session.run("Outline of the store", "", new Cancellation(), task -> session.outline());
@@ -71,6 +72,8 @@ final class Page {
             Map.of(
                 "store",
                 store,
+                "flight",
+                flight.toString(),
                 "writes",
                 session.user().mayWrite(),
                 "functions",

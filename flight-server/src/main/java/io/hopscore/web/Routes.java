@@ -120,14 +120,14 @@ final class Routes extends Handler.Abstract {
     write(HttpStatus.OK_200, text, response, done);
   }
 
-  private static @Nullable Endpoint endpoint(String path) {
+  private @Nullable Endpoint endpoint(String path) {
     if (path.startsWith(SparqlEndpoint.PATH)) {
       return exchange ->
           SparqlEndpoint.answer(path.substring(SparqlEndpoint.PATH.length()), exchange);
     }
     return switch (path) {
       case QueryEndpoint.PATH -> QueryEndpoint::answer;
-      case Page.OUTLINE -> Page::outline;
+      case Page.OUTLINE -> exchange -> Page.outline(exchange, flight.uri());
       case Page.LOAD -> DroppedFiles::answer;
       default -> null;
     };
