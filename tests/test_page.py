@@ -2,6 +2,7 @@
 
 import ast
 import json
+import re
 import shutil
 from urllib.parse import urlencode
 
@@ -149,11 +150,29 @@ def test_copied_python_has_the_server_and_the_statement(page, site):
 def test_series_are_plotted_and_an_interval_narrows(page):
     page.visit("series")
     expect(card(page, "$1")).to_contain_text(f"{MARKUP}: 50,000 points in grey, and 16 fitted")
-    expect(page.get_by_role("status")).to_have_text("-1 exactly")
+    expect(page.get_by_role("status")).to_have_text(
+        re.compile(r"^-(1|1\.0{9}\d+|0\.9{9}\d+) exactly")
+    )
     expect(page.locator(".plot canvas")).to_have_count(3)
+    page.get_by_label("Expression").fill("sum($1) + 1")
+    page.keyboard.press("Enter")
+    total = sum(t % 700 for t in range(50_000)) + 1
+    expect(page.get_by_role("status")).to_have_text(f"{total} exactly")
     page.get_by_label("Expression").fill("avg($3)")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("There is no such series")
+
+
+def test_rounding_keeps_the_truth_in_an_interval(page):
+    page.visit("tables")
+    shown = page.evaluate(
+        """async (pairs) => {
+          const { interval } = await import("/page/format.js");
+          return pairs.map((pair) => interval(...pair));
+        }""",
+        [[123456789.25, 0.5], [0.5, 0.0144], [0, 995], ["inf", 0], [1, "inf"]],
+    )
+    assert shown == ["123456789.25 ± 0.5", "0.5 ± 0.015", "0 ± 1000", "inf exactly", "No bound yet"]
 
 
 def test_query_completes_marks_explains_and_downloads(page):

@@ -2,7 +2,7 @@
 import { ask, stream } from "./api.js";
 import { instant } from "./bins.js";
 import { card, empty, field, h, into, offer, source, view, wanting } from "./dom.js";
-import { counted, text } from "./format.js";
+import { counted, interval, text } from "./format.js";
 import { colour, plot } from "./plots.js";
 import { equals, isMoment, literal, name } from "./sql.js";
 
@@ -81,11 +81,8 @@ async function narrow(sql, box, signal) {
     if (answer === null) return empty("The expression has no value for these series.");
     if (!element.isConnected) box.replaceChildren(readout, element);
     box.setAttribute("aria-busy", "false");
-    const bounded = typeof guarantee === "number";
-    readout.textContent = bounded
-      ? `${Number(answer.toPrecision(7))} ${guarantee === 0 ? "exactly" : `± ${Number(guarantee.toPrecision(2))}`}`
-      : "No bound yet";
-    if (bounded) {
+    readout.textContent = interval(answer, guarantee);
+    if (Number.isFinite(answer) && Number.isFinite(guarantee)) {
       for (const [at, value] of [
         data[0].length + 1,
         answer + guarantee,
