@@ -120,6 +120,16 @@ def test_explore_ranks_explains_and_goes_on(page, site):
     expect(card(page, "Ranking")).to_contain_text("Nothing in films has such a name")
 
 
+def test_back_returns_to_the_view_before_a_search(page):
+    page.visit("explore", source=3)
+    expect(card(page, "Ranking")).to_contain_text("starting from O'Jaws")
+    for typed, found in ("u", "Up"), ("alo", "Alone"):
+        page.get_by_label("Name").fill(typed)
+        expect(card(page, "Ranking")).to_contain_text(f"starting from {found}")
+    page.go_back()
+    expect(card(page, "Ranking")).to_contain_text("starting from O'Jaws")
+
+
 def test_drill_down_adds_negates_and_removes(page):
     page.visit("drill", table=LOG)
     kinds, rows = card(page, KIND).locator(".ranked"), page.get_by_role("status")

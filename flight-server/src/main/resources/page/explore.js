@@ -45,8 +45,10 @@ export function explore({ store, flight, go }) {
   const afresh = { find: null, source: null, path: null, weight: null, to: null };
   const start = h("select", { onchange: () => go({ ...afresh, from: start.value }) });
   const score = h("select", { onchange: () => go({ weight: score.value || null }) });
+  // One search is one step in the history, which leaves the view before it for Back.
+  let searching = false;
   const search = finder({
-    onType: (find) => go({ find, source: null, to: null }, { replace: true }),
+    onType: (find) => go({ find, source: null, to: null }, { replace: searching }),
     onPick: (source) => go({ source, find: null, to: null }),
   });
   const [route, results, ways, code] = [h("div"), h("div"), h("div"), h("div")];
@@ -172,6 +174,7 @@ export function explore({ store, flight, go }) {
   }
 
   async function update(state, signal) {
+    searching = state.has("find");
     const links = (entity) =>
       hops.filter((hop) => hop.from.entity === entity.name).length +
       (entity.label === entity.key ? 0 : hops.length);
