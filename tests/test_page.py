@@ -130,6 +130,19 @@ def test_back_returns_to_the_view_before_a_search(page):
     expect(card(page, "Ranking")).to_contain_text("starting from O'Jaws")
 
 
+def test_enter_waits_for_the_matches_of_what_is_typed(page):
+    page.visit("explore")
+    page.get_by_label("Name").fill("u")
+    expect(page.locator("#matches li")).to_have_text(["Up"])
+    held = []
+    page.route("**/query?*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/query?*"):
+        page.get_by_label("Name").fill("alo")
+    page.keyboard.press("Enter")
+    eventually(lambda: page.title() and held)[0].continue_()
+    expect(page.get_by_label("Name")).to_have_value("Alone")
+
+
 def test_drill_down_adds_negates_and_removes(page):
     page.visit("drill", table=LOG)
     kinds, rows = card(page, KIND).locator(".ranked"), page.get_by_role("status")

@@ -24,6 +24,9 @@ export function finder({ onType, onPick }) {
   let matches = [];
   let active = 0;
   let timer = null;
+  // The matches are those of an older text. An Enter meanwhile waits for the new ones.
+  let stale = false;
+  let entered = false;
 
   function open(shown) {
     list.hidden = !shown || matches.length === 0;
@@ -34,12 +37,16 @@ export function finder({ onType, onPick }) {
   }
 
   function pick(at) {
+    clearTimeout(timer);
+    timer = null;
     input.value = matches[at][1];
     open(false);
     onPick(matches[at][0]);
   }
 
   input.addEventListener("input", () => {
+    stale = true;
+    entered = false;
     clearTimeout(timer);
     timer = setTimeout(() => {
       timer = null;
@@ -53,7 +60,8 @@ export function finder({ onType, onPick }) {
     if (move && matches.length > 0) {
       active = (active + move + matches.length) % matches.length;
       open(true);
-    } else if (event.key === "Enter" && !list.hidden && timer === null) pick(active);
+    } else if (event.key === "Enter" && stale) entered = true;
+    else if (event.key === "Enter" && !list.hidden) pick(active);
     else if (event.key === "Escape") open(false);
     else return;
     event.preventDefault();
@@ -68,6 +76,10 @@ export function finder({ onType, onPick }) {
       h("li", { id: `match${at}`, role: "option", onmousedown: () => pick(at) }, label);
     list.replaceChildren(...found.map(option));
     open(document.activeElement === input);
+    if (timer !== null) return;
+    const picks = entered && found.length > 0;
+    stale = entered = false;
+    if (picks) pick(0);
   }
 
   return { input, list, show };
