@@ -52,7 +52,18 @@ export function failure(error) {
   return h("p", { class: "error", role: "alert" }, error.message);
 }
 
-/** Puts what some work gives into a box, or its failure. What was there stays meanwhile, dimmed. */
+function controls(box) {
+  return [...box.querySelectorAll("button:enabled, [tabindex='0']")];
+}
+
+function caption(control) {
+  return control.getAttribute("title") ?? control.getAttribute("aria-label") ?? control.textContent;
+}
+
+/**
+ * Puts what some work gives into a box, or its failure. What was there stays meanwhile, dimmed. The
+ * focus goes to the same control in the new content, or else to the one in its place.
+ */
 export async function into(box, signal, work) {
   box.setAttribute("aria-busy", "true");
   if (!box.firstChild) box.append(empty("Loading…"));
@@ -63,10 +74,15 @@ export async function into(box, signal, work) {
     content = failure(error);
   }
   if (signal?.aborted) return;
-  const focused = box.contains(document.activeElement);
+  const focused = box.contains(document.activeElement) && document.activeElement;
+  const place = controls(box).indexOf(focused);
   box.replaceChildren(...[content].flat().filter(Boolean));
   box.setAttribute("aria-busy", "false");
-  if (focused) box.querySelector("button")?.focus({ preventScroll: true });
+  if (!focused) return;
+  const fresh = controls(box);
+  const same = (each) => caption(each) === caption(focused);
+  const heir = [fresh[place], ...fresh].find((each) => each && same(each));
+  (heir ?? fresh[place] ?? fresh[0])?.focus({ preventScroll: true });
 }
 
 export function copier(label, text) {
