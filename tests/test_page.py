@@ -231,8 +231,10 @@ def test_sparql(page, site, hopscore, tmp_path):
 
 
 def test_a_link_changes_nothing_until_it_is_run(page, site):
+    page.visit("query", text="/* a */ -- b\ncancel 1")
+    expect(page.get_by_role("alert")).to_contain_text("stops others. Press Run")
     page.visit("query", text="CREATE TABLE linked AS SELECT 1 AS n")
-    expect(page.get_by_role("alert")).to_contain_text("Press Run")
+    expect(page.get_by_role("alert")).to_contain_text("changes the store. Press Run")
     assert "linked" not in site.tables()
     page.get_by_role("button", name="Run").click()
     expect(page.get_by_role("status")).to_contain_text("1 row")

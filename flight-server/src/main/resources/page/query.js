@@ -12,6 +12,12 @@ const DOWNLOADS = [
   ["CSV", "text/csv"],
   ["Parquet", "application/vnd.apache.parquet"],
 ];
+const CHANGES = ["CREATE", "DROP", "INSERT", "UPDATE", "DELETE", "RENAME", "COMPACT", "CANCEL"];
+
+/** A statement's first word, after any comments. */
+function verb(sql) {
+  return /^(?:\s|--[^\r\n]*|\/\*.*?\*\/)*(\w*)/s.exec(sql)[1].toUpperCase();
+}
 
 export function query({ store, functions, writes: mayWrite, go }) {
   const graphs = store.tables.filter((table) => table.kind === "graph").map((table) => table.name);
@@ -67,6 +73,9 @@ export function query({ store, functions, writes: mayWrite, go }) {
 
   async function answer(text, graph, plan, options) {
     const [sql, params] = graph ? ["SELECT * FROM sparql(?, ?)", [graph, text]] : [text, []];
+    // The server lets a reader cancel, so read-only does not hold this one back.
+    if (!options.writes && verb(sql) === "CANCEL")
+      throw new Error("This statement stops others. Press Run to carry it out.");
     const start = performance.now();
     try {
       const found = await ask(plan ? `EXPLAIN\n${sql}` : sql, {
@@ -74,16 +83,15 @@ export function query({ store, functions, writes: mayWrite, go }) {
         params,
         limit: MOST_ROWS,
       });
-      if (plan || /^\s*EXPLAIN\b/i.test(sql))
+      if (plan || verb(sql) === "EXPLAIN")
         return h("pre", { class: "plan", tabindex: 0 }, found.rows.join("\n"));
       const status = `${found.truncated ? "The first " : ""}${counted(found.rows.length, "row")}, in ${Math.round(performance.now() - start)} ms`;
-      const changes = /^\s*(CREATE|DROP|INSERT|UPDATE|DELETE|RENAME|COMPACT|CANCEL)\b/i.test(sql);
       return [
         h(
           "div",
           { class: "row" },
           h("span", { class: "muted grow", role: "status" }, status),
-          !changes && DOWNLOADS.map((each) => download(sql, params, each)),
+          !CHANGES.includes(verb(sql)) && DOWNLOADS.map((each) => download(sql, params, each)),
         ),
         grid(found),
       ];
