@@ -240,6 +240,15 @@ def test_a_link_changes_nothing_until_it_is_run(page, site):
     expect(page.get_by_role("status")).to_contain_text("1 row")
     assert "linked" in site.tables()
 
+    write(page, "INSERT INTO linked VALUES (2)")
+    sent = []
+    page.on("request", lambda request: request.method == "POST" and sent.append(request))
+    with page.expect_response("**/query?*"):
+        page.get_by_role("button", name="Run").dblclick()
+    expect(page.locator("main")).to_have_attribute("aria-busy", "false")
+    assert len(sent) == 1
+    assert site.rows("SELECT COUNT(*) FROM linked") == [(2,)]
+
 
 def test_a_newer_click_cancels_an_older_query(page, site):
     page.visit("query", text=RUNAWAY)

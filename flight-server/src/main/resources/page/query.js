@@ -36,7 +36,7 @@ export function query({ store, functions, writes: mayWrite, go }) {
       "div",
       { class: "row controls" },
       field("Language", language),
-      button("Run", () => run(null), { class: "primary" }),
+      button("Run", (click) => click.detail < 2 && run(null), { class: "primary" }),
       button("Show the plan", () => run("1")),
       stop,
     ),
