@@ -129,7 +129,7 @@ def test_every_route_needs_a_token(guarded):
             assert guarded.http(route, header)[0] == 401
         assert guarded.http(route, None, "POST")[0] == 401
         for header in (f"Bearer {READER}", basic(READER)):
-            assert guarded.http(route, header)[0] == (200 if route in ROUTES else 404)
+            assert guarded.http(route, header)[0] == (404 if route == "/missing" else 200)
 
 
 def test_a_token_is_a_password(guarded):

@@ -138,7 +138,7 @@ def test_an_index_is_built_once(watched):
     def built_by(clients):
         watched.query("CREATE OR REPLACE TABLE edges AS SELECT * FROM pairs")
         before = {path.name for path in watched.store.iterdir()}
-        sql = "SELECT SUM(a) FROM edges WHERE b = 7"
+        sql = "SELECT SUM(x.a) FROM edges x JOIN edges y ON x.b = y.b WHERE y.b = 7"
         calls = [Background(watched.rows, sql) for _ in range(clients)]
         [answer] = {call.result()[0] for call in calls}
         return answer, len({path.name for path in watched.store.iterdir()} - before)
