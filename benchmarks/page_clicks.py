@@ -66,7 +66,7 @@ def browse(store: Path, count: int, seed: int) -> list[tuple[float, list[str]]]:
 
 def main() -> int:
     parser = clicks.log_flags(__doc__)
-    parser.add_argument("--clicks", type=int, default=20)
+    parser.add_argument("--clicks", type=int, default=50)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
     with clicks.prepared(args) as (file, store):

@@ -17,15 +17,21 @@ export function isBinned(column) {
   );
 }
 
-/** Gives the two ends of the bins. A long tail of numbers falls into the last. */
-export function rangeSql(table, column) {
+/** The two ends of the bins, found by a function that asks. A long tail of numbers falls into the last. */
+export async function endsOf(table, column, rowsOf) {
   const own = name(column.name);
-  const top =
-    isNumeric(column.type) && column.distinct <= MOST_RANKED
-      ? `quantile_disc(${own}, 0.99)`
-      : `MAX(${own})`;
-  const finite = /^(DOUBLE|FLOAT)/.test(column.type) ? ` WHERE isfinite(${own})` : "";
-  return `SELECT MIN(${own}), ${top} FROM ${name(table.name)}${finite}`;
+  const usable = /^(DOUBLE|FLOAT)/.test(column.type) ? `isfinite(${own})` : `${own} IS NOT NULL`;
+  const from = `FROM ${name(table.name)} WHERE ${usable}`;
+  if (!isNumeric(column.type) || column.distinct > MOST_RANKED) {
+    return (await rowsOf(`SELECT MIN(${own}), MAX(${own}) ${from}`))[0];
+  }
+  const counts = await rowsOf(`SELECT ${own}, COUNT(*) ${from} GROUP BY 1 ORDER BY 1`);
+  let left = 0.99 * counts.reduce((sum, [, rows]) => sum + rows, 0);
+  for (const [value, rows] of counts) {
+    left -= rows;
+    if (left <= 0) return [counts[0][0], value];
+  }
+  return [null, null];
 }
 
 function numbers(low, high, whole) {

@@ -1,6 +1,6 @@
 // The top values or a histogram of each column of a table, under the restrictions that clicks add.
 import { ask } from "./api.js";
-import { binSql, edgesOf, isBinned, rangeSql } from "./bins.js";
+import { binSql, edgesOf, endsOf, isBinned } from "./bins.js";
 import { bars, histogram } from "./charts.js";
 import { button, card, empty, field, h, into, offer, source, view, wanting } from "./dom.js";
 import { count, text } from "./format.js";
@@ -8,6 +8,7 @@ import { range, rowsSql, words } from "./restrictions.js";
 import { list, name } from "./sql.js";
 
 const AT_ONCE = 3;
+const PATIENCE_MS = 500;
 const SHARES = /([\d.]+)% skipped, ([\d.]+)% cached, ([\d.]+)% scanned/;
 
 export function drill({ store, flight, go }) {
@@ -79,7 +80,8 @@ export function drill({ store, flight, go }) {
 
   async function chart(column, rows, signal) {
     if (isBinned(column) && !edges.has(column)) {
-      edges.set(column, edgesOf(column, (await ask(rangeSql(table, column), { signal })).rows[0]));
+      const rowsOf = async (sql) => (await ask(sql, { signal })).rows;
+      edges.set(column, edgesOf(column, await endsOf(table, column, rowsOf)));
     }
     const own = edges.get(column) ?? [];
     if (own.length === 0) return topValues(column, rows, signal);
@@ -146,13 +148,23 @@ export function drill({ store, flight, go }) {
         ? [...restrictions.map(chip), button("Clear all", () => restrict([]), { class: "quiet" })]
         : h("span", { class: "muted" }, "No restrictions yet."),
     );
-    await into(summary, signal, () => totals(rows, signal));
+    // What comes soon is painted at once, since each painting takes time from the queries.
+    const together = Promise.withResolvers();
+    const drawings = [];
+    const draw = (box, content) => {
+      drawings.push(into(box, signal, () => content.finally(() => together.promise)));
+      return Promise.allSettled([content]);
+    };
     const work = async () => {
       for (let next = waiting.shift(); next && !signal.aborted; next = waiting.shift()) {
-        await into(next.box, signal, () => chart(next.column, rows, signal));
+        await draw(next.box, chart(next.column, rows, signal));
       }
     };
+    setTimeout(together.resolve, PATIENCE_MS);
+    await draw(summary, totals(rows, signal));
     await Promise.all(Array.from({ length: AT_ONCE }, work));
+    together.resolve();
+    await Promise.all(drawings);
   }
 
   return { element, update };

@@ -19,6 +19,8 @@ final class TermReader {
   private static final Pattern TOKEN =
       Pattern.compile(
           "\\s*(\\$\\d+|[A-Za-z_]\\w*|(?:\\d+\\.?\\d*|\\.\\d+)(?:[eE][-+]?\\d+)?|\\S|$)");
+  private static final Pattern NAME = Pattern.compile("[A-Za-z_]");
+  private static final Pattern NUMBER = Pattern.compile("\\.?\\d");
   private static final Pattern COUNT = Pattern.compile("\\d{1,12}");
 
   /** How many expressions a function takes, and the numbers of whole numbers that may follow. */
@@ -80,7 +82,7 @@ final class TermReader {
       term = chain("+-");
       expect(")", "Expected )");
     } else {
-      term = token.matches("[A-Za-z_].*") ? function() : atom();
+      term = NAME.matcher(token).lookingAt() ? function() : atom();
     }
     depth--;
     return term;
@@ -94,7 +96,7 @@ final class TermReader {
       }
       advance();
       return new Term.Input(number - 1);
-    } else if (!token.matches("\\.?\\d.*") || Double.isInfinite(Double.parseDouble(token))) {
+    } else if (!NUMBER.matcher(token).lookingAt() || Double.isInfinite(Double.parseDouble(token))) {
       throw mistake("Expected a number, a series such as $1, or a function");
     }
     return new Term.Literal(Double.parseDouble(advance()));
