@@ -44,7 +44,7 @@ def test_parquet_codecs_and_encodings(load, server, tmp_path):
     )
     load(tmp_path / "*.parquet")
     for name in ("brotli", "deltas"):
-        assert server.query(f"SELECT * FROM {name}").equals(table)
+        assert server.query(f"SELECT * FROM {name} ORDER BY x").equals(table)
 
 
 def test_sparks_timestamps_reach_the_year_9999(load, server, tmp_path):
