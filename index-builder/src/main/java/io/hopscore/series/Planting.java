@@ -19,8 +19,7 @@ public record Planting(SeriesOptions options, Timeline timeline) {
    * series, or else the greatest that leads to all their times.
    */
   public Timeline extended(boolean fresh, List<Readings> all) {
-    Timeline before = timeline;
-    long origin = fresh && !all.isEmpty() ? all.get(0).time(0) : before.origin();
+    long origin = fresh && !all.isEmpty() ? all.get(0).time(0) : timeline.origin();
     long earliest = origin;
     long latest = origin;
     long least = 0;
@@ -37,18 +36,17 @@ public record Planting(SeriesOptions options, Timeline timeline) {
       common = LongMath.gcd(common, Math.abs(readings.time(0) - origin));
       Series earlier = readings.earlier();
       long last = earlier == null ? readings.time(0) : earlier.firstTime();
-      for (int row = 0; before.step() == 0 && row < readings.size(); row++) {
+      for (int row = 0; timeline.step() == 0 && row < readings.size(); row++) {
         long distance = readings.time(row) - last;
         least = distance > 0 && (least == 0 || distance < least) ? distance : least;
         last += distance;
       }
     }
-    Timeline after =
-        new Timeline(
-            before.type(), origin, before.step() > 0 ? before.step() : least > 0 ? least : common);
+    long step = timeline.step() > 0 ? timeline.step() : least > 0 ? least : common;
     // Those at fault are the ones that differ from what the table had.
-    all.forEach(readings -> new Planting(options, after).checkOnStep(readings, readings.time(0)));
-    return new Timeline(before.type(), earliest, after.step());
+    Planting stepped = new Planting(options, new Timeline(timeline.type(), origin, step));
+    all.forEach(readings -> stepped.checkOnStep(readings, readings.time(0)));
+    return new Timeline(timeline.type(), earliest, step);
   }
 
   /** The forest lives as long as the job. */

@@ -156,16 +156,19 @@ public final class Edit implements AutoCloseable {
     if (added.rows().rows() > 0) {
       Widening.checkKind(table, added.definition().graph());
     }
-    boolean points = table.definition().series() != null && added.rows().rows() > 0;
-    TableData fitted =
-        points
-            ? SeriesRows.append(table, added, job)
-            : added.rows().rows() > 0 || table.definition().series() == null
-                ? Widening.of(table, added)
-                : new TableData(table.definition(), table.rowsOf(List.of()));
+    TableData fitted = fitted(table, added);
     return fitted.weight() == 0 && removed.stream().allMatch(piece -> piece.rows() == 0)
         ? table.state()
         : checked(revision.change(table, removed, fitted));
+  }
+
+  private TableData fitted(StoredTable table, TableData added) {
+    if (table.definition().series() == null) {
+      return Widening.of(table, added);
+    }
+    return added.rows().rows() > 0
+        ? SeriesRows.append(table, added, job)
+        : new TableData(table.definition(), table.rowsOf(List.of()));
   }
 
   /** No file of the old table is read, so a damaged one can be replaced. */

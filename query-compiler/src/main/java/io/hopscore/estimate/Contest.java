@@ -11,7 +11,6 @@ import it.unimi.dsi.fastutil.objects.Object2IntOpenHashMap;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.IntToDoubleFunction;
-import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -179,9 +178,13 @@ public final class Contest {
 
   private void refine(int question) {
     if (!fallsShort(question, estimates[question])) {
-      Predicate<Estimate> settles =
-          goal.equals(Goal.ALL) ? Screening.NOTHING : estimate -> fallsShort(question, estimate);
-      evaluate(question, each -> each.toError(question(question).budget(), settles));
+      double budget = question(question).budget();
+      evaluate(
+          question,
+          each ->
+              goal.equals(Goal.ALL)
+                  ? each.toError(budget)
+                  : each.toError(budget, estimate -> fallsShort(question, estimate)));
     }
     dropped[question] = fallsShort(question, estimates[question]);
   }

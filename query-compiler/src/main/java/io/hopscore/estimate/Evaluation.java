@@ -67,10 +67,18 @@ public final class Evaluation {
     return finished || (best.guarantee() <= budget && !best.equals(Estimate.OPEN));
   }
 
+  /** Goes on until a budget is met. No segments can meet one of 0, so that scans at once. */
+  Evaluation toError(double budget) {
+    while (!isDone(budget)) {
+      step(budget == 0);
+    }
+    return this;
+  }
+
   /** Goes on until a budget is met, or until the estimate is of no more interest. */
   Evaluation toError(double budget, Predicate<Estimate> settles) {
     while (!isDone(budget) && !settles.test(best)) {
-      step(budget == 0 && settles.equals(Screening.NOTHING));
+      step(false);
     }
     return this;
   }

@@ -6,7 +6,6 @@ import io.hopscore.series.Fit;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,8 +13,6 @@ import org.jspecify.annotations.Nullable;
  * pair's moment is then two dot products: of the coefficients, and of the errors.
  */
 final class Screening {
-  /** Settles no estimate. */
-  static final Predicate<Estimate> NOTHING = estimate -> false;
 
   private final Profiles kept;
   private final int cells;

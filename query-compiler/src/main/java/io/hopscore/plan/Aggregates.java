@@ -203,11 +203,9 @@ public record Aggregates(
   }
 
   private Expr number(int position) {
-    if (arg(position).type() == Type.ESTIMATE) {
-      return Exprs.cast(arg(position), Type.DOUBLE);
-    }
+
     Type type = arg(position).type();
-    if (!type.isNumeric() && type != Type.BOOLEAN) {
+    if (!type.isNumeric() && type != Type.BOOLEAN && type != Type.ESTIMATE) {
       throw HopscoreException.invalid("This function needs a number, and not " + type);
     }
     return Exprs.cast(

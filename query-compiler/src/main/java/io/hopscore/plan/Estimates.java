@@ -72,17 +72,8 @@ public final class Estimates {
             goal);
 
     UnaryOperator<Expr> moved = expr -> over(expr, call, input.all());
-    Output output = select.output();
     return lift(
-        Plan.Select.over(
-            estimated,
-            later.stream().map(moved).toList(),
-            new Output(
-                output.mode(),
-                output.columns().stream().map(moved).toList(),
-                output.aggregates().stream()
-                    .map(each -> new Aggregate(each.kind(), moved.apply(each.argument())))
-                    .toList())),
+        Plan.Select.over(estimated, later.stream().map(moved).toList(), select.output().map(moved)),
         null);
   }
 

@@ -66,13 +66,7 @@ final class JoinEstimates {
       }
     }
     List<Expr> filters = outside(select.filters(), inner ? inside : List.of());
-    Output output =
-        new Output(
-            select.output().mode(),
-            outside(select.output().columns(), List.of()),
-            select.output().aggregates().stream()
-                .map(each -> new Aggregate(each.kind(), outside(each.argument())))
-                .toList());
+    Output output = select.output().map(this::outside);
     atoms.set(first, new Atom(source(inside), own.role(), atoms.get(first).on()));
     return new Plan.Select(atoms, filters, output);
   }

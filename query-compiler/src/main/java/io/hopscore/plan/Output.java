@@ -45,9 +45,16 @@ public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates) 
   }
 
   public Output replace(UnaryOperator<Expr> leaves) {
+    return map(expr -> expr.replace(leaves));
+  }
+
+  /** The same output of other expressions. The columns are changed first. */
+  Output map(UnaryOperator<Expr> change) {
+    List<Expr> changed = new ArrayList<>(columns.size());
+    columns.forEach(column -> changed.add(change.apply(column)));
     List<Aggregate> replaced = new ArrayList<>();
     aggregates.forEach(
-        each -> replaced.add(new Aggregate(each.kind(), each.argument().replace(leaves))));
-    return new Output(mode, Expr.replace(columns, leaves), replaced);
+        each -> replaced.add(new Aggregate(each.kind(), change.apply(each.argument()))));
+    return new Output(mode, changed, replaced);
   }
 }
