@@ -98,7 +98,9 @@ def test_tables_are_listed_linked_and_loaded(page, site, tmp_path):
 def test_explore_ranks_explains_and_goes_on(page, site):
     page.visit("explore")
     ranked = card(page, "Ranking").locator(".ranked")
-    page.get_by_label("Name").press_sequentially("'ja")
+    expect(page.get_by_label("Name")).to_have_value("Up")
+    page.get_by_label("Name").focus()
+    page.keyboard.type("'ja")
     expect(ranked).to_have_text(["Up1", f"{TITLES[1]}1"])
     page.keyboard.press("Enter")
     page.get_by_label("Start from Up").click()
@@ -128,6 +130,18 @@ def test_back_returns_to_the_view_before_a_search(page):
         expect(card(page, "Ranking")).to_contain_text(f"starting from {found}")
     page.go_back()
     expect(card(page, "Ranking")).to_contain_text("starting from O'Jaws")
+
+
+def test_a_name_that_arrives_in_the_focused_box_is_typed_over(page):
+    held = []
+    page.route("**/query*", lambda route: held.append(route), times=1)
+    page.visit("explore")
+    page.get_by_label("Name").focus()
+    eventually(lambda: page.wait_for_timeout(10) or held)
+    held[0].continue_()
+    expect(page.get_by_label("Name")).to_have_value("Up")
+    page.keyboard.type("alo")
+    expect(card(page, "Ranking")).to_contain_text("starting from Alone")
 
 
 def test_enter_waits_for_the_matches_of_what_is_typed(page):

@@ -69,7 +69,11 @@ export function finder({ onType, onPick }) {
 
   /** Shows a text, and pairs of an id and a name. What is being typed stays. */
   function show(text, found) {
-    if (timer === null) input.value = text;
+    if (timer === null && input.value !== text) {
+      input.value = text;
+      // Whoever is about to type would otherwise add to a name that they did not write.
+      if (document.activeElement === input) input.select();
+    }
     matches = found;
     active = 0;
     const option = ([, label], at) =>
