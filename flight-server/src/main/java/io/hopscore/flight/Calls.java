@@ -12,6 +12,7 @@ import io.hopscore.engine.Relation;
 import io.hopscore.engine.Request;
 import io.hopscore.engine.Task;
 import io.hopscore.engine.Upload;
+import io.hopscore.proto.Query;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -19,6 +20,7 @@ import org.apache.arrow.flight.Action;
 import org.apache.arrow.flight.ActionType;
 import org.apache.arrow.flight.Criteria;
 import org.apache.arrow.flight.FlightDescriptor;
+import org.apache.arrow.flight.FlightEndpoint;
 import org.apache.arrow.flight.FlightInfo;
 import org.apache.arrow.flight.FlightStream;
 import org.apache.arrow.flight.NoOpFlightProducer;
@@ -217,7 +219,12 @@ final class Calls extends NoOpFlightProducer {
       } else if (descriptor.isCommand()) {
         Request request =
             Tickets.read(descriptor.getCommand(), caller.session().limits()).request();
-        return Tickets.info(caller.schema(request), descriptor, descriptor.getCommand(), -1, -1);
+        return Tickets.dividing(descriptor.getCommand())
+            .map(query -> divided(query, request, descriptor, caller))
+            .orElseGet(
+                () ->
+                    Tickets.info(
+                        caller.schema(request), descriptor, descriptor.getCommand(), -1, -1));
       } else if (descriptor.getPath().size() != 1) {
         throw HopscoreException.invalid(
             "A path is one table's name, and not " + descriptor.getPath() + ".");
@@ -226,6 +233,28 @@ final class Calls extends NoOpFlightProducer {
     } catch (Throwable e) {
       throw Statuses.of(e);
     }
+  }
+
+  private static FlightInfo divided(
+      Query query, Request request, FlightDescriptor descriptor, Caller caller) {
+    return caller.call(
+        request.sql(),
+        task -> {
+          try (Prepared statement = caller.prepare(request)) {
+            List<FlightEndpoint> parts =
+                statement.divide(query.getMostParts()).stream()
+                    .map(
+                        part ->
+                            new FlightEndpoint(
+                                new Ticket(
+                                    Any.pack(query.toBuilder().setPart(part).build())
+                                        .toByteArray())))
+                    .toList();
+            return parts.isEmpty()
+                ? Tickets.info(statement.schema(), descriptor, descriptor.getCommand(), -1, -1)
+                : new FlightInfo(statement.schema(), descriptor, parts, -1, -1);
+          }
+        });
   }
 
   private static FlightInfo info(Relation table, FlightDescriptor descriptor) {

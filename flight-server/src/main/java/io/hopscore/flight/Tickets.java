@@ -84,6 +84,14 @@ public final class Tickets {
         .toByteArray();
   }
 
+  /** The query in a command, if that asks for its result to be divided. */
+  static Optional<Query> dividing(byte[] command) {
+    return asAny(command)
+        .filter(any -> any.is(Query.class))
+        .map(any -> Commands.unpack(any, Query.class))
+        .filter(query -> query.getMostParts() > 1 && !query.hasPart());
+  }
+
   /** A flight with one endpoint, which has no location. */
   static FlightInfo info(
       Schema schema, FlightDescriptor descriptor, byte[] ticket, long bytes, long rows) {
@@ -124,7 +132,10 @@ public final class Tickets {
     }
     Query first = queries.get(0);
     return new Read(
-        new Request(first.getSql(), ParameterValues.read(first.getParametersList())),
+        new Request(
+            first.getSql(),
+            ParameterValues.read(first.getParametersList()),
+            first.hasPart() ? first.getPart() : null),
         queries.stream()
             .skip(1)
             .map(query -> ParameterValues.read(query.getParametersList()))

@@ -9,11 +9,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** The tables of a store at one moment. Their files stay mapped until it is closed. */
 public final class Snapshot implements Catalog, AutoCloseable {
+  private final String id = UUID.randomUUID().toString();
   private final Store store;
   private final Object version;
   private final Map<String, StoredTable> tables = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
@@ -37,6 +39,11 @@ public final class Snapshot implements Catalog, AutoCloseable {
 
   public static HopscoreException unknown(String table) {
     return new HopscoreException(Code.NOT_FOUND, "Unknown table " + table + ".");
+  }
+
+  /** No other snapshot of any store has it. */
+  public String id() {
+    return id;
   }
 
   @Override
@@ -113,7 +120,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
   }
 
   /** Fails if the last reference has gone. */
-  boolean tryRetain() {
+  public boolean tryRetain() {
     return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
   }
 

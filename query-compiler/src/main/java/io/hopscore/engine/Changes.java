@@ -29,8 +29,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
  * @param catalog the edit's snapshot, as the statement sees it
  */
 record Changes(Engine engine, Edit edit, Catalog catalog, BufferAllocator allocator, Job job) {
-  private static final DictionaryProvider NO_DICTIONARIES =
-      new DictionaryProvider.MapDictionaryProvider();
+  static final DictionaryProvider NO_DICTIONARIES = new DictionaryProvider.MapDictionaryProvider();
 
   long apply(Statement.Change change) {
     if (change instanceof Statement.CreateTable create) {

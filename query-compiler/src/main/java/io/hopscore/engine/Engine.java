@@ -25,6 +25,7 @@ import io.hopscore.store.Edit;
 import io.hopscore.store.RepeatedKey;
 import io.hopscore.store.Store;
 import java.nio.file.Path;
+import java.time.DateTimeException;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
@@ -62,6 +63,7 @@ public final class Engine implements AutoCloseable {
   private final Budget budget;
   private final Workers workers;
   private final Store store;
+  private final KeptSnapshots kept;
   private final Tasks tasks;
   private final StoredMasks masks;
   private final ChunkCaches chunks;
@@ -82,6 +84,7 @@ public final class Engine implements AutoCloseable {
     this.profiles = new Profiles(options.tuning().caching() ? options.memoryBytes() / 64 : 0);
     this.workers = new Workers(options.threads());
     this.store = Store.open(directory, options.layering(), this::newJob);
+    this.kept = new KeptSnapshots(store);
     TemporaryTables.clear(directory);
     this.tasks = new Tasks(options.limits(), budget, workers);
   }
@@ -149,6 +152,7 @@ public final class Engine implements AutoCloseable {
   public void close() {
     readers.shutdown();
     tasks.close();
+    kept.close();
     store.close();
     workers.close();
   }
@@ -176,6 +180,31 @@ public final class Engine implements AutoCloseable {
         new Execution.Setting(catalog, kernels, masks, chunks, profiles, options.tuning()),
         job,
         explanation);
+  }
+
+  /** Does some work on a query, and puts what the JVM throws in the user's words. */
+  void translatingFaults(Runnable work) {
+    try {
+      work.run();
+    } catch (ArithmeticException e) {
+      throw new HopscoreException(
+          HopscoreException.Code.INVALID_ARGUMENT,
+          "Integer overflow: a value does not fit 64 bits. Cast it to DOUBLE.",
+          e);
+    } catch (DateTimeException e) {
+      throw new HopscoreException(
+          HopscoreException.Code.INVALID_ARGUMENT, "A date is out of range: " + e.getMessage(), e);
+    } catch (StackOverflowError e) {
+      throw new HopscoreException(
+          HopscoreException.Code.INVALID_ARGUMENT, "The query is nested too deeply.", e);
+    } catch (OutOfMemoryError | org.apache.arrow.memory.OutOfMemoryException e) {
+      throw budget.exhausted();
+    }
+  }
+
+  /** Opens a further store, which merges no layers by itself. */
+  Store openBeside(Path other) {
+    return Store.open(other, options.layering().withoutBackground(), this::newJob);
   }
 
   void inBackground(Runnable statement) {
@@ -218,6 +247,10 @@ public final class Engine implements AutoCloseable {
 
   Store store() {
     return store;
+  }
+
+  KeptSnapshots kept() {
+    return kept;
   }
 
   Budget budget() {

@@ -1,23 +1,22 @@
 package io.hopscore.engine;
 
-import io.hopscore.api.HopscoreException;
-import io.hopscore.api.HopscoreException.Code;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limit;
 import io.hopscore.memory.Job;
 import io.hopscore.operator.Explanation;
 import io.hopscore.operator.Rows;
 import io.hopscore.operator.SeriesPoints;
+import io.hopscore.proto.Part;
 import io.hopscore.sql.Planning;
 import io.hopscore.sql.Statement;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Edit;
 import io.hopscore.store.Store;
 import io.hopscore.store.StoreCheck;
-import java.time.DateTimeException;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.ipc.message.ArrowRecordBatch;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -63,6 +62,31 @@ public final class Prepared implements AutoCloseable {
     statement = read(catalog);
   }
 
+  /**
+   * Shares of a query's rows that any session can read, all from this snapshot; or none, if it
+   * stays whole.
+   */
+  public List<Part> divide(int most) {
+    int count =
+        statement instanceof Statement.Query query
+                && query.plan().tables().stream().noneMatch(tables::isTemporary)
+            ? Division.of(query, catalog).map(division -> division.parts(most)).orElse(0)
+            : 0;
+    if (count < 2) {
+      return List.of();
+    }
+    engine.kept().keep(tables.stored());
+    return IntStream.range(0, count)
+        .mapToObj(
+            index ->
+                Part.newBuilder()
+                    .setSnapshot(tables.stored().id())
+                    .setIndex(index)
+                    .setCount(count)
+                    .build())
+        .toList();
+  }
+
   public Schema schema() {
     return schema(statement);
   }
@@ -98,29 +122,20 @@ public final class Prepared implements AutoCloseable {
       cancellation.limit(engine.limits().most(Limit.RUNNING_TIME));
       cancellation.limit(session.timeLimitMillis());
     }
-    try (Job job = engine.newQueryJob(cancellation)) {
-      if (statement instanceof Statement.Export) {
-        ExportStream.send(tables.stored(), allocator, sink, job);
-        return;
-      }
-      Rows rows = open(job, allocator);
-      if (statement instanceof Statement.Change) {
-        cancellation.lift();
-      }
-      Delivery.send(rows, new ArrowEncoder(schema(), allocator), sink, job);
-    } catch (ArithmeticException e) {
-      throw new HopscoreException(
-          Code.INVALID_ARGUMENT,
-          "Integer overflow: a value does not fit 64 bits. Cast it to DOUBLE.",
-          e);
-    } catch (DateTimeException e) {
-      throw new HopscoreException(
-          Code.INVALID_ARGUMENT, "A date is out of range: " + e.getMessage(), e);
-    } catch (StackOverflowError e) {
-      throw new HopscoreException(Code.INVALID_ARGUMENT, "The query is nested too deeply.", e);
-    } catch (OutOfMemoryError | org.apache.arrow.memory.OutOfMemoryException e) {
-      throw engine.budget().exhausted();
-    }
+    engine.translatingFaults(
+        () -> {
+          try (Job job = engine.newQueryJob(cancellation)) {
+            if (statement instanceof Statement.Export) {
+              ExportStream.send(tables.stored(), allocator, sink, job);
+              return;
+            }
+            Rows rows = open(job, allocator);
+            if (statement instanceof Statement.Change) {
+              cancellation.lift();
+            }
+            Delivery.send(rows, new ArrowEncoder(schema(), allocator), sink, job);
+          }
+        });
   }
 
   /** Runs it for its effect, and returns an update's count; or else -1. */
@@ -183,7 +198,9 @@ public final class Prepared implements AutoCloseable {
 
   private Statement read(Catalog visible) {
     try (Planning planning = engine.newPlanning(cancellation)) {
-      return engine.reader().read(request.sql(), request.parameters(), visible, planning);
+      Statement whole =
+          engine.reader().read(request.sql(), request.parameters(), visible, planning);
+      return request.part() == null ? whole : Division.share(whole, request.part(), visible);
     }
   }
 

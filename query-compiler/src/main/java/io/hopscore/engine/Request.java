@@ -1,12 +1,19 @@
 package io.hopscore.engine;
 
+import io.hopscore.proto.Part;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A statement and the values of its {@code ?} marks, as {@link ParameterValues#read} gives them.
+ *
+ * @param part if not null, only this share of a query's rows is wanted
  */
-public record Request(String sql, List<@Nullable Object> parameters) {
+public record Request(String sql, List<@Nullable Object> parameters, @Nullable Part part) {
+  public Request(String sql, List<@Nullable Object> parameters) {
+    this(sql, parameters, null);
+  }
+
   public Request(String sql) {
     this(sql, List.of());
   }

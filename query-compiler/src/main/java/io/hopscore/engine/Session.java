@@ -5,6 +5,7 @@ import io.hopscore.api.Load;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limits;
 import io.hopscore.memory.Job;
+import io.hopscore.proto.Part;
 import io.hopscore.sparql.SparqlQuery;
 import io.hopscore.sql.Planning;
 import io.hopscore.sql.Signature;
@@ -207,7 +208,12 @@ public final class Session implements AutoCloseable {
   }
 
   private Prepared prepare(Request request, List<Table> input, Cancellation cancellation) {
-    Visible tables = visible(input);
+    Part part = request.part();
+    Visible tables =
+        part == null
+            ? visible(input)
+            : new Visible(
+                engine.store(), () -> engine.kept().find(part.getSnapshot()), temporary, input);
     try {
       return new Prepared(engine, this, request, tables, cancellation);
     } catch (RuntimeException | Error e) {
@@ -217,7 +223,7 @@ public final class Session implements AutoCloseable {
   }
 
   private Visible visible(List<Table> input) {
-    return new Visible(engine.store(), temporary, input);
+    return new Visible(engine.store(), engine.store()::snapshot, temporary, input);
   }
 
   private static Relation relation(Table table, boolean isTemporary) {

@@ -66,7 +66,7 @@ final class TemporaryTables {
   /** Throws if there is no room for a table of this name. */
   synchronized Store storeFor(String table) {
     if (store == null) {
-      store = Store.open(path, engine.options().layering().withoutBackground(), engine::newJob);
+      store = engine.openBeside(path);
     }
     try (Snapshot tables = store.snapshot()) {
       engine

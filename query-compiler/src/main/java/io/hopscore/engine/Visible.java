@@ -6,6 +6,7 @@ import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
 import io.hopscore.store.Table;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,13 +20,13 @@ final class Visible implements AutoCloseable {
   private final @Nullable Snapshot temporary;
   private final List<Table> input;
 
-  Visible(Store store, TemporaryTables session, List<Table> input) {
+  Visible(Store store, Supplier<Snapshot> snapshot, TemporaryTables session, List<Table> input) {
     this.store = store;
     this.session = session;
     this.input = input;
     session.retain();
     try {
-      this.stored = store.snapshot();
+      this.stored = snapshot.get();
     } catch (RuntimeException e) {
       session.release();
       throw e;

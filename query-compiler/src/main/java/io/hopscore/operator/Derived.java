@@ -51,7 +51,7 @@ final class Derived {
   private Range measure(int column) {
     Form form = source.forms().get(column);
     if (form.dictionary() != null || form.type().isHeldAsText()) {
-      return StoredInput.range(form);
+      return Ranges.of(form);
     } else if (source.isVast()) {
       return Range.UNKNOWN;
     }

@@ -92,8 +92,8 @@ public final class Execution {
       return PerRow.lateral(lateral, this);
     } else if (plan instanceof Plan.Recursive recursive) {
       return Recursion.open(recursive, this);
-    } else if (plan instanceof Plan.Latest latest) {
-      return new HeldRows((Batch) requireNonNull(parameters.get(latest.slot())), job);
+    } else if (plan instanceof Plan.Held held) {
+      return new HeldRows((Batch) requireNonNull(parameters.get(held.slot())), job);
     } else if (plan instanceof Plan.Values values) {
       return explained(values(values), () -> "Values", null);
     }

@@ -10,7 +10,6 @@ import io.hopscore.plan.Hop;
 import io.hopscore.plan.HopOrder;
 import io.hopscore.plan.MultiwayJoins;
 import io.hopscore.plan.Operator.Form;
-import io.hopscore.plan.Output;
 import io.hopscore.plan.Plan;
 import io.hopscore.plan.Range;
 import io.hopscore.plan.Semijoin;
@@ -22,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -51,11 +51,7 @@ final class Join {
     for (int atom = 0; atom < select.atoms().size() && select.atoms().size() > 1; ) {
       atom = fold(atom) ? 0 : atom + 1;
     }
-    if (select.atoms().stream().noneMatch(atom -> atom.role() == Atom.Role.INNER)) {
-      List<Atom> atoms = new ArrayList<>(select.atoms());
-      atoms.add(Atom.inner(new Plan.Select(List.of(), List.of(), Output.rows(List.of()))));
-      select = new Plan.Select(atoms, select.filters(), select.output());
-    }
+    select = select.rooted();
     List<Input> inputs = inputs();
     Optional<Plan.Select> rest = MultiwayJoins.apply(select, execution.facts(), check);
     if (rest.isPresent()) {
@@ -124,8 +120,12 @@ final class Join {
       return List.of(path);
     }
     Map<Expr, Range> ranges = new HashMap<>();
+    Function<Expr.Param, List<Object>> values =
+        param -> execution.parameters().list(param.slot(), param.readAs());
     return Factoriser.stages(
-        path, inputs, leaf -> ranges.computeIfAbsent(leaf, key -> range(key, inputs)));
+        path,
+        inputs,
+        leaf -> ranges.computeIfAbsent(leaf, key -> Range.ofLeaf(key, select, inputs, values)));
   }
 
   /**
@@ -148,17 +148,6 @@ final class Join {
       }
     }
     return true;
-  }
-
-  private Range range(Expr leaf, List<Input> inputs) {
-    if (leaf instanceof Expr.Ref ref) {
-      Range range = inputs.get(ref.atom()).range(ref.column());
-      boolean padded = select.atoms().get(ref.atom()).role() == Atom.Role.LEFT;
-      return new Range(range.low(), range.high(), range.nullable() || padded);
-    }
-    Expr.Param param = (Expr.Param) leaf;
-    List<Object> values = execution.parameters().list(param.slot(), param.readAs());
-    return Range.ofValue(values.isEmpty() ? null : values.get(0));
   }
 
   private Input input(Plan source, int atom) {

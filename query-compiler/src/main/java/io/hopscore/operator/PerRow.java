@@ -9,7 +9,9 @@ import io.hopscore.plan.SourceColumn;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
+import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -56,15 +58,31 @@ record PerRow(Batch outer, List<Form> forms, int rowsPerPart, double estimate, R
 
   /** The first rows of each partition, each found as by a query from a single source. */
   static Rows topOfEach(Plan.Window plan, SourceColumn source, long limit, Execution execution) {
-    // However few values the column has, each is worth an index here.
-    new StoredInput(execution.table(source.table().table()), 0, execution)
-        .indexBy(source.column().column(), -1);
     Rows rows = execution.open(source.values());
     Batch sources = rows.collect(execution.job());
-    List<Integer> slot = List.of(execution.parameters().size());
+    int column = source.column().column();
+    int valueSlot = execution.parameters().size();
+    List<Integer> slots;
+    BiFunction<Integer, Job, List<@Nullable Object>> values;
+    if (source.table() instanceof Plan.Scan scan) {
+      // However few values the column has, each is worth an index here.
+      new StoredInput(execution.table(scan.table()), 0, execution).indexBy(column, -1);
+      slots = List.of(valueSlot);
+      values = (row, step) -> sources.row(row);
+    } else {
+      // Each run is given the rows of its source alone, or it would read them all.
+      RowsByValue held =
+          new RowsByValue(execution.derive(source.table()).batch(), column, execution.job());
+      source = source.over(new Plan.Held(valueSlot + 1, source.table().types()));
+      slots = List.of(valueSlot, valueSlot + 1);
+      values =
+          (row, step) ->
+              Arrays.asList(
+                  sources.vector(0).get(row), held.with(sources.vector(0).get(row), step));
+    }
     Plan ofValue =
         new Plan.Sort(
-            source.restrictedTo(new Expr.Param(slot.get(0), source.column().type())),
+            source.restrictedTo(new Expr.Param(valueSlot, source.column().type())),
             plan.keys(),
             0,
             limit);
@@ -74,7 +92,7 @@ record PerRow(Batch outer, List<Form> forms, int rowsPerPart, double estimate, R
           int first = out.size();
           append(
               execution
-                  .repeated(slot, sources.row(row), step)
+                  .repeated(slots, values.apply(row, step), step)
                   .open(sources.vector(0).isNull(row) ? ofNull : ofValue)
                   .collect(step),
               out,
@@ -86,7 +104,7 @@ record PerRow(Batch outer, List<Form> forms, int rowsPerPart, double estimate, R
     return explained(
         of(sources, plan, limit, rows.estimate(), each, execution),
         rows,
-        slot,
+        slots,
         ofValue,
         "number",
         execution);

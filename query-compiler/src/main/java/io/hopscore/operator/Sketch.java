@@ -1,9 +1,13 @@
 package io.hopscore.operator;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.google.common.primitives.Longs;
 import io.hopscore.memory.Job;
+import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.apache.datasketches.common.ResizeFactor;
+import org.apache.datasketches.memory.Memory;
 import org.apache.datasketches.theta.SetOperation;
 import org.apache.datasketches.theta.Union;
 import org.jspecify.annotations.Nullable;
@@ -21,6 +25,8 @@ final class Sketch {
   private static final int MOST_LISTED = 16;
   private static final int UNION_BYTES = 160;
   private static final long[] NONE = {};
+  private static final byte LISTED = 0;
+  private static final byte COMPACT = 1;
 
   private long[] listed = NONE;
   private @Nullable Union union;
@@ -45,6 +51,26 @@ final class Sketch {
     if (other.union != null) {
       union().union(other.union.getResult(false, null));
       account(job);
+    }
+  }
+
+  /** A byte for its kind, and then the listed values or the compact sketch; a character a byte. */
+  String saved() {
+    byte[] compact = union == null ? new byte[0] : union.getResult().toByteArray();
+    ByteBuffer bytes = ByteBuffer.allocate(1 + compact.length + Long.BYTES * listed.length);
+    bytes.put(union == null ? LISTED : COMPACT).put(compact).asLongBuffer().put(listed);
+    return new String(bytes.array(), ISO_8859_1);
+  }
+
+  void mergeSaved(String saved, Job job) {
+    ByteBuffer bytes = ByteBuffer.wrap(saved.substring(1).getBytes(ISO_8859_1));
+    if (saved.charAt(0) == COMPACT) {
+      union().union(Memory.wrap(bytes.array()));
+      account(job);
+    } else {
+      while (bytes.hasRemaining()) {
+        add(bytes.getLong(), job);
+      }
     }
   }
 

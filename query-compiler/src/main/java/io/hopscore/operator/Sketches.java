@@ -57,6 +57,15 @@ final class Sketches {
     }
   }
 
+  /** Adds rows whose last column is what {@link #results} gave as sketches. */
+  void addSaved(Batch rows) {
+    Batch ownKeys = rows.columns(keyColumns);
+    for (int row = 0; row < rows.size(); row++) {
+      int group = group(ownKeys, row);
+      sketches.get(group).mergeSaved(rows.vector(keyColumns.length).textAt(row), job);
+    }
+  }
+
   void merge(Sketches other) {
     for (int theirs = 0; theirs < other.sketches.size(); theirs++) {
       job.checkCancelled(theirs);
@@ -65,15 +74,17 @@ final class Sketches {
     }
   }
 
-  /** The keys of each group, and its estimate. */
-  Batch estimates() {
-    Batch estimates = new Batch(List.of(new Form(Type.INTEGER, null, false)), job);
-    estimates.reserve(sketches.size());
+  /** The keys of each group, and its estimate; or if {@code partial}, its sketch. */
+  Batch results(boolean partial) {
+    Batch results =
+        new Batch(List.of(new Form(partial ? Type.BINARY : Type.INTEGER, null, false)), job);
+    results.reserve(sketches.size());
     for (int group = 0; group < sketches.size(); group++) {
       job.checkCancelled(group);
-      estimates.vector(0).longs()[group] = sketches.get(group).estimate();
+      Sketch sketch = sketches.get(group);
+      results.vector(0).set(group, partial ? sketch.saved() : (Object) sketch.estimate());
     }
-    return keys.beside(estimates);
+    return keys.beside(results);
   }
 
   private int group(Batch rows, int row) {

@@ -28,12 +28,12 @@ final class Sketching {
               part < parts * (range + 1) / ranges.length;
               part++) {
             job.checkCancelled();
-            producer.run((int) part, ranges[range]::add);
+            producer.run((int) part, plan.merges() ? ranges[range]::addSaved : ranges[range]::add);
           }
         });
     Stream.of(ranges).skip(1).forEach(ranges[0]::merge);
     return execution.explained(
-        new HeldRows(ranges[0].estimates(), job),
+        new HeldRows(ranges[0].results(plan.partial()), job),
         () -> "Sketch the last column of " + execution.name(input) + " by its least hashes",
         null);
   }

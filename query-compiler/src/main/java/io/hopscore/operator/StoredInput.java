@@ -1,18 +1,12 @@
 package io.hopscore.operator;
 
-import io.hopscore.core.DecimalKeys;
-import io.hopscore.core.DoubleKeys;
-import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.dictionary.NumberDictionary;
-import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.fragment.Index;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Range;
 import io.hopscore.runtime.Form;
 import io.hopscore.store.Column;
 import io.hopscore.store.Table;
-import java.util.DoubleSummaryStatistics;
 import java.util.List;
 
 /** An atom that is a stored table. */
@@ -101,36 +95,6 @@ record StoredInput(Table table, int atom, Execution execution) implements Input 
 
   @Override
   public Range range(int column) {
-    return range(form(column));
-  }
-
-  /** The range of a column of ids: that of its dictionary. */
-  static Range range(Form form) {
-    if (form.type() == Type.DECIMAL) {
-      return form.dictionary() instanceof TextDictionary keys
-          ? decimals(keys, form.nullable())
-          : Range.UNKNOWN;
-    }
-    if (!(form.dictionary() instanceof NumberDictionary numbers) || numbers.size() == 1) {
-      return new Range(0, 0, form.nullable());
-    }
-    long low = numbers.minimum();
-    long high = numbers.maximum();
-    return form.type() == Type.DOUBLE
-        ? new Range(DoubleKeys.value(low), DoubleKeys.value(high), form.nullable())
-        : new Range((double) low, (double) high, form.nullable());
-  }
-
-  /** The ids of a dictionary's base ascend, and those of its tail follow in any order. */
-  private static Range decimals(TextDictionary keys, boolean nullable) {
-    DoubleSummaryStatistics values = new DoubleSummaryStatistics();
-    int id = keys.size() - 1;
-    while (id > 0) {
-      values.accept(DecimalKeys.nearestDouble(keys.text(id)));
-      id = id > 1 && keys.floor(id) == id ? 1 : id - 1;
-    }
-    return keys.size() == 1
-        ? new Range(0, 0, nullable)
-        : new Range(values.getMin(), values.getMax(), nullable);
+    return Ranges.of(form(column));
   }
 }

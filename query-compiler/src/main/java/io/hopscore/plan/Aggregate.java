@@ -1,10 +1,11 @@
 package io.hopscore.plan;
 
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.List;
 
 /** An aggregate function of one argument. All of them skip nulls. */
-public record Aggregate(Kind kind, Expr argument) {
+public record Aggregate(Kind kind, Expr argument) implements Serializable {
   /** {@code COUNT(*)}. */
   public static final Aggregate ROWS = new Aggregate(Kind.TOTAL, Exprs.ONE);
 

@@ -1,5 +1,6 @@
 package io.hopscore.plan;
 
+import java.io.Serializable;
 import java.util.List;
 import java.util.function.UnaryOperator;
 
@@ -8,7 +9,7 @@ import java.util.function.UnaryOperator;
  *
  * @param on the conditions that decide what matches, for any role but {@link Role#INNER}
  */
-public record Atom(Plan source, Role role, List<Expr> on) {
+public record Atom(Plan source, Role role, List<Expr> on) implements Serializable {
   /** What a path does when it meets an atom. */
   public enum Role {
     /** It goes on once per matching row. */

@@ -2,6 +2,7 @@ package io.hopscore.plan;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
@@ -11,7 +12,7 @@ import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** A scalar expression over the columns of a {@link Plan.Select}'s atoms. */
-public sealed interface Expr {
+public sealed interface Expr extends Serializable {
   int MOST_NODES = 1 << 17;
 
   Type type();

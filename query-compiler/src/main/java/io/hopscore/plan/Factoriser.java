@@ -60,6 +60,23 @@ public final class Factoriser {
     return stages.size() == 1 ? List.of(path) : stages;
   }
 
+  /** Cuts a path before the hops of some atoms, and nowhere else. */
+  public static List<Stage> cutBefore(
+      BitSet atoms,
+      Stage path,
+      List<? extends Statistics> statistics,
+      Function<Expr, Range> leaves) {
+    Factoriser cutter = new Factoriser(path, statistics, leaves);
+    for (Hop hop : path.hops()) {
+      if (atoms.get(hop.atom())) {
+        cutter.cut(false);
+      }
+      cutter.advance();
+    }
+    cutter.stages.add(cutter.finalStage());
+    return cutter.stages;
+  }
+
   private List<Stage> run() {
     advance();
     while (!ahead.isEmpty()) {
@@ -154,7 +171,7 @@ public final class Factoriser {
   private Hop cut(boolean spreads) {
     int frontier = statistics.size() + stages.size();
     List<Expr> live = live(placed, ahead);
-    boolean distinct = isDistinctOn(live);
+    boolean distinct = mode == Output.Mode.ROWS || isDistinctOn(live);
     Map<Expr, Expr> moved = new HashMap<>();
     for (Expr column : live) {
       Expr ref = new Expr.Ref(frontier, moved.size(), column.type());

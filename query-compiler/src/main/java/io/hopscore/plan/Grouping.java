@@ -116,7 +116,9 @@ public final class Grouping {
   private Plan sketched(Reduction reduction) {
     return new Plan.Sketch(
         input.close(
-            Output.groups(JoinGraph.concat(keys, List.of(reduction.filtered())), List.of())));
+            Output.groups(JoinGraph.concat(keys, List.of(reduction.filtered())), List.of())),
+        false,
+        false);
   }
 
   private Plan sorted(List<Reduction> family) {

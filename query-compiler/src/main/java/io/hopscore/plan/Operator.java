@@ -1,10 +1,11 @@
 package io.hopscore.plan;
 
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.List;
 
 /** What a {@link Expr.Call} does. */
-public sealed interface Operator {
+public sealed interface Operator extends Serializable {
   /** The operators that kernels treat specially: for their nulls, or to work on ids. */
   enum Form implements Operator {
     AND,

@@ -2,12 +2,14 @@ package io.hopscore.plan;
 
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.UnaryOperator;
 
 /** What a join yields: its columns, and then its aggregates. */
-public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates) {
+public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates)
+    implements Serializable {
   /** How paths become rows. */
   public enum Mode {
     /** One row per path, and no aggregates. */
@@ -42,6 +44,17 @@ public record Output(Mode mode, List<Expr> columns, List<Aggregate> aggregates) 
     List<Expr> exprs = new ArrayList<>(columns);
     aggregates.forEach(aggregate -> exprs.add(aggregate.argument()));
     return exprs;
+  }
+
+  /** The output that finishes this one from its partial results, which are atom 0. */
+  public Output merging() {
+    List<Expr> keys = new ArrayList<>();
+    columns.forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
+    List<Aggregate> merged = new ArrayList<>();
+    aggregates.forEach(
+        each ->
+            merged.add(each.merging(new Expr.Ref(0, keys.size() + merged.size(), each.type()))));
+    return new Output(mode, keys, merged);
   }
 
   public Output replace(UnaryOperator<Expr> leaves) {

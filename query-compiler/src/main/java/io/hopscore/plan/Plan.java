@@ -2,10 +2,12 @@ package io.hopscore.plan;
 
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * What a query computes, whatever its language. It depends on the tables' schemas alone: the order
  * of hops and the kinds of kernel are chosen at each execution, when the data can be consulted.
  */
-public sealed interface Plan {
+public sealed interface Plan extends Serializable {
   List<Type> types();
 
   /** The plans that this one reads. */
@@ -40,6 +42,37 @@ public sealed interface Plan {
   default boolean anyLeaf(Predicate<Expr> test) {
     return exprs().stream().anyMatch(expr -> expr.anyLeaf(test))
         || inputs().stream().anyMatch(input -> input.anyLeaf(test));
+  }
+
+  /** This node and all below it. */
+  default Stream<Plan> nodes() {
+    return Stream.concat(Stream.of(this), inputs().stream().flatMap(Plan::nodes));
+  }
+
+  /** The stored tables that it reads. */
+  default Set<String> tables() {
+    Set<String> tables = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    nodes()
+        .forEach(
+            node -> {
+              if (node instanceof Scan scan) {
+                tables.add(scan.table);
+              } else if (node instanceof Intersection intersection) {
+                intersection.fragments.forEach(fragment -> tables.add(fragment.table));
+              }
+            });
+    return tables;
+  }
+
+  /** Whether two runs may give different rows, as they may where a limit falls among ties. */
+  default boolean mayVary() {
+    return nodes()
+        .anyMatch(
+            node ->
+                node instanceof Window
+                    || node instanceof Estimated
+                    || node instanceof Called
+                    || (node instanceof Sort sort && (sort.offset > 0 || sort.limit != Sort.ALL)));
   }
 
   /** Columns on which no two rows agree, if such are known. None means one row at most. */
@@ -66,6 +99,15 @@ public sealed interface Plan {
 
     public static Select over(Plan input, List<Expr> filters, Output output) {
       return new Select(List.of(Atom.inner(input)), filters, output);
+    }
+
+    /** The same rows from a graph with an inner atom, which a path can start from. */
+    public Select rooted() {
+      if (atoms.stream().anyMatch(atom -> atom.role() == Atom.Role.INNER)) {
+        return this;
+      }
+      Atom unit = Atom.inner(new Select(List.of(), List.of(), Output.rows(List.of())));
+      return new Select(Stream.concat(atoms.stream(), Stream.of(unit)).toList(), filters, output);
     }
 
     @Override
@@ -161,7 +203,7 @@ public sealed interface Plan {
   }
 
   /** One column of an order. */
-  record SortKey(int column, boolean descending, boolean nullsFirst) {}
+  record SortKey(int column, boolean descending, boolean nullsFirst) implements Serializable {}
 
   /** Rows in order, or some of them. Ties keep the order of the input. */
   record Sort(Plan input, List<SortKey> keys, long offset, long limit) implements Plan {
@@ -230,12 +272,15 @@ public sealed interface Plan {
   /**
    * Groups by all of the input's columns but the last, and estimates how many distinct values that
    * one has in each group. Without such keys there is exactly one row.
+   *
+   * @param merges whether the last column holds sketches, and not values
+   * @param partial whether it gives each group's sketch, and not its estimate
    */
-  record Sketch(Plan input) implements Plan {
+  record Sketch(Plan input, boolean merges, boolean partial) implements Plan {
     @Override
     public List<Type> types() {
       List<Type> types = new ArrayList<>(input.types());
-      types.set(types.size() - 1, Type.INTEGER);
+      types.set(types.size() - 1, partial ? Type.BINARY : Type.INTEGER);
       return types;
     }
 
@@ -246,7 +291,7 @@ public sealed interface Plan {
 
     @Override
     public Plan withInputs(UnaryOperator<Plan> change) {
-      return new Sketch(change.apply(input));
+      return new Sketch(change.apply(input), merges, partial);
     }
 
     @Override
@@ -286,7 +331,8 @@ public sealed interface Plan {
    *
    * @param keep how many of the greatest or least; or 0, for those beyond a column of thresholds
    */
-  record Goal(boolean greatest, boolean absolute, long keep, int thresholds) {}
+  record Goal(boolean greatest, boolean absolute, long keep, int thresholds)
+      implements Serializable {}
 
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
@@ -313,7 +359,7 @@ public sealed interface Plan {
   }
 
   /** The seed's rows, and those of {@code step} over the latest new rows, until there are none. */
-  record Recursive(Plan seed, Latest latest, Plan step, boolean distinct) implements Plan {
+  record Recursive(Plan seed, Held latest, Plan step, boolean distinct) implements Plan {
     @Override
     public List<Type> types() {
       return latest.types();
@@ -330,8 +376,10 @@ public sealed interface Plan {
     }
   }
 
-  /** The rows of a {@link Recursive}'s last round, which are in a parameter's slot. */
-  record Latest(int slot, List<Type> types) implements Plan {
+  /**
+   * Rows that are in a parameter's slot: a {@link Recursive}'s last round, or those of other tasks.
+   */
+  record Held(int slot, List<Type> types) implements Plan {
     @Override
     public List<Expr> exprs() {
       return List.of(new Expr.Param(slot, Type.INTEGER));
@@ -415,7 +463,7 @@ public sealed interface Plan {
   /**
    * The values of {@code target} in the rows of a table whose {@code key} column is a parameter.
    */
-  record Fragment(String table, int key, Expr.Param value, int target) {}
+  record Fragment(String table, int key, Expr.Param value, int target) implements Serializable {}
 
   /** The distinct values that are in all the fragments, and in the seed if there is one. */
   record Intersection(@Nullable Plan seed, List<Fragment> fragments, Type type) implements Plan {

@@ -1,6 +1,8 @@
 package io.hopscore.plan;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.DoubleUnaryOperator;
@@ -11,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * Bounds on the values of an expression. They prove that factorising is exact: an expression with
  * finite bounds cannot fail, overflow or be infinite, on any row.
  */
-public record Range(double low, double high, boolean nullable) {
+public record Range(double low, double high, boolean nullable) implements Serializable {
   public static final Range UNKNOWN =
       new Range(Double.NEGATIVE_INFINITY, Double.POSITIVE_INFINITY, true);
 
@@ -44,6 +46,20 @@ public record Range(double low, double high, boolean nullable) {
             ? ofScalar(scalar, args)
             : ofForm((Operator.Form) call.operator(), args);
     return call.type() == Type.INTEGER && !(range.magnitude() < LARGEST_INTEGER) ? UNKNOWN : range;
+  }
+
+  /** The range of a parameter, or of a column of one of a join's atoms. */
+  public static Range ofLeaf(
+      Expr leaf,
+      Plan.Select join,
+      List<? extends Statistics> atoms,
+      Function<Expr.Param, List<Object>> values) {
+    if (leaf instanceof Expr.Ref ref) {
+      Range range = atoms.get(ref.atom()).range(ref.column());
+      boolean padded = join.atoms().get(ref.atom()).role() == Atom.Role.LEFT;
+      return new Range(range.low, range.high, range.nullable || padded);
+    }
+    return ofValue(Iterables.getFirst(values.apply((Expr.Param) leaf), null));
   }
 
   /** Anything but a number gets the range of 0. */
@@ -102,7 +118,7 @@ public record Range(double low, double high, boolean nullable) {
     };
   }
 
-  private Range union(Range other) {
+  public Range union(Range other) {
     return new Range(
         Math.min(low, other.low), Math.max(high, other.high), nullable || other.nullable);
   }

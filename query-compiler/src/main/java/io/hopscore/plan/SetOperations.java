@@ -36,10 +36,15 @@ public final class SetOperations {
         asFragment(arm).ifPresentOrElse(fragments::add, () -> others.add(arm));
       }
     }
-    Plan seed = others.isEmpty() ? null : inArms(others, (1L << others.size()) - 1);
+    Plan seed = others.isEmpty() ? null : inAll(others);
     return fragments.isEmpty()
         ? requireNonNull(seed)
         : new Plan.Intersection(seed, fragments, arms.get(0).types().get(0));
+  }
+
+  /** The distinct rows that every arm has, found by counting. */
+  public static Plan inAll(List<Plan> arms) {
+    return inArms(arms, (1L << arms.size()) - 1);
   }
 
   /** Runs an operation on distinct rows for bags, by numbering the copies of each row. */

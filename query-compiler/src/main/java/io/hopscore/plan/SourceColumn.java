@@ -1,13 +1,14 @@
 package io.hopscore.plan;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * An output column that is a stored column at one end of a join. The plan's rows with one value in
- * it can then be computed on their own, as a query from a single source.
+ * An output column that is a stored or held column at one end of a join. The plan's rows with one
+ * value in it can then be computed on their own, as a query from a single source.
  *
  * @param wrappers the plans around the join, from the innermost out, each with one atom
  */
@@ -21,7 +22,7 @@ public record SourceColumn(Plan.Select join, Expr.Ref column, List<Plan.Select> 
     }
     Plan source = select.atoms().get(ref.atom()).source();
     if (select.atoms().size() > 1) {
-      return source instanceof Plan.Scan
+      return source instanceof Plan.Scan || source instanceof Plan.Held
           ? Optional.of(new SourceColumn(select, ref, List.of()))
           : Optional.empty();
     }
@@ -34,8 +35,17 @@ public record SourceColumn(Plan.Select join, Expr.Ref column, List<Plan.Select> 
                     Stream.concat(inner.wrappers.stream(), Stream.of(select)).toList()));
   }
 
-  public Plan.Scan table() {
-    return (Plan.Scan) join.atoms().get(column.atom()).source();
+  /** The scan or the held rows that have the column. */
+  public Plan table() {
+    return join.atoms().get(column.atom()).source();
+  }
+
+  /** The same, with other rows in place of those. */
+  public SourceColumn over(Plan rows) {
+    List<Atom> atoms = new ArrayList<>(join.atoms());
+    atoms.set(column.atom(), Atom.inner(rows));
+    return new SourceColumn(
+        new Plan.Select(atoms, join.filters(), join.output()), column, wrappers);
   }
 
   /** The column's distinct values, in the rows that pass the filters on its own table. */

@@ -1,8 +1,10 @@
 package io.hopscore.plan;
 
+import com.google.common.collect.Lists;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntFunction;
 
 /**
  * The work of one kernel: paths through some hops, and what they yield.
@@ -31,19 +33,34 @@ public record Stage(
 
   /** The stage that finishes this one from so many of its partial results. */
   public Stage merging(double rows) {
-    List<Expr> keys = new ArrayList<>();
-    output.columns().forEach(key -> keys.add(new Expr.Ref(0, keys.size(), key.type())));
-    List<Aggregate> aggregates = new ArrayList<>();
-    for (Aggregate aggregate : output.aggregates()) {
-      aggregates.add(
-          aggregate.merging(new Expr.Ref(0, keys.size() + aggregates.size(), aggregate.type())));
-    }
-    return with(rows, new Output(output.mode(), keys, aggregates));
+    return with(rows, output.merging());
   }
 
   /** A stage over atom 0 whose aggregates stand for this one's. */
   public Stage with(double rows, Output others) {
     return new Stage(List.of(Hop.all(0, rows)), others, false, witness, Map.of());
+  }
+
+  /**
+   * The join graph that has these paths and this output. Its atoms are in the order of the hops.
+   */
+  public Plan.Select asSelect(IntFunction<Plan> sources) {
+    List<Integer> order = Lists.transform(hops, Hop::atom);
+    List<Atom> atoms = new ArrayList<>();
+    List<Expr> filters = new ArrayList<>();
+    for (Hop hop : hops) {
+      List<Expr> on = hop.keeping(List.of()).on();
+      boolean inner = hop.role() == Atom.Role.INNER;
+      atoms.add(new Atom(sources.apply(hop.atom()), hop.role(), inner ? List.of() : on));
+      filters.addAll(inner ? on : List.of());
+      filters.addAll(hop.filters());
+    }
+    return new Plan.Select(atoms, filters, output)
+        .replace(
+            leaf ->
+                leaf instanceof Expr.Ref ref
+                    ? new Expr.Ref(order.indexOf(ref.atom()), ref.column(), ref.type())
+                    : leaf);
   }
 
   public double estimatedPaths() {

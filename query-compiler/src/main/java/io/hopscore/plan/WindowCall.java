@@ -1,6 +1,7 @@
 package io.hopscore.plan;
 
 import io.hopscore.core.Type;
+import java.io.Serializable;
 import java.util.List;
 import java.util.stream.LongStream;
 
@@ -10,7 +11,8 @@ import java.util.stream.LongStream;
  * @param weight a column that says how many times each row counts, which may be 0
  */
 public record WindowCall(
-    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame) {
+    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame)
+    implements Serializable {
   /** As a weight: every row counts once. */
   public static final int UNWEIGHTED = -1;
 
@@ -24,7 +26,7 @@ public record WindowCall(
    * @param rows whether distances count rows. If not they are in the sort key, and peers go
    *     together.
    */
-  public record Frame(boolean rows, long start, long end) {
+  public record Frame(boolean rows, long start, long end) implements Serializable {
     public static final long UNBOUNDED = Long.MAX_VALUE;
     public static final Frame WHOLE = new Frame(true, -UNBOUNDED, UNBOUNDED);
 

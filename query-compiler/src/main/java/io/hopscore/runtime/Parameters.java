@@ -26,6 +26,10 @@ public final class Parameters {
     this.values = values;
   }
 
+  public List<@Nullable Object> values() {
+    return values;
+  }
+
   public int size() {
     return values.size();
   }

@@ -117,7 +117,7 @@ final class Translator {
     }
     SqlCall union = (SqlCall) item.query;
     Plan seed = seeing(earlier, union.operand(0), outer).close();
-    Plan.Latest latest = new Plan.Latest(slots.next(), seed.types());
+    Plan.Held latest = new Plan.Held(slots.next(), seed.types());
     JoinGraph step =
         seeing(
             new Definition(item.name.getSimple(), () -> new JoinGraph(latest), earlier),

@@ -49,16 +49,18 @@ record Answer(List<String> names, List<List<Object>> rows) {
           allocator,
           batch -> {
             new VectorLoader(root).load(batch);
-            IntStream.range(0, root.getRowCount())
-                .forEach(
-                    row ->
-                        rows.add(
-                            root.getFieldVectors().stream()
-                                .map(vector -> value(vector, row))
-                                .toList()));
+            addTo(rows, root);
           });
       return new Answer(Lists.transform(statement.schema().getFields(), Field::getName), rows);
     }
+  }
+
+  static void addTo(List<List<Object>> rows, VectorSchemaRoot batch) {
+    IntStream.range(0, batch.getRowCount())
+        .forEach(
+            row ->
+                rows.add(
+                    batch.getFieldVectors().stream().map(vector -> value(vector, row)).toList()));
   }
 
   static Answer of(Connection duck, String sql) throws SQLException {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Iterators;
 import com.google.common.collect.Lists;
 import io.hopscore.api.Load;
 import io.hopscore.core.ArrowTypes;
@@ -16,6 +17,7 @@ import java.time.LocalDate;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
 import java.util.ArrayList;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -61,7 +63,7 @@ record TestTable(
     upload(engine, Load.Mode.CREATE, encoding, "");
   }
 
-  void upload(Engine engine, Load.Mode mode, @Nullable Encoding encoding, String id) {
+  Schema schema(@Nullable Encoding encoding, String id) {
     List<Field> fields = new ArrayList<>();
     for (String column : columns) {
       Field field = Field.nullable(column, ArrowTypes.of(types.get(fields.size())));
@@ -69,7 +71,27 @@ record TestTable(
           Declarations.withEntry(
               field, Declarations.ENCODING, encoding == null ? null : encoding.label()));
     }
-    Schema schema = Declarations.withKeys(new Schema(fields, Map.of(Upload.ID, id)), keys);
+    return Declarations.withKeys(new Schema(fields, Map.of(Upload.ID, id)), keys);
+  }
+
+  /** Each batch is put in {@code root}, in place of the one before. */
+  Iterator<VectorSchemaRoot> batches(VectorSchemaRoot root) {
+    return Iterators.transform(
+        Lists.partition(rows, 500).iterator(),
+        batch -> {
+          root.allocateNew();
+          for (int row = 0; row < batch.size(); row++) {
+            for (int column = 0; column < columns.size(); column++) {
+              set(root.getVector(column), row, batch.get(row).get(column));
+            }
+          }
+          root.setRowCount(batch.size());
+          return root;
+        });
+  }
+
+  void upload(Engine engine, Load.Mode mode, @Nullable Encoding encoding, String id) {
+    Schema schema = schema(encoding, id);
     DictionaryProvider none = new DictionaryProvider.MapDictionaryProvider();
     try (BufferAllocator allocator = new RootAllocator();
         VectorSchemaRoot root = VectorSchemaRoot.create(schema, allocator);
@@ -77,16 +99,7 @@ record TestTable(
             engine
                 .session(User.OWNER)
                 .upload(new Upload.Target(name, mode), schema, none, new Cancellation())) {
-      for (List<List<Object>> batch : Lists.partition(rows, 500)) {
-        root.allocateNew();
-        for (int row = 0; row < batch.size(); row++) {
-          for (int column = 0; column < fields.size(); column++) {
-            set(root.getVector(column), row, batch.get(row).get(column));
-          }
-        }
-        root.setRowCount(batch.size());
-        upload.add(root, none);
-      }
+      batches(root).forEachRemaining(batch -> upload.add(batch, none));
       upload.commit();
     }
   }

@@ -1,17 +1,18 @@
 package io.hopscore.client;
 
 import com.google.protobuf.Any;
-import io.hopscore.api.Hopscore;
 import io.hopscore.api.Load;
 import io.hopscore.proto.ParameterValues;
 import io.hopscore.proto.Query;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.List;
 import java.util.Locale;
 import org.apache.arrow.flight.AsyncPutListener;
 import org.apache.arrow.flight.CallOption;
 import org.apache.arrow.flight.FlightClient;
 import org.apache.arrow.flight.FlightDescriptor;
+import org.apache.arrow.flight.FlightInfo;
 import org.apache.arrow.flight.FlightStream;
 import org.apache.arrow.flight.Ticket;
 import org.apache.arrow.memory.BufferAllocator;
@@ -25,10 +26,28 @@ record Connection(
     Duration timeout,
     Failures failures,
     BufferAllocator allocator)
-    implements Hopscore {
+    implements Parts {
   @Override
   public ArrowReader sql(String text, @Nullable Object... parameters) {
-    FlightStream stream = client.getStream(new Ticket(query(text, parameters)), credentials);
+    return read(packed(query(text, parameters)));
+  }
+
+  @Override
+  public Divided divide(String text, List<@Nullable Object> parameters, int mostParts) {
+    byte[] command = packed(query(text, parameters.toArray()).setMostParts(mostParts));
+    try {
+      FlightInfo info = client.getInfo(FlightDescriptor.command(command), credentials);
+      return new Divided(
+          info.getSchemaOptional().orElseThrow(),
+          info.getEndpoints().stream().map(part -> part.getTicket().getBytes()).toList());
+    } catch (RuntimeException e) {
+      throw failures.of(e);
+    }
+  }
+
+  @Override
+  public ArrowReader read(byte[] ticket) {
+    FlightStream stream = client.getStream(new Ticket(ticket), credentials);
     return new StreamedResult(stream, failures, allocator).started();
   }
 
@@ -38,7 +57,7 @@ record Connection(
     try (Outgoing batches =
         new Outgoing(sources.getVectorSchemaRoot().getSchema(), sources, allocator)) {
       FlightClient.ExchangeReaderWriter exchange =
-          client.doExchange(FlightDescriptor.command(query(text, parameters)), credentials);
+          client.doExchange(FlightDescriptor.command(packed(query(text, parameters))), credentials);
       StreamedResult result = new StreamedResult(exchange.getReader(), failures, allocator);
       try {
         exchange.getWriter().start(batches.root());
@@ -79,13 +98,14 @@ record Connection(
     }
   }
 
-  private byte[] query(String text, @Nullable Object[] parameters) {
-    return Any.pack(
-            Query.newBuilder()
-                .setSql(ParameterValues.text(text))
-                .addAllParameters(ParameterValues.write(parameters))
-                .setTimeLimitMillis(timeout.toMillis())
-                .build())
-        .toByteArray();
+  private Query.Builder query(String text, @Nullable Object[] parameters) {
+    return Query.newBuilder()
+        .setSql(ParameterValues.text(text))
+        .addAllParameters(ParameterValues.write(parameters))
+        .setTimeLimitMillis(timeout.toMillis());
+  }
+
+  private static byte[] packed(Query.Builder query) {
+    return Any.pack(query.build()).toByteArray();
   }
 }
