@@ -12,4 +12,14 @@
   <modules>
     <module>java</module>
   </modules>
+
+  <profiles>
+    <!-- Apart, so that building the server downloads nothing of Spark. -->
+    <profile>
+      <id>spark</id>
+      <modules>
+        <module>spark</module>
+      </modules>
+    </profile>
+  </profiles>
 </project>

@@ -148,3 +148,28 @@ def load(hopscore, server):
         return done.stderr.decode()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def cluster(tmp_path_factory):
+    from spark_cluster import Cluster
+
+    # Nothing here runs long enough to repay the optimising compiler.
+    brief = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+    settings = {
+        "spark.driver.extraJavaOptions": brief,
+        "spark.executor.extraJavaOptions": brief,
+        "spark.sql.shuffle.partitions": "2",
+        # Less than the stores together, so that some are deleted and copied again.
+        "spark.hopscore.cache": "4m",
+        # A killed executor's shuffle files will not come back.
+        "spark.shuffle.io.maxRetries": "0",
+    }
+    started = Cluster(tmp_path_factory.mktemp("spark"), "1g", **settings)
+    yield started
+    started.close()
+
+
+@pytest.fixture(scope="session")
+def spark(cluster):
+    return cluster.session

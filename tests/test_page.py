@@ -134,7 +134,7 @@ def test_back_returns_to_the_view_before_a_search(page):
 
 def test_a_name_that_arrives_in_the_focused_box_is_typed_over(page):
     held = []
-    page.route("**/query*", lambda route: held.append(route), times=1)
+    page.route(re.compile(r"/query\?"), lambda route: held.append(route), times=1)
     page.visit("explore")
     page.get_by_label("Name").focus()
     eventually(lambda: page.wait_for_timeout(10) or held)

@@ -1,4 +1,5 @@
 package io.hopscore.engine;
+import org.apache.arrow.memory.RootAllocator;
 
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
@@ -82,9 +83,12 @@ public final class NodeTask implements AutoCloseable {
     return pulled(rows, outbox::add, outbox::finish, ready);
   }
 
-  /** Runs the last step. Each batch is loaded into {@code root}, in place of the one before. */
-  public Iterator<VectorSchemaRoot> results(
-      SplitQuery query, VectorSchemaRoot root, BufferAllocator allocator) {
+  /** Runs the last step. Each batch takes the place of the one before. */
+  public Iterator<VectorSchemaRoot> results(SplitQuery query) {
+    BufferAllocator allocator = new RootAllocator();
+    job.onClose(allocator::close);
+    VectorSchemaRoot root = VectorSchemaRoot.create(query.schema(), allocator);
+    job.onClose(root::close);
     ArrowEncoder encoder = new ArrowEncoder(root.getSchema(), allocator);
     Deque<ArrowRecordBatch> ready = new ArrayDeque<>();
     job.onClose(() -> ready.forEach(ArrowRecordBatch::close));

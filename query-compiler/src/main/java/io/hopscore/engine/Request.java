@@ -1,4 +1,5 @@
 package io.hopscore.engine;
+import io.hopscore.sql.Namespace;
 
 import io.hopscore.proto.Part;
 import java.util.List;
@@ -26,6 +27,6 @@ public record Request(String sql, List<@Nullable Object> parameters, @Nullable P
 
   /** The query for all of a table. */
   public static Request allOf(String table) {
-    return new Request("SELECT * FROM \"" + table.replace("\"", "\"\"") + '"');
-  }
+    return new Request("SELECT * FROM " + Namespace.quoted(table));
+}
 }

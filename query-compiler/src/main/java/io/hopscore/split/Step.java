@@ -1,5 +1,6 @@
 package io.hopscore.split;
 
+
 import io.hopscore.plan.Plan;
 import java.io.Serializable;
 import java.util.Set;
@@ -17,6 +18,11 @@ public record Step(Plan plan, int tasks, int column, int targets) implements Ser
 
   /** As the column: neighbouring tasks send all of their rows to the same target. */
   static final int BY_TASK = -1;
+
+  /** Whether it reads series, which values name, and so may need tables that its plan does not. */
+  public boolean readsSeries() {
+    return plan.nodes().anyMatch(Plan.Estimated.class::isInstance);
+  }
 
   /** The stored tables that it reads. */
   public Set<String> tables() {

@@ -58,12 +58,12 @@ public final class BulkInsert {
         // A column of Arrow's null type passes for text, which few operators take.
         boolean isNull = !isCell && parameters.get(index).getType() instanceof ArrowType.Null;
         query.append(sql, copied, token.start());
-        query.append(isNull ? " NULL " : Shape.quoted(column(index)));
+        query.append(isNull ? " NULL " : Namespace.quoted(column(index)));
         copied = token.end();
       }
     }
     query.append(sql, copied, tokens.get(tokens.size() - 1).end());
-    return Optional.of(query + " FROM " + Shape.quoted(TABLE));
+    return Optional.of(query + " FROM " + Namespace.quoted(TABLE));
   }
 
   /** The rows of what {@link #of} wrote. For anything else, nothing, with no word taken. */

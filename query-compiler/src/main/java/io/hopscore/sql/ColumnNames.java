@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -172,7 +173,7 @@ final class ColumnNames {
   private static String quoted(String name) {
     boolean plain =
         name.matches("([A-Za-z_]\\w*)?") && !QUOTED_WORDS.contains(name.toLowerCase(Locale.ROOT));
-    return plain ? name : '"' + name.replace("\"", "\"\"") + '"';
+    return plain ? name : Namespace.quoted(name);
   }
 
   /** DuckDB's keywords, which it quotes wherever they are names. */

@@ -50,14 +50,14 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
                           + "\")",
                       2);
           case "ALL" ->
-              tokens.get(at - 1).is("BY") ? new Respelling(Shape.quoted(Names.ALL), 1) : null;
+              tokens.get(at - 1).is("BY") ? new Respelling(Namespace.quoted(Names.ALL), 1) : null;
           case "SEMI", "ANTI" ->
               next.is("JOIN") ? new Respelling("LEFT " + word.keyword(), 1) : null;
           case "NOT" -> next.is("MATERIALIZED") && third.is("(") ? new Respelling("", 2) : null;
           case "MATERIALIZED" -> next.is("(") ? new Respelling("", 1) : null;
           case "TRY_CAST" ->
               next.is("(")
-                  ? new Respelling(Shape.quoted(Shape.TRY_CAST) + "(CAST(", 2, false, "TRY_CAST")
+                  ? new Respelling(Namespace.quoted(Shape.TRY_CAST) + "(CAST(", 2, false, "TRY_CAST")
                   : null;
           case "EXTRACT", "DATE_PART", "DATEPART" -> next.is("(") ? part(tokens, at) : null;
           case "INTERVAL" -> interval(tokens, at, slots);
@@ -103,7 +103,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
         || (part.kind() != Kind.TEXT && !tokens.get(at).is("EXTRACT"))) {
       throw tokens.error(part, "Expected a part of a date, written out, such as 'year'");
     }
-    return new Respelling(Shape.quoted(Dates.singular(part.text())) + "(", 4, false, "PART");
+    return new Respelling(Namespace.quoted(Dates.singular(part.text())) + "(", 4, false, "PART");
   }
 
   private static @Nullable Respelling interval(
@@ -112,7 +112,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
     if (amount.is("(")) {
       String unit = Dates.singular(tokens.get(tokens.closing(at + 1) + 1).text());
       return new Respelling(
-          Shape.quoted(Shape.INTERVAL) + "(" + slots.apply(Constant.text(unit)) + ",",
+          Namespace.quoted(Shape.INTERVAL) + "(" + slots.apply(Constant.text(unit)) + ",",
           2,
           false,
           "INTERVAL");
@@ -126,7 +126,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
     boolean inside = !parts.group(2).isEmpty();
     String unit = Dates.singular(inside ? parts.group(2) : tokens.get(at + 2).text());
     return new Respelling(
-        Shape.quoted(Shape.INTERVAL)
+        Namespace.quoted(Shape.INTERVAL)
             + "("
             + slots.apply(Constant.text(unit))
             + ", "

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Iterables;
@@ -121,10 +122,10 @@ final class Shape {
 
   private void declare(Views.Use use) {
     int firstLine = tokenOfLine.size();
-    String columns = use.view().columns().stream().map(Shape::quoted).collect(joining(", "));
+    String columns = use.view().columns().stream().map(Namespace::quoted).collect(joining(", "));
     emit(
         (firstLine == 0 ? "WITH " : ", ")
-            + quoted(use.view().name())
+            + Namespace.quoted(use.view().name())
             + (columns.isEmpty() ? "" : "(" + columns + ")")
             + " AS (");
     tokens = new Tokens(use.view().sql());
@@ -171,7 +172,7 @@ final class Shape {
     if (SparqlCalls.starts(tokens, at, contexts.element())) {
       Words words = new Words(tokens);
       words.skipTo(at);
-      emit(quoted(calls.read(words, arguments, this::number)));
+      emit(Namespace.quoted(calls.read(words, arguments, this::number)));
       at = words.position();
     } else if (before.is("::")) {
       // Calcite's :: binds more loosely than arithmetic, and a subscript binds as tightly as it
@@ -237,7 +238,7 @@ final class Shape {
                   .takeWhile(context -> !CLAUSES.contains(context))
                   .anyMatch("OVER"::equals);
       if (wraps) {
-        emit(quoted(SUBQUERY) + "(");
+        emit(Namespace.quoted(SUBQUERY) + "(");
         contexts.push(TWICE);
       }
       contexts.push(
@@ -419,12 +420,10 @@ final class Shape {
     if (name.startsWith(SLOT_PREFIX) && tokens.get(at + 1).is("(")) {
       throw tokens.error(tokens.get(at), "Unknown function " + name);
     }
-    emit(quoted(name));
+    emit(Namespace.quoted(name));
   }
 
-  static String quoted(String name) {
-    return '"' + name.replace("\"", "\"\"") + '"';
-  }
+  
 
   private void emit(String piece) {
     text.append(tokenOfLine.isEmpty() ? "" : "\n").append(piece);

@@ -254,7 +254,7 @@ public final class SqlReader {
     private Schema all(String view, Map<String, View> views) {
       return queries
           .plan(
-              new Tokens("SELECT * FROM " + Shape.quoted(view)),
+              new Tokens("SELECT * FROM " + Namespace.quoted(view)),
               0,
               List.of(),
               catalog,

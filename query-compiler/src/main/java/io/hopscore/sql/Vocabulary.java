@@ -38,6 +38,6 @@ public final class Vocabulary {
     return name.matches("[\\p{L}_][\\p{L}\\d_]*")
             && !Keywords.RESERVED.contains(name.toUpperCase(Locale.ROOT))
         ? name
-        : Shape.quoted(name);
+        : Namespace.quoted(name);
   }
 }

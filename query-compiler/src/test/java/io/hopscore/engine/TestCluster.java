@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -100,14 +101,9 @@ final class TestCluster implements AutoCloseable {
         try (NodeTask task =
                 node.task(
                     pieces.isEmpty() ? shards.subList(number, number + 1) : List.of(),
-                    new Cancellation());
-            VectorSchemaRoot root =
-                VectorSchemaRoot.create(
-                    pieces.isEmpty() ? query.schema() : requireNonNull(input).schema(null, ""),
-                    allocator)) {
+                    new Cancellation())) {
           if (!pieces.isEmpty()) {
-            task.input(
-                root.getSchema(), requireNonNull(input).with(pieces.get(number)).batches(root));
+            feed(task, requireNonNull(input).with(pieces.get(number)));
           }
           for (int earlier : query.inputsOf(index)) {
             int target = query.steps().get(earlier).targets() == 1 ? 0 : number;
@@ -116,7 +112,7 @@ final class TestCluster implements AutoCloseable {
                 .forEach(parcel -> task.receive(earlier, parcel.rows()));
           }
           if (step.targets() == 0) {
-            task.results(query, root, allocator)
+            task.results(query)
                 .forEachRemaining(batch -> Answer.addTo(rows, batch));
           } else {
             task.parcels(query, index, number).forEachRemaining(parcels::add);
@@ -133,6 +129,12 @@ final class TestCluster implements AutoCloseable {
     shards.forEach(Store::close);
     node.close();
     allocator.close();
+  }
+
+  private void feed(NodeTask task, TestTable piece) {
+    try (VectorSchemaRoot root = VectorSchemaRoot.create(piece.schema(null, ""), allocator)) {
+      task.input(root.getSchema(), piece.batches(root));
+    }
   }
 
   private int shardOf(@Nullable Object value) {

@@ -1,0 +1,42 @@
+package io.hopscore.spark;
+
+import org.apache.arrow.memory.BufferAllocator;
+import io.hopscore.client.HopscoreClient;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.client.Parts;
+import java.nio.file.Path;
+import io.hopscore.engine.Request;
+import org.apache.arrow.memory.RootAllocator;
+import java.io.Serializable;
+import com.google.common.base.Strings;
+
+/** How a task reaches a server. It is no record, so that the token is never printed. */
+final class ServerAddress implements Serializable {
+  private static final long serialVersionUID = 1;
+  private final String uri;
+  private final @Nullable String token;
+  private final @Nullable String authorities;
+
+  ServerAddress(SourceOptions options) {
+    this.uri = options.required("uri");
+    this.token = options.get("token").orElse(Strings.emptyToNull(System.getenv("HOPSCORE_TOKEN")));
+    this.authorities = options.get("tlsCa").orElse(null);
+  }
+
+  Parts connect(BufferAllocator allocator) {
+    HopscoreClient client = HopscoreClient.to(uri);
+    if (token != null) {
+      client.token(token);
+    }
+    if (authorities != null) {
+      client.trust(Path.of(authorities));
+    }
+    return (Parts) client.connect(allocator);
+  }
+
+  Parts.Divided divide(Request query, int mostParts) {
+    try (BufferAllocator allocator = new RootAllocator(); Parts server = connect(allocator)) {
+      return server.divide(query.sql(), query.parameters(), mostParts);
+    }
+  }
+}

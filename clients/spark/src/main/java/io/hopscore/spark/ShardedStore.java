@@ -1,0 +1,124 @@
+package io.hopscore.spark;
+
+import java.util.ArrayList;
+import java.util.stream.Collectors;
+import org.apache.hadoop.conf.Configuration;
+import java.io.FileNotFoundException;
+import org.apache.hadoop.fs.FileStatus;
+import io.hopscore.api.HopscoreException;
+import java.io.IOException;
+import com.google.common.collect.Iterables;
+import java.util.List;
+import com.google.common.collect.Lists;
+import java.util.Locale;
+import org.jspecify.annotations.Nullable;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import java.net.URLEncoder;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import com.google.common.base.Splitter;
+import java.util.regex.Pattern;
+
+import org.apache.hadoop.fs.Path;
+import org.apache.hadoop.fs.FileSystem;
+import io.hopscore.proto.Sharded;
+
+/**
+ * A directory of tables on a Hadoop file system. No file in it is ever changed, and none is renamed
+ * but a manifest, so it needs no atomic rename of directories.
+ *
+ * <pre>
+ * likes.table/manifest-0000000002-ID   the latest version, which names the directory ID
+ * likes.table/ID/3-17/                 shard 3, by the task attempt 17: a store with this one table
+ * </pre>
+ */
+record ShardedStore(FileSystem files, Path root) {
+  private static final String SUFFIX = ".table";
+  private static final Pattern MANIFEST = Pattern.compile("manifest-\\d{10}-[-\\p{XDigit}]{36}");
+  // Queries that began before a write still read the version before it.
+  private static final int KEPT_VERSIONS = 2;
+
+  static ShardedStore at(String path, Configuration hadoop) throws IOException {
+    FileSystem files = new Path(path).getFileSystem(hadoop);
+    return new ShardedStore(files, files.makeQualified(new Path(path)));
+  }
+
+  /** Whether the directory is an ordinary store instead. */
+  boolean isWhole() throws IOException {
+    return files.exists(new Path(root, StoreCopy.MANIFEST));
+  }
+
+  /** The latest version of each table, but for one of this name. */
+  List<TableManifest> tablesBut(@Nullable String name) throws IOException {
+    List<TableManifest> tables = new ArrayList<>();
+    for (Path table : list(root)) {
+      boolean wanted = table.getName().endsWith(SUFFIX) && (name == null || !table.getName().equals(directory(name).getName()));
+      List<Path> versions = wanted ? versions(table) : List.of();
+      if (!versions.isEmpty()) {
+        tables.add(TableManifest.read(files, Iterables.getLast(versions)));
+      }
+    }
+    return tables;
+  }
+
+  /** The number of shards of those tables that are sharded. */
+  Optional<Integer> shards(List<TableManifest> tables) {
+    Set<Integer> counts = tables.stream().map(TableManifest::table).filter(Sharded.ShardedTable::hasKey).map(Sharded.ShardedTable::getShardsCount).collect(Collectors.toSet());
+    if (counts.size() > 1) {
+      throw HopscoreException.invalid("The tables in %s have different numbers of shards, %s. Write them to a new store.".formatted(root, counts));
+    }
+    return counts.stream().findFirst();
+  }
+
+  boolean has(String table) throws IOException {
+    return !versions(directory(table)).isEmpty();
+  }
+
+  Path directory(String table) {
+    return new Path(root, URLEncoder.encode(table.toLowerCase(Locale.ROOT), UTF_8).replace("*", "%2A") + SUFFIX);
+  }
+
+  /** Makes a table whose shards are all written the latest version. */
+  void commit(Sharded.ShardedTable table) throws IOException {
+    Path directory = directory(table.getName());
+    List<Path> versions = versions(directory);
+    long last = versions.isEmpty() ? 0 : Long.parseLong(Splitter.on('-').splitToList(Iterables.getLast(versions).getName()).get(1));
+    TableManifest manifest = new TableManifest(new Path(directory, String.format(Locale.ROOT, "manifest-%010d-%s", last + 1, table.getDirectory())), table);
+    Path unfinished = new Path(manifest.directory(), "unfinished");
+    try (org.apache.hadoop.fs.FSDataOutputStream out = files.create(unfinished, false)) {
+      out.write(manifest.toBytes());
+      StoreCopy.sync(out);
+    }
+    if (!files.rename(unfinished, manifest.file())) {
+      throw new IOException("the manifest cannot be renamed");
+    }
+  }
+
+  /** Deletes a committed table's older versions, and what its failed attempts have left. */
+  void tidy(Sharded.ShardedTable table) throws IOException {
+    Path directory = directory(table.getName());
+    for (Path attempt : list(new Path(directory, table.getDirectory()))) {
+      if (!table.getShardsList().contains(attempt.getName())) {
+        files.delete(attempt, true);
+      }
+    }
+    for (Path old : Iterables.skip(Lists.reverse(versions(directory)), KEPT_VERSIONS)) {
+      files.delete(old, false);
+      files.delete(new Path(directory, Splitter.on('-').limit(3).splitToList(old.getName()).get(2)), true);
+    }
+  }
+
+  /** From the oldest. */
+  private List<Path> versions(Path table) throws IOException {
+    return list(table).stream().filter(file -> MANIFEST.matcher(file.getName()).matches()).toList();
+  }
+
+  private List<Path> list(Path directory) throws IOException {
+    try {
+      return Stream.of(files.listStatus(directory)).map(FileStatus::getPath).sorted().toList();
+    } catch (FileNotFoundException e) {
+      return List.of();
+    }
+  }
+}
