@@ -31,7 +31,9 @@ VALUES = pa.table(
         "bytes": [b"\xff\x00", b"", None, b"a"],
         "day": [dt.date(1, 1, 1), dt.date(1582, 10, 10), None, dt.date(2024, 2, 29)],
         "local": [MOMENT, dt.datetime(1900, 1, 1), None, MOMENT],
-        "moment": pa.array([MOMENT, dt.datetime(1969, 1, 1), None, None], pa.timestamp("us", "UTC")),
+        "moment": pa.array(
+            [MOMENT, dt.datetime(1969, 1, 1), None, None], pa.timestamp("us", "UTC")
+        ),
         "length": [dt.timedelta(days=2), dt.timedelta(microseconds=-1), None, dt.timedelta()],
     }
 )
@@ -54,7 +56,8 @@ def write(server):
 @pytest.fixture(scope="module")
 def values(spark, server):
     server.put("spark_values", VALUES)
-    return spark.createDataFrame(VALUES).cache()
+    made = spark.createDataFrame(VALUES)
+    return made.withColumn("local", made.local.cast("timestamp_ntz")).cache()
 
 
 @pytest.fixture
@@ -115,7 +118,7 @@ def test_types_that_spark_lacks_are_widened_or_refused(read, server):
         "NOT (n <=> 2) AND big IS NOT NULL OR n NOT IN (1, 3)",
         "x > 1e300 OR single = 0.1f",
         "x <> double('NaN') AND single < float('NaN') AND price IN (1.1, 0)",
-        f"{NAME} LIKE '100\\\\%%' OR {NAME} LIKE '%😀'",
+        f"startswith({NAME}, '100%_') OR {NAME} LIKE '%😀'",
         f"{NAME} > '100%_a😀' OR bytes > x'7f' AND length > INTERVAL 1 DAY",
         "day = DATE '1582-10-10' AND moment < TIMESTAMP '1969-01-01 00:00:01'",
         "local > TIMESTAMP_NTZ '2024-02-29 23:59:01'",
@@ -145,8 +148,8 @@ def test_aggregates_and_limits_are_pushed(read, values):
 
 
 def test_a_query_keeps_its_order(read, numbers):
-    frame = read(query=f"SELECT id, id, kind FROM {numbers} ORDER BY -id; -- the last first")
-    assert frame.columns == ["id", "id_1", "kind"]
+    frame = read(query=f"SELECT id, id, kind, -id FROM {numbers} ORDER BY 4; -- the last first")
+    assert frame.columns == ["id", "id_1", "kind", "-(id)"]
     assert "ColumnarToRow" in plan(frame)
     assert [row.id for row in frame.where("kind < 9").take(2)] == [3 * ROWS - 3, 3 * ROWS - 6]
 

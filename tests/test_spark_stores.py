@@ -99,7 +99,9 @@ def assert_same(got, expected, ordered=False):
     assert len(got) == len(expected) > 0
     exact = [field.name for field in expected.schema if field.type != pa.float64()]
     if not ordered:
-        got, expected = (each.sort_by([(n, "ascending") for n in exact]) for each in (got, expected))
+        got, expected = (
+            each.sort_by([(n, "ascending") for n in exact]) for each in (got, expected)
+        )
     for name in expected.column_names:
         wanted = expected[name].to_pylist()
         assert got[name].to_pylist() == (wanted if name in exact else pytest.approx(wanted, 1e-9))

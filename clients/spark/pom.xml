@@ -135,6 +135,7 @@
             </goals>
             <configuration>
               <outputFile>${project.build.directory}/hopscore-spark.jar</outputFile>
+              <createDependencyReducedPom>false</createDependencyReducedPom>
               <artifactSet>
                 <!-- Spark's logging; native code, which cannot be moved; file readers; annotations. -->
                 <excludes>

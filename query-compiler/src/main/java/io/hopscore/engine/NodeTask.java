@@ -1,5 +1,4 @@
 package io.hopscore.engine;
-import org.apache.arrow.memory.RootAllocator;
 
 import com.google.common.base.Suppliers;
 import com.google.common.collect.Iterables;
@@ -29,6 +28,7 @@ import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
 import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ipc.message.ArrowRecordBatch;

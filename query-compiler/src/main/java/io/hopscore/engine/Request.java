@@ -1,7 +1,7 @@
 package io.hopscore.engine;
-import io.hopscore.sql.Namespace;
 
 import io.hopscore.proto.Part;
+import io.hopscore.sql.Namespace;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -28,5 +28,5 @@ public record Request(String sql, List<@Nullable Object> parameters, @Nullable P
   /** The query for all of a table. */
   public static Request allOf(String table) {
     return new Request("SELECT * FROM " + Namespace.quoted(table));
-}
+  }
 }

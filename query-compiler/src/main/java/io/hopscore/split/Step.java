@@ -1,6 +1,5 @@
 package io.hopscore.split;
 
-
 import io.hopscore.plan.Plan;
 import java.io.Serializable;
 import java.util.Set;

@@ -1,6 +1,5 @@
 package io.hopscore.sql;
 
-
 import java.util.BitSet;
 import java.util.List;
 import java.util.Set;
@@ -76,7 +75,6 @@ public final class Namespace {
   private static boolean is(List<Token> tokens, int at, String keyword) {
     return at >= 0 && at < tokens.size() && tokens.get(at).is(keyword);
   }
-
 
   /** A name as SQL, whatever characters it has. */
   public static String quoted(String name) {

@@ -57,7 +57,8 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
           case "MATERIALIZED" -> next.is("(") ? new Respelling("", 1) : null;
           case "TRY_CAST" ->
               next.is("(")
-                  ? new Respelling(Namespace.quoted(Shape.TRY_CAST) + "(CAST(", 2, false, "TRY_CAST")
+                  ? new Respelling(
+                      Namespace.quoted(Shape.TRY_CAST) + "(CAST(", 2, false, "TRY_CAST")
                   : null;
           case "EXTRACT", "DATE_PART", "DATEPART" -> next.is("(") ? part(tokens, at) : null;
           case "INTERVAL" -> interval(tokens, at, slots);

@@ -1,6 +1,5 @@
 package io.hopscore.sql;
 
-
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Iterables;
@@ -422,8 +421,6 @@ final class Shape {
     }
     emit(Namespace.quoted(name));
   }
-
-  
 
   private void emit(String piece) {
     text.append(tokenOfLine.isEmpty() ? "" : "\n").append(piece);

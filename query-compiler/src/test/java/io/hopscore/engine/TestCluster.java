@@ -1,6 +1,5 @@
 package io.hopscore.engine;
 
-
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
@@ -99,9 +98,9 @@ final class TestCluster implements AutoCloseable {
               : List.of();
       for (int number = 0; number < step.tasks() + pieces.size(); number++) {
         try (NodeTask task =
-                node.task(
-                    pieces.isEmpty() ? shards.subList(number, number + 1) : List.of(),
-                    new Cancellation())) {
+            node.task(
+                pieces.isEmpty() ? shards.subList(number, number + 1) : List.of(),
+                new Cancellation())) {
           if (!pieces.isEmpty()) {
             feed(task, requireNonNull(input).with(pieces.get(number)));
           }
@@ -112,8 +111,7 @@ final class TestCluster implements AutoCloseable {
                 .forEach(parcel -> task.receive(earlier, parcel.rows()));
           }
           if (step.targets() == 0) {
-            task.results(query)
-                .forEachRemaining(batch -> Answer.addTo(rows, batch));
+            task.results(query).forEachRemaining(batch -> Answer.addTo(rows, batch));
           } else {
             task.parcels(query, index, number).forEachRemaining(parcels::add);
           }

@@ -1,31 +1,30 @@
 package io.hopscore.spark;
 
-import org.apache.arrow.memory.ArrowBuf;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import io.hopscore.core.ArrowTypes;
-import java.math.BigDecimal;
-import org.apache.arrow.vector.BitVector;
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
 import io.hopscore.runtime.Clocks;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.List;
+import java.util.function.LongUnaryOperator;
+import org.apache.arrow.memory.ArrowBuf;
+import org.apache.arrow.vector.BaseFixedWidthVector;
+import org.apache.arrow.vector.BitVector;
+import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.UInt8Vector;
+import org.apache.arrow.vector.VarCharVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.vectorized.ColumnVector;
 import org.apache.spark.sql.vectorized.ColumnarArray;
 import org.apache.spark.sql.vectorized.ColumnarBatch;
 import org.apache.spark.sql.vectorized.ColumnarMap;
-import io.hopscore.core.DoubleKeys;
-import org.apache.arrow.vector.FieldVector;
-import io.hopscore.api.HopscoreException;
-import java.util.List;
-import java.util.function.LongUnaryOperator;
-import org.jspecify.annotations.Nullable;
-import java.math.RoundingMode;
-import io.hopscore.core.Type;
 import org.apache.spark.unsafe.types.UTF8String;
-import org.apache.arrow.vector.VarCharVector;
-import org.apache.arrow.vector.VectorSchemaRoot;
-import org.apache.arrow.vector.UInt8Vector;
-import org.apache.arrow.vector.BaseFixedWidthVector;
-
-import org.apache.spark.sql.types.Decimal;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A column of a result, read in place. Spark's own reader takes only Spark's copy of Arrow. A value
@@ -49,7 +48,11 @@ final class ArrowColumn extends ColumnVector {
 
   /** A view of the first columns of whatever batch a root holds. Its number of rows must be set. */
   static ColumnarBatch batchOf(VectorSchemaRoot root, int width) {
-    return new ColumnarBatch(root.getFieldVectors().stream().limit(width).map(ArrowColumn::new).toArray(ColumnVector[]::new));
+    return new ColumnarBatch(
+        root.getFieldVectors().stream()
+            .limit(width)
+            .map(ArrowColumn::new)
+            .toArray(ColumnVector[]::new));
   }
 
   @Override
@@ -96,7 +99,8 @@ final class ArrowColumn extends ColumnVector {
     if (held != Type.TIMESTAMP_NS && held != Type.DURATION_NS) {
       return value;
     } else if (value % NANOS_PER_MICRO != 0) {
-      throw beyondSpark(vector.getObject(row), held == Type.TIMESTAMP_NS ? "TIMESTAMP" : "INTERVAL");
+      throw beyondSpark(
+          vector.getObject(row), held == Type.TIMESTAMP_NS ? "TIMESTAMP" : "INTERVAL");
     }
     return value / NANOS_PER_MICRO;
   }
@@ -116,7 +120,10 @@ final class ArrowColumn extends ColumnVector {
     if (isNullAt(row)) {
       return null;
     }
-    BigDecimal value = vector instanceof UInt8Vector unsigned ? new BigDecimal(unsigned.getObjectNoOverflow(row)) : (BigDecimal) vector.getObject(row);
+    BigDecimal value =
+        vector instanceof UInt8Vector unsigned
+            ? new BigDecimal(unsigned.getObjectNoOverflow(row))
+            : (BigDecimal) vector.getObject(row);
     BigDecimal scaled = value.setScale(scale, RoundingMode.DOWN);
     if (scaled.compareTo(value) != 0 || scaled.precision() > precision) {
       throw beyondSpark(value.toPlainString(), "DOUBLE");
@@ -167,6 +174,7 @@ final class ArrowColumn extends ColumnVector {
 
   private HopscoreException beyondSpark(Object value, String cast) {
     return HopscoreException.invalid(
-        "The column %s has the value %s, which Spark's %s cannot hold. Read it by a query that casts it to %s.".formatted(vector.getName(), value, dataType().simpleString(), cast));
+        "The column %s has the value %s, which Spark's %s cannot hold. Read it by a query that casts it to %s."
+            .formatted(vector.getName(), value, dataType().simpleString(), cast));
   }
 }

@@ -1,32 +1,30 @@
 package io.hopscore.spark;
 
 import com.google.common.collect.AbstractIterator;
-import org.apache.arrow.vector.ipc.ArrowReader;
-import org.apache.arrow.vector.BigIntVector;
-import org.apache.arrow.vector.BitVector;
-import org.apache.arrow.memory.BufferAllocator;
-import org.apache.arrow.vector.DateDayVector;
-import org.apache.arrow.vector.FieldVector;
-import org.apache.arrow.vector.Float8Vector;
 import java.io.IOException;
-import org.apache.arrow.vector.IntVector;
-import org.apache.spark.sql.catalyst.InternalRow;
+import java.io.UncheckedIOException;
 import java.util.Iterator;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.io.UncheckedIOException;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.BaseVariableWidthVector;
+import org.apache.arrow.vector.BigIntVector;
+import org.apache.arrow.vector.BitVector;
+import org.apache.arrow.vector.DateDayVector;
+import org.apache.arrow.vector.DecimalVector;
+import org.apache.arrow.vector.DurationVector;
+import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.Float4Vector;
+import org.apache.arrow.vector.Float8Vector;
+import org.apache.arrow.vector.IntVector;
+import org.apache.arrow.vector.SmallIntVector;
+import org.apache.arrow.vector.TimeStampVector;
+import org.apache.arrow.vector.TinyIntVector;
 import org.apache.arrow.vector.VarCharVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
-
-import org.apache.arrow.vector.TinyIntVector;
-import org.apache.arrow.vector.SmallIntVector;
-import org.apache.arrow.vector.Float4Vector;
-import org.apache.arrow.vector.TimeStampVector;
-import org.apache.arrow.vector.DurationVector;
-import org.apache.arrow.vector.DecimalVector;
-import org.apache.arrow.vector.BaseVariableWidthVector;
-
+import org.apache.arrow.vector.ipc.ArrowReader;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.spark.sql.catalyst.InternalRow;
+import org.jspecify.annotations.Nullable;
 
 /** Spark's rows, as batches of the schema that {@link SparkTypes#toArrow} gives for them. */
 final class ArrowRows extends ArrowReader {
@@ -61,7 +59,9 @@ final class ArrowRows extends ArrowReader {
     root.allocateNew();
     List<FieldVector> vectors = root.getFieldVectors();
     int count = 0;
-    for (long textBytes = 0; count < BATCH_ROWS && textBytes < BATCH_TEXT_BYTES && rows.hasNext(); count++) {
+    for (long textBytes = 0;
+        count < BATCH_ROWS && textBytes < BATCH_TEXT_BYTES && rows.hasNext();
+        count++) {
       InternalRow row = rows.next();
       for (int column = 0; column < vectors.size(); column++) {
         textBytes += row.isNullAt(column) ? 0 : set(vectors.get(column), count, row, column);
@@ -95,14 +95,22 @@ final class ArrowRows extends ArrowReader {
       case FLOAT4 -> ((Float4Vector) vector).setSafe(at, row.getFloat(column));
       case FLOAT8 -> ((Float8Vector) vector).setSafe(at, row.getDouble(column));
       case DATEDAY -> ((DateDayVector) vector).setSafe(at, row.getInt(column));
-      case TIMESTAMPMICRO, TIMESTAMPMICROTZ -> ((TimeStampVector) vector).setSafe(at, row.getLong(column));
+      case TIMESTAMPMICRO, TIMESTAMPMICROTZ ->
+          ((TimeStampVector) vector).setSafe(at, row.getLong(column));
       case DURATION -> ((DurationVector) vector).setSafe(at, row.getLong(column));
       case DECIMAL -> {
         DecimalVector decimals = (DecimalVector) vector;
-        decimals.setSafe(at, row.getDecimal(column, decimals.getPrecision(), decimals.getScale()).toJavaBigDecimal().setScale(decimals.getScale()));
+        decimals.setSafe(
+            at,
+            row.getDecimal(column, decimals.getPrecision(), decimals.getScale())
+                .toJavaBigDecimal()
+                .setScale(decimals.getScale()));
       }
       default -> {
-        byte[] bytes = vector instanceof VarCharVector ? row.getUTF8String(column).getBytes() : row.getBinary(column);
+        byte[] bytes =
+            vector instanceof VarCharVector
+                ? row.getUTF8String(column).getBytes()
+                : row.getBinary(column);
         ((BaseVariableWidthVector) vector).setSafe(at, bytes);
         return bytes.length;
       }

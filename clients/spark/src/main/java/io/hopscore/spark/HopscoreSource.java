@@ -1,30 +1,30 @@
 package io.hopscore.spark;
 
-import org.apache.spark.sql.sources.BaseRelation;
-import org.apache.spark.sql.util.CaseInsensitiveStringMap;
-import scala.jdk.javaapi.CollectionConverters;
-import org.apache.spark.sql.sources.CreatableRelationProvider;
-import org.apache.spark.sql.sources.DataSourceRegister;
-import org.apache.spark.sql.Dataset;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SaveMode;
-import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.connector.catalog.Table;
 import org.apache.spark.sql.connector.catalog.TableProvider;
 import org.apache.spark.sql.connector.expressions.Transform;
-
-import org.apache.spark.sql.connector.catalog.Table;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.CreatableRelationProvider;
+import org.apache.spark.sql.sources.DataSourceRegister;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.util.CaseInsensitiveStringMap;
+import org.jspecify.annotations.Nullable;
+import scala.jdk.javaapi.CollectionConverters;
 
 /**
  * {@code format("hopscore")}: tables and queries of a server, or of a store on a file system. Its
  * options are the public interface, and every other class here is internal.
  *
- * <p>Reads are planned through DataSource V2. Its writers cannot ask for a shuffle by our own hash, nor
- * create a table without a catalog, so Spark is left to hand a write its whole DataFrame.
+ * <p>Reads are planned through DataSource V2. Its writers cannot ask for a shuffle by our own hash,
+ * nor create a table without a catalog, so Spark is left to hand a write its whole DataFrame.
  */
-public final class HopscoreSource implements TableProvider, CreatableRelationProvider, DataSourceRegister {
+public final class HopscoreSource
+    implements TableProvider, CreatableRelationProvider, DataSourceRegister {
   // Spark makes a source for each read, and asks it for the schema and then for the table.
   private @Nullable SourceTable inferred;
 
@@ -36,7 +36,7 @@ public final class HopscoreSource implements TableProvider, CreatableRelationPro
   @Override
   public StructType inferSchema(CaseInsensitiveStringMap options) {
     inferred = new SourceTable(null, new SourceOptions(options));
- return inferred.schema();
+    return inferred.schema();
   }
 
   /** Otherwise Spark would infer a schema before a write, from a table that may not exist yet. */
@@ -49,11 +49,17 @@ public final class HopscoreSource implements TableProvider, CreatableRelationPro
   public Table getTable(StructType schema, Transform[] partitioning, Map<String, String> options) {
     SourceTable known = inferred;
     inferred = null;
-    return known != null && known.schema().equals(schema) ? known : new SourceTable(schema, new SourceOptions(options));
+    return known != null && known.schema().equals(schema)
+        ? known
+        : new SourceTable(schema, new SourceOptions(options));
   }
 
   @Override
-  public BaseRelation createRelation(SQLContext context, SaveMode mode, scala.collection.immutable.Map<String, String> given, Dataset<Row> rows) {
+  public BaseRelation createRelation(
+      SQLContext context,
+      SaveMode mode,
+      scala.collection.immutable.Map<String, String> given,
+      Dataset<Row> rows) {
     SourceOptions options = new SourceOptions(CollectionConverters.asJava(given));
     if (options.isServer()) {
       ServerWrite.run(options, mode, rows);

@@ -1,32 +1,31 @@
 package io.hopscore.spark;
 
-
-import org.apache.hadoop.conf.Configuration;
-import java.nio.file.Files;
+import com.google.common.base.Suppliers;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.engine.Node;
+import io.hopscore.engine.Options;
+import io.hopscore.store.Store;
 import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.Map;
-import io.hopscore.engine.Node;
-import org.jspecify.annotations.Nullable;
-import java.nio.file.Path;
+import java.util.UUID;
+import java.util.function.Supplier;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.spark.SparkConf;
 import org.apache.spark.SparkEnv;
-import io.hopscore.store.Store;
-import com.google.common.base.Suppliers;
-import java.util.UUID;
-
-
-import io.hopscore.engine.Options;
-import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * This process's engine, and the stores that it has copied to local disk. Beyond a size, those that
- * were used longest ago and are not in use are deleted. Spark deletes the rest when the application ends.
+ * were used longest ago and are not in use are deleted. Spark deletes the rest when the application
+ * ends.
  */
 final class LocalStores {
-  private static final Supplier<LocalStores> ONE = Suppliers.memoize(() -> new LocalStores(SparkEnv.get().conf()));
+  private static final Supplier<LocalStores> ONE =
+      Suppliers.memoize(() -> new LocalStores(SparkEnv.get().conf()));
   private final Path root;
   private final long mostBytes;
   private final Node node;
@@ -34,10 +33,21 @@ final class LocalStores {
 
   private LocalStores(SparkConf conf) {
     // Spark leaves two fifths of the heap to what its tasks hold by themselves.
-    long memory = conf.getSizeAsBytes("spark.hopscore.memory", Runtime.getRuntime().maxMemory() * 2 / 5);
-    this.root = SparkEnv.get().blockManager().diskBlockManager().localDirs()[0].toPath().resolve("hopscore");
-    this.node = new Node(root.resolve("scratch"), Options.defaults().withThreads(conf.getInt("spark.task.cpus", 1)).withMemory(memory));
-    this.mostBytes = conf.getSizeAsBytes("spark.hopscore.cache", root.toFile().getUsableSpace() / 2);
+    long memory =
+        conf.getSizeAsBytes("spark.hopscore.memory", Runtime.getRuntime().maxMemory() * 2 / 5);
+    this.root =
+        SparkEnv.get()
+            .blockManager()
+            .diskBlockManager()
+            .localDirs()[0]
+            .toPath()
+            .resolve("hopscore");
+    this.node =
+        new Node(
+            root.resolve("scratch"),
+            Options.defaults().withThreads(conf.getInt("spark.task.cpus", 1)).withMemory(memory));
+    this.mostBytes =
+        conf.getSizeAsBytes("spark.hopscore.cache", root.toFile().getUsableSpace() / 2);
   }
 
   static LocalStores get() {
@@ -64,7 +74,9 @@ final class LocalStores {
       local.users++;
     }
     try {
-      return new Use(local.open(directory -> copy.fetch(directory, whole, hadoop.get(), check)), () -> release(local));
+      return new Use(
+          local.open(directory -> copy.fetch(directory, whole, hadoop.get(), check)),
+          () -> release(local));
     } catch (IOException e) {
       release(local);
       throw HopscoreException.io("copy the store " + copy.directory(), e);
@@ -87,7 +99,8 @@ final class LocalStores {
   private synchronized void release(Local used) {
     used.users--;
     long bytes = cached.values().stream().mapToLong(local -> local.bytes).sum();
-    for (Iterator<Local> oldest = cached.values().iterator(); bytes > mostBytes && oldest.hasNext(); ) {
+    for (Iterator<Local> oldest = cached.values().iterator();
+        bytes > mostBytes && oldest.hasNext(); ) {
       Local local = oldest.next();
       if (local.users == 0) {
         bytes -= local.bytes;

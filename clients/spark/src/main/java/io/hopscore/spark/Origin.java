@@ -4,13 +4,14 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.engine.Request;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.spark.sql.SparkSession;
-
 import org.apache.spark.sql.connector.read.Scan;
 
 /** Where the queries of one read run. */
 interface Origin {
   static Origin of(SourceOptions options) {
-    return options.isServer() ? new ServerOrigin(options) : new StoreOrigin(options, SparkSession.active());
+    return options.isServer()
+        ? new ServerOrigin(options)
+        : new StoreOrigin(options, SparkSession.active());
   }
 
   /** The columns of a query. Nothing runs. */
@@ -31,7 +32,8 @@ interface Origin {
       return origin.describe("SELECT * FROM " + SqlText.subquery(options.query()));
     } catch (HopscoreException e) {
       throw e.code() == HopscoreException.Code.INVALID_ARGUMENT
-          ? HopscoreException.invalid("The option query takes a SELECT, and no other statement. Spark may run it more than once.")
+          ? HopscoreException.invalid(
+              "The option query takes a SELECT, and no other statement. Spark may run it more than once.")
           : e;
     }
   }

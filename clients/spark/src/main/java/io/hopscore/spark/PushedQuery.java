@@ -1,31 +1,35 @@
 package io.hopscore.spark;
 
-import org.apache.spark.sql.connector.expressions.aggregate.Aggregation;
+import io.hopscore.engine.Request;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
-import io.hopscore.engine.Request;
-import org.apache.arrow.vector.types.pojo.Schema;
 import java.util.Set;
-import org.apache.spark.sql.connector.expressions.SortOrder;
 import java.util.stream.Stream;
-import org.apache.spark.sql.types.StructField;
-import org.apache.spark.sql.types.StructType;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.spark.sql.connector.expressions.Expression;
+import org.apache.spark.sql.connector.expressions.SortOrder;
+import org.apache.spark.sql.connector.expressions.aggregate.Aggregation;
+import org.apache.spark.sql.connector.expressions.filter.Predicate;
+import org.apache.spark.sql.connector.read.Scan;
 import org.apache.spark.sql.connector.read.SupportsPushDownAggregates;
 import org.apache.spark.sql.connector.read.SupportsPushDownLimit;
 import org.apache.spark.sql.connector.read.SupportsPushDownRequiredColumns;
 import org.apache.spark.sql.connector.read.SupportsPushDownTopN;
 import org.apache.spark.sql.connector.read.SupportsPushDownV2Filters;
-
-import org.apache.spark.sql.connector.expressions.Expression;
-import org.apache.spark.sql.connector.expressions.filter.Predicate;
-import org.apache.spark.sql.connector.read.Scan;
+import org.apache.spark.sql.types.StructField;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /** Puts around a query as much of Spark's work on it as hopscore does in the same way. */
-final class PushedQuery implements SupportsPushDownRequiredColumns, SupportsPushDownV2Filters, SupportsPushDownAggregates, SupportsPushDownLimit, SupportsPushDownTopN {
+final class PushedQuery
+    implements SupportsPushDownRequiredColumns,
+        SupportsPushDownV2Filters,
+        SupportsPushDownAggregates,
+        SupportsPushDownLimit,
+        SupportsPushDownTopN {
   private final Origin origin;
   private final String query;
   private final SqlText text;
@@ -45,14 +49,19 @@ final class PushedQuery implements SupportsPushDownRequiredColumns, SupportsPush
   @Override
   public void pruneColumns(StructType required) {
     Set<String> names = Set.of(required.fieldNames());
-    columns = new StructType(Stream.of(columns.fields()).filter(column -> names.contains(column.name())).toArray(StructField[]::new));
+    columns =
+        new StructType(
+            Stream.of(columns.fields())
+                .filter(column -> names.contains(column.name()))
+                .toArray(StructField[]::new));
   }
 
   @Override
   public Predicate[] pushPredicates(Predicate[] predicates) {
     List<Predicate> rest = new ArrayList<>();
     for (Predicate each : predicates) {
-      text.condition(each).ifPresentOrElse(condition -> filters.put(each, condition), () -> rest.add(each));
+      text.condition(each)
+          .ifPresentOrElse(condition -> filters.put(each, condition), () -> rest.add(each));
     }
     return rest.toArray(Predicate[]::new);
   }
@@ -98,11 +107,21 @@ final class PushedQuery implements SupportsPushDownRequiredColumns, SupportsPush
 
   @Override
   public Scan build() {
-    List<String> outputs = aggregated != null ? aggregated : Stream.of(columns.fieldNames()).map(SqlText::named).toList();
+    List<String> outputs =
+        aggregated != null
+            ? aggregated
+            : Stream.of(columns.fieldNames()).map(SqlText::named).toList();
     Request where = SqlText.joined(List.copyOf(filters.values()), "AND");
-    String sql = "SELECT " + (outputs.isEmpty() ? "TRUE" : String.join(", ", outputs)) + " FROM " + SqlText.subquery(query)
-        + (filters.isEmpty() ? "" : " WHERE " + where.sql()) + grouping + ending;
-    Scan scan = origin.scan(new Request(sql, where.parameters()), outputs.size(), aggregated == null);
+    String sql =
+        "SELECT "
+            + (outputs.isEmpty() ? "TRUE" : String.join(", ", outputs))
+            + " FROM "
+            + text.renamed(query)
+            + (filters.isEmpty() ? "" : " WHERE " + where.sql())
+            + grouping
+            + ending;
+    Scan scan =
+        origin.scan(new Request(sql, where.parameters()), outputs.size(), aggregated == null);
     if (aggregated == null) {
       SparkTypes.checkSame(columns, scan.readSchema());
     }
@@ -110,6 +129,11 @@ final class PushedQuery implements SupportsPushDownRequiredColumns, SupportsPush
   }
 
   private Optional<List<String>> outputs(Aggregation aggregation) {
-    return SqlText.all(Stream.<Expression>concat(Stream.of(aggregation.groupByExpressions()), Stream.of(aggregation.aggregateExpressions())).toList(), text::output);
+    return SqlText.all(
+        Stream.<Expression>concat(
+                Stream.of(aggregation.groupByExpressions()),
+                Stream.of(aggregation.aggregateExpressions()))
+            .toList(),
+        text::output);
   }
 }

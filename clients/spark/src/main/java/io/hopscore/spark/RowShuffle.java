@@ -1,30 +1,33 @@
 package io.hopscore.spark;
 
-import com.google.common.collect.AbstractIterator;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import org.apache.spark.sql.Dataset;
-import java.util.HashMap;
-import org.apache.spark.HashPartitioner;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.Iterator;
-import org.apache.spark.api.java.JavaRDD;
-import com.google.common.primitives.Longs;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import org.apache.spark.sql.Row;
-import java.io.Serializable;
-import io.hopscore.split.Shards;
-import org.apache.spark.sql.types.StructType;
-import scala.Tuple2;
-import org.apache.spark.unsafe.types.UTF8String;
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.AbstractIterator;
+import com.google.common.primitives.Longs;
+import io.hopscore.split.Shards;
+import java.io.ByteArrayOutputStream;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.Map;
+import org.apache.spark.HashPartitioner;
+import org.apache.spark.api.java.JavaRDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.catalyst.expressions.UnsafeProjection;
 import org.apache.spark.sql.catalyst.expressions.UnsafeRow;
+import org.apache.spark.sql.types.StructType;
 import org.apache.spark.unsafe.Platform;
+import org.apache.spark.unsafe.types.UTF8String;
+import org.jspecify.annotations.Nullable;
+import scala.Tuple2;
 
-/** Brings a DataFrame's rows to the tasks that store them. They travel in blocks, in Spark's own form. */
+/**
+ * Brings a DataFrame's rows to the tasks that store them. They travel in blocks, in Spark's own
+ * form.
+ */
 record RowShuffle(StructType columns, int key, int shards) implements Serializable {
   /** As the key, if there is one shard. */
   static final int NO_KEY = -1;
@@ -34,7 +37,9 @@ record RowShuffle(StructType columns, int key, int shards) implements Serializab
 
   /** The rows in one partition for each shard. */
   JavaRDD<InternalRow> apply(Dataset<Row> rows) {
-    return rows.queryExecution().toRdd().toJavaRDD()
+    return rows.queryExecution()
+        .toRdd()
+        .toJavaRDD()
         .mapPartitionsToPair(this::blocks)
         .partitionBy(new HashPartitioner(shards))
         .flatMap(block -> rows(block._2()));
@@ -50,7 +55,8 @@ record RowShuffle(StructType columns, int key, int shards) implements Serializab
         while (rows.hasNext()) {
           UnsafeRow row = compact.apply(rows.next());
           int shard = shardOf(row);
-          ByteArrayOutputStream block = waiting.computeIfAbsent(shard, first -> new ByteArrayOutputStream());
+          ByteArrayOutputStream block =
+              waiting.computeIfAbsent(shard, first -> new ByteArrayOutputStream());
           block.writeBytes(Longs.toByteArray(row.getSizeInBytes()));
           block.writeBytes(row.getBytes());
           if (block.size() >= blockBytes) {
@@ -91,6 +97,8 @@ record RowShuffle(StructType columns, int key, int shards) implements Serializab
       return Shards.OF_NULL;
     }
     Object value = row.get(key, columns.fields()[key].dataType());
-    return value instanceof UTF8String text ? Shards.of(text.getBytes(), shards) : Shards.of(((Number) value).longValue(), shards);
+    return value instanceof UTF8String text
+        ? Shards.of(text.getBytes(), shards)
+        : Shards.of(((Number) value).longValue(), shards);
   }
 }

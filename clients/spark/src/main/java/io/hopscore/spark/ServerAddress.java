@@ -1,14 +1,14 @@
 package io.hopscore.spark;
 
-import org.apache.arrow.memory.BufferAllocator;
-import io.hopscore.client.HopscoreClient;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.client.Parts;
-import java.nio.file.Path;
-import io.hopscore.engine.Request;
-import org.apache.arrow.memory.RootAllocator;
-import java.io.Serializable;
 import com.google.common.base.Strings;
+import io.hopscore.client.HopscoreClient;
+import io.hopscore.client.Parts;
+import io.hopscore.engine.Request;
+import java.io.Serializable;
+import java.nio.file.Path;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
+import org.jspecify.annotations.Nullable;
 
 /** How a task reaches a server. It is no record, so that the token is never printed. */
 final class ServerAddress implements Serializable {
@@ -35,7 +35,8 @@ final class ServerAddress implements Serializable {
   }
 
   Parts.Divided divide(Request query, int mostParts) {
-    try (BufferAllocator allocator = new RootAllocator(); Parts server = connect(allocator)) {
+    try (BufferAllocator allocator = new RootAllocator();
+        Parts server = connect(allocator)) {
       return server.divide(query.sql(), query.parameters(), mostParts);
     }
   }

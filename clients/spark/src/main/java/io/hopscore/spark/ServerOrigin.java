@@ -1,15 +1,14 @@
 package io.hopscore.spark;
 
-import org.apache.spark.sql.connector.read.InputPartition;
-import java.util.List;
-import org.apache.spark.sql.connector.read.PartitionReaderFactory;
 import io.hopscore.client.Parts;
 import io.hopscore.engine.Request;
+import java.util.List;
 import org.apache.arrow.vector.types.pojo.Schema;
-import org.apache.spark.sql.types.StructType;
-
-import org.apache.spark.sql.connector.read.Scan;
 import org.apache.spark.sql.connector.read.Batch;
+import org.apache.spark.sql.connector.read.InputPartition;
+import org.apache.spark.sql.connector.read.PartitionReaderFactory;
+import org.apache.spark.sql.connector.read.Scan;
+import org.apache.spark.sql.types.StructType;
 
 /** Reads from a server. Each partition is a part of the result, and all are of one snapshot. */
 final class ServerOrigin implements Origin {
@@ -32,10 +31,14 @@ final class ServerOrigin implements Origin {
   @Override
   public Scan scan(Request query, int width, boolean divides) {
     Parts.Divided parts = server.divide(query, divides ? mostParts : 1);
-    return new ServerScan(query.sql(), parts.tickets(), new ServerReader.Factory(server, SparkTypes.of(parts.schema(), width)));
+    return new ServerScan(
+        query.sql(),
+        parts.tickets(),
+        new ServerReader.Factory(server, SparkTypes.of(parts.schema(), width)));
   }
 
-  private record ServerScan(String description, List<byte[]> tickets, ServerReader.Factory readers) implements Scan, Batch {
+  private record ServerScan(String description, List<byte[]> tickets, ServerReader.Factory readers)
+      implements Scan, Batch {
     @Override
     public StructType readSchema() {
       return readers.columns();

@@ -1,17 +1,18 @@
 package io.hopscore.spark;
 
-import org.apache.arrow.vector.ipc.ArrowReader;
-import org.apache.spark.sql.vectorized.ColumnarBatch;
+import static java.util.Objects.requireNonNull;
+
+import io.hopscore.client.Parts;
 import java.io.IOException;
-import org.apache.spark.sql.connector.read.InputPartition;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.spark.sql.catalyst.InternalRow;
-import org.jspecify.annotations.Nullable;
+import org.apache.spark.sql.connector.read.InputPartition;
 import org.apache.spark.sql.connector.read.PartitionReader;
 import org.apache.spark.sql.connector.read.PartitionReaderFactory;
-import io.hopscore.client.Parts;
 import org.apache.spark.sql.types.StructType;
-import org.apache.arrow.vector.VectorSchemaRoot;
-import static java.util.Objects.requireNonNull;
+import org.apache.spark.sql.vectorized.ColumnarBatch;
+import org.jspecify.annotations.Nullable;
 
 /** Streams one part of a result from a server. */
 final class ServerReader implements PartitionReader<ColumnarBatch> {

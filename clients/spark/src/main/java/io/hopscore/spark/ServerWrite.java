@@ -1,33 +1,45 @@
 package io.hopscore.spark;
 
-import org.apache.arrow.memory.BufferAllocator;
-import java.nio.ByteBuffer;
-import org.apache.spark.sql.Dataset;
 import io.hopscore.api.HopscoreException;
-import java.io.IOException;
-import org.apache.spark.sql.catalyst.InternalRow;
-import java.util.Iterator;
 import io.hopscore.api.Load;
 import io.hopscore.client.Parts;
 import io.hopscore.engine.Request;
+import java.io.IOException;
+import java.io.Serializable;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.UUID;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SaveMode;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.io.Serializable;
-import java.util.UUID;
+import org.apache.spark.sql.catalyst.InternalRow;
 
 /**
- * Writes a DataFrame to a server as one upload, from the one task that all the others send their rows
- * to. So nothing is staged on the server, and a failure at any point leaves nothing behind. The upload
- * has an id, by which the server knows a retry of that task.
+ * Writes a DataFrame to a server as one upload, from the one task that all the others send their
+ * rows to. So nothing is staged on the server, and a failure at any point leaves nothing behind.
+ * The upload has an id, by which the server knows a retry of that task.
  */
-record ServerWrite(ServerAddress server, String table, Load.Mode mode, String id, byte[] schema) implements Serializable {
+record ServerWrite(ServerAddress server, String table, Load.Mode mode, String id, byte[] schema)
+    implements Serializable {
   static void run(SourceOptions options, SaveMode mode, Dataset<Row> rows) {
     options.allow("A write to a server", "table", "keys", "cluster");
-    Load.Mode load = mode == SaveMode.Append ? Load.Mode.APPEND : mode == SaveMode.Overwrite ? Load.Mode.REPLACE : Load.Mode.CREATE;
-    ServerWrite write = new ServerWrite(new ServerAddress(options), options.required("table"), load, "spark-" + UUID.randomUUID(), options.declared(rows.schema()).serializeAsMessage());
+    Load.Mode load =
+        mode == SaveMode.Append
+            ? Load.Mode.APPEND
+            : mode == SaveMode.Overwrite ? Load.Mode.REPLACE : Load.Mode.CREATE;
+    ServerWrite write =
+        new ServerWrite(
+            new ServerAddress(options),
+            options.required("table"),
+            load,
+            "spark-" + UUID.randomUUID(),
+            options.declared(rows.schema()).serializeAsMessage());
     if (!write.exists() || load != Load.Mode.CREATE) {
-      new RowShuffle(rows.schema(), RowShuffle.NO_KEY, 1).apply(rows).foreachPartition(write::upload);
+      new RowShuffle(rows.schema(), RowShuffle.NO_KEY, 1)
+          .apply(rows)
+          .foreachPartition(write::upload);
     } else if (mode == SaveMode.ErrorIfExists) {
       throw SourceOptions.taken(write.table);
     }
@@ -48,12 +60,14 @@ record ServerWrite(ServerAddress server, String table, Load.Mode mode, String id
 
   private void upload(Iterator<InternalRow> rows) throws IOException {
     BufferAllocator allocator = ThisTask.allocator();
-    try (ArrowRows batches = new ArrowRows(Schema.deserializeMessage(ByteBuffer.wrap(schema)), rows, allocator);
+    try (ArrowRows batches =
+            new ArrowRows(Schema.deserializeMessage(ByteBuffer.wrap(schema)), rows, allocator);
         Parts connection = server.connect(allocator)) {
       connection.load(Load.of(table, mode).uploadId(id), batches);
     } catch (HopscoreException e) {
       // An earlier attempt has committed, and Spark has since computed other rows, as rand() may.
-      if (e.code() != HopscoreException.Code.ALREADY_EXISTS || !String.valueOf(e.getMessage()).contains(id)) {
+      if (e.code() != HopscoreException.Code.ALREADY_EXISTS
+          || !String.valueOf(e.getMessage()).contains(id)) {
         throw e;
       }
     }

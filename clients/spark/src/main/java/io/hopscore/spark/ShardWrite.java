@@ -1,46 +1,47 @@
 package io.hopscore.spark;
 
-import io.hopscore.core.ArrowTypes;
-import java.nio.ByteBuffer;
-import io.hopscore.core.Cancellation;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.Dataset;
-import io.hopscore.api.HopscoreException;
-import java.io.IOException;
-import org.apache.spark.sql.catalyst.InternalRow;
 import com.google.common.collect.Iterables;
-import java.util.Iterator;
-import org.apache.spark.api.java.JavaSparkContext;
-import java.util.List;
 import com.google.common.collect.Lists;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import org.slf4j.LoggerFactory;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Cancellation;
+import io.hopscore.core.Type;
 import io.hopscore.engine.Node;
-import org.jspecify.annotations.Nullable;
+import io.hopscore.proto.Sharded;
+import io.hopscore.split.Summary;
+import java.io.IOException;
+import java.io.Serializable;
+import java.net.URI;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.List;
 import java.util.Optional;
+import java.util.UUID;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.TaskContext;
+import org.apache.spark.api.java.JavaSparkContext;
+import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SaveMode;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.io.Serializable;
+import org.apache.spark.sql.catalyst.InternalRow;
 import org.apache.spark.sql.types.StructType;
-import io.hopscore.split.Summary;
-import org.apache.spark.TaskContext;
-import io.hopscore.core.Type;
-import java.net.URI;
-import java.util.UUID;
-
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.FileSystem;
-import org.apache.hadoop.fs.FSDataOutputStream;
-import io.hopscore.proto.Sharded;
 import org.apache.spark.util.SerializableConfiguration;
-import org.apache.spark.broadcast.Broadcast;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 
 /**
  * Writes a DataFrame as a table of a sharded store. Each attempt at a shard has a directory of its
  * own, and the manifest, which comes last, names the one attempt whose result Spark took.
  */
-record ShardWrite(String table, byte[] schema, URI directory, Broadcast<SerializableConfiguration> hadoop) implements Serializable {
+record ShardWrite(
+    String table, byte[] schema, URI directory, Broadcast<SerializableConfiguration> hadoop)
+    implements Serializable {
   private record Shard(String name, Summary summary) implements Serializable {}
 
   static void run(SourceOptions options, SaveMode mode, Dataset<Row> rows) {
@@ -50,11 +51,16 @@ record ShardWrite(String table, byte[] schema, URI directory, Broadcast<Serializ
     try {
       ShardedStore store = ShardedStore.at(options.required("path"), hadoop);
       if (store.isWhole()) {
-        throw HopscoreException.invalid(store.root() + " is an ordinary store. Write to it through its server, or choose another path.");
+        throw HopscoreException.invalid(
+            store.root()
+                + " is an ordinary store. Write to it through its server, or choose another path.");
       } else if (!store.has(table) || mode == SaveMode.Overwrite) {
         write(store, options, rows, hadoop);
       } else if (mode == SaveMode.Append) {
-        throw HopscoreException.invalid("A table in a sharded store cannot be appended to. Overwrite " + table + " with all of its rows.");
+        throw HopscoreException.invalid(
+            "A table in a sharded store cannot be appended to. Overwrite "
+                + table
+                + " with all of its rows.");
       } else if (mode == SaveMode.ErrorIfExists) {
         throw SourceOptions.taken(table);
       }
@@ -63,56 +69,84 @@ record ShardWrite(String table, byte[] schema, URI directory, Broadcast<Serializ
     }
   }
 
-  private static void write(ShardedStore store, SourceOptions options, Dataset<Row> rows, Configuration hadoop) throws IOException {
+  private static void write(
+      ShardedStore store, SourceOptions options, Dataset<Row> rows, Configuration hadoop)
+      throws IOException {
     String table = options.required("table");
     JavaSparkContext spark = JavaSparkContext.fromSparkContext(rows.sparkSession().sparkContext());
-    int key = options.get("shardBy").map(name -> key(name, rows.schema())).orElse(RowShuffle.NO_KEY);
+    int key =
+        options.get("shardBy").map(name -> key(name, rows.schema())).orElse(RowShuffle.NO_KEY);
     int count = shards(store, options, spark.defaultParallelism());
     Path directory = new Path(store.directory(table), UUID.randomUUID().toString());
-    ShardWrite write = new ShardWrite(table, options.declared(rows.schema()).serializeAsMessage(), directory.toUri(), spark.broadcast(new SerializableConfiguration(hadoop)));
+    ShardWrite write =
+        new ShardWrite(
+            table,
+            options.declared(rows.schema()).serializeAsMessage(),
+            directory.toUri(),
+            spark.broadcast(new SerializableConfiguration(hadoop)));
     List<Shard> shards = null;
     try {
-      shards = new RowShuffle(rows.schema(), key, count).apply(rows).mapPartitions(write::shard).collect();
+      shards =
+          new RowShuffle(rows.schema(), key, count)
+              .apply(rows)
+              .mapPartitions(write::shard)
+              .collect();
     } finally {
       if (shards == null) {
         store.files().delete(directory, true);
       }
     }
     Sharded.ShardedTable.Builder manifest =
-        TableManifest.stating(shards.stream().map(Shard::summary).reduce((all, one) -> all.plus(one, key)).orElseThrow())
-            .setName(table).setDirectory(directory.getName()).addAllShards(Lists.transform(shards, Shard::name));
-    Sharded.ShardedTable written = (key == RowShuffle.NO_KEY ? manifest : manifest.setKey(key)).build();
+        TableManifest.stating(
+                shards.stream()
+                    .map(Shard::summary)
+                    .reduce((all, one) -> all.plus(one, key))
+                    .orElseThrow())
+            .setName(table)
+            .setDirectory(directory.getName())
+            .addAllShards(Lists.transform(shards, Shard::name));
+    Sharded.ShardedTable written =
+        (key == RowShuffle.NO_KEY ? manifest : manifest.setKey(key)).build();
     store.commit(written);
     try {
       store.tidy(written);
     } catch (IOException e) {
-      LoggerFactory.getLogger(ShardWrite.class).warn("The table {} is written, but its older files remain", table, e);
+      LoggerFactory.getLogger(ShardWrite.class)
+          .warn("The table {} is written, but its older files remain", table, e);
     }
   }
 
   private static int key(String name, StructType columns) {
     int key = Iterables.indexOf(List.of(columns.fieldNames()), name::equalsIgnoreCase);
     if (key < 0) {
-      throw HopscoreException.invalid("The option shardBy names %s, which is not a column. The columns are %s.".formatted(name, String.join(", ", columns.fieldNames())));
+      throw HopscoreException.invalid(
+          "The option shardBy names %s, which is not a column. The columns are %s."
+              .formatted(name, String.join(", ", columns.fieldNames())));
     }
     Type type = ArrowTypes.typeOf(SparkTypes.toArrow(columns).getFields().get(key));
     if (type != Type.INTEGER && type != Type.TEXT) {
-      throw HopscoreException.invalid("A table is sharded by integers or strings, and %s has the type %s.".formatted(name, columns.fields()[key].dataType().simpleString()));
+      throw HopscoreException.invalid(
+          "A table is sharded by integers or strings, and %s has the type %s."
+              .formatted(name, columns.fields()[key].dataType().simpleString()));
     }
     return key;
   }
 
-  private static int shards(ShardedStore store, SourceOptions options, int usual) throws IOException {
+  private static int shards(ShardedStore store, SourceOptions options, int usual)
+      throws IOException {
     Optional<Integer> given = options.count("shards");
     if (options.get("shardBy").isEmpty()) {
       if (given.isPresent()) {
-        throw HopscoreException.invalid("The option shards needs shardBy. A table without that is copied to every executor.");
+        throw HopscoreException.invalid(
+            "The option shards needs shardBy. A table without that is copied to every executor.");
       }
       return 1;
     }
     Optional<Integer> others = store.shards(store.tablesBut(options.required("table")));
     if (given.isPresent() && others.isPresent() && !given.equals(others)) {
-      throw HopscoreException.invalid("The other tables in %s have %d shards, so this one cannot have %d.".formatted(store.root(), others.get(), given.get()));
+      throw HopscoreException.invalid(
+          "The other tables in %s have %d shards, so this one cannot have %d."
+              .formatted(store.root(), others.get(), given.get()));
     }
     return given.or(() -> others).orElse(usual);
   }
@@ -126,7 +160,8 @@ record ShardWrite(String table, byte[] schema, URI directory, Broadcast<Serializ
     try (LocalStores.Use local = LocalStores.get().fresh();
         ArrowRows batches = new ArrowRows(columns, rows, ThisTask.allocator());
         ShardFiles files = new ShardFiles(shard.getFileSystem(hadoop.value().value()), shard)) {
-      Summary summary = node.load(local.store(), Load.create(table), columns, batches.batches(), cancellation);
+      Summary summary =
+          node.load(local.store(), Load.create(table), columns, batches.batches(), cancellation);
       node.export(local.store(), files::write, cancellation);
       return List.of(new Shard(name, summary)).iterator();
     }

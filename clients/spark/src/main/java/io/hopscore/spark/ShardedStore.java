@@ -1,28 +1,28 @@
 package io.hopscore.spark;
 
-import java.util.ArrayList;
-import java.util.stream.Collectors;
-import org.apache.hadoop.conf.Configuration;
-import java.io.FileNotFoundException;
-import org.apache.hadoop.fs.FileStatus;
-import io.hopscore.api.HopscoreException;
-import java.io.IOException;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Splitter;
 import com.google.common.collect.Iterables;
-import java.util.List;
 import com.google.common.collect.Lists;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.proto.Sharded;
+import java.io.FileNotFoundException;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 import java.util.Optional;
 import java.util.Set;
-import java.util.stream.Stream;
-import java.net.URLEncoder;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import com.google.common.base.Splitter;
 import java.util.regex.Pattern;
-
-import org.apache.hadoop.fs.Path;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileStatus;
 import org.apache.hadoop.fs.FileSystem;
-import io.hopscore.proto.Sharded;
+import org.apache.hadoop.fs.Path;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A directory of tables on a Hadoop file system. No file in it is ever changed, and none is renamed
@@ -53,7 +53,9 @@ record ShardedStore(FileSystem files, Path root) {
   List<TableManifest> tablesBut(@Nullable String name) throws IOException {
     List<TableManifest> tables = new ArrayList<>();
     for (Path table : list(root)) {
-      boolean wanted = table.getName().endsWith(SUFFIX) && (name == null || !table.getName().equals(directory(name).getName()));
+      boolean wanted =
+          table.getName().endsWith(SUFFIX)
+              && (name == null || !table.getName().equals(directory(name).getName()));
       List<Path> versions = wanted ? versions(table) : List.of();
       if (!versions.isEmpty()) {
         tables.add(TableManifest.read(files, Iterables.getLast(versions)));
@@ -64,9 +66,16 @@ record ShardedStore(FileSystem files, Path root) {
 
   /** The number of shards of those tables that are sharded. */
   Optional<Integer> shards(List<TableManifest> tables) {
-    Set<Integer> counts = tables.stream().map(TableManifest::table).filter(Sharded.ShardedTable::hasKey).map(Sharded.ShardedTable::getShardsCount).collect(Collectors.toSet());
+    Set<Integer> counts =
+        tables.stream()
+            .map(TableManifest::table)
+            .filter(Sharded.ShardedTable::hasKey)
+            .map(Sharded.ShardedTable::getShardsCount)
+            .collect(Collectors.toSet());
     if (counts.size() > 1) {
-      throw HopscoreException.invalid("The tables in %s have different numbers of shards, %s. Write them to a new store.".formatted(root, counts));
+      throw HopscoreException.invalid(
+          "The tables in %s have different numbers of shards, %s. Write them to a new store."
+              .formatted(root, counts));
     }
     return counts.stream().findFirst();
   }
@@ -76,15 +85,26 @@ record ShardedStore(FileSystem files, Path root) {
   }
 
   Path directory(String table) {
-    return new Path(root, URLEncoder.encode(table.toLowerCase(Locale.ROOT), UTF_8).replace("*", "%2A") + SUFFIX);
+    return new Path(
+        root,
+        URLEncoder.encode(table.toLowerCase(Locale.ROOT), UTF_8).replace("*", "%2A") + SUFFIX);
   }
 
   /** Makes a table whose shards are all written the latest version. */
   void commit(Sharded.ShardedTable table) throws IOException {
     Path directory = directory(table.getName());
     List<Path> versions = versions(directory);
-    long last = versions.isEmpty() ? 0 : Long.parseLong(Splitter.on('-').splitToList(Iterables.getLast(versions).getName()).get(1));
-    TableManifest manifest = new TableManifest(new Path(directory, String.format(Locale.ROOT, "manifest-%010d-%s", last + 1, table.getDirectory())), table);
+    long last =
+        versions.isEmpty()
+            ? 0
+            : Long.parseLong(
+                Splitter.on('-').splitToList(Iterables.getLast(versions).getName()).get(1));
+    TableManifest manifest =
+        new TableManifest(
+            new Path(
+                directory,
+                String.format(Locale.ROOT, "manifest-%010d-%s", last + 1, table.getDirectory())),
+            table);
     Path unfinished = new Path(manifest.directory(), "unfinished");
     try (org.apache.hadoop.fs.FSDataOutputStream out = files.create(unfinished, false)) {
       out.write(manifest.toBytes());
@@ -105,7 +125,8 @@ record ShardedStore(FileSystem files, Path root) {
     }
     for (Path old : Iterables.skip(Lists.reverse(versions(directory)), KEPT_VERSIONS)) {
       files.delete(old, false);
-      files.delete(new Path(directory, Splitter.on('-').limit(3).splitToList(old.getName()).get(2)), true);
+      files.delete(
+          new Path(directory, Splitter.on('-').limit(3).splitToList(old.getName()).get(2)), true);
     }
   }
 

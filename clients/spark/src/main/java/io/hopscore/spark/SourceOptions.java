@@ -1,20 +1,20 @@
 package io.hopscore.spark;
 
-import org.apache.hadoop.conf.Configuration;
-import io.hopscore.api.HopscoreException;
-import com.google.common.primitives.Ints;
-import java.util.List;
-import io.hopscore.api.Load;
-import java.util.Map;
-import com.google.common.collect.Maps;
-import java.util.Optional;
-import io.hopscore.engine.Request;
-import org.apache.arrow.vector.types.pojo.Schema;
-import org.apache.spark.sql.SparkSession;
-import java.util.stream.Stream;
-import org.apache.spark.sql.types.StructType;
-import java.util.TreeMap;
 import com.google.common.base.Splitter;
+import com.google.common.collect.Maps;
+import com.google.common.primitives.Ints;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.api.Load;
+import io.hopscore.engine.Request;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.types.StructType;
 
 /** The options of one read or write, by their names in any letter case. */
 final class SourceOptions {
@@ -22,21 +22,26 @@ final class SourceOptions {
   private final Map<String, String> given = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
 
   SourceOptions(Map<String, String> options) {
-    options.forEach((name, value) -> {
-      if (value != null) {
-        given.put(name, value);
-      }
-    });
+    options.forEach(
+        (name, value) -> {
+          if (value != null) {
+            given.put(name, value);
+          }
+        });
     if (given.containsKey("uri") == given.containsKey("path")) {
-      throw HopscoreException.invalid("Give either the option uri, for a server, or a path, for a store.");
+      throw HopscoreException.invalid(
+          "Give either the option uri, for a server, or a path, for a store.");
     }
     if (given.containsKey("__partition_columns") || given.containsKey("__clustering_columns")) {
-      throw HopscoreException.invalid("hopscore has the options shardBy and cluster in place of partitionBy and clusterBy.");
+      throw HopscoreException.invalid(
+          "hopscore has the options shardBy and cluster in place of partitionBy and clusterBy.");
     }
   }
 
   static HopscoreException taken(String table) {
-    return new HopscoreException(HopscoreException.Code.ALREADY_EXISTS, "The table " + table + " already exists. Choose another mode, such as overwrite.");
+    return new HopscoreException(
+        HopscoreException.Code.ALREADY_EXISTS,
+        "The table " + table + " already exists. Choose another mode, such as overwrite.");
   }
 
   boolean isServer() {
@@ -45,11 +50,15 @@ final class SourceOptions {
 
   /** Throws for an option that is neither one of these nor says where the tables are. */
   void allow(String action, String... names) {
-    List<String> allowed = Stream.concat((isServer() ? OF_SERVER : List.of("path")).stream(), Stream.of(names)).toList();
+    List<String> allowed =
+        Stream.concat((isServer() ? OF_SERVER : List.of("path")).stream(), Stream.of(names))
+            .toList();
     for (String name : given.keySet()) {
       // As in Spark's own sources, those of a file system are passed on to Hadoop.
       if (allowed.stream().noneMatch(name::equalsIgnoreCase) && !name.startsWith("fs.")) {
-        throw HopscoreException.invalid("%s has no option %s. Its options are %s.".formatted(action, name, String.join(", ", allowed)));
+        throw HopscoreException.invalid(
+            "%s has no option %s. Its options are %s."
+                .formatted(action, name, String.join(", ", allowed)));
       }
     }
   }
@@ -59,12 +68,21 @@ final class SourceOptions {
   }
 
   String required(String name) {
-    return get(name).orElseThrow(() -> HopscoreException.invalid("The option " + name + " is missing."));
+    return get(name)
+        .orElseThrow(() -> HopscoreException.invalid("The option " + name + " is missing."));
   }
 
   Optional<Integer> count(String name) {
-    return get(name).map(text -> Optional.ofNullable(Ints.tryParse(text)).filter(count -> count > 0)
-        .orElseThrow(() -> HopscoreException.invalid("The option %s must be a whole number above 0, and not %s.".formatted(name, text))));
+    return get(name)
+        .map(
+            text ->
+                Optional.ofNullable(Ints.tryParse(text))
+                    .filter(count -> count > 0)
+                    .orElseThrow(
+                        () ->
+                            HopscoreException.invalid(
+                                "The option %s must be a whole number above 0, and not %s."
+                                    .formatted(name, text))));
   }
 
   /** The query for all the rows that a read names. */
@@ -77,7 +95,10 @@ final class SourceOptions {
 
   /** The columns that a write stores, with its keys and its cluster. */
   Schema declared(StructType columns) {
-    return Load.create(required("table")).keys(names("keys")).cluster(names("cluster")).declare(SparkTypes.toArrow(columns));
+    return Load.create(required("table"))
+        .keys(names("keys"))
+        .cluster(names("cluster"))
+        .declare(SparkTypes.toArrow(columns));
   }
 
   Configuration hadoop(SparkSession spark) {
@@ -87,6 +108,10 @@ final class SourceOptions {
   }
 
   private String[] names(String option) {
-    return Splitter.on(',').trimResults().omitEmptyStrings().splitToStream(get(option).orElse("")).toArray(String[]::new);
+    return Splitter.on(',')
+        .trimResults()
+        .omitEmptyStrings()
+        .splitToStream(get(option).orElse(""))
+        .toArray(String[]::new);
   }
 }

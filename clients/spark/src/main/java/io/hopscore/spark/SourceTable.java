@@ -1,16 +1,15 @@
 package io.hopscore.spark;
 
-import org.apache.spark.sql.util.CaseInsensitiveStringMap;
-import org.jspecify.annotations.Nullable;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.util.Set;
-import org.apache.spark.sql.types.StructType;
 import com.google.common.base.Suppliers;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.spark.sql.connector.catalog.SupportsRead;
 import org.apache.spark.sql.connector.catalog.TableCapability;
-
 import org.apache.spark.sql.connector.read.ScanBuilder;
-import java.util.function.Supplier;
+import org.apache.spark.sql.types.StructType;
+import org.apache.spark.sql.util.CaseInsensitiveStringMap;
+import org.jspecify.annotations.Nullable;
 
 /** A table or a query, as Spark's planner sees it. Nothing is looked up unless it is read. */
 final class SourceTable implements SupportsRead {

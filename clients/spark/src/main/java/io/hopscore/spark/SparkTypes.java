@@ -1,26 +1,25 @@
 package io.hopscore.spark;
 
+import com.google.common.collect.ImmutableMap;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.FloatingPointPrecision;
+import org.apache.arrow.vector.types.TimeUnit;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DayTimeIntervalType;
 import org.apache.spark.sql.types.DecimalType;
-import org.apache.arrow.vector.types.pojo.Field;
-import org.apache.arrow.vector.types.FloatingPointPrecision;
-import io.hopscore.api.HopscoreException;
-import com.google.common.collect.ImmutableMap;
-import java.util.List;
-import java.util.Optional;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.util.stream.Stream;
 import org.apache.spark.sql.types.StringType;
 import org.apache.spark.sql.types.StructField;
 import org.apache.spark.sql.types.StructType;
-import io.hopscore.core.Type;
-
-import org.apache.arrow.vector.types.TimeUnit;
 
 /** How Spark's types and Arrow's correspond. */
 final class SparkTypes {
@@ -58,11 +57,15 @@ final class SparkTypes {
       case BOOLEAN -> DataTypes.BooleanType;
       case INTEGER -> integer((ArrowType.Int) type);
       case DECIMAL -> decimal(ArrowTypes.asDecimal(type));
-      case DOUBLE -> ArrowNumbers.bits(type) < Double.SIZE ? DataTypes.FloatType : DataTypes.DoubleType;
+      case DOUBLE ->
+          ArrowNumbers.bits(type) < Double.SIZE ? DataTypes.FloatType : DataTypes.DoubleType;
       case TEXT, TIME -> DataTypes.StringType;
       case BINARY -> DataTypes.BinaryType;
       case DATE -> DataTypes.DateType;
-      case TIMESTAMP, TIMESTAMP_NS -> ((ArrowType.Timestamp) type).getTimezone() == null ? DataTypes.TimestampNTZType : DataTypes.TimestampType;
+      case TIMESTAMP, TIMESTAMP_NS ->
+          ((ArrowType.Timestamp) type).getTimezone() == null
+              ? DataTypes.TimestampNTZType
+              : DataTypes.TimestampType;
       case DURATION, DURATION_NS -> DataTypes.createDayTimeIntervalType();
       case ESTIMATE -> of(field.getChildren());
     };
@@ -75,19 +78,26 @@ final class SparkTypes {
   }
 
   static Schema toArrow(StructType columns) {
-    return new Schema(Stream.of(columns.fields()).map(column -> Field.nullable(column.name(), toArrow(column))).toList());
+    return new Schema(
+        Stream.of(columns.fields())
+            .map(column -> Field.nullable(column.name(), toArrow(column)))
+            .toList());
   }
 
   /** Throws unless the columns that Spark has planned with are those that are there. */
   static void checkSame(StructType expected, StructType found) {
     if (!expected.catalogString().equals(found.catalogString())) {
       throw HopscoreException.invalid(
-          "The columns are %s, and Spark expects %s. Load the DataFrame again, without a schema of your own.".formatted(found.catalogString(), expected.catalogString()));
+          "The columns are %s, and Spark expects %s. Load the DataFrame again, without a schema of your own."
+              .formatted(found.catalogString(), expected.catalogString()));
     }
   }
 
   private static StructType of(List<Field> fields) {
-    return DataTypes.createStructType(fields.stream().map(field -> DataTypes.createStructField(field.getName(), of(field), true)).toList());
+    return DataTypes.createStructType(
+        fields.stream()
+            .map(field -> DataTypes.createStructField(field.getName(), of(field), true))
+            .toList());
   }
 
   private static DataType integer(ArrowType.Int type) {
@@ -102,7 +112,8 @@ final class SparkTypes {
   /** Where there are too many digits, those after the point are kept, up to half of all. */
   private static DataType decimal(ArrowType.Decimal type) {
     int whole = Math.max(0, type.getPrecision() - type.getScale());
-    int scale = Math.max(0, Math.min(type.getScale(), Math.max(MOST_DIGITS / 2, MOST_DIGITS - whole)));
+    int scale =
+        Math.max(0, Math.min(type.getScale(), Math.max(MOST_DIGITS / 2, MOST_DIGITS - whole)));
     return DataTypes.createDecimalType(Math.min(MOST_DIGITS, whole + scale), scale);
   }
 
@@ -115,7 +126,11 @@ final class SparkTypes {
     } else if (type instanceof DayTimeIntervalType) {
       return ArrowTypes.of(Type.DURATION);
     }
-    return Optional.ofNullable(SAME.get(type)).orElseThrow(() -> HopscoreException.invalid(
-        "The column %s has the type %s, which hopscore cannot store. Drop it, explode it, or cast it.".formatted(column.name(), type.simpleString())));
+    return Optional.ofNullable(SAME.get(type))
+        .orElseThrow(
+            () ->
+                HopscoreException.invalid(
+                    "The column %s has the type %s, which hopscore cannot store. Drop it, explode it, or cast it."
+                        .formatted(column.name(), type.simpleString())));
   }
 }

@@ -1,47 +1,48 @@
 package io.hopscore.spark;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.ImmutableMap;
+import io.hopscore.engine.Request;
 import io.hopscore.sql.Namespace;
+import io.hopscore.sql.Script;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.LocalDate;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.spark.sql.connector.expressions.Expression;
+import org.apache.spark.sql.connector.expressions.Literal;
+import org.apache.spark.sql.connector.expressions.NamedReference;
+import org.apache.spark.sql.connector.expressions.NullOrdering;
+import org.apache.spark.sql.connector.expressions.SortDirection;
+import org.apache.spark.sql.connector.expressions.SortOrder;
 import org.apache.spark.sql.connector.expressions.aggregate.Avg;
+import org.apache.spark.sql.connector.expressions.aggregate.Count;
+import org.apache.spark.sql.connector.expressions.aggregate.CountStar;
+import org.apache.spark.sql.connector.expressions.aggregate.Max;
+import org.apache.spark.sql.connector.expressions.aggregate.Min;
+import org.apache.spark.sql.connector.expressions.aggregate.Sum;
+import org.apache.spark.sql.connector.expressions.filter.Predicate;
 import org.apache.spark.sql.types.BinaryType;
 import org.apache.spark.sql.types.BooleanType;
-import java.time.temporal.ChronoUnit;
-import org.apache.spark.sql.connector.expressions.aggregate.CountStar;
 import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.DataTypes;
 import org.apache.spark.sql.types.DateType;
 import org.apache.spark.sql.types.DayTimeIntervalType;
+import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.types.DecimalType;
-import java.time.Duration;
-import org.apache.arrow.vector.types.pojo.Field;
-import java.util.function.Function;
-import com.google.common.collect.ImmutableMap;
-import java.time.Instant;
-import java.util.List;
-import java.time.LocalDate;
-import org.apache.spark.sql.connector.expressions.aggregate.Max;
-import org.apache.spark.sql.connector.expressions.aggregate.Min;
-import org.apache.spark.sql.connector.expressions.NamedReference;
-import org.apache.spark.sql.connector.expressions.NullOrdering;
-import org.jspecify.annotations.Nullable;
 import org.apache.spark.sql.types.NumericType;
-import java.util.Optional;
-import io.hopscore.engine.Request;
-import org.apache.arrow.vector.types.pojo.Schema;
-import io.hopscore.sql.Script;
-import org.apache.spark.sql.connector.expressions.SortDirection;
-import org.apache.spark.sql.connector.expressions.SortOrder;
-import org.apache.spark.sql.connector.expressions.aggregate.Sum;
 import org.apache.spark.sql.types.TimestampNTZType;
 import org.apache.spark.sql.types.TimestampType;
 import org.apache.spark.unsafe.types.UTF8String;
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-
-import org.apache.spark.sql.connector.expressions.Expression;
-import org.apache.spark.sql.connector.expressions.Literal;
-import org.apache.spark.sql.connector.expressions.filter.Predicate;
-import org.apache.spark.sql.connector.expressions.aggregate.Count;
-import org.apache.spark.sql.types.Decimal;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes Spark's expressions over some columns as SQL. Each method gives nothing for one that
@@ -50,14 +51,29 @@ import org.apache.spark.sql.types.Decimal;
 record SqlText(Schema columns) {
   private static final ImmutableMap<String, String> COMPARISONS =
       ImmutableMap.<String, String>builder()
-          .put("=", "%s = ?").put("<>", "%s <> ?").put("<", "%s < ?").put("<=", "%s <= ?").put(">", "%s > ?").put(">=", "%s >= ?")
+          .put("=", "%s = ?")
+          .put("<>", "%s <> ?")
+          .put("<", "%s < ?")
+          .put("<=", "%s <= ?")
+          .put(">", "%s > ?")
+          .put(">=", "%s >= ?")
           .put("<=>", "%s IS NOT DISTINCT FROM ?")
-          .put("STARTS_WITH", "starts_with(%s, ?)").put("ENDS_WITH", "ends_with(%s, ?)").put("CONTAINS", "contains(%s, ?)")
+          .put("STARTS_WITH", "starts_with(%s, ?)")
+          .put("ENDS_WITH", "ends_with(%s, ?)")
+          .put("CONTAINS", "contains(%s, ?)")
           .buildOrThrow();
 
   /** A query as the table {@code q}, whatever comment or semicolon it ends in. */
   static String subquery(String sql) {
     return "(" + Script.of(sql).statements().get(0) + "\n) AS q";
+  }
+
+  /** The same, with its columns under the names that a result gives them. */
+  String renamed(String sql) {
+    return subquery(sql)
+        + columns.getFields().stream()
+            .map(field -> Namespace.quoted(field.getName()))
+            .collect(joining(", ", "(", ")"));
   }
 
   static String named(String column) {
@@ -71,11 +87,16 @@ record SqlText(Schema columns) {
     List<Expression> sides = List.of(predicate.children());
     String name = predicate.name();
     if (name.equals("NOT")) {
-      return condition(sides.get(0)).map(term -> new Request("NOT (" + term.sql() + ")", term.parameters()));
+      return condition(sides.get(0))
+          .map(term -> new Request("NOT (" + term.sql() + ")", term.parameters()));
     } else if (name.equals("AND") || name.equals("OR")) {
       return all(sides, this::condition).map(terms -> joined(terms, name));
     }
-    return column(sides.get(0)).flatMap(column -> all(sides.subList(1, sides.size()), SqlText::value).flatMap(values -> test(name, column, values)));
+    return column(sides.get(0))
+        .flatMap(
+            column ->
+                all(sides.subList(1, sides.size()), SqlText::value)
+                    .flatMap(values -> test(name, column, values)));
   }
 
   /** A column, or an aggregate of one. */
@@ -83,29 +104,40 @@ record SqlText(Schema columns) {
     if (expression instanceof CountStar) {
       return Optional.of("COUNT(*)");
     } else if (expression instanceof Count count) {
-      return column(count.column()).map(column -> "COUNT(" + distinct(count.isDistinct()) + column + ")");
+      return column(count.column())
+          .map(column -> "COUNT(" + distinct(count.isDistinct()) + column + ")");
     } else if (expression instanceof Min min) {
       return column(min.column()).map("MIN(%s)"::formatted);
     } else if (expression instanceof Max max) {
       return column(max.column()).map("MAX(%s)"::formatted);
     } else if (expression instanceof Sum sum && typeOf(sum.column()) instanceof NumericType) {
       return column(sum.column()).map(column -> "SUM(" + distinct(sum.isDistinct()) + column + ")");
-    } else if (expression instanceof Avg mean && !mean.isDistinct() && typeOf(mean.column()) instanceof NumericType type && !(type instanceof DecimalType)) {
+    } else if (expression instanceof Avg mean
+        && !mean.isDistinct()
+        && typeOf(mean.column()) instanceof NumericType type
+        && !(type instanceof DecimalType)) {
       return column(mean.column()).map("AVG(CAST(%s AS DOUBLE))"::formatted);
     }
     return column(expression);
   }
 
   Optional<String> order(SortOrder order) {
-    return output(order.expression()).map(key -> key
-        + (order.direction() == SortDirection.DESCENDING ? " DESC" : "")
-        + (order.nullOrdering() == NullOrdering.NULLS_FIRST ? " NULLS FIRST" : " NULLS LAST"));
+    return output(order.expression())
+        .map(
+            key ->
+                key
+                    + (order.direction() == SortDirection.DESCENDING ? " DESC" : "")
+                    + (order.nullOrdering() == NullOrdering.NULLS_FIRST
+                        ? " NULLS FIRST"
+                        : " NULLS LAST"));
   }
 
   static Request joined(List<Request> terms, String junction) {
     List<@Nullable Object> parameters = new ArrayList<>();
     terms.forEach(term -> parameters.addAll(term.parameters()));
-    return new Request(terms.stream().map(Request::sql).collect(joining(") " + junction + " (", "(", ")")), parameters);
+    return new Request(
+        terms.stream().map(Request::sql).collect(joining(") " + junction + " (", "(", ")")),
+        parameters);
   }
 
   /** All the items, written; or nothing, if one cannot be. */
@@ -120,8 +152,14 @@ record SqlText(Schema columns) {
           case "IS_NULL" -> new Request(column + " IS NULL");
           case "IS_NOT_NULL" -> new Request(column + " IS NOT NULL");
           case "IN" -> values.isEmpty() ? null : new Request(column + " IN ?", List.of(values));
-          default -> COMPARISONS.containsKey(name) && (Character.isLetter(name.charAt(0)) ? values.get(0) instanceof String : values.size() == 1)
-              ? new Request(requireNonNull(COMPARISONS.get(name)).formatted(column), List.copyOf(values)) : null;
+          default ->
+              COMPARISONS.containsKey(name)
+                      && (Character.isLetter(name.charAt(0))
+                          ? values.get(0) instanceof String
+                          : values.size() == 1)
+                  ? new Request(
+                      requireNonNull(COMPARISONS.get(name)).formatted(column), List.copyOf(values))
+                  : null;
         });
   }
 
@@ -135,7 +173,10 @@ record SqlText(Schema columns) {
 
   private Optional<Field> field(Expression expression) {
     return columns.getFields().stream()
-        .filter(field -> expression instanceof NamedReference named && List.of(named.fieldNames()).equals(List.of(field.getName())))
+        .filter(
+            field ->
+                expression instanceof NamedReference named
+                    && List.of(named.fieldNames()).equals(List.of(field.getName())))
         .filter(SparkTypes::isAlike)
         .findFirst();
   }
@@ -157,12 +198,19 @@ record SqlText(Schema columns) {
     } else if (type instanceof DayTimeIntervalType) {
       return Optional.of(Duration.of((Long) value, ChronoUnit.MICROS));
     } else if (value instanceof UTF8String text) {
-      return type.equals(DataTypes.StringType) && text.isValid() ? Optional.of(text.toString()) : Optional.empty();
+      return type.equals(DataTypes.StringType) && text.isValid()
+          ? Optional.of(text.toString())
+          : Optional.empty();
     } else if (value instanceof Decimal decimal) {
       return Optional.of(decimal.toJavaBigDecimal());
     } else if (value instanceof Float single) {
       return Optional.of(single.doubleValue());
     }
-    return Optional.of(value).filter(plain -> type instanceof NumericType || type instanceof BooleanType || type instanceof BinaryType);
+    return Optional.of(value)
+        .filter(
+            plain ->
+                type instanceof NumericType
+                    || type instanceof BooleanType
+                    || type instanceof BinaryType);
   }
 }

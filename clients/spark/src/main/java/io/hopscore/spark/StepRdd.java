@@ -1,26 +1,24 @@
 package io.hopscore.spark;
 
 import io.hopscore.core.Cancellation;
-import scala.jdk.javaapi.CollectionConverters;
-import org.apache.spark.Dependency;
-import java.util.stream.IntStream;
+import io.hopscore.engine.NodeTask;
+import io.hopscore.store.Store;
+import java.io.Serializable;
 import java.util.Iterator;
-import org.apache.spark.api.java.JavaSparkContext;
 import java.util.List;
 import java.util.Map;
-import org.apache.spark.NarrowDependency;
-import io.hopscore.engine.NodeTask;
-import org.apache.spark.rdd.RDD;
-import java.io.Serializable;
-import org.apache.spark.SparkContext;
-import io.hopscore.store.Store;
-import org.apache.spark.TaskContext;
 import java.util.TreeMap;
-
+import java.util.stream.IntStream;
+import org.apache.spark.Dependency;
+import org.apache.spark.NarrowDependency;
 import org.apache.spark.Partition;
-import org.apache.spark.util.SerializableConfiguration;
+import org.apache.spark.SparkContext;
+import org.apache.spark.TaskContext;
 import org.apache.spark.broadcast.Broadcast;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.util.SerializableConfiguration;
 import scala.collection.immutable.Seq;
+import scala.jdk.javaapi.CollectionConverters;
 import scala.reflect.ClassTag;
 
 /**
@@ -38,16 +36,30 @@ final class StepRdd<T> extends RDD<T> {
     Iterator<T> run(NodeTask task, int number);
   }
 
-  private record Task(int index, Assignment assignment, List<Partition> inputs) implements Partition {}
+  private record Task(int index, Assignment assignment, List<Partition> inputs)
+      implements Partition {}
 
   private final Map<Integer, RDD<byte[]>> inputs;
   private final Broadcast<SerializableConfiguration> hadoop;
   private final Body<T> body;
   private final transient List<Assignment> assignments;
 
-  /** {@code inputs} has the parcels of earlier steps, by their numbers: one partition, or one for each task. */
-  StepRdd(SparkContext spark, List<Assignment> assignments, TreeMap<Integer, RDD<byte[]>> inputs, Broadcast<SerializableConfiguration> hadoop, Body<T> body) {
-    super(spark, CollectionConverters.asScala(inputs.values().stream().<Dependency<?>>map(Input::new).toList()).toSeq(), ClassTag.apply(Object.class));
+  /**
+   * {@code inputs} has the parcels of earlier steps, by their numbers: one partition, or one for
+   * each task.
+   */
+  StepRdd(
+      SparkContext spark,
+      List<Assignment> assignments,
+      TreeMap<Integer, RDD<byte[]>> inputs,
+      Broadcast<SerializableConfiguration> hadoop,
+      Body<T> body) {
+    super(
+        spark,
+        CollectionConverters.asScala(
+                inputs.values().stream().<Dependency<?>>map(Input::new).toList())
+            .toSeq(),
+        ClassTag.apply(Object.class));
     this.assignments = assignments;
     this.inputs = inputs;
     this.hadoop = hadoop;
@@ -57,7 +69,14 @@ final class StepRdd<T> extends RDD<T> {
   @Override
   public Partition[] getPartitions() {
     return IntStream.range(0, assignments.size())
-        .mapToObj(task -> new Task(task, assignments.get(task), inputs.values().stream().map(input -> input.partitions()[Input.partition(input, task)]).toList()))
+        .mapToObj(
+            task ->
+                new Task(
+                    task,
+                    assignments.get(task),
+                    inputs.values().stream()
+                        .map(input -> input.partitions()[Input.partition(input, task)])
+                        .toList()))
         .toArray(Partition[]::new);
   }
 
@@ -71,11 +90,21 @@ final class StepRdd<T> extends RDD<T> {
     Task own = (Task) partition;
     LocalStores local = LocalStores.get();
     Cancellation cancellation = ThisTask.cancellation();
-    List<Store> stores = own.assignment.stores.stream()
-        .map(copy -> ThisTask.closing(local.use(copy, true, () -> hadoop.value().value(), cancellation::check)).store()).toList();
+    List<Store> stores =
+        own.assignment.stores.stream()
+            .map(
+                copy ->
+                    ThisTask.closing(
+                            local.use(
+                                copy, true, () -> hadoop.value().value(), cancellation::check))
+                        .store())
+            .toList();
     NodeTask task = ThisTask.closing(local.node().task(stores, cancellation));
     Iterator<Partition> theirs = own.inputs.iterator();
-    inputs.forEach((step, input) -> CollectionConverters.asJava(input.iterator(theirs.next(), context)).forEachRemaining(parcel -> task.receive(step, parcel)));
+    inputs.forEach(
+        (step, input) ->
+            CollectionConverters.asJava(input.iterator(theirs.next(), context))
+                .forEachRemaining(parcel -> task.receive(step, parcel)));
     return CollectionConverters.asScala(body.run(task, own.index));
   }
 

@@ -1,19 +1,18 @@
 package io.hopscore.spark;
 
-import org.apache.hadoop.conf.Configuration;
-import org.apache.hadoop.fs.FileStatus;
-import java.nio.file.Files;
 import com.google.common.hash.Hashing;
 import java.io.IOException;
 import java.io.InputStream;
-import org.jspecify.annotations.Nullable;
 import java.io.Serializable;
 import java.net.URI;
-
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.FileSystem;
+import java.nio.file.Files;
+import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FSDataOutputStream;
+import org.apache.hadoop.fs.FileStatus;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
 import org.apache.hadoop.fs.StreamCapabilities;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An ordinary store on a Hadoop file system, which a task copies to its own disk to read.
@@ -42,12 +41,18 @@ record StoreCopy(URI directory, byte @Nullable [] manifest) implements Serializa
   }
 
   /** Copies the manifest, and if {@code whole} the data too. Returns the bytes of that. */
-  long fetch(java.nio.file.Path local, boolean whole, Configuration hadoop, Runnable check) throws IOException {
+  long fetch(java.nio.file.Path local, boolean whole, Configuration hadoop, Runnable check)
+      throws IOException {
     Path remote = new Path(directory);
     FileSystem files = remote.getFileSystem(hadoop);
-    Files.write(local.resolve(MANIFEST), manifest == null ? readAll(files, new Path(remote, MANIFEST)) : manifest);
+    Files.write(
+        local.resolve(MANIFEST),
+        manifest == null ? readAll(files, new Path(remote, MANIFEST)) : manifest);
     long bytes = 0;
-    for (FileStatus file : whole ? files.listStatus(remote, path -> path.getName().endsWith(".hop")) : new FileStatus[0]) {
+    for (FileStatus file :
+        whole
+            ? files.listStatus(remote, path -> path.getName().endsWith(".hop"))
+            : new FileStatus[0]) {
       check.run();
       try (InputStream in = files.open(file.getPath())) {
         bytes += Files.copy(in, local.resolve(file.getPath().getName()));

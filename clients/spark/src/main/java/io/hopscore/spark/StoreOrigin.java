@@ -1,41 +1,40 @@
 package io.hopscore.spark;
 
-import java.util.ArrayList;
-import org.apache.spark.sql.sources.BaseRelation;
-import org.apache.hadoop.conf.Configuration;
-import org.apache.spark.sql.Dataset;
-import io.hopscore.api.HopscoreException;
-import java.io.IOException;
-import java.util.stream.IntStream;
-import java.util.List;
-import com.google.common.collect.Lists;
-import java.util.Map;
-import com.google.common.collect.Maps;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
-import io.hopscore.proto.ParameterValues;
-import org.apache.spark.rdd.RDD;
-import io.hopscore.engine.Request;
-import org.apache.spark.sql.Row;
-import org.apache.spark.sql.SQLContext;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.util.Set;
-import org.apache.spark.sql.SparkSession;
-import io.hopscore.split.SplitQuery;
-import org.apache.spark.sql.types.StructType;
-import java.util.TreeMap;
-import org.apache.spark.sql.connector.read.V1Scan;
 import static java.util.Objects.requireNonNull;
 
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.FileSystem;
-import org.apache.spark.sql.connector.read.Scan;
-import org.apache.spark.sql.sources.TableScan;
+import com.google.common.collect.Lists;
+import com.google.common.collect.Maps;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.engine.Request;
+import io.hopscore.proto.ParameterValues;
+import io.hopscore.split.SplitQuery;
 import io.hopscore.split.Step;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.Path;
+import org.apache.spark.rdd.RDD;
+import org.apache.spark.sql.Dataset;
+import org.apache.spark.sql.Row;
+import org.apache.spark.sql.SQLContext;
+import org.apache.spark.sql.SparkSession;
+import org.apache.spark.sql.connector.read.Scan;
+import org.apache.spark.sql.connector.read.V1Scan;
+import org.apache.spark.sql.sources.BaseRelation;
+import org.apache.spark.sql.sources.TableScan;
+import org.apache.spark.sql.types.StructType;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Reads from a store on a file system, as it was when the DataFrame was loaded. The driver plans with
- * the manifests alone, and the executors run the steps.
+ * Reads from a store on a file system, as it was when the DataFrame was loaded. The driver plans
+ * with the manifests alone, and the executors run the steps.
  */
 final class StoreOrigin implements Origin {
   private final SparkSession spark;
@@ -54,10 +53,16 @@ final class StoreOrigin implements Origin {
     String path = options.required("path");
     try {
       ShardedStore store = ShardedStore.at(path, hadoop);
-      this.whole = store.isWhole() ? new StoreCopy(store.root().toUri(), StoreCopy.readAll(store.files(), new Path(store.root(), StoreCopy.MANIFEST))) : null;
+      this.whole =
+          store.isWhole()
+              ? new StoreCopy(
+                  store.root().toUri(),
+                  StoreCopy.readAll(store.files(), new Path(store.root(), StoreCopy.MANIFEST)))
+              : null;
       List<TableManifest> found = whole == null ? store.tablesBut(null) : List.of();
       if (whole == null && found.isEmpty()) {
-        throw new HopscoreException(HopscoreException.Code.NOT_FOUND, "There is no store in " + store.root() + ".");
+        throw new HopscoreException(
+            HopscoreException.Code.NOT_FOUND, "There is no store in " + store.root() + ".");
       }
       found.forEach(table -> tables.put(table.table().getName(), table));
       this.shards = store.shards(found).orElse(1);
@@ -66,7 +71,10 @@ final class StoreOrigin implements Origin {
     }
     Optional<Integer> wanted = options.count("partitions");
     if (shards > 1 && wanted.isPresent()) {
-      throw HopscoreException.invalid("The option partitions is not for a sharded store, which has one for each of its " + shards + " shards.");
+      throw HopscoreException.invalid(
+          "The option partitions is not for a sharded store, which has one for each of its "
+              + shards
+              + " shards.");
     }
     this.parts = shards > 1 ? shards : wanted.orElse(spark.sparkContext().defaultParallelism());
   }
@@ -78,17 +86,30 @@ final class StoreOrigin implements Origin {
 
   @Override
   public Scan scan(Request query, int width, boolean divides) {
-    return new StoreScan(split(new Request(query.sql(), ParameterValues.read(ParameterValues.write(query.parameters().toArray())))), query.sql(), width);
+    return new StoreScan(
+        split(
+            new Request(
+                query.sql(),
+                ParameterValues.read(ParameterValues.write(query.parameters().toArray())))),
+        query.sql(),
+        width);
   }
 
   private SplitQuery split(Request query) {
     Map<String, TableManifest> sharded = Maps.filterValues(tables, this::isSharded);
     List<LocalStores.Use> uses = new ArrayList<>();
     try {
-      copies(tables.keySet(), 0).forEach(copy -> uses.add(LocalStores.get().use(copy, false, () -> hadoop, () -> {})));
-      return LocalStores.get().node().split(query, Lists.transform(uses, LocalStores.Use::store), parts,
-          Maps.transformValues(sharded, table -> table.table().getKey()), Maps.transformValues(tables, TableManifest::summary),
-          input == null ? null : SparkTypes.toArrow(input.schema()));
+      copies(tables.keySet(), 0)
+          .forEach(copy -> uses.add(LocalStores.get().use(copy, false, () -> hadoop, () -> {})));
+      return LocalStores.get()
+          .node()
+          .split(
+              query,
+              Lists.transform(uses, LocalStores.Use::store),
+              parts,
+              Maps.transformValues(sharded, table -> table.table().getKey()),
+              Maps.transformValues(tables, TableManifest::summary),
+              input == null ? null : SparkTypes.toArrow(input.schema()));
     } finally {
       uses.forEach(LocalStores.Use::close);
     }
@@ -100,14 +121,28 @@ final class StoreOrigin implements Origin {
   }
 
   private List<StoreCopy> copies(Set<String> names, int task) {
-    return whole != null ? List.of(whole) : names.stream().map(name -> requireNonNull(tables.get(name))).map(table -> table.shardFor(shards > 1 ? task : 0)).toList();
+    return whole != null
+        ? List.of(whole)
+        : names.stream()
+            .map(name -> requireNonNull(tables.get(name)))
+            .map(table -> table.shardFor(shards > 1 ? task : 0))
+            .toList();
   }
 
   private List<StepRdd.Assignment> assignments(Step step) {
-    boolean hasHome = step.tables().stream().map(tables::get).anyMatch(table -> table != null && isSharded(table));
+    boolean hasHome =
+        step.tables().stream()
+            .map(tables::get)
+            .anyMatch(table -> table != null && isSharded(table));
     List<String> homes = hasHome ? Homes.of(shards) : List.of();
     return IntStream.range(0, step.tasks())
-        .mapToObj(task -> new StepRdd.Assignment(step.tables().isEmpty() && !step.readsSeries() ? List.of() : copies(step.tables(), task), homes.isEmpty() ? List.of() : List.of(homes.get(task))))
+        .mapToObj(
+            task ->
+                new StepRdd.Assignment(
+                    step.tables().isEmpty() && !step.readsSeries()
+                        ? List.of()
+                        : copies(step.tables(), task),
+                    homes.isEmpty() ? List.of() : List.of(homes.get(task))))
         .toList();
   }
 
@@ -141,7 +176,9 @@ final class StoreOrigin implements Origin {
       @Override
       @SuppressWarnings("unchecked")
       public RDD<Row> buildScan() {
-        return (RDD<Row>) (RDD<?>) SplitJob.plan(query, width, input, StoreOrigin.this::assignments, spark, hadoop);
+        return (RDD<Row>)
+            (RDD<?>)
+                SplitJob.plan(query, width, input, StoreOrigin.this::assignments, spark, hadoop);
       }
 
       /** What {@code explain} shows. */

@@ -1,22 +1,22 @@
 package io.hopscore.spark;
 
-import java.util.Arrays;
-import java.nio.ByteBuffer;
-import com.google.common.hash.Hashing;
-import io.hopscore.api.HopscoreException;
-import java.io.IOException;
-import io.hopscore.plan.Range;
-import io.hopscore.split.Summary;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import org.apache.hadoop.fs.Path;
-import org.apache.hadoop.fs.FileSystem;
+import com.google.common.hash.Hashing;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.plan.Range;
 import io.hopscore.proto.Sharded;
+import io.hopscore.split.Summary;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.Path;
 
 /**
- * The file that commits one version of a table in a sharded store: the 8 bytes {@code HOPSHARD}, the
- * format's version, a {@code ShardedTable} message, and the CRC-32C of all that. Numbers have 4 bytes,
- * and are big-endian.
+ * The file that commits one version of a table in a sharded store: the 8 bytes {@code HOPSHARD},
+ * the format's version, a {@code ShardedTable} message, and the CRC-32C of all that. Numbers have 4
+ * bytes, and are big-endian.
  */
 record TableManifest(Path file, Sharded.ShardedTable table) {
   private static final byte[] MAGIC = "HOPSHARD".getBytes(UTF_8);
@@ -26,30 +26,57 @@ record TableManifest(Path file, Sharded.ShardedTable table) {
   static TableManifest read(FileSystem files, Path file) throws IOException {
     byte[] bytes = StoreCopy.readAll(files, file);
     int end = bytes.length - Integer.BYTES;
-    if (end < HEADER_BYTES || !Arrays.equals(bytes, 0, MAGIC.length, MAGIC, 0, MAGIC.length) || ByteBuffer.wrap(bytes).getInt(end) != checksum(bytes)) {
-      throw new HopscoreException(HopscoreException.Code.CORRUPT, "The manifest " + file + " is damaged. Write its table again.");
+    if (end < HEADER_BYTES
+        || !Arrays.equals(bytes, 0, MAGIC.length, MAGIC, 0, MAGIC.length)
+        || ByteBuffer.wrap(bytes).getInt(end) != checksum(bytes)) {
+      throw new HopscoreException(
+          HopscoreException.Code.CORRUPT,
+          "The manifest " + file + " is damaged. Write its table again.");
     } else if (ByteBuffer.wrap(bytes).getInt(MAGIC.length) != VERSION) {
-      throw new HopscoreException(HopscoreException.Code.TOO_NEW, "The manifest " + file + " was written by a later release of hopscore.");
+      throw new HopscoreException(
+          HopscoreException.Code.TOO_NEW,
+          "The manifest " + file + " was written by a later release of hopscore.");
     }
-    return new TableManifest(file, Sharded.ShardedTable.parseFrom(ByteBuffer.wrap(bytes, HEADER_BYTES, end - HEADER_BYTES)));
+    return new TableManifest(
+        file,
+        Sharded.ShardedTable.parseFrom(ByteBuffer.wrap(bytes, HEADER_BYTES, end - HEADER_BYTES)));
   }
 
   static Sharded.ShardedTable.Builder stating(Summary summary) {
-    Sharded.ShardedTable.Builder table = Sharded.ShardedTable.newBuilder().setRows((long) summary.rows());
-    summary.columns().forEach(column -> table.addColumnsBuilder().setDistinct(column.distinct()).setSkew(column.skew())
-        .setLow(column.range().low()).setHigh(column.range().high()).setNullable(column.range().nullable()));
+    Sharded.ShardedTable.Builder table =
+        Sharded.ShardedTable.newBuilder().setRows((long) summary.rows());
+    summary
+        .columns()
+        .forEach(
+            column ->
+                table
+                    .addColumnsBuilder()
+                    .setDistinct(column.distinct())
+                    .setSkew(column.skew())
+                    .setLow(column.range().low())
+                    .setHigh(column.range().high())
+                    .setNullable(column.range().nullable()));
     return table;
   }
 
   byte[] toBytes() {
-    ByteBuffer bytes = ByteBuffer.allocate(HEADER_BYTES + table.getSerializedSize() + Integer.BYTES);
+    ByteBuffer bytes =
+        ByteBuffer.allocate(HEADER_BYTES + table.getSerializedSize() + Integer.BYTES);
     bytes.put(MAGIC).putInt(VERSION).put(table.toByteArray());
     return bytes.putInt(checksum(bytes.array())).array();
   }
 
   Summary summary() {
-    return new Summary((double) table.getRows(), table.getColumnsList().stream()
-        .map(it -> new Summary.Values(it.getDistinct(), it.getSkew(), new Range(it.getLow(), it.getHigh(), it.getNullable()))).toList());
+    return new Summary(
+        (double) table.getRows(),
+        table.getColumnsList().stream()
+            .map(
+                it ->
+                    new Summary.Values(
+                        it.getDistinct(),
+                        it.getSkew(),
+                        new Range(it.getLow(), it.getHigh(), it.getNullable())))
+            .toList());
   }
 
   Path directory() {
@@ -58,7 +85,8 @@ record TableManifest(Path file, Sharded.ShardedTable table) {
 
   /** The shard that the task of this number reads. */
   StoreCopy shardFor(int task) {
-    return new StoreCopy(new Path(directory(), table.getShards(table.hasKey() ? task : 0)).toUri(), null);
+    return new StoreCopy(
+        new Path(directory(), table.getShards(table.hasKey() ? task : 0)).toUri(), null);
   }
 
   /** Of all but the last number, which is where it goes. */
