@@ -1,4 +1,4 @@
-"""A Spark standalone cluster on loopback: a master, a worker, and two executors of one core each."""
+"""A Spark standalone cluster on loopback: a master, a worker, and two one-core executors."""
 
 from __future__ import annotations
 
@@ -103,7 +103,7 @@ class Cluster:
             "spark.sql.warehouse.dir": str(self._directory / "warehouse"),
         }
         self.session = (
-            SparkSession.builder.master(self.master).config(map=usual | settings).getOrCreate()
+            SparkSession.builder.master(self.master).config(map={**usual, **settings}).getOrCreate()
         )
         self.await_executors()
         return self.session

@@ -27,11 +27,13 @@ from spark_cluster import EXECUTORS, Cluster
 
 LEAST_SPEEDUP = 10
 SHARD_BY = {"doc": "id", "dt": "doc", "da": "doc"}
+# Without the hints Spark SQL shuffles dt, and takes twice as long. To hopscore they are comments.
 BATCH = """SELECT source, id, score FROM (
-             SELECT s.source, b.doc AS id, COUNT(*) AS score,
-                    ROW_NUMBER() OVER (PARTITION BY s.source ORDER BY COUNT(*) DESC, b.doc) AS place
-             FROM input s JOIN dt a ON a.doc = s.source JOIN dt b ON b.term = a.term
-             WHERE b.doc <> s.source GROUP BY s.source, b.doc) AS ranked
+             SELECT /*+ BROADCAST(a) */ a.source, b.doc AS id, COUNT(*) AS score,
+                    ROW_NUMBER() OVER (PARTITION BY a.source ORDER BY COUNT(*) DESC, b.doc) AS place
+             FROM (SELECT /*+ BROADCAST(s) */ source, term FROM input s JOIN dt ON doc = source) a
+             JOIN dt b ON b.term = a.term
+             WHERE b.doc <> a.source GROUP BY a.source, b.doc) AS ranked
            WHERE place <= 10"""
 SETTINGS = {
     "spark.sql.cbo.enabled": "true",

@@ -107,7 +107,7 @@ def test_types_that_spark_lacks_are_widened_or_refused(read, server):
     assert frame.drop("fine").where("time = '01:02:03' AND u8 < 256").collect() == [
         (255, 2**32 - 1, 2**64 - 1, 1.5, MOMENT, dt.datetime(1970, 1, 2), "01:02:03", None)
     ]
-    with pytest.raises(Exception, match="The column fine has the value .* cannot hold"):
+    with pytest.raises(Exception, match=r"The column fine has the value .* cannot hold"):
         frame.collect()
 
 

@@ -198,7 +198,7 @@ def test_mistakes_are_named(spark, stores, tmp_path):
 
 
 def test_the_first_format_opens_and_damage_is_named(spark, tmp_path):
-    """The fixture has ids 0 to 99 in 3 shards: `numbers` by the id, and `names` by 'n' and the id."""
+    """The fixture has ids 0 to 99 in 3 shards: `numbers` by the id, and `names` by 'n' || id."""
     store = shutil.copytree(Path(__file__).parent / "stores" / "sharded-v1", tmp_path / "store")
     spark.range(100).selectExpr("id", "'n' || id AS name").createOrReplaceTempView("wanted")
     for table, key in ("numbers", "id"), ("names", "name"):

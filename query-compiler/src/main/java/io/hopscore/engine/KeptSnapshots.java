@@ -33,12 +33,13 @@ final class KeptSnapshots implements AutoCloseable {
 
   /** The caller must be holding the snapshot. */
   void keep(Snapshot snapshot) {
-    kept.get(
-        snapshot.id(),
-        id -> {
-          Preconditions.checkState(snapshot.tryRetain());
-          return snapshot;
-        });
+    kept.asMap()
+        .compute(
+            snapshot.id(),
+            (id, known) -> {
+              Preconditions.checkState(known != null || snapshot.tryRetain());
+              return known == null ? snapshot : known;
+            });
   }
 
   /** One that has been kept, or that is still the store's latest. The caller must close it. */

@@ -85,7 +85,10 @@ public final class Parcels {
         int length = parcel.getInt();
         boolean present = !nulls || parcel.get(flags + row) == 1;
         values.texts()[first + row] =
-            present ? new String(parcel.array(), parcel.position(), length, UTF_8) : null;
+            present
+                ? new String(
+                    parcel.array(), parcel.arrayOffset() + parcel.position(), length, UTF_8)
+                : null;
         parcel.position(parcel.position() + length);
       }
       return nulls;

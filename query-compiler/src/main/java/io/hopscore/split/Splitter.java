@@ -180,7 +180,7 @@ public final class Splitter {
     if (window.limit() == null) {
       return rows;
     }
-    Expr number = Iterables.getLast(window.refs(0));
+    Expr number = requireNonNull(Iterables.getLast(window.refs(0)));
     return Plan.Select.over(
         window.withInputs(unplaced -> rows),
         List.of(Exprs.not(Exprs.less(window.limit(), number))),

@@ -11,6 +11,7 @@ import org.apache.spark.sql.connector.expressions.Transform;
 import org.apache.spark.sql.sources.BaseRelation;
 import org.apache.spark.sql.sources.CreatableRelationProvider;
 import org.apache.spark.sql.sources.DataSourceRegister;
+import org.apache.spark.sql.types.DataType;
 import org.apache.spark.sql.types.StructType;
 import org.apache.spark.sql.util.CaseInsensitiveStringMap;
 import org.jspecify.annotations.Nullable;
@@ -52,6 +53,12 @@ public final class HopscoreSource
     return known != null && known.schema().equals(schema)
         ? known
         : new SourceTable(schema, new SourceOptions(options));
+  }
+
+  /** Spark would refuse intervals. {@link SparkTypes} refuses what cannot be stored, by column. */
+  @Override
+  public boolean supportsDataType(DataType type) {
+    return true;
   }
 
   @Override

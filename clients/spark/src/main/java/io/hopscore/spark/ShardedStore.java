@@ -58,7 +58,7 @@ record ShardedStore(FileSystem files, Path root) {
               && (name == null || !table.getName().equals(directory(name).getName()));
       List<Path> versions = wanted ? versions(table) : List.of();
       if (!versions.isEmpty()) {
-        tables.add(TableManifest.read(files, Iterables.getLast(versions)));
+        tables.add(TableManifest.read(files, versions.get(0)));
       }
     }
     return tables;
@@ -97,8 +97,7 @@ record ShardedStore(FileSystem files, Path root) {
     long last =
         versions.isEmpty()
             ? 0
-            : Long.parseLong(
-                Splitter.on('-').splitToList(Iterables.getLast(versions).getName()).get(1));
+            : Long.parseLong(Splitter.on('-').splitToList(versions.get(0).getName()).get(1));
     TableManifest manifest =
         new TableManifest(
             new Path(
@@ -123,16 +122,18 @@ record ShardedStore(FileSystem files, Path root) {
         files.delete(attempt, true);
       }
     }
-    for (Path old : Iterables.skip(Lists.reverse(versions(directory)), KEPT_VERSIONS)) {
+    for (Path old : Iterables.skip(versions(directory), KEPT_VERSIONS)) {
       files.delete(old, false);
       files.delete(
           new Path(directory, Splitter.on('-').limit(3).splitToList(old.getName()).get(2)), true);
     }
   }
 
-  /** From the oldest. */
+  /** From the latest. */
   private List<Path> versions(Path table) throws IOException {
-    return list(table).stream().filter(file -> MANIFEST.matcher(file.getName()).matches()).toList();
+    return Lists.reverse(list(table)).stream()
+        .filter(file -> MANIFEST.matcher(file.getName()).matches())
+        .toList();
   }
 
   private List<Path> list(Path directory) throws IOException {

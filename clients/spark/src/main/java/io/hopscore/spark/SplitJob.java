@@ -11,7 +11,7 @@ import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
-import java.util.TreeMap;
+import java.util.Map;
 import java.util.function.Function;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.hadoop.conf.Configuration;
@@ -51,8 +51,7 @@ record SplitJob(byte[] query) implements Serializable {
     while (true) {
       int index = sent.size();
       Step step = query.steps().get(index);
-      TreeMap<Integer, RDD<byte[]>> inputs =
-          new TreeMap<>(Maps.toMap(query.inputsOf(index), sent::get));
+      Map<Integer, RDD<byte[]>> inputs = Maps.toMap(query.inputsOf(index), sent::get);
       if (index == query.steps().size() - 1) {
         return new StepRdd<>(
             context,

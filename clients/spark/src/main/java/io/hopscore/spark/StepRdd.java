@@ -51,7 +51,7 @@ final class StepRdd<T> extends RDD<T> {
   StepRdd(
       SparkContext spark,
       List<Assignment> assignments,
-      TreeMap<Integer, RDD<byte[]>> inputs,
+      Map<Integer, RDD<byte[]>> inputs,
       Broadcast<SerializableConfiguration> hadoop,
       Body<T> body) {
     super(
@@ -61,7 +61,7 @@ final class StepRdd<T> extends RDD<T> {
             .toSeq(),
         ClassTag.apply(Object.class));
     this.assignments = assignments;
-    this.inputs = inputs;
+    this.inputs = new TreeMap<>(inputs);
     this.hadoop = hadoop;
     this.body = body;
   }
