@@ -61,6 +61,9 @@ final class MultiwayJoin {
     this.execution = execution;
     this.job = execution.job();
     inputs = plan.patterns().stream().map(each -> PatternInput.of(each, execution)).toList();
+    IntStream.range(0, plan.variables().size())
+        .filter(variable -> holders(variable).size() > 1)
+        .forEach(joins::set);
     dictionaries = chooseDictionaries();
     masks = new Masks(dictionaries, joins);
   }
@@ -99,7 +102,8 @@ final class MultiwayJoin {
       Search search = order(relations);
       List<Trie> tries = tries(left, search);
       scratch.close();
-      return explained(matches(search, tries, relations), search, tries, way, counts);
+      return execution.explained(
+          matches(search, tries, relations), () -> describe(way, counts, search), null);
     }
   }
 
@@ -111,12 +115,14 @@ final class MultiwayJoin {
             .toList();
     Search search = order(relations);
     Rows none = new HeldRows(new Batch(forms(), job), estimate(relations), job);
-    return explained(
+    return execution.explained(
         none,
-        search,
-        Collections.nCopies(relations.size(), new Trie(new int[0][], new int[0][], null)),
-        "",
-        i -> String.format(Locale.ROOT, ": about %,d rows", matrices.get(i).rows()));
+        () ->
+            describe(
+                "",
+                i -> String.format(Locale.ROOT, ": about %,d rows", matrices.get(i).rows()),
+                search),
+        kernel(search, Collections.nCopies(relations.size(), false)).source());
   }
 
   private Rows matches(Search search, List<Trie> tries, List<Relation> relations) {
@@ -133,7 +139,8 @@ final class MultiwayJoin {
     long work = MATCHES_PER_ROW * relations.stream().mapToLong(Relation::rows).sum();
     int parts =
         (int) Math.min(roots, Math.min(MOST_PARTS, 1 + work / execution.tuning().partEdges()));
-    Rows rows = new Matches(kernel(search, tries), data, roots, parts, estimate(relations));
+    List<Boolean> counted = tries.stream().map(trie -> trie.counts() != null).toList();
+    Rows rows = new Matches(kernel(search, counted), data, roots, parts, estimate(relations));
     // With at most a row for each value of the first variable, holding them is cheap and keeps all
     // the threads busy.
     return plan.tally() != Plan.Tally.REPEAT && search.root().end() != Search.End.NEST
@@ -167,14 +174,8 @@ final class MultiwayJoin {
     return List.of(tries);
   }
 
-  private Compiled<JoinKernel.Data, JoinKernel> kernel(Search search, List<Trie> tries) {
-    return execution
-        .kernels()
-        .get(
-            new JoinSpec(
-                search,
-                tries.stream().map(trie -> trie.counts() != null).toList(),
-                plan.tally() == Plan.Tally.ANY));
+  private Compiled<JoinKernel.Data, JoinKernel> kernel(Search search, List<Boolean> counted) {
+    return execution.kernels().get(new JoinSpec(search, counted, plan.tally() == Plan.Tally.ANY));
   }
 
   /**
@@ -186,13 +187,12 @@ final class MultiwayJoin {
     Multiset<Dictionary> uses = LinkedHashMultiset.create();
     for (int i = 0; i < plan.variables().size(); i++) {
       int variable = i;
-      List<PatternInput> holders = inputs.stream().filter(input -> input.has(variable)).toList();
+      List<PatternInput> holders = holders(variable);
       List<Dictionary> coded =
           holders.stream()
               .flatMap(input -> Stream.ofNullable(input.form(variable).dictionary()))
               .distinct()
               .toList();
-      joins.set(variable, holders.size() > 1);
       candidates.add(coded.isEmpty() ? List.of(holders.get(0).newDictionary(variable)) : coded);
       uses.addAll(candidates.get(variable));
     }
@@ -200,6 +200,10 @@ final class MultiwayJoin {
     return candidates.stream()
         .map(each -> Collections.min(each, Comparator.comparingInt(best::indexOf)))
         .toList();
+  }
+
+  private List<PatternInput> holders(int variable) {
+    return inputs.stream().filter(input -> input.has(variable)).toList();
   }
 
   private Set<Integer> kept() {
@@ -212,9 +216,7 @@ final class MultiwayJoin {
     List<Form> forms = new ArrayList<>();
     for (int variable : plan.listed()) {
       boolean nullable =
-          inputs.stream()
-              .filter(input -> input.has(variable))
-              .allMatch(input -> input.form(variable).nullable());
+          holders(variable).stream().allMatch(input -> input.form(variable).nullable());
       forms.add(
           new Form(
               plan.variables().get(variable),
@@ -239,12 +241,8 @@ final class MultiwayJoin {
     return (double) largest.rows() * Math.min(growth, MOST_GUESSED_GROWTH);
   }
 
-  private Rows explained(
-      Rows rows, Search search, List<Trie> tries, String way, IntFunction<String> counts) {
-    return execution.explained(
-        rows,
-        () -> describe(way, counts) + "\n    " + SearchText.of(search.root()),
-        execution.isDry() ? kernel(search, tries).source() : null);
+  private String describe(String way, IntFunction<String> counts, Search search) {
+    return describe(way, counts) + "\n    " + SearchText.of(search.root());
   }
 
   private String describe(String way, IntFunction<String> counts) {

@@ -104,8 +104,8 @@ public final class ChunkAggregator {
       return null;
     }
     ChunkScan scan = cursor.scan();
-    BitSet deleted = scan.caching ? cursor.deleted() : null;
-    if (deleted == null || rows.size() + deleted.cardinality() < cursor.rows()) {
+    BitSet deleted = cursor.deletedIfCacheable(rows);
+    if (deleted == null) {
       return compute(rows);
     }
     Result key = new Result(grouping, deleted);

@@ -130,8 +130,16 @@ public final class ChunkCursor {
     return requireNonNull(listed);
   }
 
-  /** The chunk's deleted rows. */
-  BitSet deleted() {
+  /**
+   * A result over some rows can be cached if they are all of the chunk's that are not deleted. This
+   * gives the deleted ones then, which are part of the result's key, and otherwise null.
+   */
+  @Nullable BitSet deletedIfCacheable(RowSet passed) {
+    BitSet deleted = scan.caching ? deleted() : null;
+    return deleted != null && passed.size() + deleted.cardinality() == rows() ? deleted : null;
+  }
+
+  private BitSet deleted() {
     Deletions marks = active().layout().deleted();
     int start = chunks().start(number());
     if (marks.count(start, start + rows()) == 0) {

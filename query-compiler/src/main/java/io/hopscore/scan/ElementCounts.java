@@ -36,11 +36,8 @@ public final class ElementCounts {
       return null;
     }
     ChunkScan scan = cursor.scan();
-    BitSet deleted = scan.caching && rows.isMost() ? cursor.deleted() : null;
-    Whole what =
-        deleted != null && rows.size() + deleted.cardinality() == cursor.rows()
-            ? new Whole(column, deleted)
-            : null;
+    BitSet deleted = rows.isMost() ? cursor.deletedIfCacheable(rows) : null;
+    Whole what = deleted == null ? null : new Whole(column, deleted);
     if (what != null
         && scan.caches.result(cursor.chunks(), cursor.number(), what) instanceof Counts known) {
       cursor.noteCached();

@@ -7,7 +7,6 @@ import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.core.Type;
 import io.hopscore.plan.Plan;
-import io.hopscore.runtime.Times;
 import io.hopscore.sql.Token.Kind;
 import io.hopscore.store.View;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
@@ -51,13 +50,11 @@ final class Shape {
           "INTERSECT",
           "EXCEPT",
           "WINDOW");
-  private static final Set<String> OPERAND_ENDS = Set.of(")", "END", "NULL", "TRUE", "FALSE");
 
   // The context of a parenthesis that has been added around the next one.
   private static final String TWICE = "(";
 
   private static final int TOKENS_PER_CHECK = 4096;
-  private static final long BYTES_PER_ITEM = 96;
 
   private final Planning planning;
   private final SparqlCalls calls;
@@ -68,7 +65,7 @@ final class Shape {
   private final Deque<String> contexts = new ArrayDeque<>();
   // The text being read, which is a view's or the statement's own.
   private Tokens tokens;
-  private Arguments arguments;
+  private Literals literals;
   private int at;
   private int joins;
   // The commas of the latest list of results. Counting them here spares parsing one that is too
@@ -85,12 +82,12 @@ final class Shape {
     this.planning = planning;
     this.calls = calls;
     tokens = statement;
-    arguments = new Arguments(statement, parameters);
-    Arguments own = arguments;
+    literals = new Literals(statement, new Arguments(statement, parameters));
+    Literals own = literals;
     Collection<Views.Use> uses = Views.usedBy(statement, first, views);
     uses.forEach(this::declare);
     tokens = statement;
-    arguments = own;
+    literals = own;
     at = first;
     emit(uses.isEmpty() ? "" : "(");
     rewriteFrom(first);
@@ -128,7 +125,7 @@ final class Shape {
             + (columns.isEmpty() ? "" : "(" + columns + ")")
             + " AS (");
     tokens = new Tokens(use.view().sql());
-    arguments = new Arguments(tokens, List.of());
+    literals = new Literals(tokens, new Arguments(tokens, List.of()));
     rewriteFrom(0);
     emit(")");
     tokenOfLine.subList(firstLine, tokenOfLine.size()).replaceAll(position -> use.position());
@@ -159,7 +156,7 @@ final class Shape {
       word(token);
     } else if (token.kind() == Kind.QUOTED_NAME) {
       name(token.text());
-    } else if (token.kind() == Kind.SYMBOL && !isSign(at)) {
+    } else if (token.kind() == Kind.SYMBOL && !literals.isSign(at)) {
       symbol(token);
     } else {
       value();
@@ -171,7 +168,7 @@ final class Shape {
     if (SparqlCalls.starts(tokens, at, contexts.element())) {
       Words words = new Words(tokens);
       words.skipTo(at);
-      emit(Namespace.quoted(calls.read(words, arguments, this::number)));
+      emit(Namespace.quoted(calls.read(words, literals.arguments(), this::number)));
       at = words.position();
     } else if (before.is("::")) {
       // Calcite's :: binds more loosely than arithmetic, and a subscript binds as tightly as it
@@ -280,8 +277,8 @@ final class Shape {
 
   private void value() {
     Token before = tokens.get(at - 1);
-    Constant constant = constant(at);
-    at += isSign(at) ? 1 : 0;
+    Constant constant = literals.constant(at);
+    at += literals.isSign(at) ? 1 : 0;
     Token after = tokens.get(at + 1);
     if (constant == null) {
       emit(before.is("LIMIT") ? Long.toString(Plan.Sort.ALL) : before.is("OFFSET") ? "0" : "NULL");
@@ -328,35 +325,11 @@ final class Shape {
    * shape.
    */
   private boolean list() {
-    boolean bare = tokens.get(at + 1).kind() == Kind.PARAMETER;
-    if (!bare && !tokens.get(at + 1).is("(")) {
+    Literals.Listed found = literals.list(at + 1, planning);
+    if (found == null) {
       return false;
     }
-    List<@Nullable Constant> items = new ArrayList<>();
-    int next = at + (bare ? 0 : 1);
-    do {
-      Token item = tokens.get(++next);
-      if (items.size() % TOKENS_PER_CHECK == TOKENS_PER_CHECK - 1) {
-        planning.reserve(BYTES_PER_ITEM * TOKENS_PER_CHECK);
-      }
-      if (item.kind() == Kind.PARAMETER) {
-        items.addAll(arguments.list(next));
-      } else if (item.is("NULL")) {
-        items.add(null);
-      } else if (item.is("DATE") && tokens.get(next + 1).kind() == Kind.TEXT) {
-        String text = tokens.get(++next).text();
-        items.add(
-            new Constant(Type.DATE, Times.parseDate(text), "CAST('" + text + "' AS \"DATE\")"));
-      } else if (item.kind() == Kind.NUMBER || item.kind() == Kind.TEXT || isSign(next)) {
-        items.add(constant(next));
-        next += isSign(next) ? 1 : 0;
-      } else {
-        return false;
-      }
-    } while (!bare && tokens.get(++next).is(","));
-    if (!bare && !tokens.get(next).is(")")) {
-      return false;
-    }
+    List<@Nullable Constant> items = found.items();
     List<String> written = new ArrayList<>();
     Constant.lists(items.stream().filter(Objects::nonNull).toList())
         .forEach(list -> written.add(slot(list)));
@@ -364,29 +337,8 @@ final class Shape {
       written.add("NULL");
     }
     emit("IN (" + (items.isEmpty() ? Operators.MARK : String.join(", ", written)) + ")");
-    at = next;
+    at = found.last();
     return true;
-  }
-
-  private @Nullable Constant constant(int position) {
-    Token token = tokens.get(position);
-    return switch (token.kind()) {
-      case TEXT -> Constant.text(token.text());
-      case PARAMETER -> arguments.single(position);
-      case SYMBOL -> Constant.number("-" + tokens.get(position + 1).text());
-      default -> Constant.number(token.text());
-    };
-  }
-
-  /** Whether a token is the minus of a negative number, and not a subtraction. */
-  private boolean isSign(int position) {
-    if (!tokens.get(position).is("-") || tokens.get(position + 1).kind() != Kind.NUMBER) {
-      return false;
-    }
-    Token before = tokens.get(position - 1);
-    return !tokens.get(position + 2).is("::")
-        && !OPERAND_ENDS.contains(before.keyword())
-        && (before.kind() == Kind.SYMBOL || Keywords.isKeyword(tokens, position - 1));
   }
 
   private String typeName() {
