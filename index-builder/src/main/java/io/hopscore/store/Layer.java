@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -84,13 +85,13 @@ final class Layer {
 
   /** The orders that every layer up to this one has. */
   List<List<Integer>> completeOrders() {
-    if (below == null) {
-      return orders;
+    List<List<Integer>> complete = stack.get(0).orders;
+    for (Layer layer : stack) {
+      if (!layer.orders.isEmpty() && !layer.orders.containsAll(complete)) {
+        complete = complete.stream().filter(layer::has).toList();
+      }
     }
-    List<List<Integer>> lower = below.completeOrders();
-    return orders.isEmpty() || orders.containsAll(lower)
-        ? lower
-        : lower.stream().filter(this::has).toList();
+    return complete;
   }
 
   /** Later layers are encoded alike, so that one kernel with its decoders reads them all. */
@@ -147,6 +148,7 @@ final class Layer {
     if (below == null) {
       return own(order);
     }
+    openLower(layer -> layer.index(order));
     List<Layout> segments =
         new ArrayList<>(Removal.apply(below.index(order), removed()).segments());
     segments.addAll(own(order).segments());
@@ -154,12 +156,18 @@ final class Layer {
   }
 
   private List<Dictionary> openDictionaries() {
+    openLower(Layer::dictionaries);
     List<Dictionary> all = new ArrayList<>();
     for (Stored.Run stated : stored.getDictionariesList()) {
       Dictionary run = reader.run(stated);
       all.add(below == null ? run : below.dictionaries().get(all.size()).extendedBy(run));
     }
     return all;
+  }
+
+  /** From the base up, since a recursion through many layers would overflow the stack. */
+  private void openLower(Consumer<Layer> open) {
+    stack.subList(0, stack.size() - 1).forEach(open);
   }
 
   private static long rows(List<Stored.Segment> segments) {

@@ -12,6 +12,7 @@ import io.hopscore.memory.Job;
 import io.hopscore.memory.Jobs;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.FutureTask;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -52,7 +53,7 @@ class CompactorTest {
   }
 
   @Test
-  void aTableNeverGetsMoreLayersThanAManifestMayHave() {
+  void aTableNeverGetsMoreLayersThanAManifestMayHave() throws Exception {
     Layering never =
         new Layering(Layout.MOST_ROWS, Chunks.MOST_ROWS, 0, 0, Integer.MAX_VALUE, false);
     try (Job job = Jobs.in(directory);
@@ -65,12 +66,18 @@ class CompactorTest {
               })
           .hasMessageContaining("has 1000 layers, which is the limit");
     }
+    FutureTask<List<Long>> compacted = new FutureTask<>(() -> reopenAndCompact(never));
+    new Thread(null, compacted, "small stack", 256 << 10).start();
+    assertThat(compacted.get()).containsExactly((long) ManifestRules.MOST_LAYERS);
+  }
+
+  private List<Long> reopenAndCompact(Layering layering) {
     try (Job job = Jobs.in(directory);
-        Store store = Store.open(directory, never, cancellation -> Jobs.in(directory))) {
+        Store store = Store.open(directory, layering, cancellation -> Jobs.in(directory))) {
       try (Edit edit = store.edit(List.of("t"), job)) {
         edit.compact("t");
       }
-      assertThat(layerRows(store, "t")).containsExactly((long) ManifestRules.MOST_LAYERS);
+      return layerRows(store, "t");
     }
   }
 
