@@ -32,6 +32,7 @@ public final class Prepared implements AutoCloseable {
   private final AtomicBoolean closed = new AtomicBoolean();
   private Request request;
   private Statement statement;
+  private boolean holdsTime;
 
   Prepared(
       Engine engine, Session session, Request request, Visible tables, Cancellation cancellation) {
@@ -69,6 +70,7 @@ public final class Prepared implements AutoCloseable {
   public List<Part> divide(int most) {
     int count =
         statement instanceof Statement.Query query
+                && !holdsTime
                 && query.plan().tables().stream().noneMatch(tables::isTemporary)
             ? Division.of(query, catalog).map(division -> division.parts(most)).orElse(0)
             : 0;
@@ -200,6 +202,7 @@ public final class Prepared implements AutoCloseable {
     try (Planning planning = engine.newPlanning(cancellation)) {
       Statement whole =
           engine.reader().read(request.sql(), request.parameters(), visible, planning);
+      holdsTime = planning.hasReadClock();
       return request.part() == null ? whole : Division.share(whole, request.part(), visible);
     }
   }

@@ -4,6 +4,9 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.memory.Budget;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import org.jspecify.annotations.Nullable;
 
 /** What bounds the planning of one statement. Closing it gives back its memory. */
 public final class Planning implements AutoCloseable {
@@ -12,6 +15,7 @@ public final class Planning implements AutoCloseable {
   private final Budget budget;
   private final long startNanos = System.nanoTime();
   private long reservedBytes;
+  private @Nullable Instant now;
 
   public Planning(Limits limits, Cancellation cancellation, Budget budget) {
     this.limits = limits;
@@ -25,6 +29,19 @@ public final class Planning implements AutoCloseable {
       budget.release(reservedBytes);
       reservedBytes = 0;
     }
+  }
+
+  /** Whether the statement holds the time, and so would be another if it were read again. */
+  public boolean hasReadClock() {
+    return now != null;
+  }
+
+  /** The time that all of the statement sees, its views included. */
+  Instant now() {
+    if (now == null) {
+      now = Instant.now().truncatedTo(ChronoUnit.MICROS);
+    }
+    return now;
   }
 
   Limits limits() {

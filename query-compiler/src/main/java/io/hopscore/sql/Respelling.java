@@ -32,7 +32,7 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
    * The respelling of what starts at a word, if it needs one. It throws for what is not supported.
    */
   static Optional<Respelling> of(
-      Tokens tokens, int at, String context, Function<Constant, String> slots) {
+      Tokens tokens, int at, String context, Function<Constant, String> slots, Planning planning) {
     Refusals.check(tokens, at, context);
     Token word = tokens.get(at);
     Token next = tokens.get(at + 1);
@@ -83,13 +83,13 @@ record Respelling(String text, int tokens, boolean closes, String opens) {
                   : new Respelling(
                       slots.apply(
                           Constant.of(
-                              LocalDate.ofInstant(tokens.now(), ZoneOffset.UTC), "current_date")),
+                              LocalDate.ofInstant(planning.now(), ZoneOffset.UTC), "current_date")),
                       1);
           case "CURRENT_TIMESTAMP" ->
-              new Respelling(slots.apply(Constant.of(tokens.now(), "current_timestamp")), 1);
+              new Respelling(slots.apply(Constant.of(planning.now(), "current_timestamp")), 1);
           case "NOW" ->
               next.is("(") && third.is(")")
-                  ? new Respelling(slots.apply(Constant.of(tokens.now(), "now()")), 3)
+                  ? new Respelling(slots.apply(Constant.of(planning.now(), "now()")), 3)
                   : null;
           default -> null;
         };

@@ -207,7 +207,8 @@ final class Shape {
 
   /** Writes the syntax that Calcite lacks, or would give its own meaning, as syntax that it has. */
   private boolean respell() {
-    Optional<Respelling> found = Respelling.of(tokens, at, contexts.element(), this::slot);
+    Optional<Respelling> found =
+        Respelling.of(tokens, at, contexts.element(), this::slot, planning);
     found.ifPresent(
         respelling -> {
           emit(respelling.text());

@@ -4,8 +4,6 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.api.HopscoreException.Code;
 import io.hopscore.sql.Token.Kind;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -24,7 +22,7 @@ final class Tokens {
   private final String sql;
   private final List<Token> tokens = new ArrayList<>();
   private final Token end;
-  private final Instant now;
+
   private int at;
   private int @Nullable [] closings;
 
@@ -38,7 +36,7 @@ final class Tokens {
 
   private Tokens(String sql, boolean tidies, @Nullable Planning planning) {
     this.sql = sql;
-    this.now = Instant.now().truncatedTo(ChronoUnit.MICROS);
+
     this.end = new Token(Kind.END, "", "", sql.length(), sql.length());
     for (int counted = 0; at < sql.length(); ) {
       scan();
@@ -58,7 +56,7 @@ final class Tokens {
   /** Other tokens, whose positions are in a statement's text. */
   Tokens(Tokens statement, List<Token> others) {
     this.sql = statement.sql;
-    this.now = statement.now;
+
     this.end = statement.end;
     tokens.addAll(others);
   }
@@ -92,11 +90,6 @@ final class Tokens {
       }
     }
     return get(opening).is("(") ? closings[opening] : opening;
-  }
-
-  /** When the statement was read, which is the time that all of it sees. */
-  Instant now() {
-    return now;
   }
 
   List<Token> all() {
