@@ -132,9 +132,9 @@ def test_a_pushed_filter_keeps_the_rows_that_spark_would(read, values, condition
 
 def test_aggregates_and_limits_are_pushed(read, values):
     def totals(frame):
-        sums = [f.sum(column) for column in ("tiny", "price", "single")]
+        numeric = [f.sum("tiny"), f.sum("single"), f.min("price")]
         others = [f.count("*"), f.count_distinct("x"), f.avg("big"), f.min(NAME), f.max("day")]
-        return frame.where("tiny IS NULL OR tiny < 100").groupBy("n").agg(*sums, *others)
+        return frame.where("tiny IS NULL OR tiny < 100").groupBy("n").agg(*numeric, *others)
 
     frame = read(table="spark_values")
     assert "Aggregate" not in plan(totals(frame))
@@ -145,6 +145,35 @@ def test_aggregates_and_limits_are_pushed(read, values):
     assert frame.where("n > 5").agg(f.sum("n"), f.count("n")).collect() == [(None, 0)]
     assert frame.where("n % 2 = 0").count() == 2
     assert frame.select(f.lit(1)).collect() == [(1,)] * 4
+
+
+def test_decimals_are_added_exactly(read, server):
+    columns = {
+        "fine": pa.array([Decimal("0.1"), Decimal("0.2")], pa.decimal128(38, 18)),
+        "money": pa.array([Decimal("1234567890123456.78"), 0], pa.decimal128(18, 2)),
+        "huge": pa.array([2**63, 2**63], pa.uint64()),
+    }
+    server.put("spark_decimals", pa.table(columns))
+    frame = read(table="spark_decimals")
+    assert frame.agg(*map(f.sum, columns)).collect() == [
+        (Decimal("0.3"), Decimal("1234567890123456.78"), 2**64)
+    ]
+    assert frame.agg(f.avg("money")).collect() == [(Decimal("617283945061728.39"),)]
+
+
+def test_nanoseconds_are_compared_with_any_time(read, server):
+    server.put("spark_nanos", pa.table({"t": pa.array([MOMENT, None], pa.timestamp("ns"))}))
+    frame = read(table="spark_nanos")
+    assert "WHERE" in plan(frame.where("t < TIMESTAMP_NTZ '2200-01-01'"))
+    for condition in "t < TIMESTAMP_NTZ '9999-12-31'", "t > TIMESTAMP_NTZ '0001-01-01'":
+        assert frame.where(condition).collect() == [(MOMENT,)]
+
+
+def test_a_read_sees_one_time(read, numbers, server):
+    server.query(f"CREATE VIEW {numbers}_now AS SELECT id, now() AS a FROM {numbers}")
+    frame = read(query=f"SELECT id, a, now() AS b FROM {numbers}_now").toArrow()
+    assert len(set(frame["a"].unique()) | set(frame["b"].unique())) == 1
+    server.query(f"DROP VIEW {numbers}_now")
 
 
 def test_a_query_keeps_its_order(read, numbers):
@@ -195,6 +224,8 @@ def test_mistakes_are_named(spark, read, write, server, numbers):
     ]:
         with pytest.raises(Exception, match=message):
             read(**options).collect()
+    with pytest.raises(Exception, match="saveAsTable and CREATE TABLE are not supported"):
+        spark.range(1).write.saveAsTable("saved", "hopscore", uri=server.uri, table=numbers)
     with pytest.raises(Exception, match="The column list has the type array<bigint>"):
         write(spark.range(1).selectExpr("array(id) AS list"), "spark_list")
     assert server.rows(f"SELECT COUNT(*) FROM {numbers}") == [(ROWS,)]

@@ -37,6 +37,15 @@ QUERIES = pubmed.QUERIES | {
 }
 # Some are repeated, and some unknown.
 SOURCES = pa.table({"id": [*range(200), *range(20), -1, None]})
+TWICE = f"""
+import runpy
+from pyspark.sql import SparkSession
+
+first = SparkSession.builder.getOrCreate()
+first.range(3).write.format("hopscore").save("first", table="t")
+first.stop()
+runpy.run_path({str(ROOT / "examples" / "spark_similar.py")!r}, run_name="__main__")
+"""
 
 
 @pytest.fixture(scope="module")
@@ -157,17 +166,51 @@ def test_a_write_outlives_an_executor(cluster, tables, tmp_path):
 
 
 def test_a_table_is_replaced_whole_or_not_at_all(spark, tmp_path):
-    name = "A/b *"
+    name, frames = "A/b *", []
     for rows in 1, 2, 3:
         write(spark.range(rows), tmp_path, name, "overwrite", shardBy="ID", shards=2)
-        if rows == 2:
-            earlier = spark.read.format("hopscore").load(str(tmp_path), table=name)
+        frames.append(spark.read.format("hopscore").load(str(tmp_path), table=name))
     failing = spark.range(9).selectExpr("IF(id = 8, raise_error('on purpose'), id) AS id")
     with pytest.raises(Exception, match="on purpose"):
         write(failing, tmp_path, name, "overwrite")
     write(spark.range(7), tmp_path, name.lower(), "ignore")
-    assert (earlier.count(), read(spark, tmp_path, f'SELECT * FROM "{name}"').count()) == (2, 3)
+    assert (frames[1].count(), read(spark, tmp_path, f'SELECT * FROM "{name}"').count()) == (2, 3)
     assert len(list(tmp_path.glob("*/*/"))) == 2
+    with pytest.raises(Exception, match=r"replaced twice\. Load the DataFrame again"):
+        frames[0].count()
+
+
+@pytest.mark.parametrize(
+    ("other", "message"), [("t", "t already exists"), ("u", "have 3 shards, so this one cannot")]
+)
+def test_a_write_minds_one_that_has_overtaken_it(spark, tmp_path, other, message):
+    def wait(value):
+        import time
+
+        (tmp_path / "begun").touch()
+        while not (tmp_path / "overtaken").exists():
+            time.sleep(0.05)
+        return value
+
+    store = tmp_path / "store"
+    slow = spark.range(5, numPartitions=1).select(
+        f.udf(wait, "long", useArrow=False)("id").alias("id")
+    )
+    writing = Background(lambda: write(slow, store, "t", shardBy="id", shards=2))
+    eventually((tmp_path / "begun").exists)
+    write(spark.range(9), store, other, shardBy="id", shards=3)
+    (tmp_path / "overtaken").touch()
+    assert message in writing.failure()
+    assert read(spark, store, f"SELECT * FROM {other}").count() == 9
+    assert len(list(store.glob("*/*/"))) == 1
+
+
+def test_hadoop_gets_its_options_as_written(spark, tmp_path):
+    mounted = {"fs.viewfs.mounttable.m.link./Data": tmp_path.as_uri()}
+    mounted["fs.viewfs.impl.disable.cache"] = "true"
+    write(spark.range(4), "viewfs://m/Data/store", "t", **mounted)
+    frame = read(spark, "viewfs://m/Data/store", "SELECT * FROM t", **mounted)
+    assert frame.count() == 4
 
 
 def test_mistakes_are_named(spark, stores, tmp_path):
@@ -211,13 +254,13 @@ def test_the_first_format_opens_and_damage_is_named(spark, tmp_path):
         read(spark, store, "SELECT * FROM names")
 
 
-def test_the_example(cluster, tmp_path):
+def test_the_example_runs_with_kryo_and_after_another_application(cluster, tmp_path):
+    (tmp_path / "twice.py").write_text(TWICE)
     submit = Path(sys.executable).parent / "spark-submit"
     brief = "--driver-java-options=-XX:TieredStopAtLevel=1"
     command = [submit, "--master", "local[2]", brief, "--conf", "spark.ui.enabled=false"]
-    example = [ROOT / "examples" / "spark_similar.py", tmp_path / "store"]
-    done = subprocess.run(
-        [*command, "--jars", cluster.jar, *example], capture_output=True, text=True, cwd=tmp_path
-    )
+    command += ["--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"]
+    command += ["--conf", "spark.sql.shuffle.partitions=2", "--jars", cluster.jar, "twice.py"]
+    done = subprocess.run([*command, "store"], capture_output=True, text=True, cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert "5 similar films for each of 200 films; 100% are of the same genre" in done.stdout

@@ -3,7 +3,6 @@ package io.hopscore.split;
 import io.hopscore.plan.Expr;
 import io.hopscore.plan.Range;
 import io.hopscore.plan.Statistics;
-import java.io.Serializable;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -12,9 +11,9 @@ import java.util.List;
  * What is known of some rows, in all the shards together. Answers rely on the ranges. The counts
  * only guide the choice of steps.
  */
-public record Summary(double rows, List<Values> columns) implements Statistics, Serializable {
+public record Summary(double rows, List<Values> columns) implements Statistics {
   /** One column's. The meanings are those of {@link Statistics}. */
-  public record Values(double distinct, double skew, Range range) implements Serializable {}
+  public record Values(double distinct, double skew, Range range) {}
 
   /** So many rows, of which nothing else is known. */
   public static Summary of(double rows, int width) {

@@ -5,6 +5,7 @@ import org.apache.spark.sql.Dataset;
 import org.apache.spark.sql.Row;
 import org.apache.spark.sql.SQLContext;
 import org.apache.spark.sql.SaveMode;
+import org.apache.spark.sql.catalyst.util.CaseInsensitiveMap;
 import org.apache.spark.sql.connector.catalog.Table;
 import org.apache.spark.sql.connector.catalog.TableProvider;
 import org.apache.spark.sql.connector.expressions.Transform;
@@ -36,7 +37,7 @@ public final class HopscoreSource
 
   @Override
   public StructType inferSchema(CaseInsensitiveStringMap options) {
-    inferred = new SourceTable(null, new SourceOptions(options));
+    inferred = new SourceTable(null, new SourceOptions(options.asCaseSensitiveMap()));
     return inferred.schema();
   }
 
@@ -67,7 +68,11 @@ public final class HopscoreSource
       SaveMode mode,
       scala.collection.immutable.Map<String, String> given,
       Dataset<Row> rows) {
-    SourceOptions options = new SourceOptions(CollectionConverters.asJava(given));
+    // Hadoop minds the letter case of the names that are passed on to it.
+    SourceOptions options =
+        new SourceOptions(
+            CollectionConverters.asJava(
+                given instanceof CaseInsensitiveMap<String> folded ? folded.originalMap() : given));
     if (options.isServer()) {
       ServerWrite.run(options, mode, rows);
     } else {

@@ -1,10 +1,10 @@
 package io.hopscore.spark;
 
-import com.google.common.base.Suppliers;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.engine.Node;
 import io.hopscore.engine.Options;
 import io.hopscore.store.Store;
+import java.io.FileNotFoundException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -24,24 +24,25 @@ import org.jspecify.annotations.Nullable;
  * ends.
  */
 final class LocalStores {
-  private static final Supplier<LocalStores> ONE =
-      Suppliers.memoize(() -> new LocalStores(SparkEnv.get().conf()));
+  // A store for planning has next to no bytes, but is open, so it counts as a share of the room.
+  private static final int MOST_FOR_PLANNING = 256;
+
+  private static @Nullable LocalStores current;
+
+  private final SparkEnv application;
   private final Path root;
   private final long mostBytes;
   private final Node node;
   private final Map<String, Local> cached = new LinkedHashMap<>(16, 0.75f, true);
 
-  private LocalStores(SparkConf conf) {
+  private LocalStores(SparkEnv application) {
+    this.application = application;
+    SparkConf conf = application.conf();
     // Spark leaves two fifths of the heap to what its tasks hold by themselves.
     long memory =
         conf.getSizeAsBytes("spark.hopscore.memory", Runtime.getRuntime().maxMemory() * 2 / 5);
     this.root =
-        SparkEnv.get()
-            .blockManager()
-            .diskBlockManager()
-            .localDirs()[0]
-            .toPath()
-            .resolve("hopscore");
+        application.blockManager().diskBlockManager().localDirs()[0].toPath().resolve("hopscore");
     this.node =
         new Node(
             root.resolve("scratch"),
@@ -50,8 +51,16 @@ final class LocalStores {
         conf.getSizeAsBytes("spark.hopscore.cache", root.toFile().getUsableSpace() / 2);
   }
 
-  static LocalStores get() {
-    return ONE.get();
+  /** A driver may stop one application, whose directories go with it, and start another. */
+  static synchronized LocalStores get() {
+    if (current != null && !current.application.equals(SparkEnv.get())) {
+      current.close();
+      current = null;
+    }
+    if (current == null) {
+      current = new LocalStores(SparkEnv.get());
+    }
+    return current;
   }
 
   Node node() {
@@ -75,8 +84,17 @@ final class LocalStores {
     }
     try {
       return new Use(
-          local.open(directory -> copy.fetch(directory, whole, hadoop.get(), check)),
+          local.open(
+              directory ->
+                  copy.fetch(directory, whole, hadoop.get(), check)
+                      + (whole ? 0 : mostBytes / MOST_FOR_PLANNING)),
           () -> release(local));
+    } catch (FileNotFoundException e) {
+      release(local);
+      throw new HopscoreException(
+          HopscoreException.Code.NOT_FOUND,
+          "The files in %s are gone, as they are once a table has been replaced twice. Load the DataFrame again."
+              .formatted(copy.directory()));
     } catch (IOException e) {
       release(local);
       throw HopscoreException.io("copy the store " + copy.directory(), e);
@@ -94,6 +112,11 @@ final class LocalStores {
     } catch (IOException e) {
       throw HopscoreException.io("create a store in " + root, e);
     }
+  }
+
+  private synchronized void close() {
+    cached.values().forEach(Local::delete);
+    node.close();
   }
 
   private synchronized void release(Local used) {

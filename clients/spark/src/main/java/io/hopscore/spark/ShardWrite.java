@@ -1,7 +1,6 @@
 package io.hopscore.spark;
 
 import com.google.common.collect.Iterables;
-import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import io.hopscore.core.ArrowTypes;
@@ -14,6 +13,7 @@ import java.io.IOException;
 import java.io.Serializable;
 import java.net.URI;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -42,7 +42,6 @@ import org.slf4j.LoggerFactory;
 record ShardWrite(
     String table, byte[] schema, URI directory, Broadcast<SerializableConfiguration> hadoop)
     implements Serializable {
-  private record Shard(String name, Summary summary) implements Serializable {}
 
   static void run(SourceOptions options, SaveMode mode, Dataset<Row> rows) {
     options.allow("A write to a store", "table", "keys", "cluster", "shardBy", "shards");
@@ -54,23 +53,36 @@ record ShardWrite(
         throw HopscoreException.invalid(
             store.root()
                 + " is an ordinary store. Write to it through its server, or choose another path.");
-      } else if (!store.has(table) || mode == SaveMode.Overwrite) {
-        write(store, options, rows, hadoop);
-      } else if (mode == SaveMode.Append) {
-        throw HopscoreException.invalid(
-            "A table in a sharded store cannot be appended to. Overwrite "
-                + table
-                + " with all of its rows.");
-      } else if (mode == SaveMode.ErrorIfExists) {
-        throw SourceOptions.taken(table);
+      } else if (proceeds(store, table, mode)) {
+        write(store, options, mode, rows, hadoop);
       }
     } catch (IOException e) {
       throw HopscoreException.io("write the table " + table + " in " + options.required("path"), e);
     }
   }
 
+  /** Whether the mode lets a table be written now. It throws, unless the mode is to ignore. */
+  private static boolean proceeds(ShardedStore store, String table, SaveMode mode)
+      throws IOException {
+    if (mode == SaveMode.Overwrite || !store.has(table)) {
+      return true;
+    } else if (mode == SaveMode.Ignore) {
+      return false;
+    }
+    throw mode == SaveMode.Append
+        ? HopscoreException.invalid(
+            "A table in a sharded store cannot be appended to. Overwrite "
+                + table
+                + " with all of its rows.")
+        : SourceOptions.taken(table);
+  }
+
   private static void write(
-      ShardedStore store, SourceOptions options, Dataset<Row> rows, Configuration hadoop)
+      ShardedStore store,
+      SourceOptions options,
+      SaveMode mode,
+      Dataset<Row> rows,
+      Configuration hadoop)
       throws IOException {
     String table = options.required("table");
     JavaSparkContext spark = JavaSparkContext.fromSparkContext(rows.sparkSession().sparkContext());
@@ -84,36 +96,54 @@ record ShardWrite(
             options.declared(rows.schema()).serializeAsMessage(),
             directory.toUri(),
             spark.broadcast(new SerializableConfiguration(hadoop)));
-    List<Shard> shards = null;
+    Sharded.ShardedTable written = null;
     try {
-      shards =
+      List<byte[]> shards =
           new RowShuffle(rows.schema(), key, count)
               .apply(rows)
               .mapPartitions(write::shard)
               .collect();
+      Sharded.ShardedTable whole =
+          joined(shards, key).setName(table).setDirectory(directory.getName()).build();
+      // Other writes may have ended meanwhile, and others of this driver may be ending now.
+      synchronized (ShardWrite.class) {
+        if (!proceeds(store, table, mode)) {
+          return;
+        }
+        if (whole.hasKey()) {
+          checkShards(store, table, count);
+        }
+        // A commit that throws may still have been made, so from here on the files stay.
+        written = whole;
+        store.commit(written);
+      }
     } finally {
-      if (shards == null) {
+      if (written == null) {
         store.files().delete(directory, true);
       }
     }
-    Sharded.ShardedTable.Builder manifest =
-        TableManifest.stating(
-                shards.stream()
-                    .map(Shard::summary)
-                    .reduce((all, one) -> all.plus(one, key))
-                    .orElseThrow())
-            .setName(table)
-            .setDirectory(directory.getName())
-            .addAllShards(Lists.transform(shards, Shard::name));
-    Sharded.ShardedTable written =
-        (key == RowShuffle.NO_KEY ? manifest : manifest.setKey(key)).build();
-    store.commit(written);
     try {
       store.tidy(written);
     } catch (IOException e) {
       LoggerFactory.getLogger(ShardWrite.class)
           .warn("The table {} is written, but its older files remain", table, e);
     }
+  }
+
+  private static Sharded.ShardedTable.Builder joined(List<byte[]> shards, int key)
+      throws IOException {
+    List<String> names = new ArrayList<>();
+    List<Summary> summaries = new ArrayList<>();
+    for (byte[] bytes : shards) {
+      Sharded.ShardedTable shard = Sharded.ShardedTable.parseFrom(bytes);
+      names.addAll(shard.getShardsList());
+      summaries.add(TableManifest.summary(shard));
+    }
+    Sharded.ShardedTable.Builder table =
+        TableManifest.stating(
+                summaries.stream().reduce((all, one) -> all.plus(one, key)).orElseThrow())
+            .addAllShards(names);
+    return key == RowShuffle.NO_KEY ? table : table.setKey(key);
   }
 
   private static int key(String name, StructType columns) {
@@ -142,16 +172,26 @@ record ShardWrite(
       }
       return 1;
     }
-    Optional<Integer> others = store.shards(store.tablesBut(options.required("table")));
-    if (given.isPresent() && others.isPresent() && !given.equals(others)) {
-      throw HopscoreException.invalid(
-          "The other tables in %s have %d shards, so this one cannot have %d."
-              .formatted(store.root(), others.get(), given.get()));
-    }
-    return given.or(() -> others).orElse(usual);
+    String table = options.required("table");
+    int count =
+        given.isPresent() ? given.get() : store.shards(store.tablesBut(table)).orElse(usual);
+    checkShards(store, table, count);
+    return count;
   }
 
-  private Iterator<Shard> shard(Iterator<InternalRow> rows) throws IOException {
+  private static void checkShards(ShardedStore store, String table, int count) throws IOException {
+    int others = store.shards(store.tablesBut(table)).orElse(count);
+    if (others != count) {
+      throw HopscoreException.invalid(
+          "The other tables in %s have %d shards, so this one cannot have %d."
+              .formatted(store.root(), others, count));
+    }
+  }
+
+  /**
+   * Writes one shard, and describes it as a table of its own, in bytes that any serializer takes.
+   */
+  private Iterator<byte[]> shard(Iterator<InternalRow> rows) throws IOException {
     String name = TaskContext.getPartitionId() + "-" + TaskContext.get().taskAttemptId();
     Path shard = new Path(new Path(directory), name);
     Schema columns = Schema.deserializeMessage(ByteBuffer.wrap(schema));
@@ -163,7 +203,8 @@ record ShardWrite(
       Summary summary =
           node.load(local.store(), Load.create(table), columns, batches.batches(), cancellation);
       node.export(local.store(), files::write, cancellation);
-      return List.of(new Shard(name, summary)).iterator();
+      return List.of(TableManifest.stating(summary).addShards(name).build().toByteArray())
+          .iterator();
     }
   }
 

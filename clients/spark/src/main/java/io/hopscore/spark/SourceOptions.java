@@ -28,9 +28,11 @@ final class SourceOptions {
             given.put(name, value);
           }
         });
-    if (given.containsKey("uri") == given.containsKey("path")) {
+    // Spark's catalog adds a path to a table's options, or repeats them under this prefix.
+    if (given.containsKey("uri") == given.containsKey("path")
+        || given.keySet().stream().anyMatch(name -> name.startsWith("option."))) {
       throw HopscoreException.invalid(
-          "Give either the option uri, for a server, or a path, for a store.");
+          "Give either the option uri, for a server, or one path, for a store, to load, save or CREATE TEMPORARY VIEW. saveAsTable and CREATE TABLE are not supported.");
     }
     if (given.containsKey("__partition_columns") || given.containsKey("__clustering_columns")) {
       throw HopscoreException.invalid(

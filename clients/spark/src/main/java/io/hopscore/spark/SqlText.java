@@ -1,9 +1,10 @@
 package io.hopscore.spark;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.ImmutableMap;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
 import io.hopscore.engine.Request;
 import io.hopscore.sql.Namespace;
 import io.hopscore.sql.Script;
@@ -49,6 +50,14 @@ import org.jspecify.annotations.Nullable;
  * hopscore lacks, or might compute in another way.
  */
 record SqlText(Schema columns) {
+  private static final ImmutableMap<String, String> OF_TEXT =
+      ImmutableMap.of(
+          "STARTS_WITH",
+          "starts_with(%s, ?)",
+          "ENDS_WITH",
+          "ends_with(%s, ?)",
+          "CONTAINS",
+          "contains(%s, ?)");
   private static final ImmutableMap<String, String> COMPARISONS =
       ImmutableMap.<String, String>builder()
           .put("=", "%s = ?")
@@ -58,9 +67,6 @@ record SqlText(Schema columns) {
           .put(">", "%s > ?")
           .put(">=", "%s >= ?")
           .put("<=>", "%s IS NOT DISTINCT FROM ?")
-          .put("STARTS_WITH", "starts_with(%s, ?)")
-          .put("ENDS_WITH", "ends_with(%s, ?)")
-          .put("CONTAINS", "contains(%s, ?)")
           .buildOrThrow();
 
   /** A query as the table {@code q}, whatever comment or semicolon it ends in. */
@@ -92,11 +98,13 @@ record SqlText(Schema columns) {
     } else if (name.equals("AND") || name.equals("OR")) {
       return all(sides, this::condition).map(terms -> joined(terms, name));
     }
-    return column(sides.get(0))
+    return field(sides.get(0))
         .flatMap(
-            column ->
-                all(sides.subList(1, sides.size()), SqlText::value)
-                    .flatMap(values -> test(name, column, values)));
+            field ->
+                all(
+                        sides.subList(1, sides.size()),
+                        side -> value(side).filter(value -> fits(side, field)))
+                    .flatMap(values -> test(name, named(field.getName()), values)));
   }
 
   /** A column, or an aggregate of one. */
@@ -110,12 +118,9 @@ record SqlText(Schema columns) {
       return column(min.column()).map("MIN(%s)"::formatted);
     } else if (expression instanceof Max max) {
       return column(max.column()).map("MAX(%s)"::formatted);
-    } else if (expression instanceof Sum sum && typeOf(sum.column()) instanceof NumericType) {
+    } else if (expression instanceof Sum sum && addsAlike(sum.column())) {
       return column(sum.column()).map(column -> "SUM(" + distinct(sum.isDistinct()) + column + ")");
-    } else if (expression instanceof Avg mean
-        && !mean.isDistinct()
-        && typeOf(mean.column()) instanceof NumericType type
-        && !(type instanceof DecimalType)) {
+    } else if (expression instanceof Avg mean && !mean.isDistinct() && addsAlike(mean.column())) {
       return column(mean.column()).map("AVG(CAST(%s AS DOUBLE))"::formatted);
     }
     return column(expression);
@@ -152,14 +157,14 @@ record SqlText(Schema columns) {
           case "IS_NULL" -> new Request(column + " IS NULL");
           case "IS_NOT_NULL" -> new Request(column + " IS NOT NULL");
           case "IN" -> values.isEmpty() ? null : new Request(column + " IN ?", List.of(values));
-          default ->
-              COMPARISONS.containsKey(name)
-                      && (Character.isLetter(name.charAt(0))
-                          ? values.get(0) instanceof String
-                          : values.size() == 1)
-                  ? new Request(
-                      requireNonNull(COMPARISONS.get(name)).formatted(column), List.copyOf(values))
-                  : null;
+          default -> {
+            boolean isText = values.size() == 1 && values.get(0) instanceof String;
+            String form =
+                isText && OF_TEXT.containsKey(name) ? OF_TEXT.get(name) : COMPARISONS.get(name);
+            yield form == null || values.size() != 1
+                ? null
+                : new Request(form.formatted(column), List.copyOf(values));
+          }
         });
   }
 
@@ -167,8 +172,22 @@ record SqlText(Schema columns) {
     return field(expression).map(field -> named(field.getName()));
   }
 
-  private @Nullable DataType typeOf(Expression expression) {
-    return field(expression).map(SparkTypes::of).orElse(null);
+  /** Spark adds decimals exactly, and hopscore as doubles. */
+  private boolean addsAlike(Expression column) {
+    return field(column)
+        .map(SparkTypes::of)
+        .filter(type -> type instanceof NumericType && !(type instanceof DecimalType))
+        .isPresent();
+  }
+
+  /** A comparison with a column of nanoseconds is made in those, which reach only 292 years. */
+  private static boolean fits(Expression constant, Field column) {
+    Type type = ArrowTypes.computed(column.getType());
+    return (type != Type.TIMESTAMP_NS && type != Type.DURATION_NS)
+        || (constant instanceof Literal<?> literal
+            && literal.value() instanceof Long micros
+            && micros > Long.MIN_VALUE / 1000
+            && micros < Long.MAX_VALUE / 1000);
   }
 
   private Optional<Field> field(Expression expression) {

@@ -108,7 +108,7 @@ final class StoreOrigin implements Origin {
               Lists.transform(uses, LocalStores.Use::store),
               parts,
               Maps.transformValues(sharded, table -> table.table().getKey()),
-              Maps.transformValues(tables, TableManifest::summary),
+              Maps.transformValues(tables, each -> TableManifest.summary(each.table())),
               input == null ? null : SparkTypes.toArrow(input.schema()));
     } finally {
       uses.forEach(LocalStores.Use::close);

@@ -66,7 +66,7 @@ record TableManifest(Path file, Sharded.ShardedTable table) {
     return bytes.putInt(checksum(bytes.array())).array();
   }
 
-  Summary summary() {
+  static Summary summary(Sharded.ShardedTable table) {
     return new Summary(
         (double) table.getRows(),
         table.getColumnsList().stream()
