@@ -1,9 +1,13 @@
 package io.hopscore.engine;
 
+import com.google.common.util.concurrent.Uninterruptibles;
 import io.hopscore.api.Load;
 import io.hopscore.core.Cancellation;
+import java.time.Duration;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.IntVector;
@@ -15,7 +19,8 @@ import org.apache.arrow.vector.types.pojo.Schema;
 
 /**
  * Runs typical queries on a small transient table, so that Calcite, Janino and the planner are
- * loaded and compiled before a user's first queries need them.
+ * loaded and compiled before a user's first queries need them. It waits while clients keep the
+ * engine busy, and ends once they have run enough to have warmed it themselves.
  */
 public final class WarmUp {
   private static final int ROWS = 70_000;
@@ -40,10 +45,15 @@ public final class WarmUp {
   private static final String DRILL =
       "SELECT w, COUNT(*) AS n%1$d FROM input WHERE a <> %1$d AND b = 7 AND w > 0 GROUP BY 1 ORDER BY n%1$d DESC, 1 LIMIT 10";
 
+  private static final Duration QUIET = Duration.ofMillis(200);
+  private static final int ENOUGH_STATEMENTS = 1000;
+
   private WarmUp() {}
 
   /** Ends early, with an exception, if it is cancelled. */
   public static void run(Engine engine, BufferAllocator allocator, Cancellation cancellation) {
+    AtomicLong served = new AtomicLong();
+    engine.observe(outcome -> served.incrementAndGet());
     Schema schema =
         new Schema(
             Stream.of("a", "b", "w")
@@ -63,25 +73,29 @@ public final class WarmUp {
       }
       root.setRowCount(ROWS);
       input.add(root, none);
-      for (int round = 0; round < ROUNDS; round++) {
-        for (String query : QUERIES) {
-          run(session, query.formatted(2 + round % 100), input, allocator, cancellation);
+      long seen = 0;
+      for (String sql : statements()) {
+        while (seen != served.get()) {
+          seen = served.get();
+          if (seen >= ENOUGH_STATEMENTS) {
+            return;
+          }
+          cancellation.check();
+          Uninterruptibles.sleepUninterruptibly(QUIET);
         }
-      }
-      for (int round = 0; round < NEW_SHAPES; round++) {
-        run(session, DRILL.formatted(round), input, allocator, cancellation);
+        try (Prepared statement = session.prepare(new Request(sql), input, cancellation)) {
+          statement.run(allocator, batch -> {});
+        }
       }
     }
   }
 
-  private static void run(
-      Session session,
-      String sql,
-      Upload input,
-      BufferAllocator allocator,
-      Cancellation cancellation) {
-    try (Prepared statement = session.prepare(new Request(sql), input, cancellation)) {
-      statement.run(allocator, batch -> {});
-    }
+  private static List<String> statements() {
+    return Stream.concat(
+            IntStream.range(0, ROUNDS)
+                .boxed()
+                .flatMap(round -> QUERIES.stream().map(query -> query.formatted(2 + round % 100))),
+            IntStream.range(0, NEW_SHAPES).mapToObj(DRILL::formatted))
+        .toList();
   }
 }
