@@ -136,7 +136,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
-          <!-- Kernels here run too briefly to repay the optimising compiler. The tests of a server use it. -->
+          <!-- Kernels here run too briefly to repay the optimising compiler. The main tests of a server use it. -->
           <argLine>-Xmx3g -XX:TieredStopAtLevel=1 -XX:+UseParallelGC --add-opens=java.base/java.nio=ALL-UNNAMED</argLine>
           <forkCount>2</forkCount>
           <trimStackTrace>false</trimStackTrace>

@@ -1,6 +1,7 @@
 """A real server, started by the launcher and reached with a stock pyarrow client."""
 
 import http.client
+import os
 import ssl
 import subprocess
 import threading
@@ -12,6 +13,10 @@ from pyarrow import flight
 
 ROOT = Path(__file__).resolve().parent.parent
 LAUNCHER = ROOT / "bin" / "hopscore"
+# Most JVMs here end too soon to repay the optimising compiler. The shared server keeps it, and so
+# do those under load.
+BRIEF = "-XX:TieredStopAtLevel=1"
+os.environ["HOPSCORE_JAVA_OPTIONS"] = BRIEF
 # A trillion paths, which no rewrite can spare.
 ENDLESS = """WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r WHERE n < 1000)
              SELECT {} FROM r a, r b, r c, r d WHERE (a.n * b.n + c.n * d.n) % 3 = 1"""
@@ -57,10 +62,13 @@ class Background(threading.Thread):
 
 
 class Server:
-    def __init__(self, data, *flags, log=None, token=None, trust=None):
+    def __init__(self, data, *flags, log=None, token=None, trust=None, optimises=False):
         command = [LAUNCHER, "serve", "--data", data, "--port", "0", *flags]
         self.store = Path(data)
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=log, text=True)
+        env = os.environ | {"HOPSCORE_JAVA_OPTIONS": ""} if optimises else None
+        self.process = subprocess.Popen(
+            command, stdout=subprocess.PIPE, stderr=log, text=True, env=env
+        )
         for line in self.process.stdout:
             if line.startswith("listening on "):
                 break
@@ -124,7 +132,7 @@ class Server:
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    started = Server(tmp_path_factory.mktemp("store"), "--memory", "512m")
+    started = Server(tmp_path_factory.mktemp("store"), "--memory", "512m", optimises=True)
     yield started
     started.stop()
 
@@ -154,8 +162,7 @@ def load(hopscore, server):
 def cluster(tmp_path_factory):
     from spark_cluster import Cluster
 
-    # Nothing here runs long enough to repay the optimising compiler.
-    brief = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+    brief = f"{BRIEF} -XX:+UseSerialGC"
     settings = {
         "spark.driver.extraJavaOptions": brief,
         "spark.executor.extraJavaOptions": brief,

@@ -52,7 +52,7 @@ STATEMENTS = {
 @pytest.fixture(scope="module")
 def started(tmp_path_factory):
     flags = [f"{flag}={value}" for flag, value in LIMITS.items()]
-    server = Server(tmp_path_factory.mktemp("limits"), "--memory", "512m", *flags)
+    server = Server(tmp_path_factory.mktemp("limits"), "--memory", "512m", *flags, optimises=True)
     server.put("t", pa.table({"a": range(5000)}))
     yield server
     server.stop()

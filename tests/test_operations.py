@@ -34,7 +34,9 @@ def log(tmp_path_factory):
 @pytest.fixture(scope="module")
 def started(log):
     with open(log, "w") as file:
-        server = Server(log.parent / "store", "--memory", "512m", "--slow-query", "1", log=file)
+        server = Server(
+            log.parent / "store", "--memory", "512m", "--slow-query", "1", log=file, optimises=True
+        )
     random = np.random.default_rng(1)
     server.put("pairs", pa.table({name: random.integers(0, 99999, 500000) for name in "ab"}))
     yield server

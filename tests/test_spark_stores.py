@@ -13,7 +13,7 @@ import pubmed
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from conftest import ROOT, Background, Server, eventually
+from conftest import BRIEF, ROOT, Background, Server, eventually
 from pyspark.sql import functions as f
 
 SHARDS = [1, 3, 8]
@@ -257,7 +257,7 @@ def test_the_first_format_opens_and_damage_is_named(spark, tmp_path):
 def test_the_example_runs_with_kryo_and_after_another_application(cluster, tmp_path):
     (tmp_path / "twice.py").write_text(TWICE)
     submit = Path(sys.executable).parent / "spark-submit"
-    brief = "--driver-java-options=-XX:TieredStopAtLevel=1"
+    brief = f"--driver-java-options={BRIEF}"
     command = [submit, "--master", "local[2]", brief, "--conf", "spark.ui.enabled=false"]
     command += ["--conf", "spark.serializer=org.apache.spark.serializer.KryoSerializer"]
     command += ["--conf", "spark.sql.shuffle.partitions=2", "--jars", cluster.jar, "twice.py"]
