@@ -8,7 +8,7 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import org.jspecify.annotations.Nullable;
 
-/** What bounds the planning of one statement. Closing it gives back its memory. */
+/** The bounds and the time of one statement's planning. Closing it gives back its memory. */
 public final class Planning implements AutoCloseable {
   private final Limits limits;
   private final Cancellation cancellation;

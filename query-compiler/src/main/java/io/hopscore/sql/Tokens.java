@@ -22,7 +22,6 @@ final class Tokens {
   private final String sql;
   private final List<Token> tokens = new ArrayList<>();
   private final Token end;
-
   private int at;
   private int @Nullable [] closings;
 
@@ -36,7 +35,6 @@ final class Tokens {
 
   private Tokens(String sql, boolean tidies, @Nullable Planning planning) {
     this.sql = sql;
-
     this.end = new Token(Kind.END, "", "", sql.length(), sql.length());
     for (int counted = 0; at < sql.length(); ) {
       scan();
@@ -56,7 +54,6 @@ final class Tokens {
   /** Other tokens, whose positions are in a statement's text. */
   Tokens(Tokens statement, List<Token> others) {
     this.sql = statement.sql;
-
     this.end = statement.end;
     tokens.addAll(others);
   }

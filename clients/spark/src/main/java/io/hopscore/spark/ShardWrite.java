@@ -173,10 +173,11 @@ record ShardWrite(
       return 1;
     }
     String table = options.required("table");
-    int count =
-        given.isPresent() ? given.get() : store.shards(store.tablesBut(table)).orElse(usual);
-    checkShards(store, table, count);
-    return count;
+    if (given.isEmpty()) {
+      return store.shards(store.tablesBut(table)).orElse(usual);
+    }
+    checkShards(store, table, given.get());
+    return given.get();
   }
 
   private static void checkShards(ShardedStore store, String table, int count) throws IOException {

@@ -157,15 +157,14 @@ record SqlText(Schema columns) {
           case "IS_NULL" -> new Request(column + " IS NULL");
           case "IS_NOT_NULL" -> new Request(column + " IS NOT NULL");
           case "IN" -> values.isEmpty() ? null : new Request(column + " IN ?", List.of(values));
-          default -> {
-            boolean isText = values.size() == 1 && values.get(0) instanceof String;
-            String form =
-                isText && OF_TEXT.containsKey(name) ? OF_TEXT.get(name) : COMPARISONS.get(name);
-            yield form == null || values.size() != 1
-                ? null
-                : new Request(form.formatted(column), List.copyOf(values));
-          }
+          default -> values.size() == 1 ? compared(name, column, values.get(0)) : null;
         });
+  }
+
+  private static @Nullable Request compared(String name, String column, Object value) {
+    String form =
+        (value instanceof String && OF_TEXT.containsKey(name) ? OF_TEXT : COMPARISONS).get(name);
+    return form == null ? null : new Request(form.formatted(column), List.of(value));
   }
 
   private Optional<String> column(Expression expression) {
