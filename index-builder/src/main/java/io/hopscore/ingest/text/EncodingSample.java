@@ -32,7 +32,21 @@ final class EncodingSample {
   private final byte[] bytes;
   private final boolean ascii;
 
-  EncodingSample(InputStream in) throws IOException {
+  /**
+   * A file that is not Unicode is sampled to its end. Windows-1252 decodes nearly any bytes, so a
+   * wrong choice of it would show no error later.
+   */
+  static Charset charsetOf(InputStream in) throws IOException {
+    EncodingSample sample = new EncodingSample(in);
+    Charset charset = sample.charset();
+    while (charset.equals(WINDOWS_1252) && !sample.ascii) {
+      sample.checkIsWestern();
+      sample = new EncodingSample(in);
+    }
+    return charset;
+  }
+
+  private EncodingSample(InputStream in) throws IOException {
     ByteArrayOutputStream kept = new ByteArrayOutputStream();
     byte[] buffer = new byte[BUFFER_BYTES];
     boolean plain = true;
@@ -58,8 +72,8 @@ final class EncodingSample {
    * go by how common letters are, and take a table with a few accents for Czech or Chinese.
    */
   @SuppressWarnings("deprecation") // ICU has no other way to turn a recogniser off.
-  Charset charset() {
-    if (ascii) {
+  private Charset charset() {
+ if (ascii) {
       return US_ASCII;
     }
     CharsetDetector detector = new CharsetDetector();
@@ -67,14 +81,9 @@ final class EncodingSample {
       detector.setDetectableCharset(name, name.startsWith("UTF-"));
     }
     CharsetMatch match = detector.setText(bytes).detect();
-    if (match != null && match.getConfidence() >= LEAST_CONFIDENCE) {
-      return Charset.forName(match.getName());
-    }
-    checkIsWestern();
-    return WINDOWS_1252;
+    return match != null && match.getConfidence() >= LEAST_CONFIDENCE ? Charset.forName(match.getName()) : WINDOWS_1252;
   }
 
-  /** Windows-1252 decodes nearly any bytes, so a wrong choice of it would show no error later. */
   private void checkIsWestern() {
     if (NOT_WESTERN.matcher(new String(bytes, ISO_8859_1)).find()) {
       throw HopscoreException.invalid(

@@ -42,7 +42,7 @@ public record TextSource(Path path, Charset charset) {
       return new TextSource(path, given);
     }
     try (InputStream in = bytes(path, position)) {
-      return new TextSource(path, new EncodingSample(in).charset());
+      return new TextSource(path, EncodingSample.charsetOf(in));
     } catch (FileSystemException e) {
       throw e;
     } catch (IOException e) {

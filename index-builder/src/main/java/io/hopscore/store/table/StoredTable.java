@@ -137,6 +137,11 @@ public final class StoredTable extends Table {
     return verifying(read, work);
   }
 
+  /** Does work that looks values up in the dictionaries, and stores their ids. */
+  public <T> T lookingUp(Supplier<T> work) {
+    return verifying(layers().stream().flatMap(Layer::dictionaryFiles).distinct().toList(), work);
+  }
+
   public State state() {
     return state;
   }

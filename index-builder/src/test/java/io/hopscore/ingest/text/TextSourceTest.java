@@ -117,7 +117,15 @@ class TextSourceTest {
   }
 
   @Test
-  void aStrayZeroByteIsNoSignOfUtf16() {
+  void utf8AfterMegabytesOfWindows1252IsRefused() throws IOException {
+    byte[] western = ("name\n" + "Zoë\n".repeat(700_000)).getBytes("windows-1252");
+    assertThat(TextTable.read(western, TextOptions.DETECT).rows()).last().isEqualTo(List.of("Zoë"));
+    byte[] mixed = Bytes.concat(western, "Zoë\n".getBytes(UTF_8));
+    assertThatThrownBy(() -> TextTable.read(mixed, TextOptions.DETECT))
+        .hasMessageContainingAll("not all UTF-8", "--encoding");
+  }
+
+  @Test void aStrayZeroByteIsNoSignOfUtf16() {
     assertThatThrownBy(() -> TextTable.read("a,b\n1,\0\n".getBytes(UTF_8), TextOptions.DETECT))
         .hasMessageContainingAll("zero bytes", "--encoding");
   }
