@@ -1,5 +1,6 @@
 package io.hopscore.benchmarks;
 
+import io.hopscore.plan.rule.Tactic;
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.core.Cancellation;
@@ -80,15 +81,13 @@ public class Kernels {
 
   @Setup
   public void open() throws IOException {
-    Tuning usual = Tuning.DEFAULT;
-    boolean hashed = variant.equals("hashed");
-    Tuning tuning =
-        new Tuning(
-            !variant.equals("pipelined"),
-            hashed ? Tuning.Spreading.PIPELINE : usual.spreading(),
-            !hashed,
-            usual.windowIds(),
-            usual.partEdges());
+    // The variants are those of the generated kernels.
+    Rules stages = Rules.ALL.without("ScoreChains");
+    Rules rules = switch (variant) {
+      case "pipelined" -> stages.without(Tactic.FACTORISING);
+      case "hashed" -> stages.without(Tactic.PUSHING, Tactic.PULLING, Tactic.DENSE_GROUPS);
+      default -> stages;
+    };
     engine =
         Tables.open(
             Encoding.labelled(variant),
@@ -97,9 +96,7 @@ public class Kernels {
                 Options.defaults().memoryBytes(),
                 Limits.OWNER,
                 Layering.DEFAULT,
-                tuning,
-                // The variants are those of the generated kernels.
-                Rules.ALL.without("ScoreChains")));
+                Tuning.DEFAULT, rules));
     sources = Tables.sources(query);
   }
 

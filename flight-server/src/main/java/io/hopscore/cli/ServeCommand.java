@@ -1,5 +1,7 @@
 package io.hopscore.cli;
 
+import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -124,7 +126,7 @@ final class ServeCommand implements Callable<Integer> {
     Options options =
         Options.defaults()
             .withThreads(threads)
-            .withTuning(Tuning.DEFAULT.withChunks(true, !noResultCache));
+            .withRules(noResultCache ? Rules.ALL.without(Tactic.CHUNK_CACHING) : Rules.ALL);
     PrintStream out = requireNonNull(main).out();
     try (Engine engine =
         new Engine(

@@ -21,7 +21,7 @@ final class Exchanges {
   private final int parts;
   private final int firstSlot;
   private final Summaries summaries;
-  private final List<Step> steps = new ArrayList<>();
+  private final List<SplitStep> steps = new ArrayList<>();
 
   Exchanges(int parts, int firstSlot, Summaries summaries) {
     this.parts = parts;
@@ -30,19 +30,20 @@ final class Exchanges {
   }
 
   /** The steps so far, and then the one that gives the result. */
-  List<Step> endingIn(Placed result) {
+  List<SplitStep> endingIn(Placed result) {
     return Stream.concat(
-            steps.stream(), Stream.of(new Step(result.plan(), tasks(result), Step.BY_TASK, 0)))
+            steps.stream(),
+            Stream.of(new SplitStep(result.plan(), tasks(result), SplitStep.BY_TASK, 0)))
         .toList();
   }
 
   Placed input(Plan.Scan input, int column) {
-    return Placed.spread(send(input, Step.PER_PIECE, column, parts), Set.of(column));
+    return Placed.spread(send(input, SplitStep.PER_PIECE, column, parts), Set.of(column));
   }
 
   /** All the rows, in one task. */
   Plan gathered(Placed rows) {
-    return rows.isSpread() ? send(rows.plan(), parts, Step.BY_TASK, 1) : rows.plan();
+    return rows.isSpread() ? send(rows.plan(), parts, SplitStep.BY_TASK, 1) : rows.plan();
   }
 
   /** All the rows, in every part. */
@@ -58,7 +59,7 @@ final class Exchanges {
               "a join that is not on the column that its tables are sharded by would send about %,.0f rows to every shard. Restrict or group them first",
               estimate));
     }
-    return Placed.anywhere(send(rows.plan(), tasks(rows), Step.BY_TASK, 1));
+    return Placed.anywhere(send(rows.plan(), tasks(rows), SplitStep.BY_TASK, 1));
   }
 
   /** Each row, in the part that its value in a column belongs to. */
@@ -72,7 +73,7 @@ final class Exchanges {
   Placed toAny(Placed rows) {
     return rows.isSpread()
         ? rows
-        : Placed.spread(send(rows.plan(), 1, Step.BY_TASK, parts), Set.of());
+        : Placed.spread(send(rows.plan(), 1, SplitStep.BY_TASK, parts), Set.of());
   }
 
   /**
@@ -102,9 +103,10 @@ final class Exchanges {
     }
     int fanIn = Math.max(LEAST_FAN_IN, (int) Math.ceil(Math.sqrt(parts)));
     int branches = (parts + fanIn - 1) / fanIn;
-    Plan rows = send(partial, parts, Step.BY_TASK, branches);
+    Plan rows = send(partial, parts, SplitStep.BY_TASK, branches);
     return Placed.once(
-        finish.apply(branches == 1 ? rows : send(merge.apply(rows), branches, Step.BY_TASK, 1)));
+        finish.apply(
+            branches == 1 ? rows : send(merge.apply(rows), branches, SplitStep.BY_TASK, 1)));
   }
 
   private int tasks(Placed rows) {
@@ -112,7 +114,7 @@ final class Exchanges {
   }
 
   private Plan send(Plan plan, int tasks, int column, int targets) {
-    Step step = new Step(plan, tasks, column, targets);
+    SplitStep step = new SplitStep(plan, tasks, column, targets);
     if (!steps.contains(step)) {
       steps.add(step);
     }

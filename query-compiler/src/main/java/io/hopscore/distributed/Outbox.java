@@ -17,7 +17,7 @@ public final class Outbox {
   /** Some rows for one target. */
   public record Parcel(int target, byte[] rows) {}
 
-  private final Step step;
+  private final SplitStep step;
   private final int task;
   private final Consumer<Parcel> sink;
   private final Batch[] waiting;
@@ -26,7 +26,7 @@ public final class Outbox {
   private final int parcelRows;
   private int sent;
 
-  public Outbox(Step step, int task, List<Form> forms, Consumer<Parcel> sink, Job job) {
+  public Outbox(SplitStep step, int task, List<Form> forms, Consumer<Parcel> sink, Job job) {
     this.step = step;
     this.task = task;
     this.sink = sink;
@@ -40,7 +40,7 @@ public final class Outbox {
   }
 
   public void add(Batch rows) {
-    if (step.column() == Step.BY_TASK) {
+    if (step.column() == SplitStep.BY_TASK) {
       add(rows, (int) ((long) task * step.targets() / step.tasks()));
       return;
     }

@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param schemaMessage the result's Arrow schema
  */
-public record SplitQuery(List<Step> steps, List<@Nullable Object> parameters, byte[] schemaMessage)
+public record SplitQuery(
+    List<SplitStep> steps, List<@Nullable Object> parameters, byte[] schemaMessage)
     implements Serializable {
   public Schema schema() {
     return Schema.deserializeMessage(ByteBuffer.wrap(schemaMessage));
@@ -43,18 +44,18 @@ public record SplitQuery(List<Step> steps, List<@Nullable Object> parameters, by
   /** A line for each step. */
   public List<String> describe() {
     List<String> lines = new ArrayList<>();
-    for (Step step : steps) {
+    for (SplitStep step : steps) {
       List<String> read = new ArrayList<>(step.tables());
       inputsOf(lines.size()).forEach(input -> read.add("step " + (input + 1)));
       String work =
-          step.tasks() == Step.PER_PIECE
+          step.tasks() == SplitStep.PER_PIECE
               ? "the input"
               : (step.tasks() == 1 ? "1 task over " : step.tasks() + " tasks over ")
                   + (read.isEmpty() ? "no table" : String.join(", ", read));
       String route =
           step.targets() == 0
               ? "the result"
-              : step.column() != Step.BY_TASK
+              : step.column() != SplitStep.BY_TASK
                   ? "sent by key"
                   : step.targets() == 1 ? "collected" : "sent to " + step.targets() + " tasks";
       lines.add("Step %d: %s; %s".formatted(lines.size() + 1, work, route));

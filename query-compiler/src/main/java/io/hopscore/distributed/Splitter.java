@@ -57,7 +57,7 @@ public final class Splitter {
       throw refusal("it calls sparql, which runs only on a server");
     }
     Plan narrowed = Optimizer.narrowed(plan, check);
-    List<Step> best = null;
+    List<SplitStep> best = null;
     HopscoreException refused = null;
     int choices =
         sharding.input() == null
@@ -66,7 +66,7 @@ public final class Splitter {
     for (int key = 0; key < choices; key++) {
       Splitter splitter = new Splitter(sharding, parameters, key, check);
       try {
-        List<Step> steps = splitter.exchanges.endingIn(splitter.place(narrowed));
+        List<SplitStep> steps = splitter.exchanges.endingIn(splitter.place(narrowed));
         best = best == null || steps.size() < best.size() ? steps : best;
       } catch (HopscoreException e) {
         refused = e;

@@ -9,10 +9,10 @@ import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import io.hopscore.exec.Execution;
-import io.hopscore.exec.Explanation;
 import io.hopscore.exec.KeptRows;
 import io.hopscore.exec.PlanCache;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.Explanation;
 import io.hopscore.exec.hop.AccumulatorPool;
 import io.hopscore.exec.multiway.StoredMasks;
 import io.hopscore.exec.scan.ChunkCaches;
@@ -20,6 +20,7 @@ import io.hopscore.exec.series.Profiles;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.sql.Planning;
 import io.hopscore.sql.SqlReader;
@@ -89,9 +90,10 @@ public final class Engine implements AutoCloseable {
     this.budget = new Budget(options.memoryBytes());
     this.masks = new StoredMasks(options.memoryBytes() / MEMORY_PER_MASK_BYTE);
     this.chunks = new ChunkCaches(options.memoryBytes());
-    this.profiles = new Profiles(options.tuning().caching() ? options.memoryBytes() / 64 : 0);
+    this.profiles =
+        new Profiles(options.rules().allows(Tactic.CHUNK_CACHING) ? options.memoryBytes() / 64 : 0);
     this.workers = new Workers(options.threads());
-    this.plans = new PlanCache(options.rules());
+    this.plans = new PlanCache();
     this.keptRows =
         new KeptRows(
             budget, share -> new Job(share, workers, directory, new Cancellation()).serialStep());
@@ -201,7 +203,8 @@ public final class Engine implements AutoCloseable {
             masks,
             chunks,
             profiles,
-            options.tuning()),
+            options.tuning(),
+            options.rules()),
         job,
         explanation);
   }

@@ -2,8 +2,8 @@ package io.hopscore.engine;
 
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limit;
-import io.hopscore.exec.Explanation;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.Explanation;
 import io.hopscore.exec.series.SeriesPoints;
 import io.hopscore.memory.Job;
 import io.hopscore.proto.Part;

@@ -8,7 +8,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /** Some columns of other rows, which need no kernel. */
-record ChosenColumns(Rows input, int[] chosen) implements Rows {
+public record ChosenColumns(Rows input, int[] chosen) implements Rows {
   @Override
   public List<Form> forms() {
     List<Form> all = input.forms();

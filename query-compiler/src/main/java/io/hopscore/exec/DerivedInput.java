@@ -19,13 +19,9 @@ public record DerivedInput(
     return derived.batch();
   }
 
-  public boolean isDry() {
-    return execution.isDry();
-  }
-
   /** The rows, streamed unless they are held already. */
   public Rows stream() {
-    return execution.isDry() ? derived.source() : derived.stream(execution.job());
+    return derived.stream(execution.job());
   }
 
   @Override
@@ -50,9 +46,12 @@ public record DerivedInput(
 
   @Override
   public double rows() {
-    return execution.isDry() || derived.source().isVast()
-        ? derived.source().estimate()
-        : batch().size();
+    return derived.source().isVast() ? derived.source().estimate() : batch().size();
+  }
+
+  @Override
+  public double estimate() {
+    return stream().estimate();
   }
 
   @Override

@@ -1,15 +1,34 @@
 package io.hopscore.exec;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.memory.Job;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
+import io.hopscore.runtime.Parameters;
 import java.util.List;
 
 /** Rows that have been computed already. */
 public record HeldRows(Batch batch, double estimate, Job job) implements Rows {
   public HeldRows(Batch batch, Job job) {
     this(batch, batch.size(), job);
+  }
+
+  static HeldRows of(Plan.Values values, Parameters parameters, Job job) {
+    int width = values.types().size();
+    Batch batch = new Batch(Form.ofValues(values.types()), job);
+    batch.reserve(values.exprs().size() / width);
+    batch.setSize(values.exprs().size() / width);
+    for (int cell = 0; cell < values.exprs().size(); cell++) {
+      Object value =
+          values.exprs().get(cell) instanceof Expr.Param param
+              ? Iterables.getFirst(parameters.list(param.slot(), param.readAs()), null)
+              : ((Expr.Literal) values.exprs().get(cell)).value();
+      batch.vector(cell % width).set(cell / width, value);
+    }
+    return new HeldRows(batch, job);
   }
 
   @Override

@@ -3,14 +3,13 @@ package io.hopscore.exec;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
-import com.github.benmanes.caffeine.cache.Cache;
-import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.scan.Faults;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Subquery;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.store.table.Column;
@@ -37,17 +36,14 @@ public final class KeptRows implements AutoCloseable {
   // About what a row takes while it is being grouped, and then with its index.
   private static final int BYTES_PER_ROW = 64;
   private static final int MOST_ENTRIES = 1 << 10;
-  private static final int MOST_USELESS_BUILDS = 3;
-  private static final int MANY_WISHES = 128;
-  // A build may have failed for lack of memory, which passes.
-  private static final Duration RETRY_AFTER = Duration.ofMinutes(1);
+
   private static final Duration CANCELLATION_CHECK = Duration.ofMillis(20);
 
   /** An entry, as {@code SHOW KEPT} lists it. */
   public record Listed(Plan plan, List<Table> tables, long rows, long bytes, long uses) {}
 
   /** Tables are equal only if they are one version. */
-  record Key(Plan plan, List<@Nullable Object> values, List<Table> tables) {}
+  record Key(Subquery subquery, List<@Nullable Object> values, List<Table> tables) {}
 
   private static final class Entry {
     private final Job owner;
@@ -67,28 +63,8 @@ public final class KeptRows implements AutoCloseable {
   private final Function<Budget, Job> jobs;
   // The one that was used longest ago comes first.
   private final LinkedHashMap<Key, Entry> entries = new LinkedHashMap<>(16, 0.75f, true);
-  // For each plan, the values that it was last asked for, and how often in a row those were new.
-  private final Cache<Plan, Misses> misses =
-      Caffeine.newBuilder().maximumSize(MOST_ENTRIES).executor(Runnable::run).build();
 
-  private final Cache<WeakKey, Boolean> failures =
-      Caffeine.newBuilder()
-          .maximumSize(MOST_ENTRIES)
-          .expireAfterWrite(RETRY_AFTER)
-          .executor(Runnable::run)
-          .build();
-
-  private final Cache<WeakKey, Long> wishes =
-      Caffeine.newBuilder().maximumSize(MOST_ENTRIES).executor(Runnable::run).build();
-
-  /** A key that does not hold on to its tables. */
-  private record WeakKey(Plan plan, List<@Nullable Object> values, List<Object> versions) {
-    static WeakKey of(Key key) {
-      return new WeakKey(key.plan, key.values, key.tables.stream().map(Table::version).toList());
-    }
-  }
-
-  private record Misses(List<@Nullable Object> values, int count) {}
+  private final KeepingPolicy policy = new KeepingPolicy();
 
   /** {@code jobs} makes a job that draws on a budget, and is never cancelled. */
   public KeptRows(Budget whole, Function<Budget, Job> jobs) {
@@ -121,7 +97,7 @@ public final class KeptRows implements AutoCloseable {
           entry.rows = rows;
         } catch (RuntimeException e) {
           if (Faults.isOfValues(e)) {
-            failures.put(WeakKey.of(key), true);
+            policy.wasted(key);
           }
           throw e;
         }
@@ -132,36 +108,18 @@ public final class KeptRows implements AutoCloseable {
     }
   }
 
-  /**
-   * Whether a plan has just failed to be built or to stay, or has come with new literals time after
-   * time, as one that reads the clock does. Computing all of it again would then serve one query
-   * only. The same literals twice end that.
-   */
+  /** Whether computing all of a subquery would serve this query only. */
   boolean isInVain(Key key) {
-    if (failures.getIfPresent(WeakKey.of(key)) != null) {
-      return true;
-    }
-    boolean known;
-    synchronized (this) {
-      known = entries.containsKey(key);
-    }
-    if (known || key.values.isEmpty()) {
-      misses.invalidate(key.plan);
-      return false;
-    }
-    return misses
-            .asMap()
-            .merge(
-                key.plan,
-                new Misses(key.values, 1),
-                (old, now) ->
-                    old.values.equals(now.values) ? now : new Misses(now.values, old.count + 1))
-            .count
-        > MOST_USELESS_BUILDS;
+    return policy.requestIsInVain(key, isBuilt(key));
   }
 
   boolean isOftenWanted(Key key) {
-    return wishes.asMap().merge(WeakKey.of(key), 1L, Long::sum) > MANY_WISHES && !isInVain(key);
+    return isBuilt(key) || (policy.wishIsFrequent(key) && !isInVain(key));
+  }
+
+  private synchronized boolean isBuilt(Key key) {
+    Entry entry = entries.get(key);
+    return entry != null && entry.rows != null;
   }
 
   /** Drops the entries of tables that have changed or gone. */
@@ -178,7 +136,7 @@ public final class KeptRows implements AutoCloseable {
           if (rows != null && !isStale(key)) {
             all.add(
                 new Listed(
-                    key.plan,
+                    key.subquery.definition(),
                     key.tables,
                     (long) rows.source().estimate(),
                     entry.owner.reservedBytes(),
@@ -225,7 +183,7 @@ public final class KeptRows implements AutoCloseable {
     for (Map.Entry<Key, Entry> each : entries.entrySet()) {
       if (each.getValue().readers == 0) {
         if (each.getValue().uses == 1) {
-          failures.put(WeakKey.of(each.getKey()), true);
+          policy.wasted(each.getKey());
         }
         evict(each.getKey());
         return true;

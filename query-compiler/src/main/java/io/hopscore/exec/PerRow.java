@@ -1,25 +1,21 @@
 package io.hopscore.exec;
 
-import static java.util.stream.Collectors.joining;
-
+import io.hopscore.exec.explain.StepText;
+import io.hopscore.exec.sort.Sorting;
+import io.hopscore.exec.window.Windowing;
 import io.hopscore.memory.Job;
-import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
-import io.hopscore.plan.physical.SourceColumn;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.function.BiFunction;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Runs a query for each of some rows. Each run is on one thread, and its memory is given back
  * before the next; so memory does not grow with the paths or pairs of all of them.
  */
-public record PerRow(
-    Batch outer, List<Form> forms, int rowsPerPart, double estimate, Run each, Job job)
+record PerRow(Batch outer, List<Form> forms, int rowsPerPart, double estimate, Run each, Job job)
     implements Rows {
   private static final int WANTED_PARTS = 64;
   private static final int MOST_ROWS_PER_PART = 4096;
@@ -29,17 +25,15 @@ public record PerRow(
     void addTo(Batch out, int row, Job step);
   }
 
-  static Rows lateral(Plan.Lateral plan, Execution execution) {
-    Rows rows = execution.open(plan.outer());
+  static Rows lateral(Step.Lateral lateral, Execution execution) {
+    List<Integer> slots = lateral.definition().slots();
+    Rows rows = execution.open(lateral.outer());
     Batch outer = rows.collect(execution.job());
     Run each =
         (out, row, step) -> {
           int first = out.size();
           append(
-              execution
-                  .repeated(plan.slots(), outer.row(row), step)
-                  .open(plan.body())
-                  .collect(step),
+              execution.repeated(slots, outer.row(row), step).open(lateral.body()).collect(step),
               out,
               outer.width());
           for (int column = 0; column < outer.width(); column++) {
@@ -48,68 +42,45 @@ public record PerRow(
             }
           }
         };
-    return explained(
-        of(outer, plan, 1, rows.estimate(), each, execution),
-        rows,
-        plan.slots(),
-        plan.body(),
-        "join",
-        execution);
+    return execution.explained(
+        of(outer, lateral.definition(), 1, rows.estimate(), each, execution),
+        () -> StepText.perRow(execution.name(rows), slots, "join", StepText.UNLISTED),
+        null);
   }
 
-  /** The first rows of each partition, each found as by a query from a single source. */
-  public static Rows topOfEach(
-      Plan.Window plan, SourceColumn source, long limit, Execution execution) {
-    Rows rows = execution.open(source.values());
+  static Rows topOfEach(Step.TopOfEach top, Execution execution) {
+    Plan.Window plan = top.definition();
+    long limit = Windowing.limit(plan, execution.parameters());
+    Plan.Sort best = new Plan.Sort(plan.input(), plan.keys(), 0, limit);
+    Rows rows = execution.open(top.values());
     Batch sources = rows.collect(execution.job());
-    int column = source.column().column();
-    int valueSlot = execution.parameters().size();
-    List<Integer> slots;
-    BiFunction<Integer, Job, List<@Nullable Object>> values;
-    if (source.table() instanceof Plan.Scan scan) {
+    Input table = execution.input(top.table(), 0);
+    if (table instanceof StoredInput stored) {
       // However few values the column has, each is worth an index here.
-      new StoredInput(execution.table(scan.table()), 0, execution).indexBy(column, -1);
-      slots = List.of(valueSlot);
-      values = (row, step) -> sources.row(row);
-    } else {
-      // Each run is given the rows of its source alone, or it would read them all.
-      RowsByValue held =
-          new RowsByValue(execution.derive(source.table()).batch(), column, execution.job());
-      source = source.over(new Plan.Held(valueSlot + 1, source.table().types()));
-      slots = List.of(valueSlot, valueSlot + 1);
-      values =
-          (row, step) ->
-              Arrays.asList(
-                  sources.vector(0).get(row), held.with(sources.vector(0).get(row), step));
+      stored.indexBy(top.column(), -1);
     }
-    Plan ofValue =
-        new Plan.Sort(
-            source.restrictedTo(new Expr.Param(valueSlot, source.column().type())),
-            plan.keys(),
-            0,
-            limit);
-    Plan ofNull = new Plan.Sort(source.restrictedTo(null), plan.keys(), 0, limit);
+    RowsByValue held =
+        table instanceof DerivedInput derived
+            ? new RowsByValue(derived.batch(), top.column(), execution.job())
+            : null;
+    List<Integer> slots = List.of(top.each().slot(), top.each().slot() + 1);
     Run each =
         (out, row, step) -> {
+          Object source = sources.vector(0).get(row);
+          Execution one =
+              execution.repeated(
+                  slots, Arrays.asList(source, held == null ? 0L : held.with(source, step)), step);
           int first = out.size();
-          append(
-              execution
-                  .repeated(slots, values.apply(row, step), step)
-                  .open(sources.vector(0).isNull(row) ? ofNull : ofValue)
-                  .collect(step),
-              out,
-              0);
+          append(Sorting.open(best, one.open(top.each().of(source)), one).collect(step), out, 0);
           for (int added = first; added < out.size(); added++) {
             out.vector(out.width() - 1).set(added, added - first + 1L);
           }
         };
-    return explained(
+    return execution.explained(
         of(sources, plan, limit, rows.estimate(), each, execution),
-        rows,
-        slots,
-        ofValue,
-        "number",
-        execution);
+        () ->
+            StepText.perRow(execution.name(rows), slots.subList(0, 1), "number", StepText.UNLISTED),
+        null);
   }
 
   @Override
@@ -149,26 +120,6 @@ public record PerRow(
         outerRows * (double) rowsEach,
         each,
         execution.job());
-  }
-
-  private static Rows explained(
-      PerRow rows, Rows outer, List<Integer> slots, Plan body, String verb, Execution execution) {
-    List<@Nullable Object> standIns = new ArrayList<>();
-    outer.forms().forEach(form -> standIns.add(SingleRow.standIn(form.type())));
-    String once =
-        execution.isDry()
-            ? execution.name(execution.repeated(slots, standIns, execution.job()).open(body))
-            : "a query of its own";
-    return execution.explained(
-        rows,
-        () ->
-            "For each row of %s as %s, %s the rows of %s"
-                .formatted(
-                    execution.name(outer),
-                    slots.stream().map(slot -> "$" + slot).collect(joining(", ")),
-                    verb,
-                    once),
-        null);
   }
 
   private static void append(Batch rows, Batch out, int firstColumn) {

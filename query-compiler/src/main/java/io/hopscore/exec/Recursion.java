@@ -1,65 +1,109 @@
 package io.hopscore.exec;
 
+import static java.util.stream.Collectors.toSet;
+
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.ValueGroups;
+import io.hopscore.runtime.Vector;
+import io.hopscore.store.table.Column;
+import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs {@code WITH RECURSIVE}, a round at a time. Only the rows that are new enter the next round.
+ * A column stays ids for as long as one table's dictionary has all its values, so that a round
+ * starts from a frontier.
  */
 final class Recursion {
-  private final Plan.Recursive plan;
-  private final Batch all;
+  private static final int BYTES_PER_ID = 24;
+
+  private final boolean distinct;
+  private final Set<Dictionary> stored;
+  private final Job job;
+  private Batch all;
   // Per column, the numbers of its values, and those of the rows' prefixes up to it.
   private final List<ValueGroups> values = new ArrayList<>();
   private final List<ValueGroups> prefixes = new ArrayList<>();
+  // The numbers of the ids that have been seen, which saves looking up their values.
+  private final List<Int2IntOpenHashMap> numbersOfIds = new ArrayList<>();
 
-  private Recursion(Plan.Recursive plan, Job job) {
-    this.plan = plan;
+  private Recursion(Plan.Recursive plan, Execution execution) {
+    this.distinct = plan.distinct();
+    this.job = execution.job();
+    this.stored =
+        plan.tables().stream()
+            .flatMap(name -> execution.table(name).columns().stream())
+            .map(Column::dictionary)
+            .collect(toSet());
     this.all = new Batch(Form.ofValues(plan.types()), job);
     for (int column = 0; column < all.width(); column++) {
       values.add(new ValueGroups(job));
       prefixes.add(new ValueGroups(job));
+      numbersOfIds.add(new Int2IntOpenHashMap());
     }
   }
 
-  static Rows open(Plan.Recursive plan, Execution execution) {
+  static Rows open(Step.Recursion step, Execution execution) {
     Job job = execution.job();
-    Recursion recursion = new Recursion(plan, job);
-    Batch all = recursion.all;
-    Rows seed = execution.open(plan.seed());
-    recursion.add(seed.collect(job), job);
-    String step = "its step";
-    int done = 0;
-    do {
+    Recursion recursion = new Recursion(step.definition(), execution);
+    Rows seed = execution.open(step.seed());
+    recursion.add(seed.collect(job), true, job);
+    List<Integer> slots = List.of(step.definition().latest().slot());
+    for (int done = 0; done < recursion.all.size(); ) {
       try (Job round = job.step()) {
-        Batch latest = new Batch(all.forms(), round);
-        latest.append(all, done, all.size() - done);
-        done = all.size();
-        Rows next =
+        boolean isFirst = done == 0;
+        Batch latest = new Batch(recursion.all.forms(), round);
+        latest.append(recursion.all, done, recursion.all.size() - done);
+        done = recursion.all.size();
+        recursion.add(
             execution
-                .repeated(List.of(plan.latest().slot()), Collections.singletonList(latest), round)
-                .open(plan.step());
-        step = execution.isDry() ? execution.name(next) : step;
-        // A step that does not read the latest rows, or aggregates them, has rows even if they are
-        // none.
-        if (latest.size() > 0) {
-          recursion.add(next.collect(round), job);
-        }
+                .repeated(slots, Collections.singletonList(latest), round)
+                .open(step.round())
+                .collect(round),
+            isFirst,
+            round);
       }
-    } while (done < all.size());
-    String described =
-        "Start from " + execution.name(seed) + ", and repeat " + step + " on the new rows";
-    return execution.explained(new HeldRows(all, seed.estimate(), job), () -> described, null);
+    }
+    return execution.explained(
+        new HeldRows(recursion.all, job),
+        () -> StepText.recursion(execution.name(seed), StepText.UNLISTED),
+        null);
   }
 
-  private void add(Batch rows, Job job) {
-    if (!plan.distinct()) {
+  /**
+   * With {@code leads}, the rows so far take the dictionaries of these, which are those of all
+   * later rounds.
+   */
+  private void add(Batch fresh, boolean leads, Job round) {
+    List<Form> forms = new ArrayList<>();
+    for (int column = 0; column < all.width(); column++) {
+      Form own = all.vector(column).form();
+      Dictionary theirs = fresh.vector(column).form().dictionary();
+      Dictionary shared =
+          leads && stored.contains(theirs) && fits(all, column, theirs, round)
+              ? theirs
+              : fits(fresh, column, own.dictionary(), round) ? own.dictionary() : null;
+      forms.add(new Form(own.type(), shared, true));
+    }
+    if (!forms.equals(all.forms())) {
+      Batch before = all;
+      all = recoded(before, forms, job);
+      before.release();
+      numbersOfIds.forEach(Int2IntOpenHashMap::clear);
+    }
+    Batch rows = recoded(fresh, forms, round);
+    if (!distinct) {
       all.append(rows, 0, rows.size());
       return;
     }
@@ -67,12 +111,56 @@ final class Recursion {
       job.checkCancelled(row);
       int number = 0;
       for (int column = 0; column < rows.width(); column++) {
-        number =
-            prefixes.get(column).slot(number, values.get(column).slot(rows.vector(column), row));
+        int value = number(rows.vector(column), column, row);
+        number = column == 0 ? value : prefixes.get(column).slot(number, value);
       }
       if (number == all.size()) {
         all.append(rows, row, 1);
       }
     }
+  }
+
+  private int number(Vector vector, int column, int row) {
+    if (vector.storage() != Vector.Storage.IDS) {
+      return values.get(column).slot(vector, row);
+    }
+    int number = numbersOfIds.get(column).getOrDefault(vector.ids()[row], -1);
+    if (number < 0) {
+      job.reserve(BYTES_PER_ID);
+      number = values.get(column).slot(vector, row);
+      numbersOfIds.get(column).put(vector.ids()[row], number);
+    }
+    return number;
+  }
+
+  /** Whether a dictionary has all the values of a column. */
+  private static boolean fits(Batch rows, int column, @Nullable Dictionary dictionary, Job job) {
+    Vector vector = rows.vector(column);
+    if (dictionary == null || dictionary.equals(vector.form().dictionary())) {
+      return dictionary != null;
+    }
+    int[] ids = vector.idsIn(dictionary, rows.size(), job);
+    return IntStream.range(0, rows.size())
+        .allMatch(row -> ids[row] != Dictionary.NULL || vector.isNull(row));
+  }
+
+  private static Batch recoded(Batch rows, List<Form> forms, Job job) {
+    Batch recoded = new Batch(forms, job);
+    recoded.reserve(rows.size());
+    recoded.setSize(rows.size());
+    for (int column = 0; column < rows.width(); column++) {
+      Dictionary dictionary = forms.get(column).dictionary();
+      if (dictionary == null) {
+        recoded.vector(column).copy(rows.vector(column), 0, 0, rows.size());
+      } else {
+        System.arraycopy(
+            rows.vector(column).idsIn(dictionary, rows.size(), job),
+            0,
+            recoded.vector(column).ids(),
+            0,
+            rows.size());
+      }
+    }
+    return recoded;
   }
 }

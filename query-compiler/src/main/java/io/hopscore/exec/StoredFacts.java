@@ -20,6 +20,11 @@ record StoredFacts(Catalog catalog, double mostKeptRows, Job job) implements Fac
   }
 
   @Override
+  public boolean isIndexed(String table, int column) {
+    return catalog.table(table).orElseThrow().isIndexed(column);
+  }
+
+  @Override
   public boolean hasNulls(String table, int column) {
     return catalog.table(table).orElseThrow().columns().get(column).nulls() > 0;
   }

@@ -78,6 +78,11 @@ public record StoredInput(Table table, int atom, Execution execution) implements
   }
 
   @Override
+  public boolean isChunked() {
+    return table.scan().isChunked();
+  }
+
+  @Override
   public boolean isIndexed(int column) {
     return table.isIndexed(column);
   }

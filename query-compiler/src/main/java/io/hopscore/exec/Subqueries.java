@@ -1,10 +1,7 @@
 package io.hopscore.exec;
 
 import com.google.common.base.Suppliers;
-import io.hopscore.plan.logical.Expr;
-import io.hopscore.plan.logical.Plan;
-import it.unimi.dsi.fastutil.ints.IntArrayList;
-import java.util.ArrayList;
+import io.hopscore.plan.physical.Subquery;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -18,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * one.
  */
 final class Subqueries {
-  private record Key(Plan plan, List<@Nullable Object> values) {}
+  private record Key(Subquery subquery, List<@Nullable Object> values) {}
 
   private final Map<Key, Supplier<Derived>> known = new ConcurrentHashMap<>();
   private final @Nullable Execution outer;
@@ -37,32 +34,22 @@ final class Subqueries {
     return outer != null;
   }
 
-  /** The slot of each use of a parameter. */
-  static IntArrayList slots(Plan plan) {
-    IntArrayList slots = new IntArrayList();
-    plan.anyLeaf(leaf -> leaf instanceof Expr.Param param && !slots.add(param.slot()));
-    return slots;
-  }
-
-  Derived get(Plan plan, Execution execution) {
-    IntArrayList slots = slots(plan);
-    if (outer != null && slots.intStream().noneMatch(varies)) {
-      Derived shared = outer.derive(plan);
+  Derived get(Subquery subquery, Execution execution) {
+    if (outer != null && subquery.slots().stream().noneMatch(varies::test)) {
+      Derived shared = outer.derive(subquery);
       shared.batch();
       return shared;
     }
-    List<@Nullable Object> values = new ArrayList<>();
-    slots.forEach(slot -> values.add(execution.parameters().get(slot)));
     // No lock on the map is held while a subquery runs, since its threads may ask for others.
     return known
         .computeIfAbsent(
-            new Key(plan, values),
+            new Key(subquery, execution.parameters().get(subquery.slots())),
             key ->
                 Suppliers.memoize(
                     () ->
-                        plan instanceof Plan.Kept kept
-                            ? execution.kept(kept)
-                            : new Derived(execution.open(plan), execution.job())))
+                        subquery.isKept()
+                            ? execution.kept(subquery)
+                            : new Derived(execution.open(subquery.input()), execution.job())))
         .get();
   }
 }

@@ -1,5 +1,6 @@
 package io.hopscore.exec;
 
+import io.hopscore.exec.explain.Explanation;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
@@ -19,7 +20,7 @@ public interface TableFunction {
 
     /** Records a step that is no plan, if the query is being explained. */
     public Rows explained(Rows rows, Supplier<String> step) {
-      return explanation == null ? rows : explanation.add(rows, step, null, job);
+      return explanation == null ? rows : explanation.add(rows, step, null);
     }
   }
 }

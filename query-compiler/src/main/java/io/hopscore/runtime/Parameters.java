@@ -14,7 +14,6 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -35,11 +34,30 @@ public final class Parameters {
   }
 
   public boolean hasNulls() {
-    return values.stream().anyMatch(Objects::isNull);
+    for (Object value : values) {
+      if (value == null) {
+        return true;
+      }
+    }
+    return false;
   }
 
   public @Nullable Object get(int slot) {
     return values.get(slot);
+  }
+
+  /** The values in some slots. One that a step has yet to fill counts as null. */
+  public List<@Nullable Object> get(List<Integer> slots) {
+    List<@Nullable Object> some = new ArrayList<>(slots.size());
+    slots.forEach(slot -> some.add(slot < values.size() ? values.get(slot) : null));
+    return some;
+  }
+
+  /** Those of some slots that hold null. */
+  public List<Integer> nulls(List<Integer> slots) {
+    return hasNulls()
+        ? slots.stream().filter(slot -> slot < values.size() && isNull(slot)).toList()
+        : List.of();
   }
 
   public boolean isNull(int slot) {

@@ -5,8 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.ImmutableList;
-import io.hopscore.exec.Tuning;
-import io.hopscore.exec.multiway.Pruning;
+import io.hopscore.plan.rule.Tactic;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -55,18 +54,12 @@ class CyclesTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @EnumSource(Pruning.Use.class)
-  void answersAsDuckDbDoesBeforeAndAfterChanges(Pruning.Use pruning) throws SQLException {
+  @EnumSource(names = {"PRUNING", "PATTERN_LOOKUPS", "CHUNK_CACHING"})
+  void answersAsDuckDbDoesBeforeAndAfterChanges(Tactic forbidden) throws SQLException {
     TestTable edges = edges(900, 300);
     try (Connection duck = DuckDb.open();
         java.sql.Statement oracle = duck.createStatement();
-        Engine engine =
-            new Engine(
-                directory,
-                Library.tuned(
-                    2,
-                    new Tuning(
-                        true, Tuning.Spreading.BY_COST, true, 64, 200, pruning, true, true)))) {
+        Engine engine = new Engine(directory, Library.tuned(2, 64, 200, forbidden))) {
       oracle.execute(edges.sql());
       edges.loadInto(engine, null);
       for (String change :
@@ -87,10 +80,7 @@ class CyclesTest {
 
   @Test
   void explainsHowItCountsAndWhatItPrunes() {
-    try (Engine engine =
-        new Engine(
-            directory,
-            Library.tuned(2, new Tuning(true, Tuning.Spreading.BY_COST, true, 64, 10_000)))) {
+    try (Engine engine = new Engine(directory, Library.tuned(2, 64, 10_000))) {
       TestTable edges = edges(30_000, 20_000);
       new TestTable("e", edges.columns(), edges.types(), List.of("s", "d"), edges.rows())
           .loadInto(engine, null);
@@ -113,7 +103,7 @@ class CyclesTest {
               Answer.of(engine, "EXPLAIN ANALYZE SELECT COUNT(*) " + TRIANGLE + " AND c.w = 77")
                   .text())
           .contains("which leave no match");
-      assertThat(Answer.of(engine, "EXPLAIN SELECT a.s " + TRIANGLE).text())
+      assertThat(Answer.of(engine, "EXPLAIN ANALYZE SELECT a.s " + TRIANGLE).text())
           .contains("class Multiway extends JoinKernel");
       assertThat(
               Answer.of(

@@ -60,7 +60,7 @@ class DamagedFilesTest {
         "DELETE FROM t WHERE id = 5",
         "UPDATE t SET herd = 0 WHERE id = 1",
         "INSERT INTO t VALUES (901, 1, 'zdbra')",
-"INSERT INTO t SELECT * FROM t",
+        "INSERT INTO t SELECT * FROM t",
         "INSERT INTO other SELECT name FROM t",
         "CREATE TABLE copy AS SELECT * FROM t",
         "CREATE OR REPLACE TABLE t AS SELECT * FROM t",

@@ -7,9 +7,8 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Limits;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.exec.Tuning;
-import io.hopscore.exec.Tuning.Spreading;
-import io.hopscore.exec.multiway.Pruning;
 import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.store.change.Layering;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -22,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -88,7 +88,8 @@ class DifferentialTest {
                                     + " "
                                     + options.tuning()
                                     + " "
-                                    + options.rules().names())));
+                                    + options.rules().names()
+                                    + options.rules().tactics())));
       }
     }
     assertThat(faults.stream().sorted(Comparator.comparingInt(String::length)).limit(3))
@@ -97,18 +98,18 @@ class DifferentialTest {
   }
 
   static Options options(int turn, Random random) {
-    Spreading spreading =
-        List.of(Spreading.values()).get(random.nextInt(Spreading.values().length));
-    Tuning tuning =
-        new Tuning(
-            turn % 3 != 0,
-            spreading,
-            random.nextInt(4) > 0,
-            1 << random.nextInt(7),
-            1 << random.nextInt(10),
-            List.of(Pruning.Use.values()).get((turn / 2) % Pruning.Use.values().length),
-            turn % 4 != 1,
-            turn % 5 < 3);
+    Tuning tuning = new Tuning(1 << random.nextInt(7), 1 << random.nextInt(10));
+    // One way to run a hop from a frontier must be left.
+    Tactic spared =
+        List.of(Tactic.PUSHING, Tactic.PULLING, Tactic.PIPELINING).get(random.nextInt(3));
+    Rules allowed =
+        Rules.ALL.without(
+            Stream.of(Tactic.values())
+                .filter(
+                    tactic ->
+                        tactic != spared
+                            && random.nextInt(tactic.name().startsWith("P") ? 2 : 3) == 0)
+                .toArray(Tactic[]::new));
     List<String> rules = Rules.ALL.names();
     int off = random.nextInt(2 * rules.size());
     return new Options(
@@ -120,7 +121,7 @@ class DifferentialTest {
             : new Layering(
                 random.nextInt(3) == 0 ? 70 : 1 << 20, 1 + random.nextInt(40), 8, 0, 16, true),
         tuning,
-        off < rules.size() ? Rules.ALL.without(rules.get(off)) : Rules.ALL);
+        off < rules.size() ? allowed.without(rules.get(off)) : allowed);
   }
 
   private static Optional<String> compare(Engine engine, String sql, Answer expected) {

@@ -7,6 +7,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import io.hopscore.chunk.Chunks;
 import io.hopscore.core.Limits;
 import io.hopscore.exec.Tuning;
+import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.store.change.Layering;
 import java.nio.file.Path;
 import java.sql.Connection;
@@ -87,16 +89,15 @@ class DrillDownTest {
     Random random = new Random(seed);
     int chunkRows = List.of(7, 130, 2500, Chunks.MOST_ROWS).get(seed % 4);
     int rows = Math.min(80_000, chunkRows * 12);
-    Tuning tuning =
-        new Tuning(true, Tuning.Spreading.BY_COST, true, 64, 500)
-            .withChunks(seed % 5 != 4, seed % 3 != 2);
+    Rules skipping = seed % 5 == 4 ? Rules.ALL.without(Tactic.CHUNK_SKIPPING) : Rules.ALL;
     Options options =
         new Options(
             2,
             seed % 4 == 3 ? 40 << 20 : 1 << 28,
             Limits.OWNER,
             new Layering(1 << 20, chunkRows, 8, 0, 16, false),
-            tuning);
+            new Tuning(64, 500),
+            seed % 3 == 2 ? skipping.without(Tactic.CHUNK_CACHING) : skipping);
     try (Connection duck = DuckDb.open();
         java.sql.Statement theirs = duck.createStatement();
         Engine engine = new Engine(directory, options)) {

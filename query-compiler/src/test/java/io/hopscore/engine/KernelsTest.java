@@ -8,14 +8,13 @@ import io.hopscore.codegen.KernelSpec;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Type;
 import io.hopscore.core.Workers;
-import io.hopscore.exec.Tuning;
-import io.hopscore.exec.Tuning.Spreading;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Parameters;
 import java.nio.file.Files;
@@ -45,18 +44,23 @@ class KernelsTest {
   /** To accept a change of the generator, run this with {@code -DwriteFixtures}. */
   @ParameterizedTest
   @CsvSource({
-    "pipeline, false, BY_COST, 32768",
-    "push, true, PUSH, 1024",
-    "pull, true, PULL, 1024",
-    "bins, true, PIPELINE, 64"
+    "pipeline, FACTORISING, 32768",
+    "push, PUSHING, 1024",
+    "pull, PULLING, 1024",
+    "bins, PIPELINING, 64"
   })
-  void explainShowsEachKindOfKernelAsItsFixtureDoes(
-      String kind, boolean factorise, Spreading way, int window) throws Exception {
+  void explainShowsEachKindOfKernelAsItsFixtureDoes(String kind, Tactic way, int window)
+      throws Exception {
+    boolean factorise = way != Tactic.FACTORISING;
     try (Engine engine =
         Library.open(
-            directory, Library.tuned(2, new Tuning(factorise, way, true, window, 1 << 15)))) {
+            directory,
+            Library.tuned(
+                2, window, 1 << 15, factorise ? Library.allBut(way) : new Tactic[] {way}))) {
       String query = (factorise ? Library.SIMILAR : Library.RELATED).formatted(1234567 % 1000);
-      String explained = Answer.of(engine, "EXPLAIN " + query).text() + "\n";
+      String explained =
+          Answer.of(engine, "EXPLAIN ANALYZE " + query).text().replaceAll(", in [\\d.]+ ms", "")
+              + "\n";
       Path fixture = Path.of("src/test/resources/kernels", kind + ".txt");
       if (Boolean.getBoolean("writeFixtures")) {
         Files.writeString(fixture, explained);
@@ -68,8 +72,7 @@ class KernelsTest {
   @Test
   void aKernelIsSmallEnoughForTheJit() throws Exception {
     try (Engine engine =
-        Library.open(
-            directory, Library.tuned(1, new Tuning(false, Spreading.BY_COST, true, 1024, 1024)))) {
+        Library.open(directory, Library.tuned(1, 1024, 1024, Tactic.FACTORISING))) {
       String explained = Answer.of(engine, "EXPLAIN " + Library.RELATED.formatted(1)).text();
       SimpleCompiler compiler = new SimpleCompiler();
       compiler.cook(explained.substring(explained.indexOf("import ")));
@@ -145,14 +148,14 @@ class KernelsTest {
   }
 
   @ParameterizedTest
-  @EnumSource
-  void sumsAndTiesAreIdenticalAtAnyThreadCount(Spreading way) {
+  @EnumSource(names = {"PUSHING", "PULLING", "PIPELINING"})
+  void sumsAndTiesAreIdenticalAtAnyThreadCount(Tactic way) {
     List<List<Answer>> answers = new ArrayList<>();
     for (int threads : new int[] {1, 4}) {
       try (Engine engine =
           Library.open(
               directory.resolve("t" + threads),
-              Library.tuned(threads, new Tuning(true, way, true, 64, 64)))) {
+              Library.tuned(threads, 64, 64, Library.allBut(way)))) {
         Answer ten = Answer.of(engine, Library.SIMILAR.formatted(5) + " ORDER BY n DESC LIMIT 10");
         assertThat(
                 Answer.of(engine, Library.SIMILAR.formatted(5) + " ORDER BY n DESC LIMIT 5").rows())
@@ -169,8 +172,7 @@ class KernelsTest {
     LongStream.range(0, 5000).forEach(target -> edges.add(List.of(1L, target)));
     edges.addAll(Collections.nCopies(300, List.of(1L, 4000L)));
     try (Engine engine =
-        new Engine(
-            directory, Library.tuned(2, new Tuning(true, Spreading.PUSH, true, 256, 1024)))) {
+        new Engine(directory, Library.tuned(2, 256, 1024, Library.allBut(Tactic.PUSHING)))) {
       TestTable.of("dt", "term:INTEGER doc:INTEGER", edges).loadInto(engine, null);
       assertThat(
               Answer.of(engine, Library.SIMILAR.formatted(0) + " ORDER BY n DESC, doc LIMIT 2")
@@ -185,7 +187,7 @@ class KernelsTest {
         "SELECT b.doc, SUM(b.weight / (ABS(d.year - 2010) + 1)) AS s FROM dt a JOIN dt b ON a.term = b.term"
             + " JOIN doc d ON d.id = b.doc WHERE a.doc = 8 GROUP BY b.doc ORDER BY s DESC";
     try (Engine engine =
-        Library.open(directory, Library.tuned(2, new Tuning(true, Spreading.PUSH, true, 64, 64)))) {
+        Library.open(directory, Library.tuned(2, 64, 64, Library.allBut(Tactic.PUSHING)))) {
       assertThat(Answer.of(engine, sql + " LIMIT 20").rows())
           .isEqualTo(Answer.of(engine, sql).rows().subList(0, 20));
     }
@@ -195,7 +197,7 @@ class KernelsTest {
   @ValueSource(ints = {1, 7, 300})
   void skippingTargetsLosesNoWinner(int limit) {
     try (Engine engine =
-        Library.open(directory, Library.tuned(2, new Tuning(true, Spreading.PULL, true, 64, 64)))) {
+        Library.open(directory, Library.tuned(2, 64, 64, Library.allBut(Tactic.PULLING)))) {
       for (int author = 0; author < 1000; author += 97) {
         String sql = Library.RELATED.formatted(author) + " ORDER BY score DESC, author";
         assertThat(Answer.of(engine, sql + " LIMIT " + limit).rows())

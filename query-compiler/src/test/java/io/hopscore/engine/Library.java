@@ -3,11 +3,13 @@ package io.hopscore.engine;
 import io.hopscore.core.Limits;
 import io.hopscore.exec.Tuning;
 import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.store.change.Layering;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.Stream;
 
 /** A small store of documents, terms and authors, shaped so that each kind of kernel is chosen. */
 final class Library {
@@ -46,8 +48,20 @@ final class Library {
   }
 
   /** For the generated kernels, which chains would take the place of on tables this small. */
-  static Options tuned(int threads, Tuning tuning) {
+  static Options tuned(int threads, int windowIds, int partEdges, Tactic... forbidden) {
     return new Options(
-        threads, 1 << 30, Limits.OWNER, Layering.DEFAULT, tuning, Rules.ALL.without("ScoreChains"));
+        threads,
+        1 << 30,
+        Limits.OWNER,
+        Layering.DEFAULT,
+        new Tuning(windowIds, partEdges),
+        Rules.ALL.without("ScoreChains").without(forbidden));
+  }
+
+  /** The tactics to forbid, so that every hop from a frontier is run in one way. */
+  static Tactic[] allBut(Tactic way) {
+    return Stream.of(Tactic.PUSHING, Tactic.PULLING, Tactic.PIPELINING)
+        .filter(other -> other != way)
+        .toArray(Tactic[]::new);
   }
 }

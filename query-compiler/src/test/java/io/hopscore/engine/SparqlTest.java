@@ -9,7 +9,6 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.exec.Tuning;
 import io.hopscore.ingest.rdf.Terms;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -85,10 +84,7 @@ class SparqlTest {
 
   @Test
   void answersTheShapesOfThePaper() throws IOException {
-    try (Engine engine =
-        new Engine(
-            directory.resolve("store"),
-            Library.tuned(2, new Tuning(true, Tuning.Spreading.BY_COST, true, 64, 16)))) {
+    try (Engine engine = new Engine(directory.resolve("store"), Library.tuned(2, 64, 16))) {
       TestGraph graph = new TestGraph(engine);
       Graph oracle = GraphFactory.createDefaultGraph();
       add(

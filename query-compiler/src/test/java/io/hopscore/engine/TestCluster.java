@@ -9,7 +9,7 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.distributed.Outbox;
 import io.hopscore.distributed.Shards;
 import io.hopscore.distributed.SplitQuery;
-import io.hopscore.distributed.Step;
+import io.hopscore.distributed.SplitStep;
 import io.hopscore.distributed.Summary;
 import io.hopscore.store.Store;
 import java.nio.file.Path;
@@ -89,11 +89,11 @@ final class TestCluster implements AutoCloseable {
     SplitQuery query = split(sql, input);
     List<List<Outbox.Parcel>> sent = new ArrayList<>();
     List<List<Object>> rows = new ArrayList<>();
-    for (Step step : query.steps()) {
+    for (SplitStep step : query.steps()) {
       int index = sent.size();
       List<Outbox.Parcel> parcels = new ArrayList<>();
       List<List<List<Object>>> pieces =
-          step.tasks() == Step.PER_PIECE
+          step.tasks() == SplitStep.PER_PIECE
               ? Lists.partition(requireNonNull(input).rows(), 3)
               : List.of();
       for (int number = 0; number < step.tasks() + pieces.size(); number++) {

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.collect.Iterators;
 import com.google.common.collect.Maps;
 import io.hopscore.distributed.SplitQuery;
-import io.hopscore.distributed.Step;
+import io.hopscore.distributed.SplitStep;
 import io.hopscore.engine.NodeTask;
 import java.io.Serializable;
 import java.util.ArrayList;
@@ -39,7 +39,7 @@ record SplitJob(byte[] query) implements Serializable {
       SplitQuery query,
       int width,
       @Nullable Dataset<Row> input,
-      Function<Step, List<StepRdd.Assignment>> assignments,
+      Function<SplitStep, List<StepRdd.Assignment>> assignments,
       SparkSession spark,
       Configuration configuration) {
     SplitJob job = new SplitJob(query.toBytes());
@@ -50,7 +50,7 @@ record SplitJob(byte[] query) implements Serializable {
     List<RDD<byte[]>> sent = new ArrayList<>();
     while (true) {
       int index = sent.size();
-      Step step = query.steps().get(index);
+      SplitStep step = query.steps().get(index);
       Map<Integer, RDD<byte[]>> inputs = Maps.toMap(query.inputsOf(index), sent::get);
       if (index == query.steps().size() - 1) {
         return new StepRdd<>(
@@ -61,7 +61,7 @@ record SplitJob(byte[] query) implements Serializable {
             (task, number) -> job.results(task, width));
       }
       JavaRDD<Tuple2<Integer, byte[]>> parcels =
-          step.tasks() == Step.PER_PIECE
+          step.tasks() == SplitStep.PER_PIECE
               ? job.sources(requireNonNull(input), index)
               : new StepRdd<Tuple2<Integer, byte[]>>(
                       context,

@@ -6,7 +6,7 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.distributed.SplitQuery;
-import io.hopscore.distributed.Step;
+import io.hopscore.distributed.SplitStep;
 import io.hopscore.engine.Request;
 import io.hopscore.proto.ParameterValues;
 import java.io.IOException;
@@ -144,7 +144,7 @@ final class StoreOrigin implements Origin {
             .toList();
   }
 
-  private List<StepRdd.Assignment> assignments(Step step) {
+  private List<StepRdd.Assignment> assignments(SplitStep step) {
     boolean hasHome =
         step.tables().stream()
             .map(tables::get)

@@ -73,7 +73,7 @@ final class EncodingSample {
    */
   @SuppressWarnings("deprecation") // ICU has no other way to turn a recogniser off.
   private Charset charset() {
- if (ascii) {
+    if (ascii) {
       return US_ASCII;
     }
     CharsetDetector detector = new CharsetDetector();
@@ -81,7 +81,9 @@ final class EncodingSample {
       detector.setDetectableCharset(name, name.startsWith("UTF-"));
     }
     CharsetMatch match = detector.setText(bytes).detect();
-    return match != null && match.getConfidence() >= LEAST_CONFIDENCE ? Charset.forName(match.getName()) : WINDOWS_1252;
+    return match != null && match.getConfidence() >= LEAST_CONFIDENCE
+        ? Charset.forName(match.getName())
+        : WINDOWS_1252;
   }
 
   private void checkIsWestern() {

@@ -97,7 +97,8 @@ public final class Revision implements AutoCloseable {
               .formatted(table.name(), table.layers().size()));
     }
     Layer below = table.state().top();
-    Renumbering.Added fresh = table.lookingUp(() -> renumbering(definition, below).add(List.of(added.rows())));
+    Renumbering.Added fresh =
+        table.lookingUp(() -> renumbering(definition, below).add(List.of(added.rows())));
     if (definition.graph()) {
       fresh =
           new Renumbering.Added(

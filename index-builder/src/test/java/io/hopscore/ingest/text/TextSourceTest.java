@@ -125,7 +125,8 @@ class TextSourceTest {
         .hasMessageContainingAll("not all UTF-8", "--encoding");
   }
 
-  @Test void aStrayZeroByteIsNoSignOfUtf16() {
+  @Test
+  void aStrayZeroByteIsNoSignOfUtf16() {
     assertThatThrownBy(() -> TextTable.read("a,b\n1,\0\n".getBytes(UTF_8), TextOptions.DETECT))
         .hasMessageContainingAll("zero bytes", "--encoding");
   }

@@ -3,9 +3,11 @@ package io.hopscore.exec.aggregate;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.exec.scan.ChunkGroups;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Step;
 import java.util.stream.Stream;
 
 /**
@@ -17,9 +19,10 @@ public final class Sketching {
 
   private Sketching() {}
 
-  public static Rows open(Plan.Sketch plan, Execution execution) {
+  public static Rows open(Step.Sketch step, Execution execution) {
+    Plan.Sketch plan = step.definition();
     Rows input =
-        ChunkGroups.unmerged(plan.input(), execution).orElseGet(() -> execution.open(plan.input()));
+        ChunkGroups.unmerged(plan.input(), execution).orElseGet(() -> execution.open(step.input()));
     Job job = execution.job();
     Sketches[] ranges = new Sketches[Math.max(1, Math.min(MOST_RANGES, input.parts()))];
     job.run(
@@ -38,7 +41,7 @@ public final class Sketching {
     Stream.of(ranges).skip(1).forEach(ranges[0]::merge);
     return execution.explained(
         new HeldRows(ranges[0].results(plan.partial()), job),
-        () -> "Sketch the last column of " + execution.name(input) + " by its least hashes",
+        () -> StepText.sketch(execution.name(input)),
         null);
   }
 }

@@ -12,6 +12,7 @@ import io.hopscore.exec.scan.Faults;
 import io.hopscore.plan.logical.Chain;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
 import java.util.ArrayList;
@@ -28,12 +29,14 @@ final class ChainData {
 
   private static final int MOST_RANKED = 1 << 16;
 
+  private final Step.Scores step;
   private final Chain chain;
   private final Execution execution;
   private boolean hasPaths = true;
 
-  ChainData(Chain chain, Execution execution) {
-    this.chain = chain;
+  ChainData(Step.Scores step, Execution execution) {
+    this.step = step;
+    this.chain = step.definition().chain();
     this.execution = execution;
   }
 
@@ -79,7 +82,7 @@ final class ChainData {
     Plan ofSource = cutoff.ofSource();
     Plan ofTarget = cutoff.ofTarget();
     Plan spare = cutoff.spare();
-    Batch row = constant == null ? null : execution.derive(constant).batch();
+    Batch row = constant == null ? null : derive(constant).batch();
     double limit = number(cutoff.limit(), Integer.MAX_VALUE);
     return new Cutoff.Goal(
         cutoff.term(),
@@ -105,7 +108,7 @@ final class ChainData {
     Arrays.fill(factors, 1);
     Chain.Weights constants = chain.constants();
     if (constants != null) {
-      Batch row = execution.derive(constants.rows()).batch();
+      Batch row = derive(constants.rows()).batch();
       hasPaths = row.size() > 0;
       for (int column = 0; hasPaths && column < row.width(); column++) {
         factors[constants.terms().get(column)] = Weights.checked(row.vector(column).doubleAt(0));
@@ -134,7 +137,7 @@ final class ChainData {
 
   private Edges edges(Chain.Edges edges, boolean backwards) {
     if (edges instanceof Chain.DerivedEdges derived) {
-      Derived rows = execution.derive(derived.weights().rows());
+      Derived rows = derive(derived.weights().rows());
       List<Integer> terms = derived.weights().terms();
       int from = backwards ? 1 : 0;
       return rows.product(
@@ -144,7 +147,9 @@ final class ChainData {
     }
     Chain.StoredEdges stored = (Chain.StoredEdges) edges;
     Chain.DerivedEdges unpacked = stored.unpacked();
-    if (!backwards && unpacked != null && execution.isOftenWanted(unpacked.weights().rows())) {
+    if (!backwards
+        && unpacked != null
+        && execution.isOftenWanted(step.subquery(unpacked.weights().rows()))) {
       Optional<Edges> held = Faults.attempt(() -> edges(unpacked, false));
       if (held.isPresent()) {
         return held.get();
@@ -171,7 +176,7 @@ final class ChainData {
   }
 
   private Weights weights(Plan plan) {
-    Derived rows = execution.derive(plan);
+    Derived rows = derive(plan);
     return rows.product(
         new Product("weights", 0, List.of()),
         Weights.class,
@@ -192,5 +197,9 @@ final class ChainData {
           dictionary = BatchIndex.dictionaryOf(values, rows.batch().size(), job);
           return new IdColumn(dictionary, values.idsIn(dictionary, rows.batch().size(), job));
         });
+  }
+
+  private Derived derive(Plan plan) {
+    return execution.derive(step.subquery(plan));
   }
 }

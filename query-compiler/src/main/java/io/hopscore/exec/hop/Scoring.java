@@ -1,24 +1,25 @@
 package io.hopscore.exec.hop;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.primitives.Ints;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.ChainText;
 import io.hopscore.exec.scan.Faults;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Chain;
-import io.hopscore.plan.logical.Expr;
-import io.hopscore.plan.logical.Exprs;
-import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
-import io.hopscore.runtime.Parameters;
 import io.hopscore.runtime.Vector;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.atomic.LongAdder;
 import org.jspecify.annotations.Nullable;
 
@@ -38,7 +39,7 @@ public final class Scoring implements Rows {
   private static final int MOST_PARTS = 1 << 12;
   private static final int SOURCES_PER_PART = 64;
 
-  private final Plan.Scores plan;
+  private final Step.Scores scores;
   private final Chain chain;
   private final Execution execution;
   private final BoundChain bound;
@@ -47,11 +48,12 @@ public final class Scoring implements Rows {
   private final List<Form> forms = new ArrayList<>();
   private final LongAdder edgesRead = new LongAdder();
 
-  private Scoring(Plan.Scores plan, Execution execution) {
-    this.plan = plan;
+  private Scoring(Step.Scores step, Execution execution) {
+    Plan.Scores plan = step.definition();
+    this.scores = step;
     this.chain = plan.chain();
     this.execution = execution;
-    ChainData data = new ChainData(chain, execution);
+    ChainData data = new ChainData(step, execution);
     this.bound = data.bind();
     this.sources = data.sources(bound);
     this.goal = Faults.attempt(() -> data.goal(bound)).orElse(null);
@@ -62,17 +64,24 @@ public final class Scoring implements Rows {
     chain.sums().forEach(sum -> forms.add(new Form(sum.type(), null, sum.counted() != null)));
   }
 
-  public static Rows open(Plan.Scores plan, Execution execution) {
-    Scoring scoring = bind(plan, execution);
+  public static Rows open(Step.Scores step, Execution execution) {
+    Scoring scoring = bind(step, execution);
     Rows rows =
-        scoring == null || plan.chain().bySource() || execution.isDry()
-            ? scoring
-            : scoring.allSourcesTogether();
+        scoring == null || scoring.chain.bySource() ? scoring : scoring.allSourcesTogether();
     if (scoring == null || rows == null) {
-      return execution.open(plan.definition());
+      return execution.open(step.asJoin());
     }
+    ChainText text =
+        new ChainText(
+            scoring.chain,
+            execution,
+            plan -> execution.name(execution.derive(step.subquery(plan)).source()));
     return execution.explained(
-        rows, () -> new ChainText(plan.chain(), execution).describe(scoring.edgesRead.sum()), null);
+        rows,
+        () ->
+            String.format(
+                Locale.ROOT, "%s\n    read %,d edges", text.describe(), scoring.edgesRead.sum()),
+        null);
   }
 
   @Override
@@ -127,16 +136,14 @@ public final class Scoring implements Rows {
   }
 
   /** Null if the chain cannot be used: a weight may fail for an entity that no path reaches. */
-  private static @Nullable Scoring bind(Plan.Scores plan, Execution execution) {
-    Parameters parameters = execution.parameters();
-    if ((parameters.hasNulls()
-            && plan.anyLeaf(
-                leaf -> leaf instanceof Expr.Param param && parameters.isNull(param.slot())))
-        || (!plan.chain().bySource()
-            && plan.chain().subplans().anyMatch(execution::isKeptInVain))) {
+  private static @Nullable Scoring bind(Step.Scores step, Execution execution) {
+    Chain chain = step.definition().chain();
+    if (!execution.parameters().nulls(step.slots()).isEmpty()
+        || (!chain.bySource()
+            && chain.subplans().map(step::subquery).anyMatch(execution::isKeptInVain))) {
       return null;
     }
-    return Faults.attempt(() -> new Scoring(plan, execution)).orElse(null);
+    return Faults.attempt(() -> new Scoring(step, execution)).orElse(null);
   }
 
   private @Nullable Rows allSourcesTogether() {
@@ -226,20 +233,15 @@ public final class Scoring implements Rows {
   }
 
   private void appendByDefinition(int source, Batch out, Job job) {
-    Plan.Select all = plan.definition();
-    Expr column = all.output().columns().get(0);
-    int slot = execution.parameters().size();
-    Expr filter =
-        source == Dictionary.NULL
-            ? Exprs.isNull(column)
-            : Exprs.equal(column, new Expr.Param(slot, column.type()));
-    Plan one =
-        new Plan.Select(
-            all.atoms(), JoinGraph.concat(List.of(filter), all.filters()), all.output());
+    Step.ForValue one = requireNonNull(scores.ofOneSource());
     Batch id = Batch.detached(forms.subList(0, 1), 1);
     id.vector(0).ids()[0] = source;
     try (Job step = job.serialStep()) {
-      Batch rows = execution.repeated(List.of(slot), id.row(0), step).open(one).collect(step);
+      Batch rows =
+          execution
+              .repeated(List.of(one.slot()), id.row(0), step)
+              .open(one.of(id.vector(0).get(0)))
+              .collect(step);
       int first = out.size();
       out.reserve((long) first + rows.size());
       System.arraycopy(

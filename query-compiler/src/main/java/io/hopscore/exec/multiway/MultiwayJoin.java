@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import com.google.common.collect.LinkedHashMultiset;
 import com.google.common.collect.Multiset;
 import com.google.common.collect.Multisets;
+import com.google.common.collect.Streams;
 import com.google.common.primitives.Ints;
 import io.hopscore.codegen.Compiled;
 import io.hopscore.codegen.JoinSpec;
@@ -16,6 +17,7 @@ import io.hopscore.exec.Rows;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.physical.Search;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.plan.physical.VariableOrder;
 import io.hopscore.plan.physical.VariableOrder.Relation;
 import io.hopscore.runtime.Batch;
@@ -54,11 +56,17 @@ public final class MultiwayJoin {
   private final BitSet joins = new BitSet();
   private final Masks masks;
 
-  private MultiwayJoin(Plan.Multiway plan, Execution execution) {
-    this.plan = plan;
+  private MultiwayJoin(Step.Multiway step, Execution execution) {
+    this.plan = step.definition();
     this.execution = execution;
     this.job = execution.job();
-    inputs = plan.patterns().stream().map(each -> PatternInput.of(each, execution)).toList();
+    inputs =
+        Streams.zip(
+                plan.patterns().stream(),
+                step.sources().stream(),
+                (each, source) ->
+                    new PatternInput(each, execution.input(source, each.atom()), execution))
+            .toList();
     IntStream.range(0, plan.variables().size())
         .filter(variable -> holders(variable).size() > 1)
         .forEach(joins::set);
@@ -66,20 +74,17 @@ public final class MultiwayJoin {
     masks = new Masks(dictionaries, joins);
   }
 
-  public static Rows open(Plan.Multiway plan, Execution execution) {
-    return new MultiwayJoin(plan, execution).open();
+  public static Rows open(Step.Multiway step, Execution execution) {
+    return new MultiwayJoin(step, execution).open();
   }
 
   private Rows open() {
 
     try (Job scratch = job.step()) {
       List<Matrix> matrices = inputs.stream().map(input -> input.matrix(masks, scratch)).toList();
-      if (execution.isDry()) {
-        return outlined(matrices);
-      }
+
       Pruning pruning = new Pruning(matrices, masks, scratch);
-      Optional<List<Tuples>> read =
-          pruning.run(execution.tuning().pruning(), execution.tuning().partEdges());
+      Optional<List<Tuples>> read = pruning.run(execution.rules(), execution.tuning().partEdges());
       long[] before = matrices.stream().mapToLong(Matrix::rows).toArray();
       int[] after =
           IntStream.range(0, before.length)
@@ -100,30 +105,26 @@ public final class MultiwayJoin {
       Search search = order(relations);
       List<Trie> tries = tries(left, search);
       scratch.close();
+      Compiled<JoinKernel.Data, JoinKernel> code =
+          execution
+              .kernels()
+              .get(
+                  new JoinSpec(
+                      search,
+                      tries.stream().map(trie -> trie.counts() != null).toList(),
+                      plan.tally() == Plan.Tally.ANY));
       return execution.explained(
-          matches(search, tries, relations), () -> describe(way, counts, search), null);
+          matches(code, search, tries, relations),
+          () -> describe(way, counts, search),
+          code.source());
     }
   }
 
-  /** Without the rows, the order is only a guess, and no tail is counted apart. */
-  private Rows outlined(List<Matrix> matrices) {
-    List<Relation> relations =
-        IntStream.range(0, matrices.size())
-            .mapToObj(i -> new Relation(plan.patterns().get(i).variables(), matrices.get(i).rows()))
-            .toList();
-    Search search = order(relations);
-    Rows none = new HeldRows(new Batch(forms(), job), estimate(relations), job);
-    return execution.explained(
-        none,
-        () ->
-            describe(
-                "",
-                i -> String.format(Locale.ROOT, ": about %,d rows", matrices.get(i).rows()),
-                search),
-        kernel(search, Collections.nCopies(relations.size(), false)).source());
-  }
-
-  private Rows matches(Search search, List<Trie> tries, List<Relation> relations) {
+  private Rows matches(
+      Compiled<JoinKernel.Data, JoinKernel> code,
+      Search search,
+      List<Trie> tries,
+      List<Relation> relations) {
     JoinKernel.Data data =
         new JoinKernel.Data(
             tries,
@@ -137,8 +138,7 @@ public final class MultiwayJoin {
     long work = MATCHES_PER_ROW * relations.stream().mapToLong(Relation::rows).sum();
     int parts =
         (int) Math.min(roots, Math.min(MOST_PARTS, 1 + work / execution.tuning().partEdges()));
-    List<Boolean> counted = tries.stream().map(trie -> trie.counts() != null).toList();
-    Rows rows = new Matches(kernel(search, counted), data, roots, parts, estimate(relations));
+    Rows rows = new Matches(code, data, roots, parts, estimate(relations));
     // With at most a row for each value of the first variable, holding them is cheap and keeps all
     // the threads busy.
     return plan.tally() != Plan.Tally.REPEAT && search.root().end() != Search.End.NEST
@@ -170,10 +170,6 @@ public final class MultiwayJoin {
       IntStream.range(0, tries.length).forEach(build);
     }
     return List.of(tries);
-  }
-
-  private Compiled<JoinKernel.Data, JoinKernel> kernel(Search search, List<Boolean> counted) {
-    return execution.kernels().get(new JoinSpec(search, counted, plan.tally() == Plan.Tally.ANY));
   }
 
   /**

@@ -10,13 +10,12 @@ import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.StoredInput;
+import io.hopscore.exec.explain.StageText;
 import io.hopscore.exec.pipeline.Pipeline;
-import io.hopscore.exec.pipeline.StageText;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Pattern;
-import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
 import io.hopscore.runtime.Batch;
@@ -32,16 +31,7 @@ import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** A pattern of a multiway join, with its rows at one execution. */
-record PatternInput(Pattern pattern, Input input, Execution execution) {
-  static PatternInput of(Pattern pattern, Execution execution) {
-    Plan source = pattern.source();
-    return new PatternInput(
-        pattern,
-        source instanceof Plan.Scan scan
-            ? new StoredInput(execution.table(scan.table()), pattern.atom(), execution)
-            : new DerivedInput(pattern.atom(), execution.derive(source), source.key(), execution),
-        execution);
-  }
+public record PatternInput(Pattern pattern, Input input, Execution execution) {
 
   boolean has(int variable) {
     return pattern.variables().contains(variable);
@@ -97,7 +87,7 @@ record PatternInput(Pattern pattern, Input input, Execution execution) {
   }
 
   /** Like {@code routes#1 (src = v0, dst = v1) where ...}. */
-  String describe() {
+  public String describe() {
     String conditions =
         pattern.conditions().stream()
             .map(each -> StageText.describe(each, Map.of(pattern.atom(), input)))

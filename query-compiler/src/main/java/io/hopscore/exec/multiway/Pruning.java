@@ -3,6 +3,8 @@ package io.hopscore.exec.multiway;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.memory.Job;
+import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -24,13 +26,6 @@ public final class Pruning {
   // A pattern is folded again only if one of its masks has shrunk to less than this share.
   private static final double STALE_SHARE = 0.75;
 
-  /** When to prune. */
-  public enum Use {
-    BY_COST,
-    ALWAYS,
-    NEVER
-  }
-
   private final List<Matrix> matrices;
   private final Masks masks;
   private final Job job;
@@ -48,12 +43,14 @@ public final class Pruning {
    * The rows of each pattern; or nothing, if there can be no match. A read of fewer than so many
    * rows is cheap.
    */
-  public Optional<List<Tuples>> run(Use use, int cheapRows) {
+  public Optional<List<Tuples>> run(Rules rules, int cheapRows) {
     List<Matrix> unread = new ArrayList<>(matrices);
     while (!unread.isEmpty() && !masks.isEmpty()) {
       job.checkCancelled();
       Matrix next = Collections.min(unread, Comparator.comparingDouble(Matrix::cost));
-      if (!pruned && (use == Use.ALWAYS || (use == Use.BY_COST && next.cost() > cheapRows))) {
+      if (!pruned
+          && rules.allows(Tactic.PRUNING)
+          && (next.cost() > cheapRows || !rules.allows(Tactic.PATTERN_LOOKUPS))) {
         prune();
       } else {
         next.read();

@@ -6,49 +6,34 @@ import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
 import io.hopscore.fragment.Index;
 import io.hopscore.memory.Job;
-import io.hopscore.plan.logical.Plan;
-import io.hopscore.plan.rule.DegreeLookups;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.IntStream;
 
 /** Each value of an indexed column and its number of rows, read from the offset table alone. */
-record DegreeRows(Index index, List<Form> forms, int ids, double estimate, Job job)
+public record DegreeRows(Index index, List<Form> forms, int ids, double estimate, Job job)
     implements Rows {
-  static Optional<Rows> open(Plan.Select select, Execution execution) {
-    return DegreeLookups.counted(select, execution.facts())
-        .flatMap(
-            degree -> {
-              StoredInput table = new StoredInput(execution.table(degree.table()), 0, execution);
-              if (!table.isIndexed(degree.column())) {
-                return Optional.empty();
-              }
-              List<Form> forms = new ArrayList<>(List.of(table.form(degree.column())));
-              select
-                  .output()
-                  .aggregates()
-                  .forEach(count -> forms.add(new Form(Type.INTEGER, null, false)));
-              Rows rows =
-                  new DegreeRows(
-                      table.indexBy(degree.column(), -1),
-                      forms,
-                      table.dictionary(degree.column()).size(),
-                      table.distinct(degree.column()),
-                      execution.job());
-              return Optional.of(
-                  execution.explained(
-                      rows,
-                      () ->
-                          "Read the offset table of "
-                              + degree.table()
-                              + "."
-                              + table.columnName(degree.column()),
-                      null));
-            });
+  public static Rows open(Step.Degrees step, Execution execution) {
+    int column = step.degree().column();
+    StoredInput table = new StoredInput(execution.table(step.degree().table()), 0, execution);
+    List<Form> forms = new ArrayList<>(List.of(table.form(column)));
+    forms.addAll(Collections.nCopies(step.counts(), new Form(Type.INTEGER, null, false)));
+    Rows rows =
+        new DegreeRows(
+            table.indexBy(column, -1),
+            forms,
+            table.dictionary(column).size(),
+            table.distinct(column),
+            execution.job());
+    return execution.explained(
+        rows,
+        () -> "Read the offset table of " + step.degree().table() + "." + table.columnName(column),
+        null);
   }
 
   @Override

@@ -1,17 +1,17 @@
 package io.hopscore.exec.pipeline;
 
-import static java.util.stream.Collectors.joining;
-
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.encoding.ArrayReader;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Vector;
@@ -27,26 +27,23 @@ import java.util.List;
 public final class Intersecting {
   private Intersecting() {}
 
-  public static Rows open(Plan.Intersection plan, Execution execution) {
+  public static Rows open(Step.Intersection step, Execution execution) {
+    Plan.Intersection plan = step.definition();
     Job job = execution.job();
     List<Arm> arms = new ArrayList<>();
     plan.fragments().forEach(fragment -> arms.add(Arm.of(fragment, execution)));
     arms.sort(Comparator.comparingLong(Arm::rows));
-    Plan seed = plan.seed();
+    Step seed = step.seed();
     Rows seedRows = seed == null ? null : execution.open(seed);
     Batch candidates = seedRows == null ? arms.get(0).targets(job) : seedRows.collect(job);
     for (Arm arm : arms.subList(seed == null ? 1 : 0, arms.size())) {
       candidates = arm.retain(candidates, job);
     }
     return execution.explained(
-        new HeldRows(
-            candidates,
-            execution.isDry() ? (double) arms.get(0).rows() / 2 : candidates.size(),
-            job),
+        new HeldRows(candidates, job),
         () ->
-            "Intersect by skipping merge"
-                + (seedRows == null ? "" : "\n    " + execution.name(seedRows))
-                + arms.stream().map(Arm::describe).collect(joining()),
+            StepText.intersection(
+                plan, seedRows == null ? null : execution.name(seedRows), execution),
         null);
   }
 
@@ -62,15 +59,6 @@ public final class Intersecting {
 
     long rows() {
       return key == Dictionary.NULL ? 0 : index.fragmentRows(key);
-    }
-
-    String describe() {
-      return "\n    %s.%s where %s = $%s"
-          .formatted(
-              fragment.table(),
-              table.columnName(fragment.target()),
-              table.columnName(fragment.key()),
-              fragment.value().slot());
     }
 
     /** The distinct targets, ascending. */

@@ -26,6 +26,7 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Form;
@@ -85,6 +86,13 @@ public final class KernelBuilder {
     builder.addHops();
     return builder.build(
         Loop.PIPELINE, dense ? tally(stage) : KernelSpec.Tally.NONE, stage.output());
+  }
+
+  /** The kernel that follows a stage path by path, and hashes any groups. */
+  public static Built pipeline(Stage stage, Map<Integer, Input> inputs, Execution execution) {
+    KernelBuilder builder = new KernelBuilder(stage, inputs, execution);
+    builder.addHops();
+    return builder.build(Loop.PIPELINE, KernelSpec.Tally.NONE, stage.output());
   }
 
   /** How a stage's dense accumulators would record what was reached. */
@@ -269,7 +277,7 @@ public final class KernelBuilder {
             execution.parameters(),
             written,
             stage.estimatedPaths(),
-            execution.tuning().denseGroups(),
+            execution.rules().allows(Tactic.DENSE_GROUPS),
             execution.job()));
   }
 

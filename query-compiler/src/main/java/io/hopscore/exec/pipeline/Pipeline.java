@@ -11,6 +11,7 @@ import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
+import io.hopscore.exec.explain.StageText;
 import io.hopscore.exec.scan.ChunkGroups;
 import io.hopscore.exec.scan.ChunkSource;
 import io.hopscore.fragment.Index;
@@ -21,6 +22,7 @@ import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
@@ -103,8 +105,7 @@ public final class Pipeline {
 
   private static Pipeline over(Rows rows, Stage stage, Execution execution) {
     DerivedInput input = new DerivedInput(0, rows, Optional.empty(), execution);
-    return new Pipeline(
-        stage, Map.of(0, input), execution.isDry() ? execution : execution.unexplained());
+    return new Pipeline(stage, Map.of(0, input), execution.unexplained());
   }
 
   /** Partial results arrive in order, so merging them is neither divided nor binned. */
@@ -128,7 +129,7 @@ public final class Pipeline {
         Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
     int most = (int) Math.min(Math.min(worthwhile, MOST_GROUPING_PARTS), (double) source.units());
     // An odd number would leave cores idle for the last part.
-    int parts = merging || execution.isDry() ? 1 : Integer.highestOneBit(Math.max(1, most));
+    int parts = merging ? 1 : Integer.highestOneBit(Math.max(1, most));
     int ids = denseIds();
     if (ids == 0) {
       return hashed(parts);
@@ -155,11 +156,9 @@ public final class Pipeline {
     KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
     HashedGroups rows = new HashedGroups(built, parts, -1);
     Rows groups =
-        execution.isDry()
-            ? rows
-            : parts > 1
-                ? merged(rows)
-                : new HeldRows(rows.groups(source.feeder(), 0, job), groups(), job);
+        parts > 1
+            ? merged(rows)
+            : new HeldRows(rows.groups(source.feeder(), 0, job), groups(), job);
     return explained(
         groups, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
   }
@@ -195,9 +194,7 @@ public final class Pipeline {
             "Pipeline"
                 + kind
                 + StageText.describe(stage, inputs)
-                + (source instanceof ChunkSource chunks
-                    ? ChunkSource.describe(chunks.scan(), execution)
-                    : ""),
+                + (source instanceof ChunkSource chunks ? "\n    " + chunks.scan().shares() : ""),
         built.kernel().source());
   }
 
@@ -207,7 +204,7 @@ public final class Pipeline {
     if (stage.output().mode() != Output.Mode.GROUPS
         || keys.size() != 1
         || !(keys.get(0) instanceof Expr.Ref key)
-        || !execution.tuning().denseGroups()) {
+        || !execution.rules().allows(Tactic.DENSE_GROUPS)) {
       return 0;
     }
     Dictionary dictionary = input(key.atom()).form(key.column()).dictionary();

@@ -53,8 +53,7 @@ public interface SourceRows {
     }
     if (input instanceof DerivedInput derived) {
       Rows rows = derived.stream();
-      if (derived.isDry()
-          || rows.clusteredColumn() >= 0
+      if (rows.clusteredColumn() >= 0
           || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
           || (!rows.isHeld() && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);

@@ -15,7 +15,7 @@ import io.hopscore.exec.Execution;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
-import io.hopscore.exec.Tuning.Spreading;
+import io.hopscore.exec.explain.StageText;
 import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Offsets;
@@ -23,6 +23,7 @@ import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.Vector;
@@ -30,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -104,17 +106,18 @@ final class Spread {
    */
   private boolean maySkip() {
     double keys = frontier.stream().estimate();
-    return switch (execution.tuning().spreading()) {
-      case BY_COST ->
-          hasShortFragments()
-              && table.isIndexed(target)
-              && table.skew(target) > LEAST_SKIPPING_SKEW
-              && table.skew(target) < MOST_SKIPPING_SKEW
-              && keys > MEASURED_FRONTIER
-              && keys * SPARSEST_PULL > table.distinct(key);
-      case PULL -> true;
-      case PIPELINE, PUSH -> false;
-    };
+    return allows(Tactic.PULLING)
+        && (!allows(Tactic.PIPELINING)
+            || (hasShortFragments()
+                && table.isIndexed(target)
+                && table.skew(target) > LEAST_SKIPPING_SKEW
+                && table.skew(target) < MOST_SKIPPING_SKEW
+                && keys > MEASURED_FRONTIER
+                && keys * SPARSEST_PULL > table.distinct(key)));
+  }
+
+  private boolean allows(Tactic tactic) {
+    return execution.rules().allows(tactic);
   }
 
   private boolean hasShortFragments() {
@@ -122,9 +125,7 @@ final class Spread {
   }
 
   private Rows openAll() {
-    Spreading way = execution.tuning().spreading();
-
-    if (way == Spreading.BY_COST
+    if (allows(Tactic.PIPELINING)
         && hasShortFragments()
         && !mayPull()
         && frontier.stream().estimate() > MEASURED_FRONTIER) {
@@ -132,18 +133,20 @@ final class Spread {
       return Pipeline.open(stage, inputs, execution);
     }
     measure();
-    way = way == Spreading.BY_COST ? cheapest() : way;
-    return switch (way) {
-      case PUSH -> push();
-      case PULL -> pull();
-      case PIPELINE, BY_COST -> Pipeline.open(measured(), inputs, execution);
-    };
+    Tactic way =
+        Stream.of(cheapest(), Tactic.PIPELINING, Tactic.PUSHING, Tactic.PULLING)
+            .filter(this::allows)
+            .findFirst()
+            .orElseThrow();
+    return way == Tactic.PUSHING
+        ? push()
+        : way == Tactic.PULLING ? pull() : Pipeline.open(measured(), inputs, execution);
   }
 
   private void measure() {
     Vector values = frontier.batch().vector(((Expr.Ref) hop.keys().get(0).value()).column());
     keyIds = values.idsIn(table.dictionary(key), frontier.batch().size(), execution.job());
-    edges = execution.isDry() ? frontier.rows() * hop.growth() : countEdges();
+    edges = countEdges();
     double tasks =
         Math.max(1, Math.min(WINDOWS_FOR_THREADS, edges / 2 / execution.tuning().partEdges()));
     int cached = execution.tuning().windowIds() * (countsInBytes() ? BYTE_WINDOWS : 1);
@@ -178,14 +181,14 @@ final class Spread {
         stage.ceilings());
   }
 
-  private Spreading cheapest() {
+  private Tactic cheapest() {
     if (edges * SPARSEST_WINDOWS < targets()) {
-      return Spreading.PIPELINE;
+      return Tactic.PIPELINING;
     }
     if (frontier.rows() * Math.ceil((double) targets() / windowIds) * EDGES_PER_SEEK <= edges) {
-      return Spreading.PUSH;
+      return Tactic.PUSHING;
     }
-    return mayPull() && edges * SPARSEST_PULL >= table.rows() ? Spreading.PULL : Spreading.PIPELINE;
+    return mayPull() && edges * SPARSEST_PULL >= table.rows() ? Tactic.PULLING : Tactic.PIPELINING;
   }
 
   private boolean mayPull() {

@@ -6,14 +6,13 @@ import com.google.common.collect.Lists;
 import io.hopscore.chunk.Chunks;
 import io.hopscore.core.Type;
 import io.hopscore.exec.Execution;
-import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
+import io.hopscore.exec.explain.StageText;
 import io.hopscore.exec.pipeline.Accumulators;
 import io.hopscore.exec.pipeline.KernelBuilder;
 import io.hopscore.exec.pipeline.Pipeline;
-import io.hopscore.exec.pipeline.StageText;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
@@ -22,6 +21,7 @@ import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
@@ -100,20 +100,13 @@ public final class ChunkGroups implements Rows {
     Stage merging = stage.merging(partial.estimate);
     Execution quiet = execution.unexplained();
     Rows rows;
-    if (execution.isDry()) {
-      rows =
-          new HeldRows(
-              new Batch(
-                  KernelBuilder.over(partial.forms, merging, false, quiet).outputs(),
-                  execution.job()),
-              partial.estimate,
-              execution.job());
-    } else if (partial.grouping.key() instanceof Field.Stored column
+    if (partial.grouping.key() instanceof Field.Stored column
         && partial.adder == null
-        && execution.tuning().denseGroups()
+        && execution.rules().allows(Tactic.DENSE_GROUPS)
         && CountedChunks.fits(partial.scan, partial.job)) {
       rows = CountedChunks.open(partial.scan, column, partial.forms, partial.estimate, partial.job);
-    } else if (partial.grouping.key() instanceof Field.Stored && execution.tuning().denseGroups()) {
+    } else if (partial.grouping.key() instanceof Field.Stored
+        && execution.rules().allows(Tactic.DENSE_GROUPS)) {
       rows = MergedChunks.open(partial, merging, quiet);
     } else {
       rows = Pipeline.merge(partial, merging, quiet);
@@ -195,7 +188,8 @@ public final class ChunkGroups implements Rows {
             "Group each chunk"
                 + then
                 + StageText.describe(stage, inputs)
-                + ChunkSource.describe(scan, execution),
+                + "\n    "
+                + scan.shares(),
         adder == null ? null : adder.kernel().source());
   }
 

@@ -8,6 +8,7 @@ import io.hopscore.exec.pipeline.SourceRows;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Parameters;
 import java.util.List;
 import java.util.function.Supplier;
@@ -43,14 +44,9 @@ public record ChunkSource(ChunkScan scan, Supplier<int[]> columnsRead) implement
         hop.on(),
         fields,
         execution.chunkCaches(),
-        execution.tuning().skipping(),
-        execution.tuning().caching(),
+        execution.rules().allows(Tactic.CHUNK_SKIPPING),
+        execution.rules().allows(Tactic.CHUNK_CACHING),
         execution.job());
-  }
-
-  /** What an explanation says of a scan, once it has run. */
-  public static String describe(ChunkScan scan, Execution execution) {
-    return "\n    " + (execution.isDry() ? scan.chunks() + " chunks may match" : scan.shares());
   }
 
   @Override

@@ -6,6 +6,7 @@ import io.hopscore.core.Type;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Operator;
 import io.hopscore.plan.logical.Plan;
@@ -25,8 +26,7 @@ public final class Estimating {
 
   private Estimating() {}
 
-  public static Rows open(Plan.Estimated plan, Execution execution) {
-    Rows input = execution.open(plan.input());
+  public static Rows open(Plan.Estimated plan, Rows input, Execution execution) {
     Job job = execution.job();
     Batch rows = input.collect(job);
     SeriesTables series = new SeriesTables(execution.catalog());
@@ -45,11 +45,7 @@ public final class Estimating {
           IntStream.range(0, questions.length).filter(row -> !contest.isDropped(row)).toArray();
       result = new HeldRows(beside(rows, kept, contest::estimate, job), job);
     }
-    return execution.explained(
-        result,
-        () ->
-            "Refine segment trees for each row of " + execution.name(input) + describe(plan.goal()),
-        null);
+    return execution.explained(result, () -> StepText.estimates(plan, execution.name(input)), null);
   }
 
   /** Some rows, each with its estimate. */
@@ -116,13 +112,5 @@ public final class Estimating {
         thresholds == null
             ? null
             : row -> thresholds.isNull(row) ? Double.NaN : thresholds.doubleAt(row));
-  }
-
-  private static String describe(Plan.@Nullable Goal goal) {
-    return goal == null
-        ? ""
-        : goal.keep() > 0
-            ? " that may be among the best " + goal.keep()
-            : " that may pass the threshold";
   }
 }

@@ -1,10 +1,10 @@
 package io.hopscore.exec.sort;
 
-import static java.util.stream.Collectors.joining;
-
+import com.google.common.math.LongMath;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Batch;
@@ -15,22 +15,24 @@ public final class Sorting {
 
   private Sorting() {}
 
-  public static Rows open(Plan.Sort sort, Execution execution) {
-    Rows input = execution.open(sort.input());
+  public static Rows open(Plan.Sort sort, Rows input, Execution execution) {
     Job job = execution.job();
-    long end = com.google.common.math.LongMath.saturatedAdd(sort.offset(), sort.limit());
-    boolean heap = end <= LARGEST_HEAP;
+    long end = LongMath.saturatedAdd(sort.offset(), sort.limit());
     Rows rows;
     if (sort.keys().isEmpty() || sort.limit() == 0) {
       rows = new LimitedRows(input, sort.offset(), end, job);
     } else {
       Batch sorted =
-          heap
+          usesHeap(sort)
               ? TopRows.of(input, sort.keys(), (int) sort.offset(), (int) end, job)
               : sortAll(input, sort, end, job);
       rows = new HeldRows(sorted, Math.min(input.estimate(), (double) sort.limit()), job);
     }
-    return execution.explained(rows, () -> describe(sort, heap, execution.name(input)), null);
+    return execution.explained(rows, () -> StepText.sort(sort, execution.name(input)), null);
+  }
+
+  public static boolean usesHeap(Plan.Sort sort) {
+    return LongMath.saturatedAdd(sort.offset(), sort.limit()) <= LARGEST_HEAP;
   }
 
   private static Batch sortAll(Rows input, Plan.Sort sort, long end, Job job) {
@@ -42,17 +44,5 @@ public final class Sorting {
     Batch sorted = new Batch(input.forms(), job);
     sorted.gather(all, rows, count);
     return sorted;
-  }
-
-  private static String describe(Plan.Sort sort, boolean heap, String input) {
-    String keys =
-        sort.keys().stream()
-            .map(key -> "c" + key.column() + (key.descending() ? " DESC" : ""))
-            .collect(joining(", "));
-    return (keys.isEmpty()
-            ? "Limit " + input
-            : (heap ? "Heap of " : "Sort ") + input + " by " + keys)
-        + (sort.offset() == 0 ? "" : ", skip " + sort.offset())
-        + (sort.limit() == Plan.Sort.ALL ? "" : ", keep " + sort.limit());
   }
 }

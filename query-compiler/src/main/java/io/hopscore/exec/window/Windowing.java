@@ -1,67 +1,49 @@
 package io.hopscore.exec.window;
 
-import static java.util.stream.Collectors.joining;
-
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
-import io.hopscore.exec.PerRow;
 import io.hopscore.exec.Rows;
+import io.hopscore.exec.explain.StepText;
 import io.hopscore.exec.sort.RowOrder;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.WindowCall;
-import io.hopscore.plan.physical.SourceColumn;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
+import io.hopscore.runtime.Parameters;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.stream.Stream;
 
-/**
- * Runs window functions: source by source where only the first rows of each are kept, else by a
- * sort.
- */
+/** Runs window functions: a partition at a time if the rows come so, and otherwise by a sort. */
 public final class Windowing {
   private Windowing() {}
 
-  public static Rows open(Plan.Window plan, Execution execution) {
-    Expr.Param slot = plan.limit();
-    long limit =
-        slot == null || execution.parameters().isNull(slot.slot())
-            ? Long.MAX_VALUE
-            : Math.max(0, execution.parameters().longValue(slot.slot(), Type.INTEGER));
-    if (limit < Long.MAX_VALUE
-        && plan.partition().size() == 1
-        && plan.calls().equals(List.of(WindowCall.ROW_NUMBER))) {
-      Optional<SourceColumn> source = SourceColumn.of(plan.input(), plan.partition().get(0));
-      if (source.isPresent()) {
-        return PerRow.topOfEach(plan, source.get(), limit, execution);
-      }
-    }
-    Rows input = execution.open(plan.input());
+  public static Rows open(Plan.Window plan, Rows input, Execution execution) {
     Job job = execution.job();
-    String calls = plan.calls().stream().map(call -> call.kind().name()).collect(joining(", "));
-    if (plan.partition().contains(input.clusteredColumn())) {
-      return execution.explained(
-          new StreamedWindow(plan, input, limit, job),
-          () ->
-              "Compute %s for each source of %s in turn%s"
-                  .formatted(
-                      calls,
-                      execution.name(input),
-                      limit == Long.MAX_VALUE ? "" : ", keep " + limit),
-          null);
+    long limit = limit(plan, execution.parameters());
+    boolean streams = plan.partition().contains(input.clusteredColumn());
+    Rows result;
+    if (streams) {
+      result = new StreamedWindow(plan, input, limit, job);
+    } else {
+      Batch rows = sorted(input, plan, order(plan), job);
+      compute(plan, rows, 0, new RowOrder(order(plan).subList(0, plan.partition().size())), job);
+      result = new HeldRows(rows, input.estimate(), job);
     }
-    Batch rows = sorted(input, plan, order(plan), job);
-    compute(plan, rows, 0, new RowOrder(order(plan).subList(0, plan.partition().size())), job);
     return execution.explained(
-        new HeldRows(rows, input.estimate(), job),
-        () -> "Sort " + execution.name(input) + ", and compute " + calls,
-        null);
+        result, () -> StepText.window(plan, streams, execution.name(input)), null);
+  }
+
+  /** The greatest row number or rank that is wanted. */
+  public static long limit(Plan.Window plan, Parameters parameters) {
+    Expr.Param slot = plan.limit();
+    return slot == null || parameters.isNull(slot.slot())
+        ? Long.MAX_VALUE
+        : Math.max(0, parameters.longValue(slot.slot(), Type.INTEGER));
   }
 
   /** The order that puts each partition's rows together, and in their own order. */

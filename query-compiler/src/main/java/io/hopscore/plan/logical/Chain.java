@@ -1,5 +1,6 @@
 package io.hopscore.plan.logical;
 
+import com.google.common.collect.Streams;
 import io.hopscore.core.Type;
 import java.io.Serializable;
 import java.util.List;
@@ -51,6 +52,25 @@ public record Chain(
                         : Stream.of(((DerivedEdges) each).weights));
     return Stream.concat(ofEdges, entities.stream().skip(1).flatMap(each -> each.weights.stream()))
         .map(Weights::rows);
+  }
+
+  /** Every plan that running it may need. */
+  public Stream<Plan> allPlans() {
+    Stream<Edges> unpacked =
+        edges.stream()
+            .flatMap(
+                each ->
+                    each instanceof StoredEdges stored
+                        ? Stream.ofNullable(stored.unpacked)
+                        : Stream.empty());
+    Stream<Weights> others =
+        Streams.concat(
+            Stream.ofNullable(constants),
+            entities.get(0).weights.stream(),
+            Stream.concat(unpacked, Stream.ofNullable(candidates))
+                .map(each -> ((DerivedEdges) each).weights));
+    return Streams.concat(
+        subplans(), others.map(Weights::rows), cutoff == null ? Stream.empty() : cutoff.plans());
   }
 
   /**

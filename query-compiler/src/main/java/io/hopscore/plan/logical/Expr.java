@@ -113,6 +113,14 @@ public sealed interface Expr extends Serializable {
     }
   }
 
+  default void addSlotsTo(Collection<Integer> slots) {
+    if (this instanceof Param param) {
+      slots.add(param.slot());
+    } else if (this instanceof Call call) {
+      call.args().forEach(arg -> arg.addSlotsTo(slots));
+    }
+  }
+
   default Set<Ref> refs() {
     Set<Ref> refs = new LinkedHashSet<>();
     addRefsTo(refs);

@@ -49,6 +49,13 @@ public sealed interface Plan extends Serializable {
     return Stream.concat(Stream.of(this), inputs().stream().flatMap(Plan::nodes));
   }
 
+  /** The slots of the parameters that it reads, in their order. */
+  default Set<Integer> slotsRead() {
+    Set<Integer> slots = new TreeSet<>();
+    nodes().forEach(node -> node.exprs().forEach(expr -> expr.addSlotsTo(slots)));
+    return slots;
+  }
+
   /** The stored tables that it reads. */
   default Set<String> tables() {
     Set<String> tables = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
@@ -102,6 +109,9 @@ public sealed interface Plan extends Serializable {
 
   /** A join graph. Without atoms it has one path. */
   record Select(List<Atom> atoms, List<Expr> filters, Output output) implements Plan {
+    /** One row, of no columns. */
+    public static final Select UNIT = new Select(List.of(), List.of(), Output.rows(List.of()));
+
     public Select {
       Expr.checkedSize(filters);
       Expr.checkedSize(output.exprs());
@@ -116,7 +126,7 @@ public sealed interface Plan extends Serializable {
       if (atoms.stream().anyMatch(atom -> atom.role() == Atom.Role.INNER)) {
         return this;
       }
-      Atom unit = Atom.inner(new Select(List.of(), List.of(), Output.rows(List.of())));
+      Atom unit = Atom.inner(UNIT);
       return new Select(Stream.concat(atoms.stream(), Stream.of(unit)).toList(), filters, output);
     }
 

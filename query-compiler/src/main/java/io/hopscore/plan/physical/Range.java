@@ -72,6 +72,22 @@ public record Range(double low, double high, boolean nullable) implements Serial
     return new Range(number, number, value == null);
   }
 
+  /** The least range around this one whose ends are 0 or powers of two, with either sign. */
+  Range widened() {
+    return new Range(-atLeast(-low), atLeast(high), nullable);
+  }
+
+  private static double atLeast(double value) {
+    if (value == 0 || !Double.isFinite(value)) {
+      return value;
+    }
+    double towardsZero =
+        Math.abs(value) < Double.MIN_NORMAL
+            ? 0
+            : Math.copySign(Math.scalb(1.0, Math.getExponent(value)), value);
+    return towardsZero >= value ? towardsZero : Math.max(2 * towardsZero, Double.MIN_NORMAL);
+  }
+
   public boolean isFinite() {
     return Double.isFinite(low) && Double.isFinite(high);
   }

@@ -6,6 +6,11 @@ import io.hopscore.plan.logical.Expr;
 public interface Statistics {
   double rows();
 
+  /** The same, but only guessed if counting them would mean holding them. */
+  default double estimate() {
+    return rows();
+  }
+
   double distinct(int column);
 
   /** How many times more rows share a random row's value than share a random value. */
@@ -16,6 +21,11 @@ public interface Statistics {
 
   /** Whether the rows are stored, so that their indexes outlive the query. */
   boolean isStored();
+
+  /** Whether they are stored in chunks, which a scan can skip. */
+  default boolean isChunked() {
+    return false;
+  }
 
   /** Whether the rows are computed, but outlive the query with their indexes. */
   default boolean isKept() {

@@ -11,6 +11,8 @@ public interface Facts {
   /** Builds an index that a query is about to need. It shows whether the two columns are unique. */
   void index(String table, int column, int then);
 
+  boolean isIndexed(String table, int column);
+
   boolean hasNulls(String table, int column);
 
   boolean isGraph(String table);

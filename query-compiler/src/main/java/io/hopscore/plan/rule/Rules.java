@@ -1,9 +1,12 @@
 package io.hopscore.plan.rule;
 
+import com.google.common.collect.Sets;
 import io.hopscore.plan.rule.chain.OnePassAfterScores;
 import io.hopscore.plan.rule.chain.ScoreChains;
 import io.hopscore.plan.rule.chain.ScoreCutoffs;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Set;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -14,8 +17,10 @@ import java.util.stream.Stream;
  * @param choosing from the root down, so that a filter has reached a subquery before the way to
  *     compute that is chosen
  * @param finishing from the leaves up again
+ * @param tactics what the physical plan and the executor may choose from
  */
-public record Rules(List<Rule> simplifying, List<Rule> choosing, List<Rule> finishing) {
+public record Rules(
+    List<Rule> simplifying, List<Rule> choosing, List<Rule> finishing, Set<Tactic> tactics) {
   public static final Rules ALL =
       new Rules(
           List.of(
@@ -27,14 +32,16 @@ public record Rules(List<Rule> simplifying, List<Rule> choosing, List<Rule> fini
               new DegreeLookups(),
               new DistinctJoins(),
               new UniqueGroups(),
-              new DeterminedAggregates()),
+              new DeterminedAggregates(),
+              new RoundConstants()),
           // Pushdown would make each subquery depend on the source, so that none could be kept.
           List.of(new ScoreChains(), new KeptSubplans(), new Pushdown(), new ComputedKeys()),
-          List.of(new OnePassAfterScores(), new ScoreCutoffs()));
+          List.of(new OnePassAfterScores(), new ScoreCutoffs()),
+          Sets.immutableEnumSet(EnumSet.allOf(Tactic.class)));
 
   /** Those that consult no table, for a plan that is to be split over machines. */
   public static final Rules WITHOUT_FACTS =
-      new Rules(List.of(), List.of(new Pushdown()), List.of());
+      new Rules(List.of(), List.of(new Pushdown()), List.of(), ALL.tactics);
 
   /** The name of each rule, which is that of its class. */
   public List<String> names() {
@@ -48,7 +55,21 @@ public record Rules(List<Rule> simplifying, List<Rule> choosing, List<Rule> fini
   public Rules without(String name) {
     UnaryOperator<List<Rule>> others =
         rules -> rules.stream().filter(rule -> !name(rule).equals(name)).toList();
-    return new Rules(others.apply(simplifying), others.apply(choosing), others.apply(finishing));
+    return new Rules(
+        others.apply(simplifying), others.apply(choosing), others.apply(finishing), tactics);
+  }
+
+  /** These rules, with some tactics forbidden. */
+  public Rules without(Tactic... unwanted) {
+    return new Rules(
+        simplifying,
+        choosing,
+        finishing,
+        Sets.immutableEnumSet(Sets.difference(tactics, Set.of(unwanted))));
+  }
+
+  public boolean allows(Tactic tactic) {
+    return tactics.contains(tactic);
   }
 
   private static String name(Rule rule) {

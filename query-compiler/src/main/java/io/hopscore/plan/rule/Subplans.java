@@ -5,7 +5,8 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Operator;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
-import java.util.BitSet;
+import java.util.HashSet;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,7 +26,7 @@ public final class Subplans {
 
   private final Facts facts;
   private final Dependencies dependencies;
-  private final BitSet sourceSlots = new BitSet();
+  private final Set<Integer> sourceSlots = new HashSet<>();
 
   Subplans(Plan query, Facts facts) {
     this.facts = facts;
@@ -74,7 +75,8 @@ public final class Subplans {
   }
 
   public boolean readsSource(Expr expr) {
-    return expr.anyLeaf(leaf -> leaf instanceof Expr.Param param && sourceSlots.get(param.slot()));
+    return expr.anyLeaf(
+        leaf -> leaf instanceof Expr.Param param && sourceSlots.contains(param.slot()));
   }
 
   public boolean dependsOnSource(Plan plan) {
@@ -133,19 +135,11 @@ public final class Subplans {
         .orElse(otherwise);
   }
 
-  private void addSlots(Expr expr) {
-    if (expr instanceof Expr.Param param) {
-      sourceSlots.set(param.slot());
-    } else if (expr instanceof Expr.Call call) {
-      call.args().forEach(this::addSlots);
-    }
-  }
-
   private void findSources(Plan node) {
     if (node instanceof Plan.Lateral lateral) {
-      lateral.slots().forEach(sourceSlots::set);
+      lateral.slots().forEach(sourceSlots::add);
     } else if (node instanceof Plan.Intersection intersection) {
-      intersection.fragments().forEach(fragment -> sourceSlots.set(fragment.value().slot()));
+      intersection.fragments().forEach(fragment -> sourceSlots.add(fragment.value().slot()));
     } else if (node instanceof Plan.Select select) {
       for (Expr condition : select.exprs()) {
         Expr.Ref column =
@@ -153,7 +147,7 @@ public final class Subplans {
         if (column != null
             && distinct(select.atoms().get(column.atom()).source(), column.column(), 0)
                 > MOST_VALUES_OF_A_CATEGORY) {
-          addSlots(condition);
+          condition.addSlotsTo(sourceSlots);
         }
       }
     }

@@ -1,4 +1,4 @@
-package io.hopscore.exec.pipeline;
+package io.hopscore.exec.explain;
 
 import static java.util.Objects.requireNonNull;
 

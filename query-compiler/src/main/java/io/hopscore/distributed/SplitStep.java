@@ -11,7 +11,7 @@ import java.util.Set;
  *
  * @param column the one whose value picks a row's target, or {@link #BY_TASK}
  */
-public record Step(Plan plan, int tasks, int column, int targets) implements Serializable {
+public record SplitStep(Plan plan, int tasks, int column, int targets) implements Serializable {
   /** As the tasks: one for each piece of the input. */
   public static final int PER_PIECE = 0;
 

@@ -1,8 +1,7 @@
-package io.hopscore.exec;
+package io.hopscore.exec.explain;
 
 import static java.util.stream.Collectors.joining;
 
-import io.hopscore.exec.pipeline.StageText;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.store.table.Table;

@@ -1,7 +1,9 @@
-package io.hopscore.exec;
+package io.hopscore.exec.explain;
 
-import io.hopscore.memory.Job;
-import io.hopscore.runtime.Batch;
+import io.hopscore.exec.Bound;
+import io.hopscore.exec.ChosenColumns;
+import io.hopscore.exec.HeldRows;
+import io.hopscore.exec.Rows;
 import io.hopscore.runtime.Form;
 import java.util.ArrayList;
 import java.util.IdentityHashMap;
@@ -13,19 +15,19 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The steps of a query in the order in which they start. A dry one adds the source of their
- * kernels. One that measures adds each step's rows, and its own time summed over threads.
+ * The steps of a query in the order in which they start, and then the source of their kernels. One
+ * that measures adds each step's rows, and its own time summed over threads.
  */
 public final class Explanation {
   private final boolean measures;
-  private final List<Step> steps = new ArrayList<>();
+  private final List<Entry> steps = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
-  private final IdentityHashMap<Rows, Step> stepOfRows = new IdentityHashMap<>();
+  private final IdentityHashMap<Rows, Entry> stepOfRows = new IdentityHashMap<>();
   // Time outside every step's parts is that of a step which works before it is added, like a sort.
   private final AtomicLong unclaimedNanos = new AtomicLong();
   private final ThreadLocal<Clock> clocks = ThreadLocal.withInitial(Clock::new);
 
-  private record Step(
+  private record Entry(
       String name,
       Supplier<String> text,
       double estimate,
@@ -42,7 +44,7 @@ public final class Explanation {
   public List<String> lines() {
     clocks.remove();
     List<String> texts = new ArrayList<>();
-    for (Step step : steps) {
+    for (Entry step : steps) {
       String measured =
           measures
               ? String.format(
@@ -61,8 +63,8 @@ public final class Explanation {
               measured));
     }
     texts.addAll(notes);
-    for (Step step : steps) {
-      if (step.kernel != null && !measures) {
+    for (Entry step : steps) {
+      if (step.kernel != null) {
         texts.add("\n// The kernel of " + step.name + "\n" + step.kernel);
       }
     }
@@ -74,14 +76,15 @@ public final class Explanation {
   }
 
   /** Adds a sentence, which follows the steps. */
-  synchronized void note(String sentence) {
+  public synchronized void note(String sentence) {
     notes.add(sentence);
   }
 
-  synchronized Rows add(Rows rows, Supplier<String> text, @Nullable String kernel, Job job) {
+  /** Returns the rows to go on with, which count and time themselves if this measures. */
+  public synchronized Rows add(Rows rows, Supplier<String> text, @Nullable String kernel) {
     clocks.get().switchTo(clocks.get().account);
-    Step step =
-        new Step(
+    Entry step =
+        new Entry(
             "step" + (steps.size() + 1),
             text,
             rows.estimate(),
@@ -89,13 +92,8 @@ public final class Explanation {
             new AtomicLong(),
             new AtomicLong(unclaimedNanos.getAndSet(0)));
     steps.add(step);
-    Rows shown =
-        measures
-            ? rows
-            : rows.clusteredColumn() >= 0
-                ? new Unread(rows)
-                : new HeldRows(new Batch(rows.forms(), job), rows.estimate(), job);
-    if (shown instanceof HeldRows held) {
+    Rows shown = rows;
+    if (rows instanceof HeldRows held) {
       step.rows.set(held.batch().size());
     } else if (measures) {
       shown = new Measured(rows, step);
@@ -104,57 +102,11 @@ public final class Explanation {
     return shown;
   }
 
-  synchronized String name(Rows rows) {
-    Step step = stepOfRows.get(rows);
+  public synchronized String name(Rows rows) {
+    Entry step = stepOfRows.get(rows);
     return step != null
         ? step.name
         : rows instanceof ChosenColumns chosen ? name(chosen.input()) : "rows";
-  }
-
-  /** Rows that the planner must not be able to tell from those of a step. */
-  private abstract static class StandIn implements Rows {
-    final Rows rows;
-
-    StandIn(Rows rows) {
-      this.rows = rows;
-    }
-
-    @Override
-    public List<Form> forms() {
-      return rows.forms();
-    }
-
-    @Override
-    public double estimate() {
-      return rows.estimate();
-    }
-
-    @Override
-    public boolean isVast() {
-      return rows.isVast();
-    }
-
-    @Override
-    public int clusteredColumn() {
-      return rows.clusteredColumn();
-    }
-  }
-
-  /** No rows, in place of some that would have been streamed source by source. */
-  private static final class Unread extends StandIn {
-    Unread(Rows rows) {
-      super(rows);
-    }
-
-    @Override
-    public int parts() {
-      return 0;
-    }
-
-    @Override
-    public Producer producer() {
-      return (part, sink) -> {};
-    }
   }
 
   /** Where one thread's time is going, if anywhere. */
@@ -175,12 +127,34 @@ public final class Explanation {
     }
   }
 
-  private final class Measured extends StandIn {
-    private final Step step;
+  /** Rows that no operator can tell from those of a step. */
+  private final class Measured implements Rows {
+    private final Rows rows;
+    private final Entry step;
 
-    Measured(Rows rows, Step step) {
-      super(rows);
+    Measured(Rows rows, Entry step) {
+      this.rows = rows;
       this.step = step;
+    }
+
+    @Override
+    public List<Form> forms() {
+      return rows.forms();
+    }
+
+    @Override
+    public double estimate() {
+      return rows.estimate();
+    }
+
+    @Override
+    public boolean isVast() {
+      return rows.isVast();
+    }
+
+    @Override
+    public int clusteredColumn() {
+      return rows.clusteredColumn();
     }
 
     @Override

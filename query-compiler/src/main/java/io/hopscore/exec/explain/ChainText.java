@@ -1,4 +1,4 @@
-package io.hopscore.exec.hop;
+package io.hopscore.exec.explain;
 
 import static java.util.stream.Collectors.joining;
 
@@ -6,13 +6,14 @@ import io.hopscore.exec.Execution;
 import io.hopscore.exec.StoredInput;
 import io.hopscore.plan.logical.Chain;
 import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Plan;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
+import java.util.function.Function;
 
 /** Describes a {@link Chain} for {@code EXPLAIN}, a line for each hop and each set of entities. */
-record ChainText(Chain chain, Execution execution) {
-  String describe(long edgesRead) {
+public record ChainText(Chain chain, Execution execution, Function<Plan, String> names) {
+  public String describe() {
     List<String> lines = new ArrayList<>();
     lines.add(
         (chain.bySource() ? "Sum over paths, source by source" : "Sum over paths")
@@ -40,9 +41,7 @@ record ChainText(Chain chain, Execution execution) {
           "skip the targets whose score cannot "
               + (cutoff.limit() != null ? "be among the best" : "reach the threshold"));
     }
-    if (!execution.isDry()) {
-      lines.add(String.format(Locale.ROOT, "read %,d edges", edgesRead));
-    }
+
     return String.join("\n    ", lines);
   }
 
@@ -78,6 +77,6 @@ record ChainText(Chain chain, Execution execution) {
   }
 
   private String name(Chain.Weights weights) {
-    return execution.name(execution.derive(weights.rows()).source());
+    return names.apply(weights.rows());
   }
 }

@@ -1,0 +1,81 @@
+package io.hopscore.plan.rule;
+
+import io.hopscore.plan.logical.Atom;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Output;
+import io.hopscore.plan.logical.Plan;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+
+/**
+ * Finds the columns of a recursion that have one value in each round, as a count of steps does, and
+ * reads them from a single row. {@code GROUP BY target, steps} then has one key, so that the round
+ * runs as a hop from a frontier.
+ */
+final class RoundConstants implements Rule {
+  @Override
+  public Plan apply(Plan plan, Optimizer optimizer) {
+    if (!(plan instanceof Plan.Recursive recursive) || !(recursive.step() instanceof Plan.Select)) {
+      return plan;
+    }
+    List<Integer> constants =
+        new ArrayList<>(IntStream.range(0, plan.types().size()).boxed().toList());
+    constants.removeIf(
+        column -> !isConstant(recursive.seed(), column, recursive.latest(), List.of()));
+    for (boolean shrank = true; shrank; ) {
+      List<Integer> assumed = List.copyOf(constants);
+      shrank =
+          constants.removeIf(
+              column -> !isConstant(recursive.step(), column, recursive.latest(), assumed));
+    }
+    return constants.isEmpty()
+        ? plan
+        : new Plan.Recursive(
+            recursive.seed(),
+            recursive.latest(),
+            hoisted(recursive.step(), recursive.latest(), constants),
+            recursive.distinct());
+  }
+
+  /**
+   * Whether all of a plan's rows agree on a column, given that those of the latest round agree on
+   * some.
+   */
+  private static boolean isConstant(Plan plan, int column, Plan latest, List<Integer> assumed) {
+    if (plan.equals(latest)) {
+      return assumed.contains(column);
+    }
+    return plan instanceof Plan.Select select
+        && column < select.output().columns().size()
+        && select.output().columns().get(column).refs().stream()
+            .allMatch(
+                ref -> {
+                  Atom atom = select.atoms().get(ref.atom());
+                  return atom.role() == Atom.Role.INNER
+                      && isConstant(atom.source(), ref.column(), latest, assumed);
+                });
+  }
+
+  private static Plan hoisted(Plan plan, Plan latest, List<Integer> constants) {
+    if (!(plan instanceof Plan.Select outer)) {
+      return plan;
+    }
+    Plan.Select select = outer.withInputs(input -> hoisted(input, latest, constants));
+    int position = select.atoms().indexOf(Atom.inner(latest));
+    if (position < 0 || select.output().mode() != Output.Mode.GROUPS) {
+      return select;
+    }
+    List<Atom> atoms = new ArrayList<>(select.atoms());
+    int first = atoms.size();
+    atoms.add(Atom.inner(new Plan.Sort(latest, List.of(), 0, 1)));
+    return new Plan.Select(atoms, select.filters(), select.output())
+        .replace(
+            leaf ->
+                leaf instanceof Expr.Ref ref
+                        && ref.atom() == position
+                        && constants.contains(ref.column())
+                    ? new Expr.Ref(first, ref.column(), ref.type())
+                    : leaf);
+  }
+}
