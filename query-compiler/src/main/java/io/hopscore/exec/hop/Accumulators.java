@@ -125,6 +125,18 @@ final class Accumulators {
     drain(1, to);
   }
 
+  /**
+   * As {@link #drainRange}, but only for the targets that a cutoff lets through. Most then cost one multiplication and
+   * one comparison.
+   */
+  void drainBest(int low, int high, Cutoff cutoff, Frontier to) {
+    to.size = cutoff.select(sums, low, high, to.ids);
+    drain(0, to);
+    for (double[] term : sums) {
+      Arrays.fill(term, low, high, UNREACHED);
+    }
+  }
+
   /** Moves the sums of a frontier's ids to it. */
   void drainListed(Frontier to) {
     drain(0, to);

@@ -1,5 +1,6 @@
 package io.hopscore.exec.hop;
 
+import io.hopscore.dictionary.Dictionary;
 import it.unimi.dsi.fastutil.doubles.DoubleHeapPriorityQueue;
 import org.jspecify.annotations.Nullable;
 
@@ -34,21 +35,84 @@ public final class Cutoff {
   // The best scores so far, the worst of them on top.
   private final DoubleHeapPriorityQueue best = new DoubleHeapPriorityQueue();
 
+  // How many of the selected targets their conditions may still drop, and each id's factor with its weights.
+  private final int dropped; private final boolean selects;
+  private final double @Nullable [] factors;
+  private double scale;
+  private long wanted;
   private long limit;
 
-  public Cutoff(Goal goal) {
+  /** {@code targets} are the last entities of the chain. */
+  Cutoff(Goal goal, Entities targets, Dictionary sources) {
     this.goal = goal;
+    this.dropped = targets.mostDropped(sources);
+    this.selects = dropped >= 0 && targets.weights().size() <= 1;
+    this.factors = selects ? targets.factorsById(goal.term, goal.ofTarget) : null;
   }
 
-  public void apply(Frontier targets, int source) {
+  /** Whether {@link #select} can be used, before the targets' own conditions and weights are applied. */
+  boolean canSelect() {
+    return selects;
+  }
+
+  /** Starts on the targets of a source. */
+  void begin(int source) {
     double[] ofSource = goal.ofSource;
-    double scale = goal.constant * (ofSource == null ? 1 : ofSource[source]);
     double[] spare = goal.spare;
-    limit = goal.limit + (spare == null ? 0 : (long) spare[source]);
+    scale = goal.constant * (ofSource == null ? 1 : ofSource[source]);
+    wanted = goal.limit + (spare == null ? 0 : (long) spare[source]);
+  }
+
+  /** Lists the reached ids in {@code [low, high)} that may be wanted, and returns their number. */
+  int select(double[][] terms, int low, int high, int[] ids) {
+    double[] sums = terms[goal.term];
+    double[] byId = factors;
+    double times = scale;
+    limit = wanted + dropped;
+    boolean ranks = limit < high - low;
     best.clear();
-    double bound = keep(targets, scale, below(goal.threshold), limit < targets.size);
+    double bound = below(goal.threshold);
+    int count = 0;
+    for (int id = next(sums, byId, times, low, high, bound); id < high; id = next(sums, byId, times, id + 1, high, bound)) {
+      if (Accumulators.reached(sums[id]) != 0) {
+        double score = score(sums, byId, times, id);
+        ids[count++] = id;
+        bound = ranks && Double.isFinite(score) ? Math.max(bound, offer(score)) : bound;
+      }
+    }
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+      ids[kept] = ids[i];
+      kept += isBelow(score(sums, byId, times, ids[i]), bound) ? 0 : 1;
+    }
+    return kept;
+  }
+
+  /** The first id from {@code from} on whose score is not below a bound, or else {@code to}. */
+  private static int next(double[] sums, double @Nullable [] factors, double scale, int from, int to, double bound) {
+    for (int id = from; id < to; id++) {
+      if (!isBelow(score(sums, factors, scale, id), bound)) {
+        return id;
+      }
+    }
+    return to;
+  }
+
+  private static double score(double[] sums, double @Nullable [] factors, double scale, int id) {
+    return factors == null ? sums[id] * scale : sums[id] * scale * factors[id];
+  }
+
+  /** A score that is not finite says nothing, so its target stays, and takes no other's place. */
+  private static boolean isBelow(double score, double bound) {
+    return score < bound && score >= -Double.MAX_VALUE;
+  }
+
+  void apply(Frontier targets) {
+    limit = wanted;
+    best.clear();
+    double bound = keep(targets, below(goal.threshold), limit < targets.size);
     if (!best.isEmpty()) {
-      keep(targets, scale, bound, false);
+      keep(targets, bound, false);
     }
   }
 
@@ -56,7 +120,7 @@ public final class Cutoff {
    * Keeps the targets that reach a bound, which it returns. If it {@code ranks}, that rises on the
    * way.
    */
-  private double keep(Frontier targets, double scale, double least, boolean ranks) {
+  private double keep(Frontier targets, double least, boolean ranks) {
     double[] sums = targets.sums[goal.term];
     double[] ofTarget = goal.ofTarget;
     int[] ids = targets.ids;
@@ -64,8 +128,7 @@ public final class Cutoff {
     int kept = 0;
     for (int i = 0; i < targets.size; i++) {
       double score = sums[i] * scale * (ofTarget == null ? 1 : ofTarget[ids[i]]);
-      // A score that is not finite says nothing, so its target stays, and takes no other's place.
-      if (!(score < bound && score >= -Double.MAX_VALUE)) {
+      if (!isBelow(score, bound)) {
         targets.move(i, kept++);
         if (ranks && Double.isFinite(score)) {
           bound = Math.max(bound, offer(score));

@@ -70,6 +70,11 @@ final class Push {
 
   /** Makes {@code to} the next frontier. Targets outside {@code [low, high)} may be left out. */
   void run(Frontier from, int low, int high, Accumulators sums, Frontier to) {
+    run(from, low, high, sums, null, to);
+  }
+
+  /** The same, but the targets that a cutoff rules out may be left out too. */
+  void run(Frontier from, int low, int high, Accumulators sums, @Nullable Cutoff cutoff, Frontier to) {
     int first = edges.isSorted() ? low : 0;
     int limit = edges.isSorted() ? high : edges.targets().size();
     // Listing and draining both write one entry ahead.
@@ -114,7 +119,11 @@ final class Push {
                     null);
           });
     }
-    sums.drainRange(first, limit, to);
+    if (cutoff != null && first == low && limit == high) {
+      sums.drainBest(low, high, cutoff, to);
+    } else {
+      sums.drainRange(first, limit, to);
+    }
   }
 
   /**

@@ -1,5 +1,7 @@
 package io.hopscore.exec.hop;
 
+import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
 import com.google.common.collect.MapMaker;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.Translation;
@@ -25,7 +27,7 @@ public final class Weights {
   private final Job job;
   // For the ids of each dictionary that has asked, their positions here.
   private final Map<Dictionary, int[]> positions = new MapMaker().weakKeys().makeMap();
-  private final Map<Dictionary, double[]> byId = new MapMaker().weakKeys().makeMap();
+  private final Map<Dictionary, Map<Object, Map<Integer, double[]>>> byId = new MapMaker().weakKeys().makeMap();
 
   /** Of rows with different entities in their first column, and factors in the others. */
   public Weights(Batch rows, IdColumn entities, Job job) {
@@ -83,14 +85,20 @@ public final class Weights {
   }
 
   /** The first factor of each id of a dictionary, or NaN if it has none. */
-  public double[] byId(Dictionary other) {
-    return byId.computeIfAbsent(
-        other,
-        key -> {
-          job.reserve((long) other.size() * Double.BYTES);
-          return IntStream.of(positions(other))
-              .mapToDouble(at -> at == ABSENT ? Double.NaN : factors[0][at])
-              .toArray();
+  double[] byId(Dictionary other) {
+    return byId(other, 0, null);
+  }
+
+  /** The same for any column of factors, or for 1 if that is negative; and times the entries of another array. */
+  double[] byId(Dictionary other, int column, double @Nullable [] times) {
+    return byId.computeIfAbsent(other, key -> new MapMaker().weakKeys().makeMap())
+        .computeIfAbsent(times == null ? this : times, key -> new ConcurrentHashMap<>())
+        .computeIfAbsent(column, key -> {
+          int[] position = positions(other);
+          job.reserve((long) position.length * Double.BYTES);
+          double[] products = new double[position.length];
+          Arrays.setAll(products, id -> position[id] == ABSENT ? Double.NaN : (column < 0 ? 1 : factors[column][position[id]]) * (times == null ? 1 : times[id]));
+          return products;
         });
   }
 

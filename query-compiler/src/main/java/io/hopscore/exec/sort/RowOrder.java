@@ -38,20 +38,6 @@ public final class RowOrder {
 
   /** The numbers of a batch's rows in this order. Ties keep theirs. */
   public int[] sort(Batch batch, Job job) {
-    int[] rows = job.newInts(batch.size());
-    int[] support = job.newInts(batch.size());
-    Arrays.setAll(rows, row -> row);
-    Arrays.setAll(support, row -> row);
-    int[] compared = {0};
-    IntArrays.mergeSort(
-        rows,
-        0,
-        rows.length,
-        (a, b) -> {
-          job.checkCancelled(compared[0]++);
-          return compare(batch, a, batch, b);
-        },
-        support);
-    return rows;
+    return new RowSorter(batch, keys, this, job).sorted();
   }
 }

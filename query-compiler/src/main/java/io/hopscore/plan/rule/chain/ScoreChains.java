@@ -1,5 +1,6 @@
 package io.hopscore.plan.rule.chain;
 
+import io.hopscore.plan.rule.Facts;
 import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
@@ -70,6 +71,10 @@ public final class ScoreChains implements Rule {
       try {
         RoutedJoin join = new RoutedJoin(select, route, optimizer.subplans());
         Placement placement = new Placement(join);
+        if (placement.bySource() && indexesPairs(join, placement, optimizer.facts())) {
+          join = new RoutedJoin(select, route, optimizer.subplans());
+          placement = new Placement(join);
+        }
         if (new StagesInstead(select, route, placement, optimizer.subplans()).areFaster(isRanked)) {
           optimizer.leaveToStages(select);
           return select;
@@ -91,5 +96,21 @@ public final class ScoreChains implements Rule {
         && select.atoms().size() <= Subplans.MOST_ATOMS
         && select.inputs().stream().noneMatch(Plan.Scores.class::isInstance)
         && select.output().aggregates().stream().noneMatch(Aggregate::isExtreme);
+  }
+
+  /** A table of wanted pairs needs an index anyway. If that shows them to be distinct, their sums need no regrouping. */
+  private static boolean indexesPairs(RoutedJoin join, Placement placement, Facts facts) {
+    RoutedJoin.Branch pairs = placement.pairs();
+    int atom = pairs == null ? -1 : pairs.atoms().nextSetBit(0);
+    if (pairs == null || !(join.atom(atom).source() instanceof Plan.Scan scan)) {
+      return false;
+    }
+    Expr.Ref source = ChainBuilder.tied(atom, join.variable(0), pairs.filters());
+    Expr.Ref target = ChainBuilder.tied(atom, join.variable(join.route().links().size()), pairs.filters());
+    if (source == null || target == null || source.equals(target)) {
+      return false;
+    }
+    facts.index(scan.table(), source.column(), target.column());
+    return true;
   }
 }
