@@ -44,12 +44,29 @@ public final class WarmUp {
 
   // All scores share these loops, and a job over all pairs is too short to wait for their
   // compilation.
-  private static final int BATCH_JOBS = 20;
-  private static final String BATCH =
-      "SELECT x.a, y.a AS id, SUM(SQRT(x.w + x.a) * SQRT(y.w + y.a)) / (y.a + 1) AS score FROM input x JOIN input y ON x.b = y.b"
-          + " WHERE x.a < 300 AND x.a <> y.a GROUP BY 1, 2"
-          + " QUALIFY ROW_NUMBER() OVER (PARTITION BY x.a ORDER BY score DESC, y.a) <= 50";
-
+  // A branch that none of these took would make the JIT compile its loop again.
+  private static final int BATCH_ROUNDS = 12;
+  private static final String PAIRS =
+      " FROM input x JOIN input y ON x.b = y.b WHERE x.a < 400 AND ";
+  private static final String BEST =
+      " GROUP BY 1, 2 QUALIFY ROW_NUMBER() OVER (PARTITION BY x.a ORDER BY score DESC, y.a) <= 50";
+  private static final List<String> BATCHES =
+      List.of(
+          "SELECT x.a, y.a AS id, SUM(SQRT(x.w + x.a) * SQRT(y.w + y.a)) / (y.a + 1) AS score"
+              + PAIRS
+              + "x.a <> y.a"
+              + BEST,
+          "SELECT x.a, y.a AS id, SUM(1 / SQRT(x.b) / SQRT(y.a + 1)) AS score"
+              + PAIRS
+              + "x.b > 40"
+              + BEST,
+          "SELECT x.a, y.a AS id, COUNT(*) AS score" + PAIRS + "x.b > 2" + BEST,
+          "SELECT x.a, y.a AS id, SUM(x.w * y.w) AS score"
+              + PAIRS
+              + "x.a < y.a GROUP BY 1, 2 HAVING score >= 90",
+          "SELECT c.a, c.b, s.score FROM input c LEFT JOIN (SELECT x.a, y.a AS id, SUM(1 / SQRT(x.b)) AS score"
+              + PAIRS
+              + "(x.a, y.a) IN (SELECT a, b FROM input) GROUP BY 1, 2) s ON s.a = c.a AND s.id = c.b");
   // Each click on a dashboard has new filters, and so has new shapes to plan.
   private static final int NEW_SHAPES = 1500;
   private static final String DRILL =
@@ -103,7 +120,7 @@ public final class WarmUp {
   private static List<String> statements() {
     return Streams.concat(
             QUERIES.stream().map(query -> query.formatted(2)),
-            Collections.nCopies(BATCH_JOBS, BATCH).stream(),
+            Collections.nCopies(BATCH_ROUNDS, BATCHES).stream().flatMap(List::stream),
             IntStream.range(0, ROUNDS)
                 .boxed()
                 .flatMap(round -> QUERIES.stream().map(query -> query.formatted(2 + round % 100))),

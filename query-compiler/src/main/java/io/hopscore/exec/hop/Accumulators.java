@@ -126,8 +126,8 @@ final class Accumulators {
   }
 
   /**
-   * As {@link #drainRange}, but only for the targets that a cutoff lets through. Most then cost one multiplication and
-   * one comparison.
+   * As {@link #drainRange}, but only for the targets that a cutoff lets through. Most then cost one
+   * multiplication and one comparison.
    */
   void drainBest(int low, int high, Cutoff cutoff, Frontier to) {
     to.size = cutoff.select(sums, low, high, to.ids);
@@ -135,6 +135,17 @@ final class Accumulators {
     for (double[] term : sums) {
       Arrays.fill(term, low, high, UNREACHED);
     }
+  }
+
+  /** Takes out of the listed ids those that a cutoff rules out, and forgets their sums. */
+  void keepBest(Cutoff cutoff, Frontier listed) {
+    int kept = cutoff.moveWantedFirst(sums, listed.ids, listed.size);
+    for (double[] term : sums) {
+      for (int i = kept; i < listed.size; i++) {
+        term[listed.ids[i]] = UNREACHED;
+      }
+    }
+    listed.size = kept;
   }
 
   /** Moves the sums of a frontier's ids to it. */

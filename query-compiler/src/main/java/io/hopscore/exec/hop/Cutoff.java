@@ -1,7 +1,7 @@
 package io.hopscore.exec.hop;
 
 import io.hopscore.dictionary.Dictionary;
-import it.unimi.dsi.fastutil.doubles.DoubleHeapPriorityQueue;
+import it.unimi.dsi.fastutil.ints.IntArrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,15 +32,15 @@ public final class Cutoff {
       double slack) {}
 
   private final Goal goal;
-  // The best scores so far, the worst of them on top.
-  private final DoubleHeapPriorityQueue best = new DoubleHeapPriorityQueue();
+  private final HighestScores best = new HighestScores();
 
-  // How many of the selected targets their conditions may still drop, and each id's factor with its weights.
-  private final int dropped; private final boolean selects;
+  // How many of the selected targets their conditions may still drop, and each id's factor with its
+  // weights.
+  private final int dropped;
+  private final boolean selects;
   private final double @Nullable [] factors;
   private double scale;
   private long wanted;
-  private long limit;
 
   /** {@code targets} are the last entities of the chain. */
   Cutoff(Goal goal, Entities targets, Dictionary sources) {
@@ -50,7 +50,10 @@ public final class Cutoff {
     this.factors = selects ? targets.factorsById(goal.term, goal.ofTarget) : null;
   }
 
-  /** Whether {@link #select} can be used, before the targets' own conditions and weights are applied. */
+  /**
+   * Whether {@link #select} can be used, before the targets' own conditions and weights are
+   * applied.
+   */
   boolean canSelect() {
     return selects;
   }
@@ -68,28 +71,56 @@ public final class Cutoff {
     double[] sums = terms[goal.term];
     double[] byId = factors;
     double times = scale;
-    limit = wanted + dropped;
+    long limit = wanted + dropped;
     boolean ranks = limit < high - low;
-    best.clear();
+    best.reset(limit);
     double bound = below(goal.threshold);
     int count = 0;
-    for (int id = next(sums, byId, times, low, high, bound); id < high; id = next(sums, byId, times, id + 1, high, bound)) {
+    for (int id = next(sums, byId, times, low, high, bound);
+        id < high;
+        id = next(sums, byId, times, id + 1, high, bound)) {
       if (Accumulators.reached(sums[id]) != 0) {
         double score = score(sums, byId, times, id);
         ids[count++] = id;
-        bound = ranks && Double.isFinite(score) ? Math.max(bound, offer(score)) : bound;
+        bound = ranks && Double.isFinite(score) ? offer(score, bound) : bound;
       }
     }
+    return reaching(sums, ids, count, bound);
+  }
+
+  /**
+   * The same for some reached ids, in any order. Those that may be wanted are swapped to the front.
+   */
+  int moveWantedFirst(double[][] terms, int[] ids, int size) {
+    double[] sums = terms[goal.term];
+    long limit = wanted + dropped;
+    boolean ranks = limit < size;
+    best.reset(limit);
+    double bound = below(goal.threshold);
+    int count = 0;
+    for (int i = 0; i < size; i++) {
+      double score = score(sums, factors, scale, ids[i]);
+      if (!isBelow(score, bound)) {
+        IntArrays.swap(ids, i, count++);
+        bound = ranks && Double.isFinite(score) ? offer(score, bound) : bound;
+      }
+    }
+    return reaching(sums, ids, count, bound);
+  }
+
+  private int reaching(double[] sums, int[] ids, int count, double bound) {
     int kept = 0;
     for (int i = 0; i < count; i++) {
-      ids[kept] = ids[i];
-      kept += isBelow(score(sums, byId, times, ids[i]), bound) ? 0 : 1;
+      if (!isBelow(score(sums, factors, scale, ids[i]), bound)) {
+        IntArrays.swap(ids, i, kept++);
+      }
     }
     return kept;
   }
 
   /** The first id from {@code from} on whose score is not below a bound, or else {@code to}. */
-  private static int next(double[] sums, double @Nullable [] factors, double scale, int from, int to, double bound) {
+  private static int next(
+      double[] sums, double @Nullable [] factors, double scale, int from, int to, double bound) {
     for (int id = from; id < to; id++) {
       if (!isBelow(score(sums, factors, scale, id), bound)) {
         return id;
@@ -108,10 +139,10 @@ public final class Cutoff {
   }
 
   void apply(Frontier targets) {
-    limit = wanted;
-    best.clear();
+    long limit = wanted;
+    best.reset(limit);
     double bound = keep(targets, below(goal.threshold), limit < targets.size);
-    if (!best.isEmpty()) {
+    if (best.lowest() > Double.NEGATIVE_INFINITY) {
       keep(targets, bound, false);
     }
   }
@@ -131,7 +162,7 @@ public final class Cutoff {
       if (!isBelow(score, bound)) {
         targets.move(i, kept++);
         if (ranks && Double.isFinite(score)) {
-          bound = Math.max(bound, offer(score));
+          bound = offer(score, bound);
         }
       }
     }
@@ -140,14 +171,10 @@ public final class Cutoff {
   }
 
   /** Returns the bound that follows from the best scores so far. */
-  private double offer(double score) {
-    if (best.size() < limit) {
-      best.enqueue(score);
-    } else if (score > best.firstDouble()) {
-      best.dequeueDouble();
-      best.enqueue(score);
-    }
-    return best.size() < limit ? Double.NEGATIVE_INFINITY : below(best.firstDouble());
+  private double offer(double score, double bound) {
+    best.offer(score);
+    double next = below(best.lowest());
+    return next > bound ? next : bound;
   }
 
   private double below(double score) {

@@ -43,15 +43,26 @@ public record Entities(
     }
   }
 
-  /** The most entities in the range of a walk that the conditions can drop, apart from the weights; or -1 if that is not known. */
+  /**
+   * The most entities in the range of a walk that the conditions can drop, apart from the weights;
+   * or -1 if that is not known.
+   */
   int mostDropped(Dictionary sources) {
-    boolean isRange = hasOrderedIds(sources) || toSource.stream().allMatch(Chain.Order.DIFFERENT::equals);
-    return neverReturns || !isRange ? -1 : 1 + toSource.size() + (excluded == null ? 0 : excluded.length);
+    boolean isRange =
+        hasOrderedIds(sources) || toSource.stream().allMatch(Chain.Order.DIFFERENT::equals);
+    return neverReturns || !isRange
+        ? -1
+        : 1 + toSource.size() + (excluded == null ? 0 : excluded.length);
   }
 
-  /** For each id, the product of a term's weights and of some other factor. It is NaN for an entity that lacks weights. There may be one set of weights at most. Null means that all are 1. */
+  /**
+   * For each id, the product of a term's weights and of some other factor. It is NaN for an entity
+   * that lacks weights. There may be one set of weights at most. Null means that all are 1.
+   */
   double @Nullable [] factorsById(int term, double @Nullable [] others) {
-    return weights.isEmpty() ? others : weights.get(0).weights.byId(dictionary, Ints.indexOf(weights.get(0).terms, term), others);
+    return weights.isEmpty()
+        ? others
+        : weights.get(0).weights.byId(dictionary, Ints.indexOf(weights.get(0).terms, term), others);
   }
 
   /** The least id that can compare with a source as it must. */

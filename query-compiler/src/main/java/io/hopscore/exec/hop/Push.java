@@ -14,6 +14,8 @@ import org.jspecify.annotations.Nullable;
 final class Push {
   // With fewer edges than this share of the targets, those that are reached are listed on the way.
   private static final int SPARSE_SHARE = 12;
+  // The same where a cutoff leaves few of them to be sorted.
+  private static final int SPARSE_SHARE_UNSORTED = 2;
   private static final int EDGES_PER_CHECK = 1 << 16;
   // A window of targets is a task for one thread, whose sums stay in its cache.
   private static final int WINDOW_IDS = 1 << 15;
@@ -74,14 +76,19 @@ final class Push {
   }
 
   /** The same, but the targets that a cutoff rules out may be left out too. */
-  void run(Frontier from, int low, int high, Accumulators sums, @Nullable Cutoff cutoff, Frontier to) {
+  void run(
+      Frontier from, int low, int high, Accumulators sums, @Nullable Cutoff cutoff, Frontier to) {
     int first = edges.isSorted() ? low : 0;
     int limit = edges.isSorted() ? high : edges.targets().size();
     // Listing and draining both write one entry ahead.
     to.clear((int) Math.min(work, limit - first) + 1);
     sums.begin();
-    if (work * SPARSE_SHARE < limit - first) {
+    Cutoff selecting = first == low && limit == high ? cutoff : null;
+    if (work * (selecting == null ? SPARSE_SHARE : SPARSE_SHARE_UNSORTED) < limit - first) {
       add(reader, from, 0, from.size, first, limit, sums, to);
+      if (selecting != null) {
+        sums.keepBest(selecting, to);
+      }
       IntArrays.radixSort(to.ids, 0, to.size);
       sums.drainListed(to);
       return;
@@ -119,8 +126,8 @@ final class Push {
                     null);
           });
     }
-    if (cutoff != null && first == low && limit == high) {
-      sums.drainBest(low, high, cutoff, to);
+    if (selecting != null) {
+      sums.drainBest(low, high, selecting, to);
     } else {
       sums.drainRange(first, limit, to);
     }

@@ -47,7 +47,10 @@ public final class Walker {
       Job job) {
     this.chain = chain;
     this.job = job;
-    this.cutoff = goal == null ? null : new Cutoff(goal, chain.entities().get(chain.hops().size()), chain.sources());
+    this.cutoff =
+        goal == null
+            ? null
+            : new Cutoff(goal, chain.entities().get(chain.hops().size()), chain.sources());
     this.edgesRead = edgesRead;
     int terms = chain.terms();
     int hops = chain.hops().size();
@@ -101,8 +104,11 @@ public final class Walker {
     frontiers[0].start(sources, from, count);
     frontiers[0].scale(chain.constants());
     filter(0, frontiers[0], source);
-    if (cutoff != null) { cutoff.begin(source); }
-int last = pushes.length - 1; if (toCandidates != null && !findCandidates(toCandidates)) {
+    if (cutoff != null) {
+      cutoff.begin(source);
+    }
+    int last = pushes.length - 1;
+    if (toCandidates != null && !findCandidates(toCandidates)) {
       return wanted;
     }
     for (int hop = 0; hop <= last; hop++) {
@@ -128,7 +134,12 @@ int last = pushes.length - 1; if (toCandidates != null && !findCandidates(toCand
     pushes[hop].run(
         frontiers[hop],
         targets.lowest(chain.sources(), source),
-        targets.limit(chain.sources(), source), sums, hop == pushes.length - 1 && toCandidates == null && cutoff != null && cutoff.canSelect() ? cutoff : null, frontiers[hop + 1]);
+        targets.limit(chain.sources(), source),
+        sums,
+        hop == pushes.length - 1 && toCandidates == null && cutoff != null && cutoff.canSelect()
+            ? cutoff
+            : null,
+        frontiers[hop + 1]);
     if (targets.neverReturns()) {
       requireNonNull(returning.get(hop))
           .remove(

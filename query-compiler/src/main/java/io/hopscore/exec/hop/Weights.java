@@ -1,7 +1,5 @@
 package io.hopscore.exec.hop;
 
-import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
 import com.google.common.collect.MapMaker;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.Translation;
@@ -12,7 +10,9 @@ import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.Arrays;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Factors for some entities, such as each term's IDF. An entity that has none is on no path. */
 public final class Weights {
@@ -27,7 +27,8 @@ public final class Weights {
   private final Job job;
   // For the ids of each dictionary that has asked, their positions here.
   private final Map<Dictionary, int[]> positions = new MapMaker().weakKeys().makeMap();
-  private final Map<Dictionary, Map<Object, Map<Integer, double[]>>> byId = new MapMaker().weakKeys().makeMap();
+  private final Map<Dictionary, Map<Object, Map<Integer, double[]>>> byId =
+      new MapMaker().weakKeys().makeMap();
 
   /** Of rows with different entities in their first column, and factors in the others. */
   public Weights(Batch rows, IdColumn entities, Job job) {
@@ -89,17 +90,28 @@ public final class Weights {
     return byId(other, 0, null);
   }
 
-  /** The same for any column of factors, or for 1 if that is negative; and times the entries of another array. */
+  /**
+   * The same for any column of factors, or for 1 if that is negative; and times the entries of
+   * another array.
+   */
   double[] byId(Dictionary other, int column, double @Nullable [] times) {
     return byId.computeIfAbsent(other, key -> new MapMaker().weakKeys().makeMap())
         .computeIfAbsent(times == null ? this : times, key -> new ConcurrentHashMap<>())
-        .computeIfAbsent(column, key -> {
-          int[] position = positions(other);
-          job.reserve((long) position.length * Double.BYTES);
-          double[] products = new double[position.length];
-          Arrays.setAll(products, id -> position[id] == ABSENT ? Double.NaN : (column < 0 ? 1 : factors[column][position[id]]) * (times == null ? 1 : times[id]));
-          return products;
-        });
+        .computeIfAbsent(
+            column,
+            key -> {
+              int[] position = positions(other);
+              job.reserve((long) position.length * Double.BYTES);
+              double[] products = new double[position.length];
+              Arrays.setAll(
+                  products,
+                  id ->
+                      position[id] == ABSENT
+                          ? Double.NaN
+                          : (column < 0 ? 1 : factors[column][position[id]])
+                              * (times == null ? 1 : times[id]));
+              return products;
+            });
   }
 
   /** Multiplies a frontier's sums, and drops the entities that have no factors. */

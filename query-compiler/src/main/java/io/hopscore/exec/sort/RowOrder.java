@@ -4,8 +4,6 @@ import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
-import it.unimi.dsi.fastutil.ints.IntArrays;
-import java.util.Arrays;
 import java.util.List;
 
 /** Compares rows of batches that have the same forms. */

@@ -7,9 +7,11 @@ import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.Arrays;
+
 /**
- * A stable sort of a batch's rows, a key at a time. The rows are merge sorted by the ranks of the first key, and then each
- * run of ties by the next. A key of texts has no ranks, so from there on rows are compared.
+ * A stable sort of a batch's rows, a key at a time. The rows are merge sorted by the ranks of the
+ * first key, and then each run of ties by the next. A key of texts has no ranks, so from there on
+ * rows are compared.
  */
 final class RowSorter {
   private static final int INSERTION_ROWS = 16;
@@ -39,7 +41,9 @@ final class RowSorter {
 
   int[] sorted() {
     sort(0, rows.length, 0);
-    job.release((long) Integer.BYTES * spareRows.length + (long) Long.BYTES * (ranks.length + spareRanks.length));
+    job.release(
+        (long) Integer.BYTES * spareRows.length
+            + (long) Long.BYTES * (ranks.length + spareRanks.length));
     return rows;
   }
 
@@ -51,13 +55,15 @@ final class RowSorter {
     job.checkCancelled(compared++);
     Vector values = batch.vector(keys[key].column());
     Dictionary dictionary = values.form().dictionary();
-    if (values.storage() == Vector.Storage.TEXTS || (dictionary != null && dictionary.sortedIds() < dictionary.size())) {
+    if (values.storage() == Vector.Storage.TEXTS
+        || (dictionary != null && dictionary.sortedIds() < dictionary.size())) {
       System.arraycopy(rows, from, spareRows, from, to - from);
       IntArrays.mergeSort(rows, from, to, this::compare, spareRows);
       return;
     }
     boolean nullsFirst = keys[key].nullsFirst();
-    int split = values.form().nullable() ? partition(values, from, to, nullsFirst) : nullsFirst ? from : to;
+    int split =
+        values.form().nullable() ? partition(values, from, to, nullsFirst) : nullsFirst ? from : to;
     sort(nullsFirst ? from : split, nullsFirst ? split : to, key + 1);
     sortByRank(values, nullsFirst ? split : from, nullsFirst ? to : split, key);
   }
@@ -76,7 +82,9 @@ final class RowSorter {
   /** Flipping all the bits reverses the order. */
   private void rank(Vector values, int from, int to, long flip) {
     for (int i = from; i < to; i++) {
-      ranks[i] = (values.storage() == Vector.Storage.IDS ? values.ids()[rows[i]] : values.rank(rows[i])) ^ flip;
+      ranks[i] =
+          (values.storage() == Vector.Storage.IDS ? values.ids()[rows[i]] : values.rank(rows[i]))
+              ^ flip;
     }
   }
 

@@ -1,7 +1,5 @@
 package io.hopscore.plan.rule.chain;
 
-import io.hopscore.exec.hop.Edges;
-import io.hopscore.exec.hop.Weights;
 import com.google.common.collect.Maps;
 import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
@@ -217,10 +215,13 @@ final class ChainBuilder {
           && source != null
           && target != null
           && (pairs.role() == Atom.Role.INNER || pairs.role() == Atom.Role.SEMI)) {
-        boolean onlyPicksPairs = conditions.size() == 2 && (placement.pairs() == null || !placement.pairs().atoms().get(atom));
+        boolean onlyPicksPairs =
+            conditions.size() == 2
+                && (placement.pairs() == null || !placement.pairs().atoms().get(atom));
         // The chain then does all that the atom would. It is still joined if something reads it.
         placement.after.atoms.set(atom, !onlyPicksPairs);
-        List<Expr> columns = pairs.source().refs(0); Plan rows =
+        List<Expr> columns = pairs.source().refs(0);
+        Plan rows =
             Plan.Select.over(
                 pairs.source(),
                 List.of(),

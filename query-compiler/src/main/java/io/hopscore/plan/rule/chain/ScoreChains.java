@@ -1,11 +1,11 @@
 package io.hopscore.plan.rule.chain;
 
-import io.hopscore.plan.rule.Facts;
 import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.rule.Facts;
 import io.hopscore.plan.rule.Optimizer;
 import io.hopscore.plan.rule.Pushdown;
 import io.hopscore.plan.rule.Rule;
@@ -98,7 +98,10 @@ public final class ScoreChains implements Rule {
         && select.output().aggregates().stream().noneMatch(Aggregate::isExtreme);
   }
 
-  /** A table of wanted pairs needs an index anyway. If that shows them to be distinct, their sums need no regrouping. */
+  /**
+   * A table of wanted pairs needs an index anyway. If that shows them to be distinct, their sums
+   * need no regrouping.
+   */
   private static boolean indexesPairs(RoutedJoin join, Placement placement, Facts facts) {
     RoutedJoin.Branch pairs = placement.pairs();
     int atom = pairs == null ? -1 : pairs.atoms().nextSetBit(0);
@@ -106,7 +109,8 @@ public final class ScoreChains implements Rule {
       return false;
     }
     Expr.Ref source = ChainBuilder.tied(atom, join.variable(0), pairs.filters());
-    Expr.Ref target = ChainBuilder.tied(atom, join.variable(join.route().links().size()), pairs.filters());
+    Expr.Ref target =
+        ChainBuilder.tied(atom, join.variable(join.route().links().size()), pairs.filters());
     if (source == null || target == null || source.equals(target)) {
       return false;
     }
