@@ -2,6 +2,7 @@ package io.hopscore.exec;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.base.Preconditions;
 import com.google.common.collect.Lists;
 import io.hopscore.codegen.KernelCache;
 import io.hopscore.exec.aggregate.Sketching;
@@ -145,6 +146,7 @@ public final class Execution {
           () -> StepText.union(Lists.transform(inputs, this::name)),
           null);
     }
+    Preconditions.checkArgument(step instanceof Step.Unit, "No operator runs %s", step);
     Batch unit = new Batch(List.of(), job);
     unit.setSize(1);
     return new HeldRows(unit, job);

@@ -82,31 +82,47 @@ final class Recursion {
   }
 
   /**
-   * With {@code leads}, the rows so far take the dictionaries of these, which are those of all
-   * later rounds.
+   * @param isEarly whether these are the seed's or the first round's rows, whose dictionaries later
+   *     rounds will bring too
    */
-  private void add(Batch fresh, boolean leads, Job round) {
+  private void add(Batch fresh, boolean isEarly, Job round) {
     List<Form> forms = new ArrayList<>();
     for (int column = 0; column < all.width(); column++) {
-      Form own = all.vector(column).form();
-      Dictionary theirs = fresh.vector(column).form().dictionary();
-      Dictionary shared =
-          leads && stored.contains(theirs) && fits(all, column, theirs, round)
-              ? theirs
-              : fits(fresh, column, own.dictionary(), round) ? own.dictionary() : null;
-      forms.add(new Form(own.type(), shared, true));
+      forms.add(
+          new Form(
+              all.vector(column).form().type(),
+              sharedDictionary(fresh, column, isEarly, round),
+              true));
     }
     if (!forms.equals(all.forms())) {
       Batch before = all;
       all = recoded(before, forms, job);
       before.release();
-      numbersOfIds.forEach(Int2IntOpenHashMap::clear);
+      for (Int2IntOpenHashMap numbers : numbersOfIds) {
+        job.release((long) numbers.size() * BYTES_PER_ID);
+        numbers.clear();
+      }
     }
     Batch rows = recoded(fresh, forms, round);
-    if (!distinct) {
+    if (distinct) {
+      appendUnseen(rows);
+    } else {
       all.append(rows, 0, rows.size());
-      return;
     }
+  }
+
+  /** A dictionary that has a column's values in both the old rows and the new, or else null. */
+  private @Nullable Dictionary sharedDictionary(
+      Batch fresh, int column, boolean isEarly, Job round) {
+    Dictionary ofNew = fresh.vector(column).form().dictionary();
+    if (isEarly && stored.contains(ofNew) && fits(all, column, ofNew, round)) {
+      return ofNew;
+    }
+    Dictionary ofOld = all.vector(column).form().dictionary();
+    return fits(fresh, column, ofOld, round) ? ofOld : null;
+  }
+
+  private void appendUnseen(Batch rows) {
     for (int row = 0; row < rows.size(); row++) {
       job.checkCancelled(row);
       int number = 0;

@@ -108,7 +108,12 @@ class DifferentialTest {
                 .filter(
                     tactic ->
                         tactic != spared
-                            && random.nextInt(tactic.name().startsWith("P") ? 2 : 3) == 0)
+                            && random.nextInt(
+                                    List.of(Tactic.PUSHING, Tactic.PULLING, Tactic.PIPELINING)
+                                            .contains(tactic)
+                                        ? 2
+                                        : 3)
+                                == 0)
                 .toArray(Tactic[]::new));
     List<String> rules = Rules.ALL.names();
     int off = random.nextInt(2 * rules.size());

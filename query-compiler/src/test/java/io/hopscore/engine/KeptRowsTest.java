@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.hopscore.plan.rule.Rules;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -39,6 +40,27 @@ class KeptRowsTest {
                   row.get(USES).equals(2L)
                       && row.get(COLUMNS).toString().contains("SUM(dt.weight)"));
       assertThat(second.toString()).doesNotContain("98765");
+    }
+  }
+
+  @Test
+  void anEntryDoesNotGrowWithTheQueriesThatUseIt() {
+    String query =
+        """
+        WITH n AS (SELECT doc, SUM(weight) AS w FROM dt GROUP BY doc)
+        SELECT b.doc, SUM(n.w) / (n.w + %d) AS score FROM dt a JOIN dt b USING (term) JOIN n ON n.doc = b.doc
+        WHERE a.doc = 1 GROUP BY b.doc, n.w ORDER BY score DESC LIMIT 1""";
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      List<Long> largest = new ArrayList<>();
+      for (int constant = 1; constant <= 20; constant++) {
+        Answer.of(engine, query.formatted(constant));
+        largest.add(
+            Answer.of(engine, "SHOW KEPT").rows().stream()
+                .mapToLong(row -> (Long) row.get(BYTES))
+                .max()
+                .orElseThrow());
+      }
+      assertThat(largest.subList(2, 20)).containsOnly(largest.get(2));
     }
   }
 

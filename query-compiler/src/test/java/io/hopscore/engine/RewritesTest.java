@@ -35,11 +35,27 @@ class RewritesTest {
       SELECT year FROM doc LEFT JOIN da ON doc = id WHERE author IS NULL OR author = 5              | left hop          | true
       SELECT (SELECT MAX(weight) FROM dt WHERE doc = id) FROM doc                                   | For each row      | false
       SELECT (SELECT MAX(weight) FROM dt WHERE doc < id) FROM doc WHERE id < 9                      | For each row      | true
+      SELECT n FROM doc, LATERAL (SELECT MAX(weight) n FROM dt WHERE doc = id)                      | For each row      | false
+      SELECT n FROM doc, LATERAL (SELECT MAX(weight) n FROM dt WHERE doc < id) WHERE id < 9         | For each row      | true
       SELECT 1 FROM doc a JOIN doc b ON lower(a.Title) = lower(b.Title)                             | hop to step1 by   | true
       SELECT 1 FROM doc a JOIN doc b ON a.id + 1 = b.id                                             | hop to step1 by   | false
       """)
   void applies(String sql, String step, boolean expected) {
     assertThat(analyzed(sql).contains(step)).as(sql).isEqualTo(expected);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"1, true", "doc, false"})
+  void aRoundIsAChainIfAllItsRowsHaveMadeAsManySteps(String firstStep, boolean expected) {
+    String sql =
+        """
+        WITH RECURSIVE r(doc, mass, step) AS (SELECT doc, 1e0, %s FROM da WHERE author = 5 UNION ALL
+          SELECT dt.term, SUM(mass * weight), step + 1 FROM r JOIN dt USING (doc) WHERE step < 3 GROUP BY dt.term, step)
+        SELECT * FROM r""";
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      String steps = Answer.of(engine, "EXPLAIN " + sql.formatted(firstStep)).rows().toString();
+      assertThat(steps.contains("Read one row")).as(steps).isEqualTo(expected);
+    }
   }
 
   @Test

@@ -11,6 +11,7 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Scores that run as products of sparse matrices, where random queries seldom go. */
@@ -99,6 +100,43 @@ class ScoreChainsTest {
           .contains("cannot be among the best");
       assertThat(Answer.of(engine, sql + " LIMIT 9").rows())
           .isEqualTo(Answer.of(engine, sql).rows().subList(0, 9));
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "COUNT(*) / (sa.n + sb.n - COUNT(*)), true",
+    "2 * COUNT(*) / (sa.n + sb.n), true",
+    "COUNT(*) / (COUNT(*) + 0.9 * (sa.n - COUNT(*)) + 0.1 * (sb.n - COUNT(*))), true",
+    "COUNT(*) / (sa.n - sb.n + 0.5), true",
+    "COUNT(*) / (sb.n - 3 * COUNT(*) + 0.5), true",
+    "COUNT(*) / (sa.n * sb.n + COUNT(*)), false"
+  })
+  void theBestRatiosToASumOfSizesSkipTheOthers(String score, boolean skips) {
+    String pairs =
+        """
+        WITH size AS (SELECT doc, COUNT(*) AS n FROM dt GROUP BY doc)
+        SELECT a.doc AS source, b.doc AS target, %s AS score
+        FROM dt a JOIN dt b USING (term) JOIN size sa ON sa.doc = a.doc JOIN size sb ON sb.doc = b.doc
+        WHERE a.doc %s GROUP BY a.doc, b.doc, sa.n, sb.n %s""";
+    String best = "QUALIFY ROW_NUMBER() OVER (PARTITION BY a.doc ORDER BY score DESC, target) <= 3";
+    try (Engine engine = Library.open(directory.resolve("cut"), Options.defaults());
+        Engine whole =
+            Library.open(
+                directory.resolve("whole"),
+                Options.defaults().withRules(Rules.ALL.without("ScoreCutoffs")))) {
+      String ofOne = pairs.formatted(score, "= 5", "ORDER BY score DESC, target LIMIT 9");
+      assertThat(Answer.of(engine, "EXPLAIN " + ofOne).text().contains("cannot be among the best"))
+          .isEqualTo(skips);
+      for (String sql :
+          List.of(
+              ofOne,
+              pairs.formatted(score, "< 60", best),
+              pairs.formatted(score, "< 60", "HAVING score > 0.3"))) {
+        assertThat(Answer.of(engine, sql).difference(Answer.of(whole, sql), false))
+            .as(sql)
+            .isEmpty();
+      }
     }
   }
 

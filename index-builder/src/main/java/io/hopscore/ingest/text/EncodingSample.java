@@ -25,9 +25,19 @@ final class EncodingSample {
   private static final int BUFFER_BYTES = 1 << 16;
   // ICU's score for UTF-8 with a few broken bytes. It gives less to text that shows no Unicode.
   private static final int LEAST_CONFIDENCE = 25;
-  // A word of another script, or the UTF-8 of an accent, a typographic mark or a byte order mark.
   private static final Pattern NOT_WESTERN =
-      Pattern.compile("[\\x80-\\xFF]{4}|[\\xC2\\xC3][\\xA0-\\xBF]|\\xE2\\x80|\\xEF\\xBB\\xBF");
+      Pattern.compile(
+          String.join(
+              "|",
+              // A word of another script.
+              "[\\x80-\\xFF]{4}",
+              // The UTF-8 of a sign, a small accented letter, a typographic mark or a byte order
+              // mark.
+              "[\\xC2\\xC3][\\xA0-\\xBF]|\\xE2\\x80|\\xEF\\xBB\\xBF",
+              // That of any other Latin letter, unless it reads as a capital and the punctuation
+              // after a word.
+              "[\\xC3-\\xC5][\\x80-\\xBF&&[^\\x85\\x91-\\x97\\x99\\xA0\\xAB\\xAE\\xBB]]",
+              "[\\xC3-\\xC5][\\x80-\\xBF][a-z]"));
 
   private final byte[] bytes;
   private final boolean ascii;

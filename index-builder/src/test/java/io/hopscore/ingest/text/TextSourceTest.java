@@ -116,6 +116,18 @@ class TextSourceTest {
         .hasMessageContainingAll("not all UTF-8", "--encoding");
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"Straße", "Émile", "Győr", "Fuß"})
+  void oneWordOfUtf8InWindows1252IsRefused(String word) throws IOException {
+    byte[] western = ("name\n" + "café résumé\n“IRMÃ”\n".repeat(50)).getBytes("windows-1252");
+    assertThat(TextTable.read(western, TextOptions.DETECT).rows())
+        .last()
+        .isEqualTo(List.of("“IRMÃ”"));
+    byte[] mixed = Bytes.concat(western, word.getBytes(UTF_8));
+    assertThatThrownBy(() -> TextTable.read(mixed, TextOptions.DETECT))
+        .hasMessageContaining("not all UTF-8");
+  }
+
   @Test
   void utf8AfterMegabytesOfWindows1252IsRefused() throws IOException {
     byte[] western = ("name\n" + "Zoë\n".repeat(700_000)).getBytes("windows-1252");

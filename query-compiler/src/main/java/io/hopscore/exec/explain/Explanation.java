@@ -56,10 +56,11 @@ public final class Explanation {
       texts.add(
           String.format(
               Locale.ROOT,
-              "%s: %s\n    about %,.0f rows%s",
+              "%s: %s\n    about %,.0f %s%s",
               step.name,
               step.text.get(),
               step.estimate,
+              Math.round(step.estimate) == 1 ? "row" : "rows",
               measured));
     }
     texts.addAll(notes);

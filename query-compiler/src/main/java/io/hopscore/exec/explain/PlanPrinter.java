@@ -75,7 +75,7 @@ public final class PlanPrinter {
     } else if (step instanceof Step.Call call) {
       return execution.call(call);
     } else if (step instanceof Step.Held held) {
-      return new ExpectedRows(Form.ofValues(held.definition().types()), 1);
+      return line(held.definition(), 1, "The rows that the round before found");
     } else if (step instanceof Step.Unit) {
       return new ExpectedRows(List.of(), 1);
     } else if (step instanceof Step.Values values) {

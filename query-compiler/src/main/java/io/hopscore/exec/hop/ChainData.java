@@ -78,21 +78,36 @@ final class ChainData {
     if (cutoff == null) {
       return null;
     }
-    Plan constant = cutoff.constant();
-    Plan ofSource = cutoff.ofSource();
-    Plan ofTarget = cutoff.ofTarget();
-    Plan spare = cutoff.spare();
-    Batch row = constant == null ? null : derive(constant).batch();
+    Chain.Divisor divisor = cutoff.divisor();
     double limit = number(cutoff.limit(), Integer.MAX_VALUE);
     return new Cutoff.Goal(
         cutoff.term(),
-        row == null ? 1 : row.size() == 0 ? Double.NaN : Weights.checked(row.vector(0).doubleAt(0)),
-        ofSource == null ? null : weights(ofSource).byId(bound.sources()),
-        ofTarget == null ? null : weights(ofTarget).byId(bound.targets()),
-        spare == null ? null : weights(spare).byId(bound.sources()),
+        constant(cutoff.constant(), 1),
+        byId(cutoff.ofSource(), bound.sources()),
+        byId(cutoff.ofTarget(), bound.targets()),
+        divisor == null
+            ? null
+            : new Divisor(
+                constant(divisor.perSum(), 0),
+                constant(divisor.constant(), 0),
+                constant(divisor.magnitudes(), 0),
+                byId(divisor.ofSource(), bound.sources()),
+                byId(divisor.ofTarget(), bound.targets())),
+        byId(cutoff.spare(), bound.sources()),
         limit > MOST_RANKED ? Integer.MAX_VALUE : (int) Math.max(1, limit),
         number(cutoff.threshold(), Double.NEGATIVE_INFINITY),
         Math.pow(10, -number(cutoff.digits(), Double.POSITIVE_INFINITY)));
+  }
+
+  private double constant(@Nullable Plan plan, double ifMissing) {
+    Batch row = plan == null ? null : derive(plan).batch();
+    return row == null
+        ? ifMissing
+        : row.size() == 0 ? Double.NaN : Weights.checked(row.vector(0).doubleAt(0));
+  }
+
+  private double @Nullable [] byId(@Nullable Plan plan, Dictionary dictionary) {
+    return plan == null ? null : weights(plan).byId(dictionary);
   }
 
   private double number(@Nullable Expr value, double otherwise) {

@@ -26,6 +26,7 @@ public final class Cutoff {
       double constant,
       double @Nullable [] ofSource,
       double @Nullable [] ofTarget,
+      @Nullable Divisor divisor,
       double @Nullable [] spare,
       int limit,
       double threshold,
@@ -34,20 +35,24 @@ public final class Cutoff {
   private final Goal goal;
   private final HighestScores best = new HighestScores();
 
-  // How many of the selected targets their conditions may still drop, and each id's factor with its
-  // weights.
+  // How many of the selected targets their conditions may still drop.
   private final int dropped;
-  private final boolean selects;
+  private final boolean canSelect;
+  // For each target, its factor in the score times its weight.
   private final double @Nullable [] factors;
+
+  // The current source, the part of the score that it fixes, and how many of its targets are
+  // needed.
+  private int source;
   private double scale;
-  private long wanted;
+  private long needed;
 
   /** {@code targets} are the last entities of the chain. */
   Cutoff(Goal goal, Entities targets, Dictionary sources) {
     this.goal = goal;
     this.dropped = targets.mostDropped(sources);
-    this.selects = dropped >= 0 && targets.weights().size() <= 1;
-    this.factors = selects ? targets.factorsById(goal.term, goal.ofTarget) : null;
+    this.canSelect = dropped >= 0 && targets.weights().size() <= 1;
+    this.factors = canSelect ? targets.factorsById(goal.term, goal.ofTarget) : null;
   }
 
   /**
@@ -55,15 +60,16 @@ public final class Cutoff {
    * applied.
    */
   boolean canSelect() {
-    return selects;
+    return canSelect;
   }
 
   /** Starts on the targets of a source. */
   void begin(int source) {
+    this.source = source;
     double[] ofSource = goal.ofSource;
     double[] spare = goal.spare;
     scale = goal.constant * (ofSource == null ? 1 : ofSource[source]);
-    wanted = goal.limit + (spare == null ? 0 : (long) spare[source]);
+    needed = goal.limit + (spare == null ? 0 : (long) spare[source]);
   }
 
   /** Lists the reached ids in {@code [low, high)} that may be wanted, and returns their number. */
@@ -71,8 +77,8 @@ public final class Cutoff {
     double[] sums = terms[goal.term];
     double[] byId = factors;
     double times = scale;
-    long limit = wanted + dropped;
-    boolean ranks = limit < high - low;
+    long limit = needed + dropped;
+    boolean raisesBound = limit < high - low;
     best.reset(limit);
     double bound = below(goal.threshold);
     int count = 0;
@@ -82,7 +88,7 @@ public final class Cutoff {
       if (Accumulators.reached(sums[id]) != 0) {
         double score = score(sums, byId, times, id);
         ids[count++] = id;
-        bound = ranks && Double.isFinite(score) ? offer(score, bound) : bound;
+        bound = raisesBound && Double.isFinite(score) ? offer(score, bound) : bound;
       }
     }
     return reaching(sums, ids, count, bound);
@@ -93,8 +99,8 @@ public final class Cutoff {
    */
   int moveWantedFirst(double[][] terms, int[] ids, int size) {
     double[] sums = terms[goal.term];
-    long limit = wanted + dropped;
-    boolean ranks = limit < size;
+    long limit = needed + dropped;
+    boolean raisesBound = limit < size;
     best.reset(limit);
     double bound = below(goal.threshold);
     int count = 0;
@@ -102,7 +108,7 @@ public final class Cutoff {
       double score = score(sums, factors, scale, ids[i]);
       if (!isBelow(score, bound)) {
         IntArrays.swap(ids, i, count++);
-        bound = ranks && Double.isFinite(score) ? offer(score, bound) : bound;
+        bound = raisesBound && Double.isFinite(score) ? offer(score, bound) : bound;
       }
     }
     return reaching(sums, ids, count, bound);
@@ -119,7 +125,7 @@ public final class Cutoff {
   }
 
   /** The first id from {@code from} on whose score is not below a bound, or else {@code to}. */
-  private static int next(
+  private int next(
       double[] sums, double @Nullable [] factors, double scale, int from, int to, double bound) {
     for (int id = from; id < to; id++) {
       if (!isBelow(score(sums, factors, scale, id), bound)) {
@@ -129,8 +135,14 @@ public final class Cutoff {
     return to;
   }
 
-  private static double score(double[] sums, double @Nullable [] factors, double scale, int id) {
-    return factors == null ? sums[id] * scale : sums[id] * scale * factors[id];
+  private double score(double[] sums, double @Nullable [] factors, double scale, int id) {
+    return divided(
+        factors == null ? sums[id] * scale : sums[id] * scale * factors[id], sums[id], id);
+  }
+
+  private double divided(double product, double sum, int target) {
+    Divisor divisor = goal.divisor;
+    return divisor == null ? product : product / divisor.at(sum, source, target);
   }
 
   /** A score that is not finite says nothing, so its target stays, and takes no other's place. */
@@ -139,7 +151,7 @@ public final class Cutoff {
   }
 
   void apply(Frontier targets) {
-    long limit = wanted;
+    long limit = needed;
     best.reset(limit);
     double bound = keep(targets, below(goal.threshold), limit < targets.size);
     if (best.lowest() > Double.NEGATIVE_INFINITY) {
@@ -148,20 +160,21 @@ public final class Cutoff {
   }
 
   /**
-   * Keeps the targets that reach a bound, which it returns. If it {@code ranks}, that rises on the
-   * way.
+   * Keeps the targets that reach a bound, which it returns. If it {@code raisesBound}, that rises
+   * on the way.
    */
-  private double keep(Frontier targets, double least, boolean ranks) {
+  private double keep(Frontier targets, double least, boolean raisesBound) {
     double[] sums = targets.sums[goal.term];
     double[] ofTarget = goal.ofTarget;
     int[] ids = targets.ids;
     double bound = least;
     int kept = 0;
     for (int i = 0; i < targets.size; i++) {
-      double score = sums[i] * scale * (ofTarget == null ? 1 : ofTarget[ids[i]]);
+      double score =
+          divided(sums[i] * scale * (ofTarget == null ? 1 : ofTarget[ids[i]]), sums[i], ids[i]);
       if (!isBelow(score, bound)) {
         targets.move(i, kept++);
-        if (ranks && Double.isFinite(score)) {
+        if (raisesBound && Double.isFinite(score)) {
           bound = offer(score, bound);
         }
       }

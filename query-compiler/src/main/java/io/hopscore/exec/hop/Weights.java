@@ -10,7 +10,6 @@ import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.Arrays;
 import java.util.Map;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,8 +26,15 @@ public final class Weights {
   private final Job job;
   // For the ids of each dictionary that has asked, their positions here.
   private final Map<Dictionary, int[]> positions = new MapMaker().weakKeys().makeMap();
-  private final Map<Dictionary, Map<Object, Map<Integer, double[]>>> byId =
-      new MapMaker().weakKeys().makeMap();
+  private final Map<Dictionary, double[]> firstFactors = new MapMaker().weakKeys().makeMap();
+  // Only the latest is held, since each query may bring other factors to multiply by.
+  private @Nullable Products latest;
+
+  private record Products(int[] positions, int column, double @Nullable [] times, double[] values) {
+    long bytes() {
+      return (times == null ? 1L : 2L) * values.length * Double.BYTES;
+    }
+  }
 
   /** Of rows with different entities in their first column, and factors in the others. */
   public Weights(Batch rows, IdColumn entities, Job job) {
@@ -87,31 +93,40 @@ public final class Weights {
 
   /** The first factor of each id of a dictionary, or NaN if it has none. */
   double[] byId(Dictionary other) {
-    return byId(other, 0, null);
+    return firstFactors.computeIfAbsent(other, key -> products(positions(other), 0, null).values);
   }
 
   /**
    * The same for any column of factors, or for 1 if that is negative; and times the entries of
    * another array.
    */
-  double[] byId(Dictionary other, int column, double @Nullable [] times) {
-    return byId.computeIfAbsent(other, key -> new MapMaker().weakKeys().makeMap())
-        .computeIfAbsent(times == null ? this : times, key -> new ConcurrentHashMap<>())
-        .computeIfAbsent(
-            column,
-            key -> {
-              int[] position = positions(other);
-              job.reserve((long) position.length * Double.BYTES);
-              double[] products = new double[position.length];
-              Arrays.setAll(
-                  products,
-                  id ->
-                      position[id] == ABSENT
-                          ? Double.NaN
-                          : (column < 0 ? 1 : factors[column][position[id]])
-                              * (times == null ? 1 : times[id]));
-              return products;
-            });
+  synchronized double[] byId(Dictionary other, int column, double @Nullable [] times) {
+    int[] position = positions(other);
+    Products before = latest;
+    if (before != null
+        && before.positions == position
+        && before.column == column
+        && before.times == times) {
+      return before.values;
+    }
+    latest = products(position, column, times);
+    if (before != null) {
+      job.release(before.bytes());
+    }
+    return latest.values;
+  }
+
+  private Products products(int[] position, int column, double @Nullable [] times) {
+    Products products = new Products(position, column, times, new double[position.length]);
+    job.reserve(products.bytes());
+    Arrays.setAll(
+        products.values,
+        id ->
+            position[id] == ABSENT
+                ? Double.NaN
+                : (column < 0 ? 1 : factors[column][position[id]])
+                    * (times == null ? 1 : times[id]));
+    return products;
   }
 
   /** Multiplies a frontier's sums, and drops the entities that have no factors. */

@@ -164,6 +164,7 @@ public record Chain(
    * factor of the source and one of the target, as a cosine is. A factor that is missing is 1. A
    * target whose factor is NaN, or has no row, is always wanted.
    *
+   * @param divisor if not null, the score is divided by it
    * @param spare if not null, how many targets of each source a later step may drop, at most
    * @param limit if not null, only so many of each source's best are wanted, and their ties
    * @param threshold if not null, only the scores that reach it
@@ -174,17 +175,40 @@ public record Chain(
       @Nullable Plan constant,
       @Nullable Plan ofSource,
       @Nullable Plan ofTarget,
+      @Nullable Divisor divisor,
       @Nullable Plan spare,
       @Nullable Expr limit,
       Expr.@Nullable Param threshold,
       Expr.@Nullable Param digits)
       implements Serializable {
     Stream<Plan> plans() {
-      return Stream.of(constant, ofSource, ofTarget, spare).filter(Objects::nonNull);
+      return Stream.concat(
+              Stream.of(constant, ofSource, ofTarget, spare),
+              divisor == null ? Stream.empty() : divisor.plans())
+          .filter(Objects::nonNull);
     }
 
     List<Expr> exprs() {
       return Stream.of(limit, threshold, digits).filter(Objects::nonNull).toList();
+    }
+  }
+
+  /**
+   * A multiple of the score's sum, plus a constant, a value of the source and one of the target.
+   * Jaccard's is the two sizes minus the sum. A part that is missing is 0.
+   *
+   * @param magnitudes the absolute values of the addends of {@code perSum} and {@code constant},
+   *     added up. It shows when those cancel.
+   */
+  public record Divisor(
+      @Nullable Plan perSum,
+      @Nullable Plan constant,
+      @Nullable Plan magnitudes,
+      @Nullable Plan ofSource,
+      @Nullable Plan ofTarget)
+      implements Serializable {
+    Stream<Plan> plans() {
+      return Stream.of(perSum, constant, magnitudes, ofSource, ofTarget).filter(Objects::nonNull);
     }
   }
 }

@@ -11,6 +11,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Joins a subquery to the query around it. One that uses the outer row only in its filters becomes
@@ -38,6 +39,12 @@ public record Correlation(JoinGraph graph, Map<Integer, Expr> outer) {
 
   /** Joins a subquery in FROM, and returns its columns. */
   public List<Expr> cross(JoinGraph inner) {
+    Plan.Select total = onlyTotal(inner);
+    if (total != null && total.anyLeaf(this::isOuter)) {
+      List<Expr> totals = total(total);
+      inner.filters().forEach(filter -> graph.filter(bind(filter.over(totals))));
+      return inner.columns().stream().map(column -> bind(column.over(totals))).toList();
+    }
     JoinGraph joined = isShallow(inner) ? inner : perRow(inner);
     List<Expr> before = graph.columns();
     int filters = graph.filters().size();
@@ -94,13 +101,9 @@ public record Correlation(JoinGraph graph, Map<Integer, Expr> outer) {
   /** The value of a scalar subquery. More than one row is an error. */
   public Expr value(JoinGraph inner) {
     Expr column = inner.columns().get(0);
-    if (inner.atoms().isEmpty()
-        || (inner.atoms().size() == 1
-            && inner.atoms().get(0).role() == Atom.Role.INNER
-            && inner.atoms().get(0).source() instanceof Plan.Select select
-            && select.output().mode() == Output.Mode.TOTAL)) {
-      List<Expr> totals =
-          inner.atoms().isEmpty() ? List.of() : total((Plan.Select) inner.atoms().get(0).source());
+    Plan.Select total = onlyTotal(inner);
+    if (inner.atoms().isEmpty() || total != null) {
+      List<Expr> totals = total == null ? List.of() : total(total);
       Expr value =
           inner.filters().isEmpty()
               ? column
@@ -111,6 +114,16 @@ public record Correlation(JoinGraph graph, Map<Integer, Expr> outer) {
         totals(inner, List.of(new Aggregate(Aggregate.Kind.MIN, column), Aggregate.ROWS));
     return Exprs.choose(
         Functions.call("$single", totals.get(1)), totals.get(0), Exprs.nullOf(column.type()));
+  }
+
+  /** The aggregate without keys that is all that a subquery reads, or else null. */
+  private static Plan.@Nullable Select onlyTotal(JoinGraph inner) {
+    return inner.atoms().size() == 1
+            && inner.atoms().get(0).role() == Atom.Role.INNER
+            && inner.atoms().get(0).source() instanceof Plan.Select select
+            && select.output().mode() == Output.Mode.TOTAL
+        ? select
+        : null;
   }
 
   private List<Expr> total(Plan.Select total) {

@@ -17,7 +17,7 @@ public final class Alternatives {
     Step step = planned.get(situation);
     if (step == null) {
       step = plan.get();
-      if (planned.size() == MOST) {
+      if (planned.size() >= MOST) {
         planned.clear();
       }
       planned.put(situation, step);

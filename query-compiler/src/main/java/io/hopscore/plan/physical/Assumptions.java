@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a join's order was chosen by. The planner sees a {@link Situation} only through this, which
  * rounds each size and notes each answer. So the order is right for any other run that would give
- * the same answers.
+ * the same answers. A number in a product that is split is noted exactly, since it must be shown
+ * not to overflow.
  */
 final class Assumptions {
   private enum Kind {

@@ -69,11 +69,17 @@ public final class JoinOrders {
                           Range.ofLeaf(
                               leaf, join, inputs, param -> assumptions.value(param, now))));
     }
-    if (known.size() >= MOST) {
-      known.clear();
-    }
-    known.add(new Known(assumptions, choice));
+    remember(new Known(assumptions, choice));
     return choice;
+  }
+
+  /** The orders that came first stay, and any that are too many take turns in the last place. */
+  private synchronized void remember(Known order) {
+    if (known.size() < MOST) {
+      known.add(order);
+    } else {
+      known.set(MOST - 1, order);
+    }
   }
 
   /** The join with a semijoin made inner, if its keys are much the better source; or else null. */

@@ -1,11 +1,15 @@
 package io.hopscore.plan.rule;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.partitioningBy;
+
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 
 /**
@@ -68,8 +72,23 @@ final class RoundConstants implements Rule {
     }
     List<Atom> atoms = new ArrayList<>(select.atoms());
     int first = atoms.size();
-    atoms.add(Atom.inner(new Plan.Sort(latest, List.of(), 0, 1)));
-    return new Plan.Select(atoms, select.filters(), select.output())
+    // With its test of the constants, such as steps < 5, the last round finds no row and makes no
+    // hop.
+    Map<Boolean, List<Expr>> filters =
+        select.filters().stream()
+            .collect(
+                partitioningBy(
+                    filter ->
+                        !filter.refs().isEmpty()
+                            && filter.refs().stream()
+                                .allMatch(
+                                    ref ->
+                                        ref.atom() == position
+                                            && constants.contains(ref.column()))));
+    atoms.add(
+        Atom.inner(
+            new Plan.Sort(passing(latest, requireNonNull(filters.get(true))), List.of(), 0, 1)));
+    return new Plan.Select(atoms, requireNonNull(filters.get(false)), select.output())
         .replace(
             leaf ->
                 leaf instanceof Expr.Ref ref
@@ -77,5 +96,16 @@ final class RoundConstants implements Rule {
                         && constants.contains(ref.column())
                     ? new Expr.Ref(first, ref.column(), ref.type())
                     : leaf);
+  }
+
+  private static Plan passing(Plan rows, List<Expr> filters) {
+    List<Expr> columns =
+        IntStream.range(0, rows.types().size())
+            .<Expr>mapToObj(column -> new Expr.Ref(0, column, rows.types().get(column)))
+            .toList();
+    return filters.isEmpty()
+        ? rows
+        : new Plan.Select(List.of(Atom.inner(rows)), filters, Output.rows(columns))
+            .replace(leaf -> leaf instanceof Expr.Ref ref ? columns.get(ref.column()) : leaf);
   }
 }

@@ -69,12 +69,9 @@ public final class ScoreChains implements Rule {
     String obstacle = null;
     for (Route route : new RouteSearch(select, optimizer.subplans()).routes(wantedSource)) {
       try {
+        indexWantedPairs(new RoutedJoin(select, route, optimizer.subplans()), optimizer.facts());
         RoutedJoin join = new RoutedJoin(select, route, optimizer.subplans());
         Placement placement = new Placement(join);
-        if (placement.bySource() && indexesPairs(join, placement, optimizer.facts())) {
-          join = new RoutedJoin(select, route, optimizer.subplans());
-          placement = new Placement(join);
-        }
         if (new StagesInstead(select, route, placement, optimizer.subplans()).areFaster(isRanked)) {
           optimizer.leaveToStages(select);
           return select;
@@ -99,22 +96,21 @@ public final class ScoreChains implements Rule {
   }
 
   /**
-   * A table of wanted pairs needs an index anyway. If that shows them to be distinct, their sums
-   * need no regrouping.
+   * A table of wanted pairs needs an index anyway. Built first, it may show the pairs to be
+   * distinct, so that their sums need no regrouping.
    */
-  private static boolean indexesPairs(RoutedJoin join, Placement placement, Facts facts) {
-    RoutedJoin.Branch pairs = placement.pairs();
+  private static void indexWantedPairs(RoutedJoin join, Facts facts) {
+    Placement placement = new Placement(join);
+    RoutedJoin.Branch pairs = placement.bySource() ? placement.pairs() : null;
     int atom = pairs == null ? -1 : pairs.atoms().nextSetBit(0);
     if (pairs == null || !(join.atom(atom).source() instanceof Plan.Scan scan)) {
-      return false;
+      return;
     }
     Expr.Ref source = ChainBuilder.tied(atom, join.variable(0), pairs.filters());
     Expr.Ref target =
         ChainBuilder.tied(atom, join.variable(join.route().links().size()), pairs.filters());
-    if (source == null || target == null || source.equals(target)) {
-      return false;
+    if (source != null && target != null && !source.equals(target)) {
+      facts.index(scan.table(), source.column(), target.column());
     }
-    facts.index(scan.table(), source.column(), target.column());
-    return true;
   }
 }

@@ -88,19 +88,19 @@ public final class ScoreCutoffs implements Rule {
             && score.type() == Type.DOUBLE
             && ((Expr.Call) score).args().size() == 2
             && score.arg(1) instanceof Expr.Param;
-    List<Expr> factors;
-    try {
-      factors =
-          score.type() == Type.DOUBLE || score.type() == Type.INTEGER
-              ? new Terms(after).factors(rounds ? score.arg(0) : score)
-              : List.of();
-    } catch (NotAChain e) {
-      return select;
-    }
+    Expr exact = rounds ? score.arg(0) : score;
+    List<Expr> factors = factors(exact, after);
+    boolean isProduct = !factors.isEmpty() && factors.stream().allMatch(after::isSimple);
+    boolean isRatio = !isProduct && exact.function().equals("/") && exact.type() == Type.DOUBLE;
+    factors = isRatio ? factors(exact.arg(0), after) : factors;
     List<Expr> mixed =
         factors.stream().filter(factor -> after.side(factor) == AfterScores.Side.MIXED).toList();
     Chain.Sum sum = mixed.size() == 1 ? after.sum(mixed.get(0)) : null;
     if (sum == null || sum.terms().size() != 1 || sum.counted() != null) {
+      return select;
+    }
+    Chain.Divisor divisor = isRatio ? DivisorParts.of(exact.arg(1), sum, after, optimizer) : null;
+    if (isRatio && divisor == null) {
       return select;
     }
     Plan constant = after.weights(AfterScores.Side.CONSTANT, factors, false);
@@ -117,6 +117,7 @@ public final class ScoreCutoffs implements Rule {
             constant,
             ofSource == null ? null : optimizer.keptIfPossible(ofSource),
             ofTarget == null ? null : optimizer.keptIfPossible(ofTarget),
+            divisor,
             spare == null ? null : optimizer.keptIfPossible(spare),
             limit,
             select.filters().stream()
@@ -129,6 +130,17 @@ public final class ScoreCutoffs implements Rule {
     List<Atom> atoms = new ArrayList<>(select.atoms());
     atoms.set(0, Atom.inner(new Plan.Scores(scores.chain().with(cutoff), scores.definition())));
     return new Plan.Select(atoms, select.filters(), select.output());
+  }
+
+  /** Empty if it is no product of sums and of values of the source or the target. */
+  private static List<Expr> factors(Expr score, AfterScores after) {
+    try {
+      return score.type() == Type.DOUBLE || score.type() == Type.INTEGER
+          ? new Terms(after).factors(score)
+          : List.of();
+    } catch (NotAChain e) {
+      return List.of();
+    }
   }
 
   private static boolean followsScores(Plan.Select select) {
