@@ -1,6 +1,5 @@
 package io.hopscore.benchmarks;
 
-import io.hopscore.plan.rule.Tactic;
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.core.Cancellation;
@@ -13,6 +12,7 @@ import io.hopscore.engine.Request;
 import io.hopscore.engine.User;
 import io.hopscore.exec.Tuning;
 import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.store.change.Layering;
 import java.io.IOException;
 import java.util.List;
@@ -83,11 +83,12 @@ public class Kernels {
   public void open() throws IOException {
     // The variants are those of the generated kernels.
     Rules stages = Rules.ALL.without("ScoreChains");
-    Rules rules = switch (variant) {
-      case "pipelined" -> stages.without(Tactic.FACTORISING);
-      case "hashed" -> stages.without(Tactic.PUSHING, Tactic.PULLING, Tactic.DENSE_GROUPS);
-      default -> stages;
-    };
+    Rules rules =
+        switch (variant) {
+          case "pipelined" -> stages.without(Tactic.FACTORISING);
+          case "hashed" -> stages.without(Tactic.PUSHING, Tactic.PULLING, Tactic.DENSE_GROUPS);
+          default -> stages;
+        };
     engine =
         Tables.open(
             Encoding.labelled(variant),
@@ -96,7 +97,8 @@ public class Kernels {
                 Options.defaults().memoryBytes(),
                 Limits.OWNER,
                 Layering.DEFAULT,
-                Tuning.DEFAULT, rules));
+                Tuning.DEFAULT,
+                rules));
     sources = Tables.sources(query);
   }
 

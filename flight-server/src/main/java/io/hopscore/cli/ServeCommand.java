@@ -1,7 +1,5 @@
 package io.hopscore.cli;
 
-import io.hopscore.plan.rule.Rules;
-import io.hopscore.plan.rule.Tactic;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -11,8 +9,9 @@ import io.hopscore.auth.Door;
 import io.hopscore.auth.Tls;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
-import io.hopscore.exec.Tuning;
 import io.hopscore.flight.Server;
+import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import io.hopscore.web.WebServer;
 import java.io.PrintStream;
 import java.nio.file.Path;
