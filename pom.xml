@@ -26,7 +26,7 @@
 
   <dependencyManagement>
     <dependencies>
-      <!-- Arrow and Calcite ask for different Jacksons, and a mix fails at start. -->
+      <!-- Arrow and other libraries ask for different Jacksons, and a mix fails at start. -->
       <dependency>
         <groupId>com.fasterxml.jackson</groupId>
         <artifactId>jackson-bom</artifactId>
@@ -181,7 +181,7 @@
                 <arg>-XDcompilePolicy=simple</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <arg>-Werror</arg>
-                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.hopscore -XepOpt:NullAway:UnannotatedSubPackages=io.hopscore.proto</arg>
+                <arg>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=io.hopscore -XepOpt:NullAway:UnannotatedSubPackages=io.hopscore.proto,io.hopscore.sql.grammar</arg>
               </compilerArgs>
               <annotationProcessorPaths>
                 <path>

@@ -234,3 +234,58 @@ def test_each_type_is_written_to_parquet(server, hopscore, tmp_path):
 
     many = "SELECT a.int8 AS n, b.int8 AS n FROM to_parquet a, to_parquet b"
     assert pq.read_table(written(many + " LIMIT 0")).column_names == ["n", "n_1"]
+
+
+def test_lists_and_structs_come_back_and_take_changes(server):
+    point = pa.struct([("at", pa.date32()), ("prices", pa.list_(pa.decimal128(5, 2)))])
+    first = {"at": datetime.date(2024, 1, 31), "prices": [Decimal("1.10"), None]}
+    table = pa.table(
+        {
+            "id": [1, 2, 3],
+            "tags": pa.array([["a\x00\x01", None, ""], [], None], pa.large_list(pa.string())),
+            "vector": pa.array([[0.5, 1], [2, None], [3, 4]], pa.list_(pa.float32(), 2)),
+            "points": pa.array(
+                [[first, None], None, [{"at": None, "prices": []}]], pa.list_(point)
+            ),
+        }
+    )
+    server.put("nested", table, chunk=2)
+    server.query("CREATE TABLE nested_copy AS FROM nested")
+    assert server.query("FROM nested_copy ORDER BY id").to_pylist() == table.to_pylist()
+    server.query("INSERT INTO nested (id, tags) VALUES (4, ['x', 'y'])")
+    server.query("UPDATE nested SET tags = list_append(tags, 'z') WHERE id IN (2, 4)")
+    server.query("DELETE FROM nested WHERE points[1].prices[1] = 1.1")
+    tags = server.query("SELECT tags FROM nested ORDER BY id")["tags"].to_pylist()
+    assert tags == [["z"], None, ["x", "y", "z"]]
+
+
+def test_an_ordered_category_keeps_its_order(server):
+    sizes = pd.Categorical(["high", "low", None, "mid"], ["low", "mid", "high"], ordered=True)
+    server.put("sizes", pa.Table.from_pandas(pd.DataFrame({"size": sizes})))
+    server.query("CREATE TABLE more_sizes AS FROM sizes")
+    server.query("INSERT INTO more_sizes VALUES ('huge')")
+    in_order = server.query("SELECT DISTINCT size FROM more_sizes ORDER BY size")["size"]
+    assert in_order.to_pylist() == ["low", "mid", "high", "huge", None]
+    sql = "SELECT min(size) AS least, count(*) AS n FROM sizes WHERE size > 'low'"
+    assert server.query(sql).to_pylist() == [{"least": "mid", "n": 2}]
+
+
+def test_a_zoned_timestamp_has_the_date_of_its_zone(server):
+    night = pd.Timestamp("2024-03-31 00:30", tz="Europe/Berlin")
+    server.put("nights", pa.table({"t": pa.array([night], pa.timestamp("ns", "Europe/Berlin"))}))
+    row = server.query(
+        """SELECT t::DATE AS day, hour(t) AS hour, date_trunc('day', t) AS midnight,
+                  t + INTERVAL 1 DAY AS next, t::VARCHAR AS text
+           FROM nights WHERE t >= '2024-03-31' AND t = '2024-03-30 23:30Z' AND t < DATE '9999-12-31'"""
+    ).to_pylist()
+    assert row == [
+        {
+            "day": night.date(),
+            "hour": 0,
+            "midnight": night.normalize(),
+            "next": pd.Timestamp("2024-04-01 00:30", tz="Europe/Berlin"),
+            "text": "2024-03-31 00:30:00+01",
+        }
+    ]
+    server.query("INSERT INTO nights VALUES ('2024-03-31 00:30'), (TIMESTAMPTZ '2024-03-30 23:30')")
+    assert server.query("FROM nights")["t"].to_pylist() == [night] * 3

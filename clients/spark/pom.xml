@@ -202,7 +202,7 @@
                 <relocation><pattern>jakarta.</pattern><shadedPattern>io.hopscore.shaded.jakarta.</shadedPattern></relocation>
                 <relocation><pattern>net.minidev.</pattern><shadedPattern>io.hopscore.shaded.net.minidev.</shadedPattern></relocation>
                 <relocation><pattern>org.apache.arrow.</pattern><shadedPattern>io.hopscore.shaded.org.apache.arrow.</shadedPattern></relocation>
-                <relocation><pattern>org.apache.calcite.</pattern><shadedPattern>io.hopscore.shaded.org.apache.calcite.</shadedPattern></relocation>
+                <relocation><pattern>org.antlr.</pattern><shadedPattern>io.hopscore.shaded.org.antlr.</shadedPattern></relocation>
                 <relocation><pattern>org.apache.commons.</pattern><shadedPattern>io.hopscore.shaded.org.apache.commons.</shadedPattern></relocation>
                 <relocation><pattern>org.apache.datasketches.</pattern><shadedPattern>io.hopscore.shaded.org.apache.datasketches.</shadedPattern></relocation>
                 <relocation><pattern>org.apache.jena.</pattern><shadedPattern>io.hopscore.shaded.org.apache.jena.</shadedPattern></relocation>

@@ -18,10 +18,10 @@ class ArchitectureTest {
 
   @ParameterizedTest
   @CsvSource({
-    "org.apache.calcite.., io.hopscore.sql..",
+    "org.antlr.., ..sql.syntax.. ..sql.grammar..",
     "org.codehaus.., ..codegen..",
     "org.apache.datasketches.., ..exec.aggregate..",
-    "org.hipparchus.., ..series..",
+    "org.hipparchus.., ..series.. ..runtime..",
     "org.apache.arrow.flight.., ..flight.. ..client..",
     "io.grpc.., ..flight.. ..auth.. ..client..",
     "org.eclipse.jetty.., ..web..",

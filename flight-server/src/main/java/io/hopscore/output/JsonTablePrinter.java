@@ -79,7 +79,7 @@ public final class JsonTablePrinter implements ResultPrinter {
     for (Field field : schema.getFields()) {
       json.writeStartObject();
       json.writeStringField("name", field.getName());
-      json.writeStringField("type", ArrowTypes.sqlName(field.getType()));
+      json.writeStringField("type", ArrowTypes.sqlName(field));
       json.writeEndObject();
     }
     json.writeEndArray();

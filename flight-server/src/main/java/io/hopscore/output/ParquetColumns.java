@@ -3,6 +3,7 @@ package io.hopscore.output;
 import static org.apache.arrow.vector.types.TimeUnit.MICROSECOND;
 import static org.apache.arrow.vector.types.TimeUnit.NANOSECOND;
 
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.DoubleKeys;
@@ -99,6 +100,11 @@ final class ParquetColumns {
       int scale = Math.max(0, decimal.getScale());
       return ArrowTypes.decimal(
           Math.max(scale, decimal.getPrecision() - decimal.getScale() + scale), scale);
+    } else if (ArrowTypes.isNested(type)) {
+      throw HopscoreException.invalid(
+          "Writing the list or struct "
+              + field.getName()
+              + " to Parquet is not supported. Unnest it, or use the format arrow.");
     } else if (type instanceof ArrowType.Int || isNanos(type)) {
       return type;
     } else if (type instanceof ArrowType.Time) {

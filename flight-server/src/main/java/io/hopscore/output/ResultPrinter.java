@@ -1,10 +1,13 @@
 package io.hopscore.output;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 
 import io.hopscore.core.ArrowNumbers;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.BinaryKeys;
 import io.hopscore.core.DoubleKeys;
+import io.hopscore.ingest.Elements;
 import io.hopscore.ingest.VectorReader;
 import io.hopscore.runtime.Blobs;
 import io.hopscore.runtime.Casts;
@@ -14,8 +17,11 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.BiFunction;
 import java.util.function.IntFunction;
+import java.util.stream.IntStream;
 import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.VarCharVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.ArrowType;
@@ -56,8 +62,10 @@ public interface ResultPrinter {
       for (FieldVector vector : nested ? column.getChildrenFromFields() : List.of(column)) {
         fields.add(
             nested
-                ? Field.nullable(
-                    column.getName() + "." + vector.getName(), vector.getField().getType())
+                ? new Field(
+                    column.getName() + "." + vector.getName(),
+                    vector.getField().getFieldType(),
+                    vector.getField().getChildren())
                 : vector.getField());
         vectors.add(vector);
       }
@@ -76,11 +84,41 @@ public interface ResultPrinter {
   static List<IntFunction<@Nullable String>> texts(VectorSchemaRoot batch) {
     List<IntFunction<@Nullable String>> columns = new ArrayList<>();
     for (FieldVector vector : batch.getFieldVectors()) {
-      VectorReader values = new VectorReader(vector, null);
-      ArrowType type = vector.getField().getType();
-      columns.add(row -> values.isNull(row) ? null : text(values, type, row));
+      columns.add(texts(vector));
     }
     return columns;
+  }
+
+  /** A list is written as [a, b], and a struct as {name: a}. */
+  private static IntFunction<@Nullable String> texts(FieldVector vector) {
+    ArrowType type = vector.getField().getType();
+    if (!ArrowTypes.isNested(type)) {
+      VectorReader values = new VectorReader(vector, null);
+      return row -> values.isNull(row) ? null : text(values, type, row);
+    }
+    List<FieldVector> children = vector.getChildrenFromFields();
+    List<IntFunction<@Nullable String>> parts =
+        children.stream().map(ResultPrinter::texts).toList();
+    BiFunction<Integer, Integer, String> part =
+        (child, row) -> {
+          String text = parts.get(child).apply(row);
+          return text == null
+              ? "NULL"
+              : children.get(child) instanceof VarCharVector
+                  ? "'" + text.replace("'", "''") + "'"
+                  : text;
+        };
+    Elements elements = new Elements(vector, vector.getValueCount());
+    return row ->
+        vector.isNull(row)
+            ? null
+            : ArrowTypes.isList(type)
+                ? IntStream.range(0, elements.seek(row))
+                    .mapToObj(i -> part.apply(0, elements.position() + i))
+                    .collect(joining(", ", "[", "]"))
+                : IntStream.range(0, parts.size())
+                    .mapToObj(i -> children.get(i).getName() + ": " + part.apply(i, row))
+                    .collect(joining(", ", "{", "}"));
   }
 
   private static String text(VectorReader values, ArrowType type, int row) {
@@ -104,7 +142,8 @@ public interface ResultPrinter {
       case TIMESTAMP_NS -> Times.nanosText(values.number(row)) + zone;
       case TIME, DURATION_NS -> Clocks.nanosText(values.number(row));
       case DURATION -> Clocks.microsText(values.number(row));
-      case ESTIMATE -> throw new IllegalArgumentException("A struct is printed by its fields");
+      case NESTED ->
+          throw new IllegalArgumentException("A list or a struct is printed by its parts");
     };
   }
 }

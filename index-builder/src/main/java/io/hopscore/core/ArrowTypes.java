@@ -1,9 +1,13 @@
 package io.hopscore.core;
 
+import static java.util.stream.Collectors.joining;
+
 import com.google.common.base.Utf8;
-import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
+import java.sql.Date;
+import java.sql.Time;
+import java.sql.Timestamp;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -22,9 +26,6 @@ public final class ArrowTypes {
   /** The most digits that an Arrow decimal has. */
   public static final int MOST_DIGITS = 76;
 
-  /** The fields of an estimate. */
-  public static final List<String> ESTIMATE_PARTS = List.of("answer", "guarantee");
-
   private static final int LARGEST_SCALE = 400;
   private static final int UINT64_DIGITS = 20;
 
@@ -32,7 +33,49 @@ public final class ArrowTypes {
 
   /** The type that holds a field's values. It throws for a field that cannot be stored. */
   public static Type typeOf(Field field) {
+    if (isNested(field.getType()) && !field.getChildren().isEmpty()) {
+      field.getChildren().forEach(ArrowTypes::typeOf);
+      return Type.NESTED;
+    }
     return held(field.getType()).orElseThrow(() -> refusal(field));
+  }
+
+  public static boolean isNested(ArrowType type) {
+    return isList(type) || type instanceof ArrowType.Struct;
+  }
+
+  public static boolean isList(ArrowType type) {
+    return switch (type.getTypeID()) {
+      case List, LargeList, FixedSizeList, ListView, LargeListView -> true;
+      default -> false;
+    };
+  }
+
+  /**
+   * A list or a struct as it comes back: with one layout for lists, and with nulls allowed
+   * everywhere.
+   */
+  public static Field returned(Field field) {
+    if (field.getDictionary() != null) {
+      throw HopscoreException.invalid(
+          "The field "
+              + field.getName()
+              + " is dictionary-encoded inside a list or a struct. Decode it first.");
+    } else if (isList(field.getType()) && field.getChildren().size() == 1) {
+      Field item = returned(field.getChildren().get(0));
+      return new Field(
+          field.getName(),
+          FieldType.nullable(ArrowType.List.INSTANCE),
+          List.of(new Field("item", item.getFieldType(), item.getChildren())));
+    }
+    ArrowType type =
+        field.getType() instanceof ArrowType.ExtensionType extension
+            ? extension.storageType()
+            : NarrowDecimals.actual(field.getType());
+    return new Field(
+        field.getName(),
+        FieldType.nullable(type instanceof ArrowType.BinaryView ? of(Type.BINARY) : returned(type)),
+        field.getChildren().stream().map(ArrowTypes::returned).toList());
   }
 
   /** The type that holds the values of an Arrow type, if any does. */
@@ -100,22 +143,25 @@ public final class ArrowTypes {
       case TIME -> new ArrowType.Time(TimeUnit.NANOSECOND, Long.SIZE);
       case DURATION -> new ArrowType.Duration(TimeUnit.MICROSECOND);
       case DURATION_NS -> new ArrowType.Duration(TimeUnit.NANOSECOND);
-      case ESTIMATE -> ArrowType.Struct.INSTANCE;
+      case NESTED -> ArrowType.Struct.INSTANCE;
     };
   }
 
   /** The type that holds the values of a column of a result. */
   public static Type computed(ArrowType type) {
-    return type instanceof ArrowType.Struct ? Type.ESTIMATE : held(type).orElseThrow();
+    return isNested(type) ? Type.NESTED : held(type).orElseThrow();
   }
 
-  /** A column of a result. */
-  public static Field field(String name, ArrowType type) {
-    List<Field> parts =
-        type instanceof ArrowType.Struct
-            ? Lists.transform(ESTIMATE_PARTS, part -> Field.nullable(part, of(Type.DOUBLE)))
-            : List.of();
-    return new Field(name, FieldType.nullable(type), parts);
+  /** What SQL calls the type of a column. */
+  public static String sqlName(Field field) {
+    List<Field> parts = field.getChildren();
+    return isList(field.getType())
+        ? sqlName(parts.get(0)) + "[]"
+        : parts.isEmpty()
+            ? sqlName(field.getType())
+            : parts.stream()
+                .map(part -> part.getName() + " " + sqlName(part))
+                .collect(joining(", ", "STRUCT(", ")"));
   }
 
   /** What SQL calls a type that can be stored or computed. */
@@ -135,7 +181,7 @@ public final class ArrowTypes {
       case TIMESTAMP_NS ->
           ((ArrowType.Timestamp) arrow).getTimezone() == null ? "TIMESTAMP_NS" : "TIMESTAMPTZ_NS";
       case BINARY -> "BLOB";
-      case ESTIMATE -> "STRUCT(answer DOUBLE, guarantee DOUBLE)";
+      case NESTED -> isList(arrow) ? "LIST" : "STRUCT";
       case TIME -> arrow.equals(of(type)) ? "TIME_NS" : "TIME";
       case DURATION -> "INTERVAL";
       case DURATION_NS -> "INTERVAL_NS";
@@ -210,7 +256,7 @@ public final class ArrowTypes {
     }
     boolean finer = storedPerUnit(second) < storedPerUnit(first);
     return switch (type.get()) {
-      case BOOLEAN, DATE, ESTIMATE -> Optional.of(first);
+      case BOOLEAN, DATE, NESTED -> Optional.of(first);
       case INTEGER -> Optional.of(widerInteger((ArrowType.Int) first, (ArrowType.Int) second));
       case DECIMAL -> widerDecimal(asDecimal(first), asDecimal(second));
       case DOUBLE ->
@@ -279,12 +325,7 @@ public final class ArrowTypes {
 
   private static HopscoreException refusal(Field field) {
     return HopscoreException.invalid(
-        (field.getType().isComplex()
-                ? "The column %s is nested (%s), which hopscore cannot store. Drop it, as with"
-                    + " pyarrow's drop_columns. Or upload a list as a table of its own, with a row"
-                    + " for each key and element, as the explode of pandas and polars gives it."
-                : "The column %s has the type %s, which hopscore cannot store. Drop it, or cast it"
-                    + " to another type.")
+        "The column %s has the type %s, which hopscore cannot store. Drop it, or cast it to another type."
             .formatted(field.getName(), field.getType()));
   }
 }

@@ -15,6 +15,9 @@ import java.util.stream.DoubleStream;
  * {@code >502125}, and -12.50 is {@code -497874~}.
  */
 public final class DecimalKeys {
+  /** A long holds every integer of so many digits. */
+  public static final int LONG_DIGITS = 18;
+
   private static final int BIAS = 500;
   private static final int EXPONENT_DIGITS = 3;
   private static final String ZERO = "0";
@@ -70,6 +73,38 @@ public final class DecimalKeys {
       }
     }
     return key.equals(ZERO) ? 0 : Double.parseDouble(value(key).toString());
+  }
+
+  /**
+   * The number that some of a decimal's digits spell, with its sign. The last of them stands {@code
+   * scale} places after the point.
+   */
+  public static long digits(String key, long scale, long count) {
+    boolean negative = key.charAt(0) == '-';
+    int written = key.length() - EXPONENT_DIGITS - (negative ? 2 : 1);
+    if (written <= 0) {
+      return 0;
+    }
+    long end = number(key, 1, EXPONENT_DIGITS, negative) - BIAS + scale;
+    long value = 0;
+    for (long at = Math.max(0, end - count); at < end; at++) {
+      value =
+          value * 10
+              + (at < written ? number(key, 1 + EXPONENT_DIGITS + (int) at, 1, negative) : 0);
+    }
+    return negative ? -value : value;
+  }
+
+  /**
+   * The decimal in units of 10 to the power {@code -scale}. It throws if a long cannot hold that.
+   */
+  public static long units(String key, long scale) {
+    boolean isShort =
+        key.equals(ZERO)
+            || number(key, 1, EXPONENT_DIGITS, key.charAt(0) == '-') - BIAS + scale <= LONG_DIGITS;
+    return isShort
+        ? digits(key, scale, LONG_DIGITS)
+        : value(key).movePointRight((int) scale).longValueExact();
   }
 
   private static long number(String key, int start, int digits, boolean complemented) {

@@ -1,31 +1,23 @@
 package io.hopscore.core;
 
-import java.util.HexFormat;
-
-/** An answer and its guarantee as 32 hexadecimal digits, whose order is that of the answers. */
+/** An answer of {@code tsa} and its guarantee, as a {@linkplain NestedKeys struct}. */
 public final class EstimateKeys {
-  private static final int DIGITS = 16;
-
   private EstimateKeys() {}
 
   public static String key(double answer, double guarantee) {
-    return digits(answer) + digits(guarantee);
+    return NestedKeys.item(NestedKeys.keyOf(answer)) + NestedKeys.item(NestedKeys.keyOf(guarantee));
   }
 
   public static double answer(String key) {
-    return number(key, 0);
+    return part(key, 0);
   }
 
   public static double guarantee(String key) {
-    return number(key, DIGITS);
+    return part(key, 1);
   }
 
-  private static String digits(double number) {
-    return HexFormat.of().toHexDigits(DoubleKeys.key(number) ^ Long.MIN_VALUE);
-  }
-
-  private static double number(String key, int from) {
-    return DoubleKeys.value(
-        HexFormat.fromHexDigitsToLong(key, from, from + DIGITS) ^ Long.MIN_VALUE);
+  private static double part(String key, int position) {
+    String part = NestedKeys.split(key).get(position);
+    return part == null ? Double.NaN : DoubleKeys.value(NestedKeys.number(part));
   }
 }

@@ -26,11 +26,8 @@ public enum Type {
   DURATION,
   /** Nanoseconds. */
   DURATION_NS,
-  /**
-   * An answer of {@code tsa} and its guarantee, held as {@link EstimateKeys} writes them. It is
-   * never stored.
-   */
-  ESTIMATE;
+  /** A list or a struct, held as {@link NestedKeys} writes it. */
+  NESTED;
 
   public boolean isNumeric() {
     return this == INTEGER || this == DECIMAL || this == DOUBLE;
@@ -47,6 +44,6 @@ public enum Type {
 
   /** Whether a value is held in a {@code String}, whose code points give its order. */
   public boolean isHeldAsText() {
-    return this == TEXT || this == BINARY || this == DECIMAL || this == ESTIMATE;
+    return this == TEXT || this == BINARY || this == DECIMAL || this == NESTED;
   }
 }

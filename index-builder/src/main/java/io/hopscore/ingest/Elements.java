@@ -1,7 +1,6 @@
 package io.hopscore.ingest;
 
 import io.hopscore.api.HopscoreException;
-import java.util.List;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.complex.LargeListViewVector;
@@ -19,13 +18,6 @@ public final class Elements {
   public Elements(FieldVector lists, int rows) {
     this.lists = lists;
     this.rows = rows;
-  }
-
-  public static boolean isList(ArrowType type) {
-    return switch (type.getTypeID()) {
-      case List, LargeList, FixedSizeList, ListView, LargeListView -> true;
-      default -> false;
-    };
   }
 
   /** The vector that holds the elements. */
@@ -54,6 +46,16 @@ public final class Elements {
   /** Where the current element is in {@link #values}. */
   public int position() {
     return (int) position;
+  }
+
+  /**
+   * Starts on the elements of one row, and returns their number. They follow one another from
+   * {@link #position} on.
+   */
+  public int seek(int list) {
+    row = list;
+    enter();
+    return (int) (end - position);
   }
 
   private void enter() {

@@ -107,7 +107,7 @@ public final class MatchedColumns {
 
   private static Field plain(Field field, DictionaryProvider dictionaries) {
     ArrowType type = ArrowTypes.returned(ArrowTypes.valueType(field, dictionaries));
-    if (Elements.isList(type) && field.getChildren().size() == 1) {
+    if (ArrowTypes.isList(type) && field.getChildren().size() == 1) {
       Field element = plain(field.getChildren().get(0), dictionaries);
       return typed(field, ArrowType.List.INSTANCE, List.of(element));
     }
@@ -125,7 +125,7 @@ public final class MatchedColumns {
       return Optional.of(first);
     } else if (first.getType() instanceof ArrowType.Null) {
       return Optional.of(typed(first, second.getType(), second.getChildren()));
-    } else if (Elements.isList(first.getType()) && Elements.isList(second.getType())) {
+    } else if (ArrowTypes.isList(first.getType()) && ArrowTypes.isList(second.getType())) {
       return merge(first.getChildren().get(0), second.getChildren().get(0))
           .map(element -> typed(first, first.getType(), List.of(element)));
     }

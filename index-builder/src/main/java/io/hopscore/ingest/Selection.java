@@ -142,7 +142,7 @@ public record Selection(
   }
 
   private static boolean isFlatList(Field field) {
-    return Elements.isList(field.getType())
+    return ArrowTypes.isList(field.getType())
         && ArrowTypes.held(field.getChildren().get(0).getType()).isPresent();
   }
 

@@ -1,6 +1,5 @@
 package io.hopscore.ingest;
 
-import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
@@ -25,6 +24,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.IntStream;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
@@ -44,6 +44,7 @@ public final class TableBuilder {
   private final List<DictionaryBuilder> dictionaries = new ArrayList<>();
   private final List<StagedColumn> staged = new ArrayList<>();
   private final List<VectorStager> stagers = new ArrayList<>();
+  private final List<Categories> categories = new ArrayList<>();
   private final boolean graph;
   private long rows;
 
@@ -62,7 +63,12 @@ public final class TableBuilder {
     for (Field field : schema.getFields()) {
       ArrowType type = ArrowTypes.valueType(field, provider);
       fields.add(
-          new Field(field.getName(), new FieldType(true, type, null, field.getMetadata()), null));
+          new Field(
+              field.getName(),
+              new FieldType(true, type, null, field.getMetadata()),
+              ArrowTypes.isNested(field.getType()) ? field.getChildren() : null));
+
+      categories.add(new Categories(field));
       Declarations.encoding(field);
       DictionaryBuilder dictionary = dictionaryFor(fields.size() - 1, firstToShare);
       StagedColumn column =
@@ -114,11 +120,7 @@ public final class TableBuilder {
               column -> staged.get(column).ids(start),
               Deletions.NONE));
     }
-    Schema schema =
-        new Schema(
-            Lists.transform(
-                fields,
-                field -> Field.nullable(field.getName(), ArrowTypes.returned(field.getType()))));
+    Schema schema = new Schema(IntStream.range(0, fields.size()).mapToObj(this::stored).toList());
     IdRows ids =
         new IdRows(
             fields.stream().map(ArrowTypes::typeOf).toList(),
@@ -142,10 +144,20 @@ public final class TableBuilder {
         ids);
   }
 
+  private Field stored(int column) {
+    Field field = fields.get(column);
+    return ArrowTypes.isNested(field.getType())
+        ? ArrowTypes.returned(field)
+        : categories
+            .get(column)
+            .on(Field.nullable(field.getName(), ArrowTypes.returned(field.getType())));
+  }
+
   private void stage(int column, VectorSchemaRoot batch, DictionaryProvider provider) {
     FieldVector vector = batch.getVector(column);
     String prefix = "Cannot read the column " + fields.get(column).getName() + ": ";
     try {
+      categories.get(column).add(dictionaryOf(vector.getField(), provider));
       stagers
           .get(column)
           .add(vector, dictionaryOf(vector.getField(), provider), batch.getRowCount());

@@ -1,9 +1,15 @@
 package io.hopscore.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.google.common.base.Utf8;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.BinaryKeys;
+import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.NarrowDecimals;
+import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import java.math.BigDecimal;
 import java.util.function.IntUnaryOperator;
@@ -76,6 +82,16 @@ public final class VectorReader {
         });
   }
 
+  /** A value as a text in the same order, as a list or a text dictionary holds it. */
+  String key(int row) {
+    return switch (type) {
+      case DECIMAL -> DecimalKeys.key(decimal(row));
+      case BINARY -> BinaryKeys.key(bytes(row));
+      case TEXT -> utf8(bytes(row));
+      default -> NestedKeys.key(number(row));
+    };
+  }
+
   /** A decimal, in its type's scale. */
   public BigDecimal decimal(int row) {
     long width = bits / Byte.SIZE;
@@ -146,5 +162,12 @@ public final class VectorReader {
       throw HopscoreException.invalid("its runs end before its rows do");
     }
     return low;
+  }
+
+  private static String utf8(byte[] bytes) {
+    if (!Utf8.isWellFormed(bytes)) {
+      throw HopscoreException.invalid("a text is not UTF-8");
+    }
+    return new String(bytes, UTF_8);
   }
 }

@@ -3,13 +3,14 @@ package io.hopscore.ingest;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.api.HopscoreException;
-import io.hopscore.core.BinaryKeys;
-import io.hopscore.core.DecimalKeys;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
 import io.hopscore.dictionary.NumberDictionaryBuilder;
 import io.hopscore.dictionary.StagedColumn;
 import io.hopscore.dictionary.TextDictionaryBuilder;
 import io.hopscore.memory.Native;
+import java.util.function.IntFunction;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.vector.BigIntVector;
 import org.apache.arrow.vector.FieldVector;
@@ -56,6 +57,8 @@ final class VectorStager {
     } else if (values == null && vector instanceof VarCharVector) {
       long offsets = address(vector.getOffsetBuffer(), Integer.BYTES, rows + 1L);
       addTexts(offsets, vector.getDataBuffer(), validity(vector), rows);
+    } else if (ArrowTypes.isNested(vector.getField().getType())) {
+      addNested(NestedVectors.reader(vector), rows);
     } else {
       addAny(new VectorReader(vector, values), rows);
     }
@@ -124,11 +127,19 @@ final class VectorStager {
         numbers.add(values.number(row));
       } else {
         byte[] utf8 =
-            switch (values.type()) {
-              case DECIMAL -> DecimalKeys.key(values.decimal(row)).getBytes(UTF_8);
-              case BINARY -> BinaryKeys.key(values.bytes(row)).getBytes(UTF_8);
-              default -> values.bytes(row);
-            };
+            values.type() == Type.TEXT ? values.bytes(row) : values.key(row).getBytes(UTF_8);
+        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+      }
+    }
+  }
+
+  private void addNested(IntFunction<@Nullable String> keys, int rows) {
+    for (int row = 0; row < rows; row++) {
+      String key = keys.apply(row);
+      if (key == null) {
+        column.addNull();
+      } else {
+        byte[] utf8 = key.getBytes(UTF_8);
         ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
       }
     }

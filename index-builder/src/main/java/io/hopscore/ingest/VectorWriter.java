@@ -1,9 +1,14 @@
 package io.hopscore.ingest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.BinaryKeys;
+import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import java.math.BigDecimal;
 import java.util.function.LongUnaryOperator;
@@ -54,6 +59,16 @@ public final class VectorWriter {
       case Short.SIZE -> data.setShort((long) row * Short.BYTES, (int) entry);
       case Integer.SIZE -> data.setInt((long) row * Integer.BYTES, (int) entry);
       default -> data.setLong((long) row * Long.BYTES, entry);
+    }
+  }
+
+  /** Sets a value that is given as a list holds it. */
+  void setKey(int row, String key) {
+    switch (type) {
+      case DECIMAL -> setDecimal(row, DecimalKeys.value(key));
+      case BINARY -> setBytes(row, BinaryKeys.value(key));
+      case TEXT -> setBytes(row, key.getBytes(UTF_8));
+      default -> setNumber(row, NestedKeys.number(key));
     }
   }
 

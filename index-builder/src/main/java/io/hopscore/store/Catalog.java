@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 
 /** The tables that a statement can name. */
@@ -19,8 +20,13 @@ public interface Catalog {
   /** The table of this name, in any letter case. */
   Optional<Table> table(String name);
 
-  /** By name, in any letter case. No view has the name of a table. */
+  /** The views and the macros, by name, in any letter case. None has the name of a table. */
   Map<String, View> views();
+
+  /** Those of the views that are no macros. */
+  default Set<String> viewNames() {
+    return Maps.filterValues(views(), view -> !view.isMacro()).keySet();
+  }
 
   /** This catalog with more tables, which hide any of their names. */
   default Catalog with(Collection<Table> more) {

@@ -83,7 +83,9 @@ public final class Snapshot implements Catalog, AutoCloseable {
     if (table.isPresent() || view != null) {
       throw new HopscoreException(
           Code.ALREADY_EXISTS,
-          (view != null ? "The view " + view.name() : "The table " + table.get().name())
+          (view != null
+                  ? (view.isMacro() ? "The macro " : "The view ") + view.name()
+                  : "The table " + table.get().name())
               + " already exists.");
     }
   }

@@ -108,7 +108,8 @@ public final class Store implements AutoCloseable {
 
   public void create(View view, boolean replaces, Job job) {
     synchronized (commits) {
-      if (!replaces || !current.views().containsKey(view.name())) {
+      View old = current.views().get(view.name());
+      if (!replaces || old == null || old.isMacro() != view.isMacro()) {
         current.checkFree(view.name(), false);
       }
       List<View> views = viewsBut(view.name());

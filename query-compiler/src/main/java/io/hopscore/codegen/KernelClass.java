@@ -1,9 +1,11 @@
 package io.hopscore.codegen;
 
+import com.google.common.math.LongMath;
 import io.hopscore.chunk.ChunkReader;
 import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.EstimateKeys;
+import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.ExtendedNumbers;
 import io.hopscore.dictionary.ExtendedTexts;
@@ -33,13 +35,18 @@ import io.hopscore.runtime.Degrees;
 import io.hopscore.runtime.Edges;
 import io.hopscore.runtime.IdGroups;
 import io.hopscore.runtime.Kernel;
+import io.hopscore.runtime.ListSummaries;
 import io.hopscore.runtime.Maths;
 import io.hopscore.runtime.Patterns;
+import io.hopscore.runtime.Sequences;
+import io.hopscore.runtime.Spellings;
 import io.hopscore.runtime.Texts;
 import io.hopscore.runtime.Ticks;
+import io.hopscore.runtime.TimeFormats;
 import io.hopscore.runtime.Times;
 import io.hopscore.runtime.UniqueRows;
 import io.hopscore.runtime.ValueGroups;
+import io.hopscore.runtime.Zones;
 import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import java.util.HashMap;
@@ -115,6 +122,13 @@ final class KernelClass {
               Decimals.class,
               DecimalKeys.class,
               EstimateKeys.class,
+              NestedKeys.class,
+              Sequences.class,
+              ListSummaries.class,
+              Spellings.class,
+              Zones.class,
+              TimeFormats.class,
+              LongMath.class,
               IntOpenHashSet.class,
               LongOpenHashSet.class,
               Objects.class,

@@ -118,14 +118,9 @@ public final class Splitter {
       return rowByRow(outer, new Plan.Lateral(outer.plan(), lateral.slots(), body));
     } else if (plan instanceof Plan.Recursive recursive) {
       Plan step = whole(recursive.step(), "each round of its recursion");
-      return Placed.once(
-          new Plan.Recursive(
-              exchanges.gathered(place(recursive.seed())),
-              recursive.latest(),
-              step,
-              recursive.distinct()));
+      return Placed.once(recursive.with(exchanges.gathered(place(recursive.seed())), step));
     }
-    Placed input = place(((Plan.Estimated) plan).input());
+    Placed input = place(Iterables.getOnlyElement(plan.inputs()));
     return rowByRow(input, plan.withInputs(unplaced -> input.plan()));
   }
 

@@ -3,9 +3,10 @@ package io.hopscore.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.core.ArrowNumbers;
-import io.hopscore.core.EstimateKeys;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.ingest.NestedVectors;
 import io.hopscore.memory.Native;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
@@ -13,23 +14,26 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.ToDoubleFunction;
+import java.util.stream.IntStream;
 import org.apache.arrow.flatbuf.Decimal;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.VectorUnloader;
 import org.apache.arrow.vector.compression.NoCompressionCodec;
 import org.apache.arrow.vector.ipc.message.ArrowFieldNode;
 import org.apache.arrow.vector.ipc.message.ArrowRecordBatch;
 import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** Writes batches into fresh Arrow buffers, in bulk. This is where ids at last become values. */
 record ArrowEncoder(Schema schema, BufferAllocator allocator) {
   // Some clients refuse a message of more than 16 MiB.
   private static final long MESSAGE_BYTES = 8 << 20;
   private static final int TEXT_SLACK = 16;
-  private static final List<ToDoubleFunction<String>> ESTIMATE_PARTS =
-      List.of(EstimateKeys::answer, EstimateKeys::guarantee);
 
   /** Passes on one or more messages, and frees each when the sink returns. */
   void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
@@ -58,15 +62,13 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
         if (type instanceof ArrowType.Null) {
           nodes.add(new ArrowFieldNode(count, count));
           continue;
+        } else if (ArrowTypes.isNested(type)) {
+          writeNested(vector, from, count, schema.getFields().get(column), nodes, buffers);
+          continue;
         }
         nodes.add(new ArrowFieldNode(count, writeValidity(vector, from, count, buffers)));
         if (vector.form().type() == Type.TEXT) {
           writeTexts(vector, from, count, textBytes[column], buffers);
-        } else if (vector.form().type() == Type.ESTIMATE) {
-          for (ToDoubleFunction<String> part : ESTIMATE_PARTS) {
-            nodes.add(new ArrowFieldNode(count, writeValidity(vector, from, count, buffers)));
-            writePart(vector, from, count, part, allocate((long) Double.BYTES * count, 0, buffers));
-          }
         } else if (vector.form().type() == Type.BINARY) {
           new BinaryBuffers(vector, from, count, bytes -> allocate(bytes, 0, buffers))
               .write(schema.getFields().get(column));
@@ -127,12 +129,24 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
     }
   }
 
-  private static void writePart(
-      Vector estimates, int from, int count, ToDoubleFunction<String> part, long address) {
-    for (int i = 0; i < count; i++) {
-      double value =
-          estimates.isNull(from + i) ? 0 : part.applyAsDouble(estimates.textAt(from + i));
-      Native.putLong(address + (long) Double.BYTES * i, Double.doubleToRawLongBits(value));
+  private void writeNested(
+      Vector values,
+      int from,
+      int count,
+      Field field,
+      List<ArrowFieldNode> nodes,
+      List<ArrowBuf> buffers) {
+    List<@Nullable String> keys = new ArrayList<>();
+    IntStream.range(from, from + count).forEach(row -> keys.add((String) values.get(row)));
+    try (FieldVector vector = field.createVector(allocator)) {
+      NestedVectors.write(vector, keys);
+      try (ArrowRecordBatch own =
+          new VectorUnloader(new VectorSchemaRoot(List.of(field), List.of(vector), count))
+              .getRecordBatch()) {
+        nodes.addAll(own.getNodes());
+        own.getBuffers().forEach(buffer -> buffer.getReferenceManager().retain());
+        buffers.addAll(own.getBuffers());
+      }
     }
   }
 

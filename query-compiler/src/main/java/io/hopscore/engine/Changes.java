@@ -13,6 +13,7 @@ import io.hopscore.store.Catalog;
 import io.hopscore.store.change.Edit;
 import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
+import io.hopscore.store.table.TransientTable;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
@@ -22,6 +23,7 @@ import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Carries out the statements that change a store. Each gives the number of rows that it affected.
@@ -42,7 +44,8 @@ record Changes(
     this(engine, edit, catalog, new TablesRead(catalog), allocator, job);
   }
 
-  long apply(Statement.Change change) {
+  /** {@code reader} reads the statement again, over other tables. */
+  long apply(Statement.Change change, Function<Catalog, Statement> reader) {
     if (change instanceof Statement.CreateTable create) {
       return keeps(create.ifExists(), create.name()) ? 0 : create(create);
     } else if (change instanceof Statement.CreateSeries create) {
@@ -54,10 +57,21 @@ record Changes(
       return 0;
     } else if (change instanceof Statement.Insert insert) {
       return insert(insert);
+    } else if (change instanceof Statement.Upsert upsert) {
+      TableData incoming = stage(upsert.rows().schema(), step -> open(upsert.rows(), step));
+      Catalog both =
+          catalog.with(List.of(new TransientTable(Statement.Upsert.INCOMING, incoming, job)));
+      return new Changes(engine, edit, both, allocator, job)
+          .apply((Statement.Change) reader.apply(both), reader);
+    } else if (change instanceof Statement.Merge merge) {
+      Statement.Update met = merge.met();
+      return met == null
+          ? insert(new Statement.Insert(merge.name(), merge.fresh()))
+          : update(met, merge.fresh());
     } else if (change instanceof Statement.Delete delete) {
       return delete(delete);
     } else if (change instanceof Statement.Update update) {
-      return update(update);
+      return update(update, null);
     } else if (change instanceof Statement.Clear clear) {
       long rows = stored(clear.name()).rows();
       edit.clear(clear.name());
@@ -135,29 +149,34 @@ record Changes(
     return table.rowsOf(removed).rows();
   }
 
-  private long update(Statement.Update update) {
+  /** Any {@code fresh} rows are inserted in the same commit. */
+  private long update(Statement.Update update, Statement.@Nullable Query fresh) {
     Table table = stored(update.name());
     int width = table.columns().size();
     int[] before = IntStream.range(width, 2 * width).toArray();
     IdSpool spool = new IdSpool(width, job);
-    TableData added =
-        stage(
-            update.rows().schema(),
-            step ->
-                new WatchedRows(
-                        open(update.rows(), step),
-                        batch -> add(batch.columns(before), table, spool))
-                    .columns(IntStream.range(0, width).toArray()));
+    TableBuilder builder =
+        new TableBuilder(update.rows().schema(), NO_DICTIONARIES, segmentRows(), job);
+    stage(
+        builder,
+        update.rows().schema(),
+        step ->
+            new WatchedRows(
+                    open(update.rows(), step), batch -> add(batch.columns(before), table, spool))
+                .columns(IntStream.range(0, width).toArray()));
     List<Piece> removed = spool.finish(segmentRows());
-    long come = added.rows().rows();
+    long come = builder.rows();
     long gone = update.joins() ? table.countEqual(removed) : come;
     if (gone != come) {
       throw HopscoreException.invalid(
-          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its FROM at most."
-              .formatted(come, gone, table.name()));
+          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its %s at most."
+              .formatted(come, gone, table.name(), fresh == null ? "FROM" : "INSERT"));
     }
-    edit.change(table.name(), removed, added);
-    return come;
+    if (fresh != null) {
+      stage(builder, update.rows().schema(), step -> open(fresh, step));
+    }
+    edit.change(table.name(), removed, builder.finish());
+    return builder.rows();
   }
 
   /** The table of a name, which the {@code input} of an exchange must not hide. */
@@ -176,6 +195,11 @@ record Changes(
 
   private TableData stage(Schema schema, Function<Job, Rows> rows) {
     TableBuilder builder = new TableBuilder(schema, NO_DICTIONARIES, segmentRows(), job);
+    stage(builder, schema, rows);
+    return builder.finish();
+  }
+
+  private void stage(TableBuilder builder, Schema schema, Function<Job, Rows> rows) {
     try (Job step = job.step();
         VectorSchemaRoot root = VectorSchemaRoot.create(schema, allocator)) {
       Delivery.send(
@@ -188,7 +212,6 @@ record Changes(
           step);
     }
     read.verify();
-    return builder.finish();
   }
 
   /** Notes some rows of a table, in its own ids. */

@@ -22,8 +22,8 @@ import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Parameters;
-import io.hopscore.sql.Planning;
 import io.hopscore.sql.SqlReader;
+import io.hopscore.sql.syntax.Planning;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
@@ -46,7 +46,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <pre>
  * upload   Arrow batches -&gt; dictionaries -&gt; layouts -&gt; files -&gt; manifest
- * prepare  text -&gt; shape -&gt; (Calcite, on a miss) -&gt; plan
+ * prepare  text -&gt; shape -&gt; (parser and binder, on a miss) -&gt; plan
  * run      plan + data -&gt; hops -&gt; stages -&gt; (Janino, on a miss) -&gt; kernels -&gt; Arrow batches
  * </pre>
  *

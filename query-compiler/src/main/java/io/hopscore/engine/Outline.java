@@ -43,7 +43,7 @@ public record Outline(List<Listed> tables, List<String> views, List<Entity> enti
         parts.add(
             new Part(
                 field.getName(),
-                ArrowTypes.sqlName(field.getType()),
+                ArrowTypes.sqlName(field),
                 readable.contains(table) ? table.columns().get(column).census().distinct() : 0,
                 links.entityOf(table, column)));
       }

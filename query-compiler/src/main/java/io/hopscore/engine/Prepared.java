@@ -7,8 +7,8 @@ import io.hopscore.exec.explain.Explanation;
 import io.hopscore.exec.series.SeriesPoints;
 import io.hopscore.memory.Job;
 import io.hopscore.proto.Part;
-import io.hopscore.sql.Planning;
 import io.hopscore.sql.Statement;
+import io.hopscore.sql.syntax.Planning;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Store;
 import io.hopscore.store.StoreCheck;
@@ -202,7 +202,7 @@ public final class Prepared implements AutoCloseable {
         latest.version().equals(catalog.version()) && latest.views().equals(catalog.views());
     try {
       return new Changes(engine, edit, latest, allocator, job)
-          .apply(planned ? change : (Statement.Change) read(latest));
+          .apply(planned ? change : (Statement.Change) read(latest), this::read);
     } finally {
       if (store == engine.store()) {
         engine.kept().follow(change);

@@ -81,7 +81,7 @@ final class Reports {
     catalog
         .tables()
         .forEach(table -> rows.add(Arrays.asList(table.name(), table.rows(), table.bytes())));
-    catalog.views().keySet().forEach(view -> rows.add(Arrays.asList(view, null, null)));
+    catalog.viewNames().forEach(view -> rows.add(Arrays.asList(view, null, null)));
     return rows(TABLES, rows, job);
   }
 
@@ -139,13 +139,7 @@ final class Reports {
             schema.getFields(),
             field ->
                 Arrays.asList(
-                    field.getName(),
-                    ArrowTypes.sqlName(field.getType()),
-                    null,
-                    null,
-                    null,
-                    null,
-                    null)),
+                    field.getName(), ArrowTypes.sqlName(field), null, null, null, null, null)),
         job);
   }
 

@@ -1,7 +1,7 @@
 package io.hopscore.engine;
 
 import io.hopscore.proto.Part;
-import io.hopscore.sql.Namespace;
+import io.hopscore.sql.syntax.Namespace;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 

@@ -7,8 +7,8 @@ import io.hopscore.core.Limits;
 import io.hopscore.memory.Job;
 import io.hopscore.proto.Part;
 import io.hopscore.sparql.SparqlQuery;
-import io.hopscore.sql.Planning;
 import io.hopscore.sql.Signature;
+import io.hopscore.sql.syntax.Planning;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.table.Constraints;
@@ -163,7 +163,7 @@ public final class Session implements AutoCloseable {
       return Stream.concat(
               catalog.tables().stream()
                   .map(table -> relation(table, tables.isTemporary(table.name()))),
-              catalog.views().keySet().stream().map(this::view))
+              catalog.viewNames().stream().map(this::view))
           .sorted(Comparator.comparing(Relation::name))
           .toList();
     }

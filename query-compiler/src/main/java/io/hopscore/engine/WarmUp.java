@@ -20,7 +20,7 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
 /**
- * Runs typical queries on a small transient table, so that Calcite, Janino and the planner are
+ * Runs typical queries on a small transient table, so that the parser, Janino and the planner are
  * loaded and compiled before a user's first queries need them. It waits while clients keep the
  * engine busy, and ends once they have run enough to have warmed it themselves.
  */

@@ -120,6 +120,12 @@ public final class Execution {
       return Windowing.open(window.definition(), open(window.input()), this);
     } else if (step instanceof Step.TopOfEach top) {
       return PerRow.topOfEach(top, this);
+    } else if (step instanceof Step.Unnest unnest) {
+      Rows input = open(unnest.input());
+      return explained(
+          new UnnestedRows(unnest.definition(), input, job),
+          () -> StepText.unnest(name(input)),
+          null);
     } else if (step instanceof Step.Sketch sketch) {
       return Sketching.open(sketch, this);
     } else if (step instanceof Step.Estimates estimates) {
@@ -131,7 +137,9 @@ public final class Execution {
     } else if (step instanceof Step.Lateral lateral) {
       return PerRow.lateral(lateral, this);
     } else if (step instanceof Step.Recursion recursion) {
-      return Recursion.open(recursion, this);
+      return recursion.definition().keyed() == null
+          ? Recursion.open(recursion, this)
+          : KeyedRecursion.open(recursion, this);
     } else if (step instanceof Step.Call call) {
       return call(call);
     } else if (step instanceof Step.Held held) {

@@ -60,7 +60,8 @@ final class Recursion {
     Rows seed = execution.open(step.seed());
     recursion.add(seed.collect(job), true, job);
     List<Integer> slots = List.of(step.definition().latest().slot());
-    for (int done = 0; done < recursion.all.size(); ) {
+    for (int done = 0;
+        done < recursion.all.size() && recursion.all.size() < step.definition().wanted(); ) {
       try (Job round = job.step()) {
         boolean isFirst = done == 0;
         Batch latest = new Batch(recursion.all.forms(), round);

@@ -24,7 +24,7 @@ public final class Casts {
       return type == Type.DOUBLE ? (Object) ((Number) value).doubleValue() : value;
     }
     return switch (type) {
-      case ESTIMATE -> throw HopscoreException.invalid("Cannot cast a text to an estimate");
+      case NESTED -> throw HopscoreException.invalid("Cannot cast a text to a list or a struct");
       case TEXT -> text;
       case BOOLEAN -> toBoolean(text);
       case INTEGER -> toInteger(text);
@@ -163,5 +163,10 @@ public final class Casts {
             ? value.substring(0, value.offsetByCodePoints(0, LONGEST_QUOTATION)) + "..."
             : value;
     return HopscoreException.invalid("Cannot convert " + shown + " to " + type + ".");
+  }
+
+  /** The double with the fewest digits that reads back as a float. */
+  public static double shortestOfFloat(double value) {
+    return Double.parseDouble(NumberOutput.toString((float) value, true));
   }
 }

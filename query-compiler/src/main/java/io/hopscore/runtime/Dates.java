@@ -128,7 +128,7 @@ public final class Dates {
     return unit.equals("week") ? MONDAY_MICROS : 0;
   }
 
-  static int months(String unit) {
+  public static int months(String unit) {
     return switch (unit) {
       case "decade" -> 120;
       case "year" -> 12;
@@ -155,7 +155,25 @@ public final class Dates {
     };
   }
 
-  private static long micros(LocalDateTime time) {
+  /**
+   * The start of a moment's bucket. As in DuckDB, they count from 2000: from its first Monday, or
+   * for months from its first day.
+   */
+  public static long bucket(long count, String unit, long micros) {
+    if (count <= 0) {
+      throw HopscoreException.invalid("The width of a time bucket must be above 0.");
+    } else if (months(unit) > 0) {
+      long width = Ticks.multiply(count, months(unit));
+      return micros(
+          LocalDateTime.of(2000, 1, 1, 0, 0)
+              .plusMonths(Math.floorDiv(periods("month", micros) - 12 * 2000, width) * width));
+    }
+    long monday = micros(LocalDateTime.of(2000, 1, 3, 0, 0));
+    return Ticks.subtract(
+        micros, Math.floorMod(Ticks.subtract(micros, monday), Ticks.multiply(count, length(unit))));
+  }
+
+  static long micros(LocalDateTime time) {
     return Ticks.add(
         Ticks.multiply(time.toEpochSecond(ZoneOffset.UTC), MICROS),
         time.get(ChronoField.MICRO_OF_SECOND));

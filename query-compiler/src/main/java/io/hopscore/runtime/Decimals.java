@@ -70,6 +70,29 @@ public final class Decimals {
     return DecimalKeys.key(value);
   }
 
+  /** Of so many units, each 10 to the power {@code -scale}. */
+  public static String ofUnits(long units, long scale) {
+    return DecimalKeys.key(BigDecimal.valueOf(units, (int) scale));
+  }
+
+  public static String add(String a, String b) {
+    return DecimalKeys.key(DecimalKeys.value(a).add(DecimalKeys.value(b)));
+  }
+
+  public static String multiply(String a, String b) {
+    return DecimalKeys.key(DecimalKeys.value(a).multiply(DecimalKeys.value(b)));
+  }
+
+  public static String remainder(String a, String b) {
+    return DecimalKeys.key(DecimalKeys.value(a).remainder(DecimalKeys.value(b)));
+  }
+
+  /** {@code mode} is the name of a {@link RoundingMode}. */
+  public static String roundTo(String key, long places, String mode) {
+    return DecimalKeys.key(
+        DecimalKeys.value(key).setScale((int) places, RoundingMode.valueOf(mode)));
+  }
+
   public static String negate(String key) {
     return DecimalKeys.key(DecimalKeys.value(key).negate());
   }

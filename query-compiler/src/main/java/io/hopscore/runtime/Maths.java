@@ -3,6 +3,7 @@ package io.hopscore.runtime;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import org.hipparchus.special.Gamma;
 
 /** The numeric functions that kernels call. Their edge cases follow DuckDB's. */
 public final class Maths {
@@ -126,5 +127,28 @@ public final class Maths {
           "Cannot take the logarithm of " + (x == 0 ? "zero." : "the negative number " + x + "."));
     }
     return x;
+  }
+
+  /** The logarithm of the gamma function's size. */
+  public static double lgamma(double x) {
+    if (x == 0) {
+      throw HopscoreException.invalid("Cannot take lgamma of zero.");
+    }
+    return x > 0
+        ? (x == Double.POSITIVE_INFINITY ? x : Gamma.logGamma(x))
+        : x == Math.rint(x)
+            ? Double.POSITIVE_INFINITY
+            : Math.log(Math.PI / Math.abs(Math.sin(Math.PI * x))) - Gamma.logGamma(1 - x);
+  }
+
+  public static long shiftLeft(long x, long bits) {
+    if (x < 0 || bits < 0 || (x != 0 && bits >= Long.numberOfLeadingZeros(x))) {
+      throw HopscoreException.invalid("Cannot shift " + x + " left by " + bits + " bits.");
+    }
+    return x << bits;
+  }
+
+  public static long shiftRight(long x, long bits) {
+    return bits < 0 || bits >= Long.SIZE ? 0 : x >> bits;
   }
 }

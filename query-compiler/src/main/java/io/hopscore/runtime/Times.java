@@ -13,6 +13,7 @@ import java.util.regex.Pattern;
 
 /** The date and time functions that kernels call. All times are in UTC. */
 public final class Times {
+  public static final long MICROS_PER_SECOND = 1_000_000;
   public static final long MICROS_PER_DAY = 86_400_000_000L;
 
   private static final Pattern MOMENT =
@@ -25,6 +26,11 @@ public final class Times {
 
   public static long parseDate(String text) {
     return parse(text, "a date").toLocalDate().toEpochDay();
+  }
+
+  static boolean hasOffset(String text) {
+    Matcher parts = MOMENT.matcher(text.strip());
+    return parts.matches() && parts.group(8) != null;
   }
 
   public static long parseMicros(String text) {

@@ -7,8 +7,14 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.type.Conversions;
+import io.hopscore.sql.type.Slots;
+import io.hopscore.sql.type.SqlType;
+import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Predicate;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -24,7 +30,9 @@ final class Assignment {
    * @param own how many of the query's first columns are the table's own. They need no cast, and
    *     the plan gives them again, after the schema's.
    */
-  static Statement.Query of(Statement.Query rows, List<Integer> sources, Schema table, int own) {
+  static Statement.Query of(
+      Statement.Query rows, List<Integer> sources, Schema table, int own, Planning planning) {
+    Conversions types = new Conversions(new Slots(List.of(), planning));
     List<Expr> refs = rows.plan().refs(0);
     List<Expr> columns = new ArrayList<>();
     List<Field> fields = new ArrayList<>();
@@ -33,14 +41,19 @@ final class Assignment {
       // A column of Arrow's null type takes the type of its first values.
       Field field =
           declared.getType() instanceof ArrowType.Null && source >= 0
-              ? Field.nullable(declared.getName(), rows.schema().getFields().get(source).getType())
+              ? SqlType.of(rows.schema().getFields().get(source)).field(declared.getName())
               : declared;
       fields.add(field);
       try {
         columns.add(
-            source < 0 || isNull(rows.plan(), source)
+            source < 0 || always(rows.plan(), source, Exprs::isNullLiteral)
                 ? Exprs.nullOf(ArrowTypes.typeOf(field))
-                : source < own ? refs.get(source) : Syntax.cast(refs.get(source), field.getType()));
+                : source < own
+                    ? refs.get(source)
+                    : types.assigned(
+                        value(rows, source),
+                        SqlType.of(field),
+                        always(rows.plan(), source, Conversions::isBoundTimestamp)));
       } catch (HopscoreException e) {
         throw HopscoreException.invalid(
             e.getMessage() + " for the column " + field.getName() + ".");
@@ -53,18 +66,28 @@ final class Assignment {
         new Schema(fields));
   }
 
-  /** A bare NULL passes for an integer, which not every type can be cast from. */
-  private static boolean isNull(Plan plan, int column) {
+  /** The cells of VALUES travel as texts, whatever their schema says. */
+  private static Value value(Statement.Query rows, int column) {
+    Expr ref = new Expr.Ref(0, column, rows.plan().types().get(column));
+    SqlType type = SqlType.of(rows.schema().getFields().get(column));
+    return type.held() == ref.type() ? new Value(ref, type) : Value.of(ref);
+  }
+
+  /**
+   * Whether all that a column passes on is of a kind that its type does not show, such as a bare
+   * NULL.
+   */
+  private static boolean always(Plan plan, int column, Predicate<Expr> test) {
     if (plan instanceof Plan.Select select && column < select.output().columns().size()) {
       Expr value = select.output().columns().get(column);
       return value instanceof Expr.Ref ref
-          ? isNull(select.atoms().get(ref.atom()).source(), ref.column())
-          : Exprs.isNullLiteral(value);
+          ? always(select.atoms().get(ref.atom()).source(), ref.column(), test)
+          : test.test(value);
     } else if (plan instanceof Plan.Values values) {
       return Lists.partition(values.exprs(), values.types().size()).stream()
-          .allMatch(row -> Exprs.isNullLiteral(row.get(column)));
+          .allMatch(row -> test.test(row.get(column)));
     }
     return (plan instanceof Plan.Sort || plan instanceof Plan.Union)
-        && plan.inputs().stream().allMatch(input -> isNull(input, column));
+        && plan.inputs().stream().allMatch(input -> always(input, column, test));
   }
 }

@@ -2,6 +2,11 @@ package io.hopscore.sql;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.sql.syntax.Arguments;
+import io.hopscore.sql.syntax.Namespace;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.type.Conversions;
 import io.hopscore.store.table.Table;
 import java.util.Arrays;
 import java.util.List;
@@ -83,12 +88,17 @@ public final class BulkInsert {
       ArrowType target = column < targets.size() ? targets.get(column) : ArrowType.Null.INSTANCE;
       // As in InsertedValues, a double comes to a decimal through its shortest digits.
       boolean isSpelled =
-          ArrowTypes.held(target).orElseThrow() == Type.DECIMAL
+          ArrowTypes.computed(target) == Type.DECIMAL
               && words.position() == start + 1
-              && isFloating(tokens.get(start), values.get());
+              && hasType(tokens.get(start), values.get(), ArrowType.FloatingPoint.class);
+      // A bound timestamp is a moment, and no time in the column's zone.
+      boolean isMoment =
+          Conversions.isZoned(target)
+              && words.position() == start + 1
+              && hasType(tokens.get(start), values.get(), ArrowType.Timestamp.class);
       select
           .add(column++ == 0 ? "SELECT" : ",")
-          .add(isSpelled ? "CAST(CAST(" : "(")
+          .add(isSpelled ? "CAST(CAST(" : isMoment ? "timezone('UTC'," : "(")
           .add(InsertedValues.exactly(start, words.position(), target, context))
           .add(isSpelled ? "AS DOUBLE) AS VARCHAR)" : ")");
     } while (words.take(","));
@@ -96,12 +106,13 @@ public final class BulkInsert {
     return Optional.of(select.add(words.position(), tokens.size()).plan());
   }
 
-  private static boolean isFloating(Token cell, Schema values) {
+  private static boolean hasType(Token cell, Schema values, Class<? extends ArrowType> type) {
     return cell.isName()
         && values.getFields().stream()
             .anyMatch(
                 field ->
                     field.getName().equals(cell.text())
-                        && field.getType() instanceof ArrowType.FloatingPoint);
+                        && type.isInstance(field.getType())
+                        && !Conversions.isZoned(field.getType()));
   }
 }

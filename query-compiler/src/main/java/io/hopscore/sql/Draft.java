@@ -1,5 +1,9 @@
 package io.hopscore.sql;
 
+import io.hopscore.sql.syntax.Arguments;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
 import io.hopscore.store.Catalog;
 import java.util.ArrayList;
 import java.util.List;

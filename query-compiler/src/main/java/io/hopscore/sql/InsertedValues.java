@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
@@ -10,6 +11,11 @@ import io.hopscore.runtime.Clocks;
 import io.hopscore.runtime.Decimals;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.runtime.Times;
+import io.hopscore.sql.syntax.Constant;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.type.Conversions;
+import io.hopscore.sql.type.TypeNames;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumSet;
@@ -49,16 +55,17 @@ final class InsertedValues {
     this.computed = context.draft();
   }
 
-  /** Nothing, with no word taken, unless rows of values are all that is left. */
+  /** Nothing, with no word taken, unless rows of values are all that comes before {@code end}. */
   static Optional<Statement.Query> read(
-      Words words, List<ArrowType> targets, Draft.Context context) {
+      Words words, int end, List<ArrowType> targets, Draft.Context context) {
     int start = words.position();
-    if (words.take("VALUES")) {
+    // Lists and structs have no text to travel as.
+    if (targets.stream().noneMatch(ArrowTypes::isNested) && words.take("VALUES")) {
       InsertedValues values = new InsertedValues(words, targets, context);
       do {
         values.row();
       } while (words.take(","));
-      if (words.peek().kind() == Token.Kind.END) {
+      if (words.position() == end) {
         return Optional.of(values.query());
       }
     }
@@ -124,7 +131,7 @@ final class InsertedValues {
       computed
           .add(i == 0 ? "CAST(CAST((" : ", CAST(CAST((")
           .add(exactly(cells.get(i)[0], cells.get(i)[1], target(i), context))
-          .add(") AS %s) AS VARCHAR)".formatted(SqlTypes.named(name).isPresent() ? name : "TEXT"));
+          .add(") AS %s) AS VARCHAR)".formatted(TypeNames.named(name).isPresent() ? name : "TEXT"));
     }
     computed.add(")");
   }
@@ -174,6 +181,7 @@ final class InsertedValues {
       return Optional.of(new Cell(Constant.number(number).type(), number));
     }
     return Optional.ofNullable(number != null ? cell(Constant.number(number)) : cell(from, to))
+        .map(cell -> withOffset(cell, words.tokens().get(from), target))
         .filter(
             cell ->
                 cell.type == Type.TEXT
@@ -184,11 +192,23 @@ final class InsertedValues {
                     || (cell.type.isTemporal() && held.isTemporal()));
   }
 
+  /**
+   * A column with a zone reads a time without an offset in that zone, but a moment is written in
+   * UTC.
+   */
+  private static Cell withOffset(Cell cell, Token first, ArrowType target) {
+    boolean isMoment =
+        cell.type != Type.DATE
+            && cell.type.isTemporal()
+            && (first.is("TIMESTAMPTZ") || first.kind() == Token.Kind.PARAMETER);
+    return isMoment && Conversions.isZoned(target) ? new Cell(cell.type, cell.text + "Z") : cell;
+  }
+
   private @Nullable Cell cell(int from, int to) {
     Token first = words.tokens().get(from);
     Token last = words.tokens().get(to - 1);
     if (to - from == 2 && last.kind() == Token.Kind.TEXT && TYPED.contains(first.keyword())) {
-      Type type = held(SqlTypes.named(first.keyword()).orElseThrow());
+      Type type = held(TypeNames.named(first.keyword()).orElseThrow());
       Object value =
           first.is("TIMESTAMPTZ")
               ? (Object) Times.parseZoned(last.text())
@@ -211,6 +231,10 @@ final class InsertedValues {
       return new Cell(Type.TEXT, null);
     }
     Object value = constant.value();
+    if (constant.type() == Type.NESTED) {
+      throw HopscoreException.invalid(
+          "The parameter " + constant.spelling() + " must be a single value, and not a list.");
+    }
     return new Cell(
         constant.type(),
         switch (constant.type()) {
@@ -228,7 +252,7 @@ final class InsertedValues {
   }
 
   private static Type held(ArrowType type) {
-    return ArrowTypes.held(type).orElseThrow();
+    return ArrowTypes.computed(type);
   }
 
   private static @Nullable String number(Tokens tokens, int from, int to) {

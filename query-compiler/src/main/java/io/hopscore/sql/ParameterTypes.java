@@ -8,6 +8,11 @@ import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Operator;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.sql.syntax.Arguments;
+import io.hopscore.sql.syntax.Keywords;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
 import io.hopscore.store.Catalog;
 import java.math.BigDecimal;
 import java.time.Duration;
@@ -35,7 +40,7 @@ final class ParameterTypes {
   private static final String MARK = "\0parameter ";
   // A double is tried before an integer, since a driver would cut a fraction off to fit one.
   private static final ImmutableList<Type> TRIED =
-      ImmutableList.of(Type.DOUBLE, Type.INTEGER, Type.DATE, Type.BINARY);
+      ImmutableList.of(Type.DOUBLE, Type.INTEGER, Type.TIMESTAMP, Type.DATE, Type.BINARY);
 
   private final Function<List<@Nullable Object>, Statement> reader;
   private final List<@Nullable Object> blanks;
@@ -230,6 +235,8 @@ final class ParameterTypes {
   private static Stream<Statement.Query> queries(Statement statement) {
     if (statement instanceof Statement.Insert insert) {
       return Stream.of(insert.rows());
+    } else if (statement instanceof Statement.Upsert upsert) {
+      return Stream.of(upsert.rows());
     } else if (statement instanceof Statement.Delete delete) {
       return Stream.of(delete.rows());
     } else if (statement instanceof Statement.Update update) {
@@ -252,7 +259,7 @@ final class ParameterTypes {
       case INTEGER -> 1L;
       case DECIMAL -> new BigDecimal("0.5");
       case DOUBLE -> 0.5;
-      case TEXT, ESTIMATE -> "";
+      case TEXT, NESTED -> "";
       case BINARY -> new byte[0];
       case DATE -> LocalDate.EPOCH;
       case TIMESTAMP, TIMESTAMP_NS -> Instant.EPOCH;

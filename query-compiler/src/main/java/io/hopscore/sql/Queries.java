@@ -2,31 +2,51 @@ package io.hopscore.sql;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.hopscore.core.ArrowTypes;
-import io.hopscore.core.Limit;
+import io.hopscore.plan.logical.Estimates;
+import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.sparql.SparqlQuery;
+import io.hopscore.sql.bind.Binder;
+import io.hopscore.sql.bind.ColumnNames;
+import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.syntax.Constant;
+import io.hopscore.sql.syntax.Misuse;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.syntax.Shape;
+import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.type.Slots;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import java.util.ArrayList;
-import java.util.Collections;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Plans queries. One whose shape has been seen is neither parsed nor validated again. */
+/** Plans queries. One whose shape has been seen is neither parsed nor bound again. */
 final class Queries {
   private static final long CACHED_CHARACTERS = 4 << 20;
+  private static final int MOST_VARIANTS = 8;
 
-  private record Key(String shape, Object catalog, List<?> calls) {}
+  private record Key(String shape, Object catalog) {}
 
-  private final Cache<Key, Calcite.Planned> plans =
+  /** A plan, with the names of its columns as {@link ColumnNames} leaves them. */
+  private record Planned(Plan plan, List<Field> columns, Slots.Recipe slots, Set<View> views) {}
+
+  // One shape has a plan for each of the values that plans depend on, such as limits. The latest is
+  // first.
+  private final Cache<Key, List<Planned>> plans =
       Caffeine.newBuilder()
           .maximumWeight(CACHED_CHARACTERS)
-          .<Key, Calcite.Planned>weigher((key, planned) -> 1000 + key.shape.length())
+          .<Key, List<Planned>>weigher(
+              (key, variants) -> variants.size() * (1000 + key.shape.length()))
           .executor(Runnable::run)
           .build();
   private final Cache<String, SparqlQuery> parsed =
@@ -57,25 +77,65 @@ final class Queries {
       Catalog catalog,
       Map<String, View> views,
       Planning planning) {
-    SparqlCalls calls = new SparqlCalls(catalog, text -> sparql(text, planning));
-    Shape shape = new Shape(tokens, first, parameters, views, calls, planning);
-    Key key = new Key(shape.text(), catalog.version(), calls.signature());
-    Calcite.Planned planned = plans.getIfPresent(key);
-    if (planned == null) {
-      plansMade.incrementAndGet();
-      planned = Calcite.plan(tokens, shape, catalog, planning);
-      plans.put(key, planned);
+    Map<Constant, Integer> numbers = new LinkedHashMap<>();
+    Shape shape =
+        new Shape(
+            tokens,
+            first,
+            parameters,
+            constant -> numbers.computeIfAbsent(constant, key -> numbers.size()),
+            planning);
+    List<Constant> constants = List.copyOf(numbers.keySet());
+    Key key = new Key(shape.key(), catalog.version());
+    List<Planned> variants = Objects.requireNonNullElse(plans.getIfPresent(key), List.of());
+    for (Planned planned : variants) {
+      Parameters values =
+          planned.views.stream().allMatch(view -> view.equals(views.get(view.name())))
+              ? planned.slots.fill(constants, planning)
+              : null;
+      if (values != null) {
+        return query(planned, constants, values);
+      }
     }
-    planning.limits().check(Limit.COLUMNS, planned.names().size());
-    List<Constant> constants = shape.constants();
-    List<@Nullable Object> values = new ArrayList<>();
-    constants.forEach(constant -> values.add(constant.value()));
-    values.addAll(Collections.nCopies(planned.slots() - values.size(), 0L));
+    plansMade.incrementAndGet();
+    Slots slots = new Slots(constants, planning);
+    Planned planned =
+        bind(
+            tokens,
+            shape,
+            new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
+            slots);
+    plans.put(
+        key, Stream.concat(Stream.of(planned), variants.stream()).limit(MOST_VARIANTS).toList());
+    return query(planned, constants, slots.parameters());
+  }
+
+  private static Planned bind(Tokens tokens, Shape shape, Binder binder, Slots slots) {
+    try {
+      Relation rows = binder.result(shape.parse(null));
+      List<Field> columns =
+          IntStream.range(0, rows.names().size())
+              .mapToObj(i -> rows.types().get(i).field(rows.names().get(i)))
+              .toList();
+      return new Planned(
+          Estimates.lift(rows.graph().close()), columns, slots.recipe(), binder.usedViews());
+    } catch (Misuse e) {
+      throw e.in(tokens);
+    } catch (StackOverflowError e) {
+      throw Shape.tooDeep();
+    }
+  }
+
+  private static Statement.Query query(
+      Planned planned, List<Constant> constants, Parameters values) {
     List<Field> fields = new ArrayList<>();
-    for (String name : planned.names()) {
-      fields.add(
-          ArrowTypes.field(ColumnNames.fill(name, constants), planned.types().get(fields.size())));
-    }
-    return new Statement.Query(planned.plan(), new Parameters(values), new Schema(fields));
+    planned.columns.forEach(
+        column ->
+            fields.add(
+                new Field(
+                    ColumnNames.fill(column.getName(), constants),
+                    column.getFieldType(),
+                    column.getChildren())));
+    return new Statement.Query(planned.plan, values, new Schema(fields));
   }
 }

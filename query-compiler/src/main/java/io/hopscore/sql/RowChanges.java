@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.sql.syntax.Token;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.table.Table;
 import java.util.ArrayList;
@@ -56,7 +57,11 @@ final class RowChanges {
             .orElseThrow(() -> Mistakes.unknownTable(words.tokens(), name, name.text(), catalog));
   }
 
-  Statement insert() {
+  Statement insert(Upserts.Action usual) {
+    if (words.take("AS")) {
+      alias = words.name();
+      target.add("AS").add(alias);
+    }
     Schema schema = table.definition().input();
     boolean lists =
         words.peek().is("(") && !SqlReader.startsQuery(words.tokens().get(words.position() + 1));
@@ -66,15 +71,15 @@ final class RowChanges {
             : IntStream.range(0, schema.getFields().size()).boxed().toList();
     boolean byName = !lists && words.take("BY", "NAME");
     Token start = words.peek();
-    refuseUpserts();
+    int end = endOfRows();
     if (!SqlReader.startsQuery(start)) {
       throw words.unexpected("VALUES or a query");
     }
     List<ArrowType> targets = columns.stream().map(this::type).toList();
     Statement.Query rows =
         BulkInsert.read(words, targets, context)
-            .or(() -> InsertedValues.read(words, targets, context))
-            .orElseGet(() -> context.draft().add(words.position(), words.tokens().size()).plan());
+            .or(() -> InsertedValues.read(words, end, targets, context))
+            .orElseGet(() -> context.draft().add(words.position(), end).plan());
     if (byName) {
       columns =
           positions(
@@ -90,7 +95,11 @@ final class RowChanges {
     }
     List<Integer> sources =
         IntStream.range(0, schema.getFields().size()).map(columns::indexOf).boxed().toList();
-    return new Statement.Insert(table.name(), Assignment.of(rows, sources, schema, 0));
+    Statement.Query typed = Assignment.of(rows, sources, schema, 0, context.planning());
+    words.skipTo(end);
+    return usual == Upserts.Action.FAIL && end == words.tokens().size()
+        ? new Statement.Insert(table.name(), typed)
+        : new Upserts(words, context, table, target, alias, this).read(usual, typed, columns);
   }
 
   Statement delete() {
@@ -109,9 +118,16 @@ final class RowChanges {
           .error(alias, "A series cannot be updated. Delete it, and insert its points again");
     }
     readAlias("SET");
+    Draft select = context.draft().add("SELECT").add(alias).add(". *");
+    List<Integer> columns = assignments(select);
+    Draft others = words.take("FROM") ? clause(false) : null;
+    return update(from(select, others, condition()), columns, others != null);
+  }
+
+  /** Reads {@code SET}, adds its values to a query's results, and returns their columns. */
+  List<Integer> assignments(Draft select) {
     words.expect("SET");
     List<Token> assigned = new ArrayList<>();
-    Draft select = context.draft().add("SELECT").add(alias).add(". *");
     do {
       Token name = words.name();
       assigned.add(name);
@@ -124,20 +140,21 @@ final class RowChanges {
           .add(InsertedValues.exactly(start, words.position(), type, context))
           .add(")");
     } while (words.take(","));
-    Draft others = words.take("FROM") ? clause(false) : null;
-    Draft condition = condition();
-    List<Integer> columns = positions(assigned);
+    return positions(assigned);
+  }
+
+  /** From a query of the table's rows, and then the new values of some columns. */
+  Statement.Update update(Draft query, List<Integer> columns, boolean joins) {
     int width = table.schema().getFields().size();
     List<Integer> sources =
         IntStream.range(0, width)
             .mapToObj(column -> columns.contains(column) ? width + columns.indexOf(column) : column)
             .toList();
-    Statement.Query rows = from(select, others, condition).plan();
-    if (rows.schema().getFields().size() != width + assigned.size()) {
-      throw words.tokens().error(assigned.get(0), "SET needs one value for each column");
-    }
+    Statement.Query rows = query.plan();
     return new Statement.Update(
-        table.name(), Assignment.of(rows, sources, table.schema(), width), others != null);
+        table.name(),
+        Assignment.of(rows, sources, table.schema(), width, context.planning()),
+        joins);
   }
 
   /** Each row of the table that the condition holds for, once. */
@@ -171,7 +188,7 @@ final class RowChanges {
     }
   }
 
-  private @Nullable Draft condition() {
+  @Nullable Draft condition() {
     Draft condition = words.take("WHERE") ? clause(false) : null;
     if (CLAUSES.contains(words.peek().keyword())) {
       throw words.tokens().error(words.peek(), words.peek().keyword() + " is not supported here");
@@ -196,27 +213,26 @@ final class RowChanges {
     return context.draft().add(start, words.position());
   }
 
-  private void refuseUpserts() {
+  /** Where the rows of an INSERT end. */
+  private int endOfRows() {
     int start = words.position();
     words.skipUntil(
         token ->
             token.is("RETURNING")
                 || (token.is("ON") && words.tokens().get(words.position() + 1).is("CONFLICT")));
-    if (words.peek().kind() != Token.Kind.END && !words.peek().is(")")) {
-      throw words
-          .tokens()
-          .error(
-              words.peek(),
-              (words.peek().is("ON") ? "ON CONFLICT" : "RETURNING") + " is not supported");
+    if (words.peek().is("RETURNING")) {
+      throw words.tokens().error(words.peek(), "RETURNING is not supported");
     }
+    int end = words.peek().is("ON") ? words.position() : words.tokens().size();
     words.skipTo(start);
+    return end;
   }
 
   private ArrowType type(int column) {
     return table.definition().input().getFields().get(column).getType();
   }
 
-  private List<Integer> positions(List<Token> names) {
+  List<Integer> positions(List<Token> names) {
     List<Integer> columns = new ArrayList<>();
     for (Token each : names) {
       int column = Mistakes.column(words.tokens(), each, table.definition().input());

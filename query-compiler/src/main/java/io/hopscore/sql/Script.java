@@ -1,6 +1,8 @@
 package io.hopscore.sql;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

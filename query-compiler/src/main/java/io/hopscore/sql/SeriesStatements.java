@@ -9,6 +9,7 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Clocks;
 import io.hopscore.series.SeriesOptions;
+import io.hopscore.sql.syntax.Token;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.table.SeriesDefinition;
 import java.util.Locale;

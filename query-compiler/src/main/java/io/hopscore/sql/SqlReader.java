@@ -5,12 +5,21 @@ import io.hopscore.api.HopscoreException.Code;
 import io.hopscore.core.Limit;
 import io.hopscore.sparql.SparqlQuery;
 import io.hopscore.sql.Statement.IfExists;
+import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.syntax.Arguments;
+import io.hopscore.sql.syntax.Constant;
+import io.hopscore.sql.syntax.Namespace;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.syntax.Suggestions;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import io.hopscore.store.change.Edit;
 import io.hopscore.store.table.Table;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -22,6 +31,7 @@ public final class SqlReader {
   static final List<String> FIRST_WORDS =
       List.of(
           "SELECT",
+          "FROM",
           "WITH",
           "VALUES",
           "EXPLAIN",
@@ -63,7 +73,7 @@ public final class SqlReader {
   }
 
   static boolean startsQuery(Token token) {
-    return Set.of("SELECT", "WITH", "VALUES", "(").contains(token.keyword());
+    return Set.of("SELECT", "FROM", "WITH", "VALUES", "(").contains(token.keyword());
   }
 
   /** The number of times that a query has missed the cache. */
@@ -98,8 +108,12 @@ public final class SqlReader {
       } else if (words.take("CREATE")) {
         return create();
       } else if (words.take("INSERT")) {
+        Upserts.Action usual =
+            words.take("OR", "REPLACE")
+                ? Upserts.Action.REPLACE
+                : words.take("OR", "IGNORE") ? Upserts.Action.NOTHING : Upserts.Action.FAIL;
         words.expect("INTO");
-        return rowChanges().insert();
+        return rowChanges().insert(usual);
       } else if (words.take("DELETE")) {
         words.expect("FROM");
         return rowChanges().delete();
@@ -120,7 +134,9 @@ public final class SqlReader {
 
     private Statement.Query query() {
       Token word = words.peek();
-      if (!startsQuery(words.peek())) {
+      if (Set.of("PIVOT", "UNPIVOT", "SUMMARIZE", "ALTER").contains(word.keyword())) {
+        throw words.tokens().error(word, word.keyword() + " as a statement is not supported");
+      } else if (!startsQuery(words.peek())) {
         throw words
             .tokens()
             .error(
@@ -192,15 +208,23 @@ public final class SqlReader {
     private Statement create() {
       boolean replaces = words.take("OR", "REPLACE");
       boolean temporary = words.take("TEMP") || words.take("TEMPORARY");
-      if (temporary && words.peek().is("VIEW")) {
-        throw words.tokens().error(words.peek(), "A view cannot be temporary");
+      if (temporary && Set.of("VIEW", "MACRO", "FUNCTION").contains(words.peek().keyword())) {
+        throw words
+            .tokens()
+            .error(
+                words.peek(),
+                "A " + words.peek().keyword().toLowerCase(Locale.ROOT) + " cannot be temporary");
       }
       boolean isSeries = words.take("SERIES", "TABLE");
-      boolean isView = !isSeries && isView();
+      boolean isMacro = !isSeries && (words.take("MACRO") || words.take("FUNCTION"));
+      boolean isView = !isSeries && !isMacro && isView();
       IfExists ifExists =
           replaces
               ? IfExists.REPLACE
               : words.take("IF", "NOT", "EXISTS") ? IfExists.KEEP : IfExists.FAIL;
+      if (isMacro) {
+        return new Statement.CreateView(MacroDefinition.read(words, planning), ifExists);
+      }
       String name = words.name().text();
       if (isView) {
         return new Statement.CreateView(view(name), ifExists);
@@ -236,21 +260,20 @@ public final class SqlReader {
       }
       int width = query().schema().getFields().size();
       if (!columns.isEmpty()
-          && (columns.size() != width || !Names.unique(columns).equals(columns))) {
+          && (columns.size() != width || !Relation.unique(columns).equals(columns))) {
         throw HopscoreException.invalid(
             "The view " + name + " needs " + width + " different names for its columns, or none.");
       }
-      View view = new View(name, columns, words.tokens().from(words.position()));
+      View view = new View(name, columns, words.tokens().from(words.position()), View.Kind.VIEW);
       Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
       views.putAll(catalog.views());
       views.put(name, view);
-      if (Views.usedBy(new Tokens(view.sql()), 0, views).stream()
-          .anyMatch(use -> use.view().equals(view))) {
-        try {
-          queries.plan(new Tokens(view.sql()), 0, List.of(), catalog, views, planning);
-        } catch (HopscoreException e) {
-          throw HopscoreException.invalid("The view " + name + " must not use itself.");
-        }
+      try {
+        queries.plan(new Tokens(view.sql()), 0, List.of(), catalog, views, planning);
+      } catch (HopscoreException e) {
+        throw e.code() == Code.INVALID_ARGUMENT
+            ? HopscoreException.invalid("The view " + name + " must not use itself.")
+            : e;
       }
       return view;
     }
@@ -268,11 +291,23 @@ public final class SqlReader {
     }
 
     private Statement drop() {
-      boolean isView = isView();
+      boolean isMacro =
+          words.take("MACRO", "TABLE") || words.take("MACRO") || words.take("FUNCTION");
+      boolean isView = isMacro || isView();
       boolean ifExists = words.take("IF", "EXISTS");
       Token name = words.name();
       words.expectEnd();
-      if (isView
+      View view = catalog.views().get(name.text());
+      if (view != null && view.isMacro() != isMacro) {
+        throw words
+            .tokens()
+            .error(
+                name,
+                name.text()
+                    + (isMacro ? " is a view. Use DROP VIEW" : " is a macro. Use DROP MACRO"));
+      } else if (view == null && isMacro && !ifExists) {
+        throw words.tokens().error(Code.NOT_FOUND, name, "Unknown macro " + name.text(), "");
+      } else if (isView
           ? catalog.table(name.text()).isPresent()
           : catalog.views().containsKey(name.text())) {
         throw words

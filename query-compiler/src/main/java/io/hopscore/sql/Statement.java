@@ -66,6 +66,20 @@ public sealed interface Statement {
   /** {@code INSERT}, of rows with the table's schema. */
   record Insert(String name, Query rows) implements ChangeOfOne {}
 
+  /**
+   * {@code INSERT} with a rule for conflicts. Once its rows are in the table {@link #INCOMING}, the
+   * statement is read again, as a {@link Merge}.
+   */
+  record Upsert(String name, Query rows) implements ChangeOfOne {
+    public static final String INCOMING = "$excluded";
+  }
+
+  /**
+   * The second step of an {@link Upsert}: any changes to the rows that it meets, and the rows that
+   * meet none.
+   */
+  record Merge(String name, @Nullable Update met, Query fresh) implements ChangeOfOne {}
+
   /** {@code DELETE}, of rows of the table. */
   record Delete(String name, Query rows) implements ChangeOfOne {}
 

@@ -1,14 +1,16 @@
 package io.hopscore.sql;
 
+import static java.util.Objects.requireNonNull;
+
 import com.google.common.collect.Lists;
-import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.core.ArrowTypes;
-import io.hopscore.core.Type;
+import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.type.SqlType;
+import io.hopscore.sql.type.TypeNames;
 import io.hopscore.store.table.Constraints;
 import java.util.ArrayList;
 import java.util.List;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class TableDefinition {
   private final Words words;
   private final List<Token> names = new ArrayList<>();
-  private final List<@Nullable ArrowType> types = new ArrayList<>();
+  private final List<@Nullable SqlType> types = new ArrayList<>();
   private final List<Token> keys = new ArrayList<>();
   private final List<Token> cluster = new ArrayList<>();
   private final List<Token> primaryKey = new ArrayList<>();
@@ -43,7 +45,7 @@ final class TableDefinition {
     List<String> own =
         query == null ? List.of() : Lists.transform(of(query).getFields(), Field::getName);
     for (int i = 0; i < Math.max(names.size(), own.size()); i++) {
-      ArrowType declared = i < names.size() ? types.get(i) : null;
+      SqlType declared = i < names.size() ? types.get(i) : null;
       if (query == null ? declared == null : declared != null || i >= own.size()) {
         throw words
             .tokens()
@@ -54,9 +56,8 @@ final class TableDefinition {
                     : "With AS, the query gives the columns and their types; this list can only rename them");
       }
       fields.add(
-          Field.nullable(
-              i < names.size() ? names.get(i).text() : own.get(i),
-              query == null ? declared : query.getFields().get(i).getType()));
+          (query == null ? requireNonNull(declared) : SqlType.of(query.getFields().get(i)))
+              .field(i < names.size() ? names.get(i).text() : own.get(i)));
     }
     Schema schema = new Schema(fields);
     return Load.create("")
@@ -68,14 +69,8 @@ final class TableDefinition {
   /** The columns of a table that holds a query's rows. */
   static Schema of(Schema query) {
     List<Field> fields = new ArrayList<>();
-    for (String name : Names.unique(Lists.transform(query.getFields(), Field::getName))) {
-      ArrowType type = query.getFields().get(fields.size()).getType();
-      if (ArrowTypes.computed(type) == Type.ESTIMATE) {
-        throw HopscoreException.invalid(
-            "A table cannot hold the struct %s. Select its answer and its guarantee instead."
-                .formatted(name));
-      }
-      fields.add(Field.nullable(name, type));
+    for (String name : Relation.unique(Lists.transform(query.getFields(), Field::getName))) {
+      fields.add(SqlType.of(query.getFields().get(fields.size())).field(name));
     }
     return new Schema(fields);
   }
@@ -111,13 +106,7 @@ final class TableDefinition {
   private void column(Token name) {
     Token type = words.peek();
     names.add(name);
-    types.add(
-        type.isName()
-            ? SqlTypes.named(words.type())
-                .orElseThrow(
-                    () ->
-                        words.tokens().error(type, "The type " + type.text() + " is not supported"))
-            : null);
+    types.add(type.isName() ? type() : null);
     for (int before = -1; before != words.position(); ) {
       before = words.position();
       refuse("DEFAULT", "REFERENCES", "CHECK", "COLLATE", "GENERATED");
@@ -131,6 +120,34 @@ final class TableDefinition {
         words.take("NULL");
       }
     }
+  }
+
+  private SqlType type() {
+    Token first = words.peek();
+    SqlType type;
+    if (words.take("STRUCT", "(")) {
+      List<String> fields = new ArrayList<>();
+      List<SqlType> parts = new ArrayList<>();
+      do {
+        fields.add(words.name().text());
+        parts.add(type());
+      } while (words.take(","));
+      words.expect(")");
+      type = new SqlType.Struct(fields, parts);
+    } else {
+      type =
+          new SqlType.Flat(
+              TypeNames.named(words.type())
+                  .orElseThrow(
+                      () ->
+                          words
+                              .tokens()
+                              .error(first, "The type " + first.text() + " is not supported")));
+    }
+    while (words.take("[", "]")) {
+      type = new SqlType.ListOf(type);
+    }
+    return type;
   }
 
   private void primaryKey(List<Token> columns) {

@@ -2,7 +2,9 @@ package io.hopscore.sql;
 
 import io.hopscore.core.Type;
 import io.hopscore.plan.function.Functions;
-import io.hopscore.plan.logical.Aggregates;
+import io.hopscore.sql.bind.Binder;
+import io.hopscore.sql.syntax.Keywords;
+import io.hopscore.sql.syntax.Namespace;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
@@ -20,10 +22,7 @@ public final class Vocabulary {
   }
 
   public static List<String> functions() {
-    return Stream.concat(Functions.names().stream(), Aggregates.names().stream())
-        .distinct()
-        .sorted()
-        .toList();
+    return List.copyOf(Binder.functions());
   }
 
   /** The scalar functions whose first argument can be of such a type. */

@@ -1,13 +1,15 @@
 package io.hopscore.sql;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Tokens;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Reads the statements that Calcite does not, a token at a time. */
+/** Reads the statements that are not queries, a token at a time. */
 final class Words {
   private final Tokens tokens;
   private int at;
@@ -35,10 +37,10 @@ final class Words {
   /** Moves to the first such token outside parentheses, or to a closing one, or to the end. */
   void skipUntil(Predicate<Token> stop) {
     while (at < tokens.size() && !peek().is(")") && !stop.test(peek())) {
-      if (peek().is("(") && tokens.closing(at) == tokens.size()) {
+      if (peek().opens() && tokens.closing(at) == tokens.size()) {
         throw tokens.error(peek(), "This parenthesis is never closed");
       }
-      at = (peek().is("(") ? tokens.closing(at) : at) + 1;
+      at = tokens.closing(at) + 1;
     }
   }
 

@@ -24,9 +24,11 @@ import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 import org.apache.arrow.vector.DateDayVector;
 import org.apache.arrow.vector.FieldVector;
+import org.apache.arrow.vector.Float4Vector;
 import org.apache.arrow.vector.VarCharVector;
 import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.complex.ListVector;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
@@ -117,12 +119,13 @@ record Answer(List<String> names, List<List<Object>> rows) {
     for (List<Object> row : rows) {
       keys.put(
           row,
-          row.stream().map(value -> value instanceof Double ? "" : value).toList()
+          row.stream().map(value -> isReal(value) ? "" : value).toList()
               + row.stream()
                   .map(
                       value ->
-                          value instanceof Double real
-                              ? String.valueOf((float) (real + 1.2345678e-3))
+                          isReal(value)
+                              ? String.valueOf(
+                                  (float) (((Number) value).doubleValue() + 1.2345678e-3))
                               : "")
                   .toList()
                   .toString());
@@ -132,12 +135,24 @@ record Answer(List<String> names, List<List<Object>> rows) {
         .toList();
   }
 
+  /** Decimals must be equal. One that DuckDB makes of literals alone is a double in hopscore. */
   private static boolean close(@Nullable Object got, @Nullable Object wanted) {
+    if (got instanceof List<?> a && wanted instanceof List<?> b) {
+      return a.size() == b.size()
+          && IntStream.range(0, a.size()).allMatch(i -> close(a.get(i), b.get(i)));
+    } else if (got instanceof BigDecimal a && wanted instanceof BigDecimal b) {
+      return a.compareTo(b) == 0;
+    }
     return Objects.equals(got, wanted)
         || (got instanceof Double a
-            && wanted instanceof Double b
-            && Double.isFinite(b)
-            && Math.abs(a - b) <= TOLERANCE * (1 + Math.abs(b)));
+            && isReal(wanted)
+            && wanted instanceof Number b
+            && Double.isFinite(b.doubleValue())
+            && Math.abs(a - b.doubleValue()) <= TOLERANCE * (1 + Math.abs(b.doubleValue())));
+  }
+
+  private static boolean isReal(@Nullable Object value) {
+    return value instanceof Double || value instanceof BigDecimal;
   }
 
   private static @Nullable Object value(FieldVector vector, int row) {
@@ -146,15 +161,26 @@ record Answer(List<String> names, List<List<Object>> rows) {
     } else if (vector instanceof DateDayVector days) {
       return LocalDate.ofEpochDay(days.get(row));
     }
+    if (vector instanceof ListVector lists) {
+      return IntStream.range(lists.getElementStartIndex(row), lists.getElementEndIndex(row))
+          .mapToObj(item -> value(lists.getDataVector(), item))
+          .toList();
+    } else if (vector instanceof Float4Vector floats) {
+      return (double) floats.get(row);
+    }
     return vector instanceof VarCharVector texts
         ? new String(texts.get(row), UTF_8)
-        : vector.getObject(row) instanceof BigDecimal exact
-            ? (Object) exact.doubleValue()
-            : vector.getObject(row);
+        : vector.getObject(row);
   }
 
-  private static @Nullable Object plain(@Nullable Object value) {
-    if (value instanceof BigDecimal || value instanceof Float) {
+  private static @Nullable Object plain(@Nullable Object value) throws SQLException {
+    if (value instanceof java.sql.Array array) {
+      List<Object> items = new ArrayList<>();
+      for (Object item : (Object[]) array.getArray()) {
+        items.add(plain(item));
+      }
+      return items;
+    } else if (value instanceof Float) {
       return ((Number) value).doubleValue();
     } else if (value instanceof BigInteger wide) {
       return wide.bitLength() < Long.SIZE ? (Object) wide.longValue() : wide;

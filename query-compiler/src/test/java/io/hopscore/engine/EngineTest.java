@@ -41,18 +41,18 @@ class EngineTest {
           SELECT id FROM doc WHERE                    | INVALID_ARGUMENT | Syntax error at
           SELECT sqr(id) FROM doc                     | INVALID_ARGUMENT | Unknown function sqr (line 1, column 8). Did you mean sqrt?
           SELECT 'open                                | INVALID_ARGUMENT | This text has no closing ' (line 1, column 8)
-          SELECT doc FROM dt, da                      | INVALID_ARGUMENT | 'doc' is ambiguous (line 1, column 8)
-          SELECT year, COUNT(*) FROM doc              | INVALID_ARGUMENT | is not being grouped
+          SELECT doc FROM dt, da                      | INVALID_ARGUMENT | doc is ambiguous (line 1, column 8)
+          SELECT year, COUNT(*) FROM doc              | INVALID_ARGUMENT | year is not grouped (line 1, column 8)
           SELECT Title * 2 FROM doc                   | INVALID_ARGUMENT | Cannot apply * to (TEXT, INTEGER)
           SELECT 1; SELECT 2                          | INVALID_ARGUMENT | one statement at a time
           SELECT ?                                    | INVALID_ARGUMENT | This parameter has no value
-          SELECT * FROM doc ASOF JOIN dt ON id = doc  | INVALID_ARGUMENT | ASOF is not supported
-          SELECT DISTINCT ON (id) id FROM doc         | INVALID_ARGUMENT | DISTINCT ON is not supported
-          SELECT id FROM doc GROUP BY ROLLUP (id)     | INVALID_ARGUMENT | ROLLUP is not supported
-          SELECT substring(Title FOR 2) FROM doc      | INVALID_ARGUMENT | FOR without a FROM
-          SELECT TRUE IS DISTINCT FROM (1 + 1) > 2    | INVALID_ARGUMENT | A comparison after DISTINCT FROM
+          SELECT * FROM doc ASOF JOIN dt ON id = doc  | INVALID_ARGUMENT | needs exactly one inequality
+          SELECT id FROM doc USING SAMPLE 5           | INVALID_ARGUMENT | USING SAMPLE is not supported
+          PIVOT doc ON year                           | INVALID_ARGUMENT | PIVOT as a statement is not supported
+          SELECT lower(Title FOR 2) FROM doc          | INVALID_ARGUMENT | FROM or FOR among the arguments of lower
+          SELECT [1] + 1                              | INVALID_ARGUMENT | Cannot apply + to (BIGINT[], BIGINT)
           SELECT RANK() FROM doc                      | INVALID_ARGUMENT | rank needs OVER
-          SELECT * FROM range(3)                      | INVALID_ARGUMENT | The table function range
+          SELECT * FROM rnge(3)                       | INVALID_ARGUMENT | rnge is not supported (line 1, column 15). Did you mean range?
           SELECT (SELECT id FROM doc)                 | INVALID_ARGUMENT | has 3000 rows
           SELECT (SELECT SUM(id) FROM da) FROM doc    | INVALID_ARGUMENT | only an outer query's columns
           SELECT 1 FROM doc WHERE RANK() OVER () = 1  | INVALID_ARGUMENT | cannot stand here (line 1, column 25)
@@ -84,7 +84,7 @@ class EngineTest {
           engine,
           "SELECT ('1' || id) + 1 FROM doc",
           Code.INVALID_ARGUMENT,
-          "Cannot apply + to a text");
+          "Cannot apply + to (TEXT, INTEGER)");
       assertThat(Answer.of(engine, "SELECT NULL NOT IN ?", List.of()).text()).isEqualTo("true");
       assertFails(
           engine,

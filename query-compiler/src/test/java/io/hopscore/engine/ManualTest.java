@@ -1,8 +1,12 @@
 package io.hopscore.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
+import com.google.common.collect.Lists;
+import io.hopscore.sql.Vocabulary;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,6 +43,23 @@ class ManualTest {
         assertThat(Answer.of(engine, sql).rows()).as(sql).isNotEmpty();
       }
     }
+  }
+
+  /** To bring the list up to date, run this with {@code -DwriteFixtures}. */
+  @Test
+  void theListOfFunctionsIsTheRegistrys() throws IOException {
+    Path page = Path.of("../docs/sql.md");
+    String names =
+        Lists.partition(Vocabulary.functions(), 12).stream()
+            .map(line -> line.stream().collect(joining("` `", "`", "`")))
+            .collect(joining("\n"));
+    String wanted =
+        Files.readString(page)
+            .replaceFirst("(?s)(These are all the names:\n\n).*?\n\n", "$1" + names + "\n\n");
+    if (Boolean.getBoolean("writeFixtures")) {
+      Files.writeString(page, wanted);
+    }
+    assertThat(page).content(UTF_8).contains(names);
   }
 
   @Test

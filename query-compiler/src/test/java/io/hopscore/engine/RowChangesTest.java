@@ -73,7 +73,7 @@ class RowChangesTest {
       INSERT INTO t (id, ID) VALUES (4, 5)                  | The column ID is given twice
       INSERT INTO t (idd) VALUES (4)                        | Unknown column idd (line 1, column 16)
       INSERT INTO t SELECT 4, 'x', 5                        | Cannot cast INTEGER to DATE for the column day
-      INSERT INTO t (id) VALUES (1) ON CONFLICT DO NOTHING  | ON CONFLICT is not supported
+      INSERT INTO t (id) VALUES (1) RETURNING id            | RETURNING is not supported
       INSERT INTO v VALUES (1)                              | v is a view
       DELETE FROM t WHERE nope = 1                          | Unknown column nope (line 1, column 21)
       DELETE FROM t WHERE                                   | Expected an expression
@@ -83,7 +83,7 @@ class RowChangesTest {
       DELETE FROM t USING u WHERE s = s                     | ambiguous
       UPDATE t SET s = u.s FROM u WHERE id = k              | Each row must match one row
       UPDATE t SET s = u.s FROM u OFFSET 1                  | OFFSET is not supported here
-      UPDATE t SET s = t.*                                  | SET needs one value for each column
+      UPDATE t SET s = t.*                                  | Syntax error at *
       DELETE FROM t WHERE id = 1; DELETE FROM t             | Expected the end of the statement
       INSERT INTO t VALUES (4, DATE 'junk', NULL)           | Cannot convert 'junk' to a date
       UPDATE t SET id = 10 // (3 - id)                      | The column id of t cannot be null

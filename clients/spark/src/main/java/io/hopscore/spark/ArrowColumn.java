@@ -17,6 +17,7 @@ import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.UInt8Vector;
 import org.apache.arrow.vector.VarCharVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.complex.ListVector;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.spark.sql.types.Decimal;
 import org.apache.spark.sql.vectorized.ColumnVector;
@@ -153,7 +154,9 @@ final class ArrowColumn extends ColumnVector {
 
   @Override
   public ColumnarArray getArray(int row) {
-    throw new UnsupportedOperationException("No result has a list");
+    ListVector lists = (ListVector) vector;
+    int start = lists.getElementStartIndex(row);
+    return new ColumnarArray(children.get(0), start, lists.getElementEndIndex(row) - start);
   }
 
   @Override

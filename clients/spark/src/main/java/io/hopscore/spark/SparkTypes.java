@@ -5,6 +5,7 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.Categories;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -67,14 +68,17 @@ final class SparkTypes {
               ? DataTypes.TimestampNTZType
               : DataTypes.TimestampType;
       case DURATION, DURATION_NS -> DataTypes.createDayTimeIntervalType();
-      case ESTIMATE -> of(field.getChildren());
+      case NESTED ->
+          ArrowTypes.isList(type)
+              ? DataTypes.createArrayType(of(field.getChildren().get(0)))
+              : of(field.getChildren());
     };
   }
 
   /** Whether a column's values compare and add up in hopscore as they do in Spark. */
   static boolean isAlike(Field field) {
     Type type = ArrowTypes.computed(field.getType());
-    return type != Type.TIME && type != Type.ESTIMATE;
+    return type != Type.TIME && type != Type.NESTED && Categories.of(field).isEmpty();
   }
 
   static Schema toArrow(StructType columns) {

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Utf8;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
@@ -62,7 +63,7 @@ final class BoundValues {
     List<List<@Nullable Object>> added =
         Stream.<List<@Nullable Object>>generate(ArrayList::new).limit(rows).toList();
     for (FieldVector column : batch.getFieldVectors()) {
-      if (Elements.isList(column.getField().getType())) {
+      if (ArrowTypes.isList(column.getField().getType())) {
         List<List<@Nullable Object>> lists = lists(column, rows, dictionaries);
         IntStream.range(0, rows)
             .forEach(row -> added.get(row).add(column.isNull(row) ? null : lists.get(row)));
@@ -104,7 +105,7 @@ final class BoundValues {
       case TIME -> LocalTime.ofNanoOfDay(column.number(row));
       case DURATION -> Duration.of(column.number(row), ChronoUnit.MICROS);
       case DURATION_NS -> wholeMicros(column.number(row));
-      case ESTIMATE -> throw HopscoreException.invalid("A parameter cannot be a struct.");
+      case NESTED -> throw HopscoreException.invalid("A parameter cannot be a struct.");
     };
   }
 

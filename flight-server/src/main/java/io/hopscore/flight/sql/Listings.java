@@ -7,7 +7,7 @@ import io.hopscore.engine.Relation;
 import io.hopscore.engine.Session;
 import io.hopscore.flight.Caller;
 import io.hopscore.runtime.Patterns;
-import io.hopscore.sql.Namespace;
+import io.hopscore.sql.syntax.Namespace;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -154,7 +154,7 @@ public final class Listings {
       metadata.put(META + "CATALOG_NAME", Namespace.CATALOG);
       metadata.put(META + "DB_SCHEMA_NAME", Namespace.SCHEMA);
       metadata.put(META + "TABLE_NAME", table.name());
-      metadata.put(META + "TYPE_NAME", ArrowTypes.sqlName(field.getType()));
+      metadata.put(META + "TYPE_NAME", ArrowTypes.sqlName(field));
       metadata.put(META + "IS_AUTO_INCREMENT", "0");
       metadata.put(
           META + "IS_CASE_SENSITIVE", field.getType() instanceof ArrowType.Utf8 ? "1" : "0");

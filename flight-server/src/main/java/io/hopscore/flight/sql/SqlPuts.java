@@ -4,6 +4,7 @@ import com.google.protobuf.Any;
 import com.google.protobuf.ByteString;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.engine.Prepared;
 import io.hopscore.engine.Request;
 import io.hopscore.engine.Session;
@@ -11,9 +12,8 @@ import io.hopscore.engine.Task;
 import io.hopscore.engine.Upload;
 import io.hopscore.flight.Caller;
 import io.hopscore.flight.Incoming;
-import io.hopscore.ingest.Elements;
 import io.hopscore.sql.BulkInsert;
-import io.hopscore.sql.Namespace;
+import io.hopscore.sql.syntax.Namespace;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -72,7 +72,8 @@ public record SqlPuts(Caller caller, Incoming batches, Task task, BufferAllocato
                 .getPreparedStatementHandle());
     List<Field> columns = batches.schema().map(Schema::getFields).orElse(List.of());
     Optional<String> bulk =
-        columns.isEmpty() || columns.stream().anyMatch(column -> Elements.isList(column.getType()))
+        columns.isEmpty()
+                || columns.stream().anyMatch(column -> ArrowTypes.isList(column.getType()))
             ? Optional.empty()
             : BulkInsert.of(handle.sql, columns);
     return bulk.isPresent()

@@ -150,7 +150,7 @@ final class GroupedPoints {
     Field theirs = data.definition().schema().getFields().get(column);
     if (dictionary.size() > 1
         && (!conversion.isPossible() || Widening.isZoned(own) != Widening.isZoned(theirs))) {
-      throw mismatch(theirs, ArrowTypes.sqlName(own.getType()));
+      throw mismatch(theirs, ArrowTypes.sqlName(own));
     }
     long[] times = job.newLongs(dictionary.size());
     for (int id = 1; id < times.length; id++) {
@@ -178,6 +178,6 @@ final class GroupedPoints {
   private static HopscoreException mismatch(Field field, String wanted) {
     return HopscoreException.invalid(
         "The column %s must be %s, and the new rows have %s there. Cast them."
-            .formatted(field.getName(), wanted, ArrowTypes.sqlName(field.getType())));
+            .formatted(field.getName(), wanted, ArrowTypes.sqlName(field)));
   }
 }

@@ -8,6 +8,7 @@ import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.RangeDictionary;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.fragment.Piece;
+import io.hopscore.ingest.Categories;
 import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.IdRows;
 import io.hopscore.store.table.Table;
@@ -15,8 +16,10 @@ import io.hopscore.store.table.TableData;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
@@ -76,7 +79,7 @@ public final class Widening {
       if (dictionaries.get(column).size() > 1) {
         Field theirs = upload.definition().schema().getFields().get(source);
         definition =
-            definition.withType(column, type(table, column, theirs, dictionaries.get(column)));
+            definition.withType(column, field(table, column, theirs, dictionaries.get(column)));
       }
     }
     List<Piece> pieces =
@@ -84,10 +87,34 @@ public final class Widening {
     return new TableData(definition, new IdRows(types, dictionaries, pieces));
   }
 
+  /**
+   * A list or a struct must match exactly. Ordered categories keep their order, and new ones
+   * follow.
+   */
+  private static Field field(Table table, int column, Field theirs, Dictionary values) {
+    Field own = table.schema().getFields().get(column);
+    if (own.getType() instanceof ArrowType.Null) {
+      return theirs;
+    } else if (ArrowTypes.isNested(own.getType()) || ArrowTypes.isNested(theirs.getType())) {
+      if (!own.getType().equals(theirs.getType())
+          || !own.getChildren().equals(theirs.getChildren())) {
+        throw mismatch(table, own, theirs);
+      }
+      return own;
+    }
+    Field fitted = Field.nullable(own.getName(), type(table, column, theirs, values));
+    Set<String> labels = new LinkedHashSet<>(Categories.of(own));
+    if (!labels.isEmpty()) {
+      labels.addAll(Categories.of(theirs));
+      IntStream.range(1, values.size()).forEach(id -> labels.add((String) values.held(id)));
+    }
+    return Categories.declared(fitted, labels);
+  }
+
   private static ArrowType type(Table table, int column, Field theirs, Dictionary values) {
     Field own = table.schema().getFields().get(column);
     Conversion conversion = new Conversion(ArrowTypes.typeOf(theirs), ArrowTypes.typeOf(own));
-    if (own.getType().equals(theirs.getType()) || own.getType() instanceof ArrowType.Null) {
+    if (own.getType().equals(theirs.getType())) {
       return theirs.getType();
     } else if (isZoned(own) != isZoned(theirs) || !conversion.isPossible()) {
       throw mismatch(table, own, theirs);
@@ -135,10 +162,7 @@ public final class Widening {
     return HopscoreException.invalid(
         "The column %s of %s is %s, and the new rows have %s there, which it cannot hold. Cast them, or replace the table."
             .formatted(
-                own.getName(),
-                table.name(),
-                ArrowTypes.sqlName(own.getType()),
-                ArrowTypes.sqlName(theirs.getType())));
+                own.getName(), table.name(), ArrowTypes.sqlName(own), ArrowTypes.sqlName(theirs)));
   }
 
   private static Piece arranged(Piece piece, int[] sources) {

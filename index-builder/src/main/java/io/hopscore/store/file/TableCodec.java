@@ -68,6 +68,7 @@ public final class TableCodec {
         .setName(view.name())
         .addAllColumns(view.columns())
         .setSql(view.sql())
+        .setKind(Stored.View.Kind.valueOf(view.kind().name()))
         .build();
   }
 
@@ -102,7 +103,11 @@ public final class TableCodec {
   }
 
   public static View read(Stored.View view) {
-    return new View(view.getName(), List.copyOf(view.getColumnsList()), view.getSql());
+    return new View(
+        view.getName(),
+        List.copyOf(view.getColumnsList()),
+        view.getSql(),
+        View.Kind.valueOf(view.getKind().name()));
   }
 
   public static SeriesDefinition read(Stored.Series series) {

@@ -11,7 +11,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
@@ -83,10 +82,11 @@ public record Definition(
   }
 
   /** A column whose values come to be held in another way stops sharing its dictionary. */
-  public Definition withType(int column, ArrowType type) {
+  public Definition withType(int column, Field typed) {
     List<Field> fields = new ArrayList<>(schema.getFields());
     List<Integer> numbers = new ArrayList<>(dictionaries);
-    Field before = fields.set(column, Field.nullable(name(column), type));
+    Field before =
+        fields.set(column, new Field(name(column), typed.getFieldType(), typed.getChildren()));
     if (ArrowTypes.typeOf(before) != ArrowTypes.typeOf(fields.get(column))) {
       numbers.set(column, width());
     }

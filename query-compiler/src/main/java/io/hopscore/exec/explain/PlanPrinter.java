@@ -10,6 +10,7 @@ import io.hopscore.exec.Execution;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
+import io.hopscore.exec.UnnestedRows;
 import io.hopscore.exec.multiway.PatternInput;
 import io.hopscore.exec.pipeline.DegreeRows;
 import io.hopscore.exec.pipeline.Joining;
@@ -99,6 +100,12 @@ public final class PlanPrinter {
           window.definition(),
           input.estimate(),
           StepText.window(window.definition(), streams, name(input)));
+    } else if (step instanceof Step.Unnest unnest) {
+      Rows input = print(unnest.input());
+      return line(
+          unnest.definition(),
+          input.estimate() * UnnestedRows.USUAL_ITEMS,
+          StepText.unnest(name(input)));
     } else if (step instanceof Step.Sketch sketch) {
       Rows input = print(sketch.input());
       return line(sketch.definition(), input.estimate(), StepText.sketch(name(input)));

@@ -92,4 +92,8 @@ public final class StepText {
   static String slots(List<Integer> slots) {
     return slots.stream().map(slot -> "$" + slot).collect(joining(", "));
   }
+
+  public static String unnest(String input) {
+    return "Repeat each row of " + input + " for the items of its list or range";
+  }
 }

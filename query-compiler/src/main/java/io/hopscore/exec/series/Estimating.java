@@ -53,7 +53,7 @@ public final class Estimating {
       Batch rows, int[] chosen, IntFunction<@Nullable Estimate> estimates, Job job) {
     Batch own = new Batch(rows.forms(), job);
     own.gather(rows, chosen, chosen.length);
-    Batch keys = new Batch(List.of(new Form(Type.ESTIMATE, null, true)), job);
+    Batch keys = new Batch(List.of(new Form(Type.NESTED, null, true)), job);
     keys.reserve(chosen.length);
     keys.setSize(chosen.length);
     for (int at = 0; at < chosen.length; at++) {

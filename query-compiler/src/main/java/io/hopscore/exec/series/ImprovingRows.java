@@ -40,7 +40,7 @@ final class ImprovingRows implements Rows {
 
   @Override
   public List<Form> forms() {
-    return Stream.concat(rows.forms().stream(), Stream.of(new Form(Type.ESTIMATE, null, true)))
+    return Stream.concat(rows.forms().stream(), Stream.of(new Form(Type.NESTED, null, true)))
         .toList();
   }
 

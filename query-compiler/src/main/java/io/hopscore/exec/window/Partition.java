@@ -15,6 +15,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** The sorted rows {@code [from, to)} of a window's partition: their ranks and frames. */
@@ -75,7 +76,13 @@ final class Partition {
     int[] ends = edges(call.frame(), call.frame().end(), true);
     FrameValue.Operands operands = new FrameValue.Operands(call, rows);
     FrameValue value = FrameValue.of(call, operands, from, to, job);
-    boolean keepsNulls = call.kind() == Reduction.Kind.NTH || call.kind() == Reduction.Kind.LAST;
+
+    if (call.frame().excluded() != WindowCall.Excluded.NOTHING) {
+      for (int row = from; row < to; row++) {
+        out.set(row, excluding(call, value, operands, row, starts[row - from], ends[row - from]));
+      }
+      return;
+    }
     job.reserve((to - from) * (call.distinct() ? BYTES_PER_DISTINCT : 1));
     boolean[] inside = new boolean[to - from];
     Set<Optional<Object>> seen = new HashSet<>();
@@ -96,10 +103,7 @@ final class Partition {
         }
         for (; high < end; high++) {
           job.checkCancelled(high);
-          inside[high - from] =
-              operands.weight(high) > 0
-                  && (keepsNulls || !operands.first().isNull(high))
-                  && (!call.distinct() || seen.add(identity(operands.first(), high)));
+          inside[high - from] = counts(call, operands, high, seen);
           if (inside[high - from]) {
             value.add(high);
           }
@@ -108,6 +112,41 @@ final class Partition {
       }
       out.set(from + at, result);
     }
+  }
+
+  /** A frame with a hole is built anew for each row. */
+  private @Nullable Object excluding(
+      WindowCall call,
+      FrameValue value,
+      FrameValue.Operands operands,
+      int current,
+      int start,
+      int end) {
+    job.checkCancelled();
+    WindowCall.Excluded excluded = call.frame().excluded();
+    Set<Optional<Object>> seen = new HashSet<>();
+    int[] inside =
+        IntStream.range(start, end)
+            .filter(
+                row ->
+                    row == current
+                        ? excluded == WindowCall.Excluded.TIES
+                        : excluded == WindowCall.Excluded.CURRENT
+                            || order.compare(rows, row, rows, current) != 0)
+            .filter(row -> counts(call, operands, row, seen))
+            .toArray();
+    IntStream.of(inside).forEach(value::add);
+    Object result = value.get();
+    IntStream.of(inside).forEach(value::remove);
+    return result;
+  }
+
+  private static boolean counts(
+      WindowCall call, FrameValue.Operands operands, int row, Set<Optional<Object>> seen) {
+    boolean keepsNulls = call.kind() == Reduction.Kind.NTH || call.kind() == Reduction.Kind.LAST;
+    return operands.weight(row) > 0
+        && (keepsNulls || !operands.first().isNull(row))
+        && (!call.distinct() || seen.add(identity(operands.first(), row)));
   }
 
   private static Optional<Object> identity(Vector values, int row) {
@@ -169,6 +208,19 @@ final class Partition {
 
   private @Nullable Object lag(WindowCall call, int row) {
     Long back = (Long) arg(call, 1, row);
+    if (back != null && back != 0 && call.weight() != WindowCall.UNWEIGHTED) {
+      long left = back;
+      for (int step = Long.signum(back), other = row - step;
+          other >= from && other < to;
+          other -= step) {
+        job.checkCancelled(other);
+        left -= step * rows.vector(call.weight()).longAt(other);
+        if (left == 0) {
+          return arg(call, 0, other);
+        }
+      }
+      return arg(call, 2, row);
+    }
     return back == null
         ? null
         : back <= row - from && back > row - to

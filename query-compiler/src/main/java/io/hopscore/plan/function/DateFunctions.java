@@ -2,8 +2,6 @@ package io.hopscore.plan.function;
 
 import static io.hopscore.plan.function.Functions.add;
 
-import io.hopscore.core.Type;
-import io.hopscore.plan.logical.Exprs;
 import java.util.List;
 
 /** Defines the functions of dates and timestamps. A date is taken wherever a timestamp is. */
@@ -37,9 +35,20 @@ final class DateFunctions {
     add("last_day", "T>D", "Dates.lastDay(%s)");
     add("dayname", "T>s", "Dates.format(%s, \"%%A\")");
     add("monthname", "T>s", "Dates.format(%s, \"%%B\")");
-    Functions.macro("date", 1, args -> Exprs.cast(args.get(0), Type.DATE));
+    add("strptime", "ss>T", "TimeFormats.parse(%s, %s)");
+    add("$bucket", "isT>T", "Dates.bucket(%s, %s, %s)");
     add("strftime", "Ts>s", "Dates.format(%s, %s)");
     clocks();
+    zones('N', 1_000_000_000);
+    zones('T', 1_000_000);
+  }
+
+  private static void zones(char type, long perSecond) {
+    String rest = "(%s, %s, " + perSecond + "L)";
+    add("$local", type + "s>" + type, "Zones.local" + rest);
+    add("$moment", type + "s>" + type, "Zones.moment" + rest);
+    add("$offset", type + "s>s", "Zones.offsetText" + rest);
+    add(type == 'N' ? "$zoned_ns" : "$zoned", "ss>" + type, "Zones.parse" + rest);
   }
 
   /**
@@ -52,6 +61,12 @@ final class DateFunctions {
     }
     add("+", "Tn>N", "Ticks.add(Ticks.multiply(%s, 1000L), %s)");
     add("-", "Tn>N", "Ticks.subtract(Ticks.multiply(%s, 1000L), %s)");
+    add("-", "NN>n", "Ticks.subtract(%s, %s)");
+    add("-", "TT>u", "Ticks.subtract(%s, %s)");
+    add("-", "u>u", "Ticks.subtract(0L, %s)");
+    add("*", "ui>u", "Ticks.multiply(%s, %s)");
+    add("*", "iu>u", "Ticks.multiply(%s, %s)");
+    add("$saturated", "T>N", "LongMath.saturatedMultiply(%s, 1000L)");
     add("$duration", "is>u", "Clocks.micros(%s, %s)");
     add("$shift", "uis>u", "Ticks.add(%s, Clocks.micros(%s, %s))");
     add("$shift", "nis>n", "Ticks.add(%s, Ticks.multiply(Clocks.micros(%s, %s), 1000L))");

@@ -27,7 +27,7 @@ public final class Functions {
   private static final Map<String, Scalar> CASTS = new HashMap<>();
 
   // A signature has a letter per parameter, then '>' and the result's.
-  private static final Map<Character, Type> TYPE_LETTERS =
+  static final Map<Character, Type> TYPE_LETTERS =
       ImmutableMap.<Character, Type>builder()
           .put('b', Type.BOOLEAN)
           .put('i', Type.INTEGER)
@@ -41,7 +41,7 @@ public final class Functions {
           .put('t', Type.TIME)
           .put('u', Type.DURATION)
           .put('n', Type.DURATION_NS)
-          .put('e', Type.ESTIMATE)
+          .put('e', Type.NESTED)
           .buildOrThrow();
 
   static {
@@ -49,6 +49,7 @@ public final class Functions {
     TextFunctions.define();
     DateFunctions.define();
     SeriesFunctions.define();
+    ListFunctions.define();
     casts();
     decimalCasts();
     clockCasts();
@@ -61,7 +62,7 @@ public final class Functions {
   public static Set<String> names() {
     Set<String> names = new TreeSet<>(OVERLOADS.keySet());
     names.addAll(MACROS.keySet());
-    names.removeIf(name -> name.startsWith("$"));
+    names.removeIf(name -> !Character.isLetter(name.charAt(0)));
     return names;
   }
 
@@ -121,8 +122,8 @@ public final class Functions {
     add("$narrow", "ii>i", "Casts.narrow(%s, %s)");
     add("$float", "d>d", "Casts.toFloat(%s)");
     add("$half", "d>d", "Casts.toHalf(%s)");
-    add("$zoned", "s>T", "Times.parseZoned(%s)");
-    add("$zoned_ns", "s>N", "Times.parseZonedNanos(%s)");
+    add("$shortest", "d>d", "Casts.shortestOfFloat(%s)");
+    add("$single_precision", "d>d", "(double) (float) (%s)");
     add("$coarse", "Ti>T", "Times.rounded(%s, %s)");
     add("$unsigned", "ii>i", "Casts.unsigned(%s, %s)");
     add("$converts", "ssi>b", "(Casts.converts(%s, %s, %s) ? 1L : 0L)");
@@ -157,6 +158,13 @@ public final class Functions {
     add("$decimal", "xii>x", "Decimals.fit(%s, %s, %s)");
     add("$rounded", "di>x", "Decimals.round(%s, %s)");
     add("$unsigned", "x>x", "Decimals.unsigned(%s)");
+    add("$units", "xi>i", "DecimalKeys.units(%s, %s)");
+    add("$digits", "xii>i", "DecimalKeys.digits(%s, %s, %s)");
+    add("$of_units", "ii>x", "Decimals.ofUnits(%s, %s)");
+    add("$exact_add", "xx>x", "Decimals.add(%s, %s)");
+    add("$exact_multiply", "xx>x", "Decimals.multiply(%s, %s)");
+    add("$exact_remainder", "xx>x", "Decimals.remainder(%s, %s)");
+    add("$exact_round", "xis>x", "Decimals.roundTo(%s, %s, %s)");
     add("$whole", "x>i", "Decimals.whole(%s)");
     add("$places", "xi>s", "Decimals.text(%s, %s)");
     defineCast("b>x i>x d>x", "Decimals.of(%s)");
@@ -193,7 +201,7 @@ public final class Functions {
   static boolean fits(Expr arg, Type type) {
     return arg.type() == type
         || Exprs.isNullLiteral(arg)
-        || ((arg.type().isNumeric() || arg.type() == Type.ESTIMATE) && type == Type.DOUBLE)
+        || ((arg.type().isNumeric() || arg.type() == Type.NESTED) && type == Type.DOUBLE)
         || (arg.type() == Type.DURATION && type == Type.DURATION_NS)
         || (arg.type().isTemporal() && type == Type.TIMESTAMP);
   }

@@ -58,6 +58,13 @@ final class NumberFunctions {
     add("round", "d>d", "Maths.round(%s)");
     add("round", "ii>i", "Maths.round(%s, %s)");
     add("round", "di>d", "Maths.round(%s, %s)");
+    add("lgamma", "d>d", "Maths.lgamma(%s)");
+    add("&", "ii>i", "(%s & %s)");
+    add("|", "ii>i", "(%s | %s)");
+    add("xor", "ii>i", "(%s ^ %s)");
+    add("~", "i>i", "(~ %s)");
+    add("<<", "ii>i", "Maths.shiftLeft(%s, %s)");
+    add(">>", "ii>i", "Maths.shiftRight(%s, %s)");
     add("pi", ">d", "Math.PI");
     for (String name : List.of("sin", "cos", "tan", "atan", "sinh", "cosh", "tanh", "cbrt")) {
       add(name, "d>d", "Math." + name + "(%s)");

@@ -28,7 +28,7 @@ public final class SeriesFunctions {
     return expr instanceof Expr.Call call
             && call.operator() instanceof Operator.Scalar scalar
             && Set.of("answer", "cast").contains(scalar.name())
-            && call.arg(0).type() == Type.ESTIMATE
+            && call.arg(0).type() == Type.NESTED
         ? call.arg(0)
         : expr;
   }
@@ -46,6 +46,6 @@ public final class SeriesFunctions {
       }
       cast.add(Exprs.cast(arg, type));
     }
-    return new Expr.Call(analytic, cast, Type.ESTIMATE);
+    return new Expr.Call(analytic, cast, Type.NESTED);
   }
 }

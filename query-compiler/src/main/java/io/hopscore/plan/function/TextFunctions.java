@@ -46,6 +46,14 @@ final class TextFunctions {
     add("regexp_extract", "ssi>s", "Patterns.extract(%s, %s, %s, this)");
     test("regexp_matches", "ss", "Patterns.finds(%s, %s, \"\", this)");
     test("regexp_matches", "sss", "Patterns.finds(%s, %s, %s, this)");
+    test("regexp_full_match", "ss", "Patterns.finds(%s, \"^(?:\" + %s + \")$\", \"\", this)");
+    add("strip_accents", "s>s", "Spellings.stripAccents(%s)");
+    add("levenshtein editdist3", "ss>i", "Spellings.levenshtein(%s, %s, this)");
+    add("jaro_similarity", "ss>d", "Spellings.jaro(%s, %s, this)");
+    add("jaro_winkler_similarity", "ss>d", "Spellings.jaroWinkler(%s, %s, this)");
+    add("md5", "s>s", "Spellings.md5(%s)");
+    add("decode", "B>s", "Spellings.decode(%s)");
+    add("encode", "s>B", "Spellings.encode(%s)");
     test("contains", "ss", "Texts.find(%s, %s, 0, this) >= 0");
     test("starts_with prefix", "ss", "%s.startsWith(%s)");
     test("ends_with suffix", "ss", "%s.endsWith(%s)");

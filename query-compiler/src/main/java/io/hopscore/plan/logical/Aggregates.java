@@ -1,11 +1,13 @@
 package io.hopscore.plan.logical;
 
+import static io.hopscore.plan.logical.Exprs.integer;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Splitter;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.function.Functions;
+import io.hopscore.plan.function.ListFunctions;
 import io.hopscore.plan.logical.Reduction.Kind;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -40,13 +42,7 @@ public record Aggregates(
         call -> call.reduce(Kind.SUM, Exprs.cast(call.truth(), Type.INTEGER)));
     define("approx_count_distinct", 1, 1, call -> call.reduce(Kind.APPROX_DISTINCT, call.arg(0)));
     define("sum", 1, 1, call -> call.reduce(Kind.SUM, call.number(0)));
-    define(
-        "avg mean",
-        1,
-        1,
-        call ->
-            Functions.call(
-                "/", call.reduce(Kind.SUM, call.real(0)), call.reduce(Kind.COUNT, call.real(0))));
+    define("avg mean", 1, 1, call -> call.mean(0));
     define("min", 1, 1, call -> call.reduce(Kind.MIN, call.arg(0)));
     define("max", 1, 1, call -> call.reduce(Kind.MAX, call.arg(0)));
     define("bool_and", 1, 1, call -> call.reduce(Kind.MIN, call.truth()));
@@ -85,11 +81,14 @@ public record Aggregates(
                 Kind.STRING_AGG,
                 Exprs.cast(call.arg(0), Type.TEXT),
                 Exprs.cast(call.arg(1, new Expr.Literal(Type.TEXT, ",")), Type.TEXT)));
-    define("first", 1, 1, Aggregates::first);
+    define("first arbitrary", 1, 1, Aggregates::first);
+    define("list array_agg", 1, 1, Aggregates::list);
+    summaries();
+    regressions();
     define("last", 1, 1, call -> call.reduce(Kind.LAST, call.arg(0)));
     define("any_value", 1, 1, call -> call.whereKnown().first());
-    define("arg_min min_by", 2, 2, call -> call.whereKnown().by(false).first());
-    define("arg_max max_by", 2, 2, call -> call.whereKnown().by(true).first());
+    define("arg_min argmin min_by", 2, 2, call -> call.whereKnown().by(false).first());
+    define("arg_max argmax max_by", 2, 2, call -> call.whereKnown().by(true).first());
 
     for (Kind kind :
         List.of(Kind.ROW_NUMBER, Kind.RANK, Kind.DENSE_RANK, Kind.PERCENT_RANK, Kind.CUME_DIST)) {
@@ -108,19 +107,78 @@ public record Aggregates(
         call -> call.reduce(Kind.NTH, call.arg(0), Exprs.cast(call.constant(1), Type.INTEGER)));
   }
 
+  /** These are functions of the list of their values. */
+  private static void summaries() {
+    define("product", 1, 1, call -> call.summary("$product", call.real(0)));
+    define("mad", 1, 1, call -> call.summary("$mad", call.real(0)));
+    define(
+        "mode",
+        1,
+        1,
+        call -> ListFunctions.value(call.summary("$mode", call.arg(0)), call.arg(0).type()));
+    define(
+        "entropy",
+        1,
+        1,
+        call -> Exprs.coalesce(List.of(call.summary("$entropy", call.arg(0)), Exprs.ZERO)));
+    define("bit_and", 1, 1, call -> call.summary("$bitAnd", call.arg(0)));
+    define("bit_or", 1, 1, call -> call.summary("$bitOr", call.arg(0)));
+    define("bit_xor", 1, 1, call -> call.summary("$bitXor", call.arg(0)));
+    define("skewness", 1, 1, call -> call.withMoreThan(2, call.summary("$skewness", call.real(0))));
+    define("kurtosis_pop", 1, 1, Aggregates::kurtosis);
+    define(
+        "kurtosis",
+        1,
+        1,
+        call -> {
+          Expr n = call.reduce(Kind.COUNT, call.arg(0));
+          Expr corrected =
+              Functions.call("+", Functions.call("*", plus(n, 1), call.kurtosis()), integer(6));
+          return call.withMoreThan(
+              3,
+              Functions.call(
+                  "/",
+                  Functions.call("*", plus(n, -1), corrected),
+                  Functions.call("*", plus(n, -2), plus(n, -3))));
+        });
+  }
+
+  /** Each takes y and then x, over the rows that have both. */
+  private static void regressions() {
+    Map<String, Function<Aggregates, Expr>> all =
+        Map.of(
+            "count", call -> call.reduce(Kind.COUNT, call.real(0)),
+            "avgy", call -> call.mean(0),
+            "avgx", call -> call.mean(1),
+            "syy", call -> call.reduce(Kind.CO_DEVIATION, call.real(0), call.real(0)),
+            "sxx", call -> call.reduce(Kind.CO_DEVIATION, call.real(1), call.real(1)),
+            "sxy", call -> call.reduce(Kind.CO_DEVIATION, call.real(0), call.real(1)),
+            "slope", Aggregates::slope,
+            "intercept",
+                call ->
+                    call.ifSpread(
+                        1,
+                        Functions.call(
+                            "-", call.mean(0), Functions.call("*", call.slope(), call.mean(1)))),
+            "r2",
+                call ->
+                    call.ifSpread(
+                        1,
+                        Exprs.coalesce(
+                            List.of(
+                                call.ifSpread(
+                                    0, Functions.call("pow", call.correlation(), integer(2))),
+                                Exprs.ONE))));
+    all.forEach(
+        (name, value) -> define("regr_" + name, 2, 2, call -> value.apply(call.whereKnown())));
+  }
+
   public static Set<String> names() {
     return Collections.unmodifiableSet(DEFINITIONS.keySet());
   }
 
   public static boolean needsWindow(String name) {
     return requireNonNull(DEFINITIONS.get(name)).needsWindow;
-  }
-
-  public static Type typeOf(String name, List<Expr> args) {
-    return new Aggregates(
-            args, Exprs.TRUE, false, List.of(), reduction -> new Expr.Ref(0, 0, reduction.type()))
-        .value(name)
-        .type();
   }
 
   /** A function's value, over the columns that {@code results} gives for its reductions. */
@@ -141,6 +199,50 @@ public record Aggregates(
             filter,
             distinct && kind != Kind.MIN && kind != Kind.MAX && kind != Kind.APPROX_DISTINCT,
             ordered ? order : List.of()));
+  }
+
+  private Expr mean(int position) {
+    return Functions.call(
+        "/", reduce(Kind.SUM, real(position)), reduce(Kind.COUNT, real(position)));
+  }
+
+  private Expr slope() {
+    return Functions.call("/", covariance(0, 1, 0), covariance(1, 1, 0));
+  }
+
+  private Expr ifSpread(int position, Expr value) {
+    return Exprs.choose(
+        Exprs.not(Exprs.equal(covariance(position, position, 0), Exprs.ZERO)),
+        value,
+        Exprs.nullOf(Type.DOUBLE));
+  }
+
+  private Expr list() {
+    return ListFunctions.value(
+        reduce(Kind.STRING_AGG, ListFunctions.item(arg(0)), new Expr.Literal(Type.TEXT, "")),
+        Type.NESTED);
+  }
+
+  private Expr summary(String function, Expr value) {
+    if (function.startsWith("$bit") && value.type() != Type.INTEGER) {
+      throw HopscoreException.invalid("This function needs an integer, and not " + value.type());
+    }
+    return Functions.call(
+        function,
+        new Aggregates(List.of(value), filter, distinct, order, results).whereKnown().list());
+  }
+
+  private Expr kurtosis() {
+    return Exprs.nullIf(summary("$kurtosis", real(0)), new Expr.Literal(Type.DOUBLE, Double.NaN));
+  }
+
+  private Expr withMoreThan(long rows, Expr value) {
+    return Exprs.choose(
+        Exprs.less(integer(rows), reduce(Kind.COUNT, arg(0))), value, Exprs.nullOf(value.type()));
+  }
+
+  private static Expr plus(Expr count, long more) {
+    return Functions.call("+", count, integer(more));
   }
 
   private Expr first() {
@@ -175,13 +277,14 @@ public record Aggregates(
   }
 
   /** The same call, over only the rows in which no argument is null. */
-  private Aggregates whereKnown() {
+  public Aggregates whereKnown() {
     List<Expr> terms = new ArrayList<>(Exprs.conjuncts(filter));
     args.forEach(arg -> terms.add(Exprs.not(Exprs.isNull(arg))));
     return new Aggregates(args, Exprs.and(terms), distinct, order, results);
   }
 
-  private Aggregates by(boolean descending) {
+  /** The same call, with the rows in the order of its second argument. */
+  public Aggregates by(boolean descending) {
     return new Aggregates(
         args,
         filter,
@@ -206,7 +309,7 @@ public record Aggregates(
   private Expr number(int position) {
 
     Type type = arg(position).type();
-    if (!type.isNumeric() && type != Type.BOOLEAN && type != Type.ESTIMATE) {
+    if (!type.isNumeric() && type != Type.BOOLEAN && type != Type.NESTED) {
       throw HopscoreException.invalid("This function needs a number, and not " + type);
     }
     return Exprs.cast(

@@ -103,6 +103,12 @@ public sealed interface Expr extends Serializable {
     return false;
   }
 
+  /** Whether it calls a function, at any depth. */
+  default boolean anyCall(String name) {
+    return this instanceof Call call
+        && (function().equals(name) || call.args().stream().anyMatch(arg -> arg.anyCall(name)));
+  }
+
   default void addRefsTo(Collection<Ref> refs) {
     if (this instanceof Ref ref) {
       refs.add(ref);

@@ -16,6 +16,14 @@ public final class Exprs {
 
   private Exprs() {}
 
+  public static Expr integer(long value) {
+    return new Expr.Literal(Type.INTEGER, value);
+  }
+
+  public static Expr text(String value) {
+    return new Expr.Literal(Type.TEXT, value);
+  }
+
   public static Expr nullOf(Type type) {
     return new Expr.Literal(type, null);
   }
@@ -131,7 +139,7 @@ public final class Exprs {
     boolean widens = from == Type.INTEGER && type == Type.DOUBLE;
     if (value instanceof Expr.Param param
         && param.origin() == from
-        && type != Type.ESTIMATE
+        && type != Type.NESTED
         && (widens || from == Type.TEXT || (from.isNumeric() && type == Type.DECIMAL))) {
       return new Expr.Param(param.slot(), from, type);
     }
@@ -159,8 +167,7 @@ public final class Exprs {
     if (left == Type.TEXT) {
       return right;
     }
-    if ((left == Type.ESTIMATE && right.isNumeric())
-        || (right == Type.ESTIMATE && left.isNumeric())) {
+    if ((left == Type.NESTED && right.isNumeric()) || (right == Type.NESTED && left.isNumeric())) {
       return Type.DOUBLE;
     }
     boolean numbers =

@@ -4,6 +4,7 @@ import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import java.io.Serializable;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -394,7 +395,7 @@ public sealed interface Plan extends Serializable {
       implements Plan {
     @Override
     public List<Type> types() {
-      return Stream.concat(input.types().stream(), Stream.of(Type.ESTIMATE)).toList();
+      return Stream.concat(input.types().stream(), Stream.of(Type.NESTED)).toList();
     }
 
     @Override
@@ -415,6 +416,30 @@ public sealed interface Plan extends Serializable {
    */
   record Goal(boolean greatest, boolean absolute, long keep, int thresholds)
       implements Serializable {}
+
+  /**
+   * Each row of the input, as many times as its column {@code count} says. Further columns give the
+   * copy's number from 0, and then the key of that item of each of some lists.
+   */
+  record Unnest(Plan input, int count, List<Integer> lists) implements Plan {
+    @Override
+    public List<Type> types() {
+      List<Type> types = new ArrayList<>(input.types());
+      types.add(Type.INTEGER);
+      types.addAll(Collections.nCopies(lists.size(), Type.TEXT));
+      return types;
+    }
+
+    @Override
+    public List<Plan> inputs() {
+      return List.of(input);
+    }
+
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Unnest(change.apply(input), count, lists);
+    }
+  }
 
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
@@ -440,8 +465,15 @@ public sealed interface Plan extends Serializable {
     }
   }
 
-  /** The seed's rows, and those of {@code step} over the latest new rows, until there are none. */
-  record Recursive(Plan seed, Held latest, Plan step, boolean distinct) implements Plan {
+  /**
+   * The seed's rows, and those of {@code step} over the latest new rows, until there are none.
+   *
+   * @param keyed if not null, a row replaces any earlier one with its key
+   * @param wanted it may stop when it has so many rows
+   */
+  record Recursive(
+      Plan seed, Held latest, Plan step, boolean distinct, @Nullable Keyed keyed, long wanted)
+      implements Plan {
     @Override
     public List<Type> types() {
       return latest.types();
@@ -454,9 +486,20 @@ public sealed interface Plan extends Serializable {
 
     @Override
     public Plan withInputs(UnaryOperator<Plan> change) {
-      return new Recursive(change.apply(seed), latest, change.apply(step), distinct);
+      return with(change.apply(seed), change.apply(step));
+    }
+
+    public Recursive with(Plan otherSeed, Plan otherStep) {
+      return new Recursive(otherSeed, latest, otherStep, distinct, keyed, wanted);
+    }
+
+    public Recursive endingAfter(long rows) {
+      return new Recursive(seed, latest, step, distinct, keyed, keyed == null ? rows : wanted);
     }
   }
+
+  /** The key of a {@link Recursive}, and where its step finds all the rows so far. */
+  record Keyed(List<Integer> columns, Held all) implements Serializable {}
 
   /**
    * Rows that are in a parameter's slot: a {@link Recursive}'s last round, or those of other tasks.

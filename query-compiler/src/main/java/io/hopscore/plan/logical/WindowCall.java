@@ -26,13 +26,22 @@ public record WindowCall(
    * @param rows whether distances count rows. If not they are in the sort key, and peers go
    *     together.
    */
-  public record Frame(boolean rows, long start, long end) implements Serializable {
+  public record Frame(boolean rows, long start, long end, Excluded excluded)
+      implements Serializable {
     public static final long UNBOUNDED = Long.MAX_VALUE;
-    public static final Frame WHOLE = new Frame(true, -UNBOUNDED, UNBOUNDED);
+    public static final Frame WHOLE = new Frame(true, -UNBOUNDED, UNBOUNDED, Excluded.NOTHING);
 
     /** Whether an end is neither the current row nor unbounded. */
     public boolean hasOffset() {
       return LongStream.of(start, end).anyMatch(each -> each != 0 && Math.abs(each) != UNBOUNDED);
     }
+  }
+
+  /** What is left out of a frame: the current row, that row and its peers, or only its peers. */
+  public enum Excluded {
+    NOTHING,
+    CURRENT,
+    GROUP,
+    TIES
   }
 }

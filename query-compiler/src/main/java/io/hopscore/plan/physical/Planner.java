@@ -58,6 +58,8 @@ public final class Planner {
       return new Step.Sort(sort, plan(sort.input()));
     } else if (plan instanceof Plan.Window window) {
       return window(window);
+    } else if (plan instanceof Plan.Unnest unnest) {
+      return new Step.Unnest(unnest, plan(unnest.input()));
     } else if (plan instanceof Plan.Sketch sketch) {
       return new Step.Sketch(sketch, plan(sketch.input()));
     } else if (plan instanceof Plan.Estimated estimated) {

@@ -27,6 +27,7 @@ public sealed interface Step
         Step.Window,
         Step.TopOfEach,
         Step.Sketch,
+        Step.Unnest,
         Step.Estimates,
         Step.Lateral,
         Step.Recursion,
@@ -113,6 +114,8 @@ public sealed interface Step
    */
   record TopOfEach(Plan.Window definition, Step values, AtomSource table, int column, ForValue each)
       implements Step {}
+
+  record Unnest(Plan.Unnest definition, Step input) implements Step {}
 
   record Sketch(Plan.Sketch definition, Step input) implements Step {}
 

@@ -35,11 +35,8 @@ final class RoundConstants implements Rule {
     }
     return constants.isEmpty()
         ? plan
-        : new Plan.Recursive(
-            recursive.seed(),
-            recursive.latest(),
-            hoisted(recursive.step(), recursive.latest(), constants),
-            recursive.distinct());
+        : recursive.with(
+            recursive.seed(), hoisted(recursive.step(), recursive.latest(), constants));
   }
 
   /**

@@ -95,6 +95,7 @@ final class WindowsToGroups implements Rule {
     return AGGREGATES.containsKey(call.kind())
         && !call.distinct()
         && call.weight() == WindowCall.UNWEIGHTED
+        && call.frame().excluded() == WindowCall.Excluded.NOTHING
         && (!call.frame().rows() || call.frame().equals(WindowCall.Frame.WHOLE));
   }
 }

@@ -78,6 +78,9 @@ final class DivisorParts {
         yield after.side(expr.arg(constant)) == AfterScores.Side.CONSTANT
             && add(expr.arg(1 - constant), product(times, expr.arg(constant)));
       }
+      case "/2" ->
+          after.side(expr.arg(1)) == AfterScores.Side.CONSTANT
+              && add(expr.arg(0), Functions.call("/", times, expr.arg(1)));
       case "cast1" ->
           expr.type() == Type.DOUBLE
               && expr.arg(0).type() == Type.INTEGER

@@ -1,0 +1,164 @@
+// The syntax of queries, which is DuckDB's. Tokens cuts the text, Shape puts slots in place of its
+// literals, and GrammarTokens says which words are keywords. TreeBuilder makes records of the result.
+grammar Sql;
+
+// A literal or a parameter; a list of those after IN; the unit of an interval.
+tokens { NAME, LITERAL, LIST, UNIT }
+
+wholeQuery : query EOF ;
+
+query : with? body orderBy? limit* ;
+with : 'WITH' recursive='RECURSIVE'? definition (',' definition)* ;
+definition
+  : name columns=names? ('USING' 'KEY' key=names)? 'AS' ('NOT'? 'MATERIALIZED')? '(' query ')' ;
+orderBy : 'ORDER' 'BY' order (',' order)* ','? ;
+order : (expr | 'ALL' | '*') direction=('ASC' | 'DESC')? ('NULLS' nulls=('FIRST' | 'LAST'))? ;
+limit
+  : 'LIMIT' (expr | 'ALL') percent=('%' | 'PERCENT')?
+  | offset='OFFSET' expr ('ROW' | 'ROWS')?
+  | fetch='FETCH' ('FIRST' | 'NEXT') expr? ('ROW' | 'ROWS') ('ONLY' | 'WITH' ties='TIES')
+  ;
+
+body
+  : body op='INTERSECT' (all='ALL' | 'DISTINCT')? body
+  | body op=('UNION' | 'EXCEPT') (all='ALL' | 'DISTINCT')? ('BY' byName=name)? body
+  | select
+  | 'VALUES' row (',' row)* ','?
+  | '(' query ')'
+  ;
+row : '(' exprs ')' ;
+
+select
+  : (results from? | from results?) ('WHERE' where=expr)? groupBy? ('HAVING' having=expr)?
+    namedWindows? ('QUALIFY' qualify=expr)? ;
+results
+  : 'SELECT' (distinct='DISTINCT' ('ON' '(' exprs ')')? | 'ALL')? result (',' result)* ','? ;
+result
+  : star
+  | name ':' expr
+  | expr ('AS' name | 'AS' LITERAL | name)?
+  ;
+star
+  : (name '.')? '*' ('EXCLUDE' (excluded+=path | '(' excluded+=path (',' excluded+=path)* ','? ')'))?
+    ('REPLACE' (replaced+=alias | '(' replaced+=alias (',' replaced+=alias)* ','? ')'))?
+    ('RENAME' (renamed+=alias | '(' renamed+=alias (',' renamed+=alias)* ','? ')'))? ;
+alias : expr 'AS' name ;
+namedWindows : 'WINDOW' name 'AS' window (',' name 'AS' window)* ;
+
+groupBy : 'GROUP' 'BY' ('ALL' | '*' | grouping (',' grouping)* ','?) ;
+grouping
+  : kind=('ROLLUP' | 'CUBE') '(' exprs ')'
+  | kind='GROUPING' 'SETS' '(' grouping (',' grouping)* ','? ')'
+  | '(' ')'
+  | expr
+  ;
+
+from : 'FROM' joined (',' joined)* ','? ;
+joined : source join* ;
+join
+  : natural='NATURAL'? asOf='ASOF'?
+    (side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | cross='CROSS' | 'LEFT'? side=('SEMI' | 'ANTI'))?
+    'JOIN' source ('ON' expr | 'USING' names)? ;
+source : 'LATERAL'? table sourceName? reshaped* ;
+table
+  : '(' query ')'
+  | '(' joined ')'
+  | name '(' arguments? ')' ('WITH' ordinality='ORDINALITY')?
+  | path
+  | LITERAL
+  ;
+sourceName : 'AS'? name names? ;
+reshaped
+  : 'PIVOT' '(' result (',' result)* 'FOR' key=name 'IN' '(' choices ')' ('GROUP' 'BY' exprs)? ')'
+    sourceName?
+  | 'UNPIVOT' (nulls=('INCLUDE' | 'EXCLUDE') 'NULLS')?
+    '(' cell=name 'FOR' key=name 'IN' '(' choices ')' ')' sourceName?
+  ;
+choices : result (',' result)* ','? ;
+
+exprs : expr (',' expr)* ','? ;
+expr : conjunction ('OR' conjunction)* ;
+conjunction : test ('AND' test)* ;
+test
+  : test comparison quantifier=('ANY' | 'SOME' | 'ALL') '(' (query | expr) ')' # quantified
+  | test comparison test                                                       # compared
+  | test 'IS' not='NOT'? 'DISTINCT' 'FROM' test                                # distinctFrom
+  | test ('IS' not='NOT'? what=('NULL' | 'TRUE' | 'FALSE' | 'UNKNOWN')
+         | what='ISNULL' | what='NOTNULL' | not='NOT' what='NULL')             # is
+  | 'NOT' test                                                                 # negated
+  | value predicate?                                                           # predicated
+  ;
+comparison : '=' | '==' | '<>' | '!=' | '<' | '>' | '<=' | '>=' ;
+predicate
+  : not='NOT'?
+    ( op='BETWEEN' value 'AND' value
+    | op='IN' (LIST | '(' query ')' | '(' exprs ')' | value)
+    | (op=('LIKE' | 'ILIKE') | op='SIMILAR' 'TO') value ('ESCAPE' value)?
+    ) ;
+value
+  : value '[' expr ']'                                  # subscript
+  | value '[' low=expr? ':' high=expr? ']'              # slice
+  | value '.' name (call='(' arguments? ')')?           # member
+  | value '::' type                                     # converted
+  | op=('-' | '+' | '~') value                          # signed
+  | value 'AT' 'TIME' 'ZONE' value                      # zoned
+  | value op=('^' | '**') value                         # binary
+  | value op=('*' | '/' | '//' | '%') value             # binary
+  | value op=('+' | '-') value                          # binary
+  | value op=('||' | '&' | '|' | '<<' | '>>') value     # binary
+  | LITERAL                                             # literal
+  | word=('NULL' | 'TRUE' | 'FALSE')                    # truth
+  | 'INTERVAL' (LITERAL UNIT? | '(' expr ')' name)      # interval
+  | 'EXISTS' '(' query ')'                              # exists
+  | 'ARRAY' '(' query ')'                               # collected
+  | word=('CAST' | 'TRY_CAST') '(' expr 'AS' type ')'   # cast
+  | 'CASE' subject=expr? ('WHEN' whens+=expr 'THEN' thens+=expr)+ ('ELSE' otherwise=expr)? 'END' # cases
+  | 'ARRAY'? '[' exprs? ']'                             # list
+  | '{' field (',' field)* ','? '}'                     # struct
+  | function                                            # called
+  | name LITERAL                                        # typed
+  | name                                                # named
+  | '(' query ')'                                       # subquery
+  | '(' exprs ')'                                       # parenthesised
+  ;
+field : (name | LITERAL) ':' expr ;
+
+function
+  : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ('*' | arguments)?
+    ('FROM' origin=expr)? ('FOR' length=expr)? orderBy? nullRule? ')'
+    ('WITHIN' 'GROUP' '(' within=orderBy ')')? ('FILTER' '(' 'WHERE'? filter=expr ')')? nullRule?
+    ('OVER' (window | windowName=name))? ;
+arguments : argument (',' argument)* ','? ;
+argument
+  : name assigns=(':=' | '=>') expr
+  | 'LAMBDA' name (',' name)* ':' expr
+  | (name | '(' name (',' name)* ')') '->' expr
+  | expr
+  ;
+nullRule : (ignore='IGNORE' | 'RESPECT') 'NULLS' ;
+window : '(' name? ('PARTITION' 'BY' exprs)? orderBy? frame? ')' ;
+frame
+  : unit=('ROWS' | 'RANGE' | 'GROUPS') ('BETWEEN' bound 'AND' bound | bound)
+    ('EXCLUDE' (excluded='CURRENT' 'ROW' | excluded=('GROUP' | 'TIES') | 'NO' 'OTHERS'))? ;
+bound
+  : 'UNBOUNDED' side=('PRECEDING' | 'FOLLOWING')
+  | side='CURRENT' 'ROW'
+  | value side=('PRECEDING' | 'FOLLOWING')
+  ;
+
+type
+  : name ('PRECISION' | 'VARYING')?
+    ('(' (LITERAL (',' LITERAL)* | members+=name type (',' members+=name type)*) ')')?
+    ((zone='WITH' | 'WITHOUT') 'TIME' 'ZONE')? (lists+='[' ']')* ;
+
+path : name ('.' name)* ;
+names : '(' name (',' name)* ','? ')' ;
+// Any word that is not reserved can be a name.
+name
+  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
+  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
+  | 'LEADING' | 'MATERIALIZED' | 'NEXT' | 'NO' | 'NULLS' | 'ORDINALITY' | 'OTHERS' | 'OVER' | 'PARTITION'
+  | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPLACE' | 'RESPECT'
+  | 'ROLLUP' | 'ROW' | 'ROWS' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
+  | 'UNBOUNDED' | 'UNKNOWN' | 'VARYING' | 'WITHIN' | 'WITHOUT' | 'ZONE'
+  ;

@@ -1,0 +1,181 @@
+package io.hopscore.runtime;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import com.google.common.collect.Lists;
+import com.google.common.primitives.Longs;
+import com.google.re2j.Matcher;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.NestedKeys;
+import io.hopscore.core.Type;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The functions of lists and structs that kernels call, on their {@linkplain NestedKeys keys}.
+ * Positions count from 1, or back from the end if negative.
+ */
+public final class Sequences {
+  private static final int MOST_MADE = 1 << 22;
+
+  private Sequences() {}
+
+  public static long length(String list) {
+    return NestedKeys.split(list).size();
+  }
+
+  /** Whether there is an item at a position, and it is not null. */
+  public static boolean has(String list, long position) {
+    return find(list, position) != null;
+  }
+
+  public static String at(String list, long position) {
+    return requireNonNull(find(list, position));
+  }
+
+  /** Both ends are included. */
+  public static String slice(String list, long first, long last) {
+    List<@Nullable String> items = NestedKeys.split(list);
+    int from =
+        (int) Longs.constrainToRange(first < 0 ? items.size() + first : first - 1, 0, items.size());
+    return NestedKeys.join(
+        items.subList(
+            from,
+            (int)
+                Longs.constrainToRange(
+                    last < 0 ? items.size() + last + 1 : last, from, items.size())));
+  }
+
+  /** Where the only item of another list first is, or 0. */
+  public static long position(String list, String wanted) {
+    return NestedKeys.split(list).indexOf(NestedKeys.split(wanted).get(0)) + 1L;
+  }
+
+  public static String sort(String list, long descending, long nullsFirst) {
+    Comparator<String> order = descending != 0 ? (a, b) -> Texts.compare(b, a) : Texts::compare;
+    List<@Nullable String> items = NestedKeys.split(list);
+    items.sort(nullsFirst != 0 ? Comparator.nullsFirst(order) : Comparator.nullsLast(order));
+    return NestedKeys.join(items);
+  }
+
+  public static String reverse(String list) {
+    return NestedKeys.join(Lists.reverse(NestedKeys.split(list)));
+  }
+
+  /** Without nulls, and in the order of first appearance. */
+  public static String distinct(String list) {
+    return NestedKeys.join(known(list));
+  }
+
+  public static String intersect(String list, String other) {
+    Set<@Nullable String> common = known(list);
+    common.retainAll(known(other));
+    return NestedKeys.join(common);
+  }
+
+  public static String flatten(String lists) {
+    return NestedKeys.split(lists).stream().filter(Objects::nonNull).collect(joining());
+  }
+
+  /** Of a list of texts. Nulls are left out. */
+  public static String joined(String list, String separator) {
+    return NestedKeys.split(list).stream().filter(Objects::nonNull).collect(joining(separator));
+  }
+
+  /** Converts each item, as {@link Casts#convert} does. The types are names of {@link Type}s. */
+  public static String convert(String list, String from, String to) {
+    List<@Nullable String> items = NestedKeys.split(list);
+    items.replaceAll(
+        key ->
+            key == null
+                ? null
+                : NestedKeys.keyOf(
+                    Casts.convert(
+                        from.equals(Type.TEXT.name()) ? key : (Object) NestedKeys.number(key),
+                        Type.valueOf(to))));
+    return NestedKeys.join(items);
+  }
+
+  /**
+   * How many numbers lie from {@code start} on, before {@code stop} or, if it is {@code included},
+   * up to it.
+   */
+  public static long rangeLength(long start, long stop, long step, long included) {
+    if (step == 0) {
+      throw HopscoreException.invalid("The step of a range cannot be 0.");
+    }
+    long span = Math.subtractExact(stop, start);
+    return Long.signum(span) == -Long.signum(step)
+        ? 0
+        : Math.addExact(span / step, included != 0 || span % step != 0 ? 1 : 0);
+  }
+
+  public static String range(long start, long step, long count) {
+    if (count > MOST_MADE) {
+      throw HopscoreException.invalid(
+          "A range as a list has at most " + MOST_MADE + " items. Write it in FROM.");
+    }
+    return LongStream.range(0, count)
+        .mapToObj(i -> NestedKeys.item(NestedKeys.key(start + i * step)))
+        .collect(joining());
+  }
+
+  /** An empty separator parts the letters. */
+  public static String split(String text, String separator, WorkCounter work) {
+    if (separator.isEmpty() && !text.isEmpty()) {
+      return text.codePoints()
+          .mapToObj(letter -> NestedKeys.item(Character.toString(letter)))
+          .collect(joining());
+    }
+    StringBuilder list = new StringBuilder();
+    int start = 0;
+    for (int end;
+        !text.isEmpty() && (end = Texts.find(text, separator, start, work)) >= 0;
+        start = end + separator.length()) {
+      list.append(NestedKeys.item(text.substring(start, end)));
+    }
+    return list.append(NestedKeys.item(text.substring(start))).toString();
+  }
+
+  public static String splitByPattern(String text, String pattern, WorkCounter work) {
+    StringBuilder list = new StringBuilder();
+    int start = 0;
+    for (Matcher match = Patterns.matcher(text, Patterns.regex(pattern), work); match.find(); ) {
+      if (match.end() > match.start() || (match.start() > start && match.start() < text.length())) {
+        list.append(NestedKeys.item(text.substring(start, match.start())));
+        start = match.end();
+      }
+    }
+    return list.append(NestedKeys.item(text.substring(start))).toString();
+  }
+
+  public static String matches(String text, String pattern, long group, WorkCounter work) {
+    Matcher match = Patterns.matcher(text, Patterns.regex(pattern), work);
+    if (group < 0 || group > match.groupCount()) {
+      throw HopscoreException.invalid("The pattern '" + pattern + "' has no group " + group + ".");
+    }
+    StringBuilder list = new StringBuilder();
+    while (match.find()) {
+      list.append(NestedKeys.item(match.group((int) group)));
+    }
+    return list.toString();
+  }
+
+  private static @Nullable String find(String list, long position) {
+    List<@Nullable String> items = NestedKeys.split(list);
+    long index = position < 0 ? items.size() + position : position - 1;
+    return index >= 0 && index < items.size() ? items.get((int) index) : null;
+  }
+
+  private static Set<@Nullable String> known(String list) {
+    Set<@Nullable String> items = new LinkedHashSet<>(NestedKeys.split(list));
+    items.remove(null);
+    return items;
+  }
+}

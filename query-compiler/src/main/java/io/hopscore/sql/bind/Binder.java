@@ -1,0 +1,236 @@
+package io.hopscore.sql.bind;
+
+import com.google.common.collect.Lists;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Limit;
+import io.hopscore.plan.logical.JoinGraph;
+import io.hopscore.plan.logical.Plan;
+import io.hopscore.sparql.SparqlQuery;
+import io.hopscore.sql.syntax.Misuse;
+import io.hopscore.sql.syntax.Planning;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.syntax.Shape;
+import io.hopscore.sql.syntax.Source;
+import io.hopscore.sql.syntax.Suggestions;
+import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.type.Comparisons;
+import io.hopscore.sql.type.Conversions;
+import io.hopscore.sql.type.NestedValues;
+import io.hopscore.sql.type.ScalarCalls;
+import io.hopscore.sql.type.Slots;
+import io.hopscore.sql.type.SqlType;
+import io.hopscore.sql.type.Value;
+import io.hopscore.store.Catalog;
+import io.hopscore.store.View;
+import io.hopscore.store.table.Table;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a query into a plan, gathering joins and filters into join graphs. */
+public final class Binder {
+  /**
+   * A name from WITH, and the names before it. Each use binds it anew, so that it can be merged.
+   */
+  record Definition(String name, Supplier<Relation> rows, @Nullable Definition earlier) {}
+
+  final Catalog catalog;
+  final Slots slots;
+  final Conversions types;
+  final Comparisons comparisons;
+  final NestedValues nested;
+  final ScalarCalls calls;
+  final Planning planning;
+  final Function<String, SparqlQuery> sparql;
+
+  private final Map<String, View> views;
+  private final Set<View> usedViews = new HashSet<>();
+  private final Set<View> openViews = new HashSet<>();
+  private @Nullable Definition definitions;
+  private int scans;
+
+  public Binder(
+      Catalog catalog,
+      Map<String, View> views,
+      Slots slots,
+      Planning planning,
+      Function<String, SparqlQuery> sparql) {
+    this.catalog = catalog;
+    this.views = views;
+    this.slots = slots;
+    this.types = new Conversions(slots);
+    this.comparisons = new Comparisons(types);
+    this.nested = new NestedValues(types);
+    this.calls = new ScalarCalls(types);
+    this.planning = planning;
+    this.sparql = sparql;
+  }
+
+  /** The functions that a query can call. */
+  public static Set<String> functions() {
+    return Expressions.FUNCTIONS;
+  }
+
+  public static boolean isBuiltIn(String function) {
+    return Expressions.FUNCTIONS.contains(function) || TableFunctions.NAMES.contains(function);
+  }
+
+  public static String unknownTableAdvice(String name, Catalog catalog) {
+    return Suggestions.nearOrAll(
+        name,
+        Stream.concat(catalog.tables().stream().map(Table::name), catalog.viewNames().stream())
+            .toList(),
+        "tables");
+  }
+
+  /** The rows of a whole statement, as they are sent. */
+  public Relation result(Query query) {
+    return query(query, null, true).map(types::settled);
+  }
+
+  public Set<View> usedViews() {
+    return usedViews;
+  }
+
+  /** {@code outer} is the row of the query around it. */
+  Relation query(Query query, @Nullable Scope outer) {
+    return query(query, outer, false);
+  }
+
+  /** A query that sees other names from WITH. */
+  Relation seeing(@Nullable Definition visible, Query query, @Nullable Scope outer) {
+    return seeing(visible, () -> query(query, outer));
+  }
+
+  Relation table(Source.Table table) {
+    countTable();
+    String name = String.join(".", table.path());
+    for (Definition each = definitions; each != null; each = each.earlier) {
+      if (each.name.equalsIgnoreCase(name)) {
+        return each.rows.get();
+      }
+    }
+    View view = table.path().size() == 1 ? views.get(name) : null;
+    if (view != null && !view.isMacro()) {
+      return view(view, table.at(), null).renamed(table.at(), view.columns());
+    }
+    Table found =
+        catalog
+            .table(name)
+            .filter(any -> table.path().size() == 1)
+            .orElseThrow(
+                () ->
+                    new Misuse(
+                        HopscoreException.Code.NOT_FOUND,
+                        table.at().token(),
+                        "Unknown table " + name,
+                        unknownTableAdvice(name, catalog)));
+    List<Field> fields = found.schema().getFields();
+    return new Relation(
+        new JoinGraph(
+            new Plan.Scan(found.name(), fields.stream().map(ArrowTypes::typeOf).toList())),
+        Lists.transform(fields, Field::getName),
+        fields.stream().map(SqlType::of).toList());
+  }
+
+  /** Null unless there is such a macro. */
+  @Nullable View macro(String name, View.Kind kind) {
+    View macro = views.get(name);
+    return macro != null && macro.kind() == kind ? macro : null;
+  }
+
+  /** The rows of a macro, as a subquery of the scope that has its arguments. */
+  Relation expand(View macro, Position use, List<Value> args, Scope caller) {
+    countTable();
+    if (args.size() != macro.columns().size()) {
+      throw use.error(
+          "The macro "
+              + macro.name()
+              + " takes "
+              + macro.columns().size()
+              + " arguments, and not "
+              + args.size());
+    }
+    Relation parameters =
+        Relation.of(
+            new JoinGraph(),
+            macro.columns(),
+            args.stream().map(arg -> arg.with(caller.lend(arg.expr()))).toList());
+    return view(macro, use, Scope.of(null, slots, macro.name(), parameters));
+  }
+
+  void countTable() {
+    planning.limits().check(Limit.JOINS, ++scans);
+  }
+
+  private Relation query(Query query, @Nullable Scope outer, boolean isResult) {
+    planning.check();
+    if (query instanceof Query.Select select) {
+      return new SelectClauses(this, new FromClause(this, outer).bind(select.from()), select)
+          .bind(isResult);
+    } else if (query instanceof Query.With with) {
+      return seeing(define(with, outer), () -> query(with.body(), outer, isResult));
+    } else if (query instanceof Query.SetOperation operation) {
+      return new SetQueries(this)
+          .combine(operation, operation.arms().stream().map(arm -> query(arm, outer)).toList());
+    }
+    return new SetQueries(this).values((Query.Values) query, outer);
+  }
+
+  private @Nullable Definition define(Query.With with, @Nullable Scope outer) {
+    Definition all = definitions;
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    for (Query.Definition each : with.definitions()) {
+      if (!names.add(each.name())) {
+        throw each.at().error("WITH defines " + each.name() + " twice");
+      }
+      Definition earlier = all;
+      all =
+          new Definition(
+              each.name(),
+              () ->
+                  with.recursive()
+                      ? new RecursiveQuery(this, each, earlier, outer).bind()
+                      : seeing(earlier, each.query(), outer).renamed(each.at(), each.columns()),
+              earlier);
+    }
+    return all;
+  }
+
+  private Relation seeing(@Nullable Definition visible, Supplier<Relation> work) {
+    Definition before = definitions;
+    definitions = visible;
+    Relation rows = work.get();
+    definitions = before;
+    return rows;
+  }
+
+  /** Errors in a view's text are placed where it is used. */
+  private Relation view(View view, Position use, @Nullable Scope arguments) {
+    usedViews.add(view);
+    if (!openViews.add(view)) {
+      throw use.error(
+          (view.isMacro() ? "The macro " : "The view ") + view.name() + " must not use itself");
+    }
+    Query query =
+        new Shape(
+                new Tokens(view.sql()),
+                0,
+                List.of(),
+                constant -> slots.fixed(constant.value()),
+                planning)
+            .parse(use);
+    Relation rows = seeing(null, query, arguments);
+    openViews.remove(view);
+    return rows;
+  }
+}

@@ -1,0 +1,123 @@
+package io.hopscore.sql.bind;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.JoinGraph;
+import io.hopscore.sql.syntax.Source;
+import io.hopscore.sql.type.Value;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Binds a FROM clause into one join graph. A subquery or a function in it sees the rows to its
+ * left.
+ */
+record FromClause(Binder binder, @Nullable Scope outer) {
+  Scope bind(List<Source> sources) {
+    Scope all = sources.isEmpty() ? Scope.empty(outer, binder.slots) : bind(sources.get(0));
+    for (int i = 1; i < sources.size(); i++) {
+      all = afterComma(all, sources.get(i));
+    }
+    return all;
+  }
+
+  Scope bind(Source source) {
+    if (source instanceof Source.Table table) {
+      return scope(Iterables.getLast(table.path()), binder.table(table));
+    } else if (source instanceof Source.Derived derived) {
+      Relation rows = binder.query(derived.query(), outer);
+      return derived.isWhole()
+          ? Scope.of(outer, binder.slots, Scope.ANY_TABLE, rows)
+          : scope("", rows);
+    } else if (source instanceof Source.Aliased aliased) {
+      return aliased(bind(aliased.source()), aliased);
+    } else if (source instanceof Source.Call call) {
+      return new TableFunctions(binder).after(Scope.empty(outer, binder.slots), call);
+    } else if (source instanceof Source.Join join) {
+      return new Joins(this, join).after(bind(join.left()));
+    }
+    return scope(
+        "",
+        source instanceof Source.Pivot pivot
+            ? new Reshaping(binder, bind(pivot.source())).pivot(pivot)
+            : new Reshaping(binder, bind(((Source.Unpivot) source).source()))
+                .unpivot((Source.Unpivot) source));
+  }
+
+  /** The columns of the rows on the left, and then those of a source beside each of them. */
+  Scope cross(Scope left, Source source) {
+    Source bare = source instanceof Source.Aliased aliased ? aliased.source() : source;
+    if (bare instanceof Source.Call call && TableFunctions.reads(call, left)) {
+      Scope both = new TableFunctions(binder).after(left, call);
+      List<Scope.Column> own = both.columns().subList(left.columns().size(), both.columns().size());
+      return both.with(
+          both.graph(),
+          concat(
+              left.columns(),
+              source instanceof Source.Aliased aliased ? renamed(own, aliased) : own),
+          both.values());
+    }
+    Scope right = new FromClause(binder, left).bind(source);
+    List<Value> theirs = right.values();
+    return beside(left, right.columns(), theirs, left.correlation().cross(right.graph()));
+  }
+
+  /** The left scope with more columns, whose values are now {@code exprs}. */
+  static Scope beside(
+      Scope left, List<Scope.Column> columns, List<Value> values, List<Expr> exprs) {
+    return left.with(
+        left.graph(),
+        concat(left.columns(), columns),
+        concat(
+            left.values(),
+            IntStream.range(0, values.size())
+                .mapToObj(i -> values.get(i).with(exprs.get(i)))
+                .toList()));
+  }
+
+  static <T> List<T> concat(List<? extends T> first, List<? extends T> second) {
+    return Stream.<T>concat(first.stream(), second.stream()).toList();
+  }
+
+  /**
+   * JOIN binds tighter than a comma. That matters only if it shares names or keeps its right side,
+   * and any other may read what came before.
+   */
+  private Scope afterComma(Scope left, Source source) {
+    return source instanceof Source.Join join
+            && join.using().isEmpty()
+            && !join.isNatural()
+            && join.kind() != Source.Kind.RIGHT
+            && join.kind() != Source.Kind.FULL
+        ? new Joins(this, join).after(afterComma(left, join.left()))
+        : cross(left, source);
+  }
+
+  private Scope aliased(Scope rows, Source.Aliased alias) {
+    List<Integer> visible = rows.matching(null, null);
+    return rows.with(
+        rows.graph(),
+        renamed(visible.stream().map(rows.columns()::get).toList(), alias),
+        visible.stream().map(rows.values()::get).toList());
+  }
+
+  private static List<Scope.Column> renamed(List<Scope.Column> columns, Source.Aliased alias) {
+    Relation named =
+        new Relation(new JoinGraph(), Lists.transform(columns, Scope.Column::name), List.of())
+            .renamed(alias.at(), alias.columns());
+    return Relation.unique(named.names()).stream()
+        .map(name -> new Scope.Column(alias.name(), name, false))
+        .toList();
+  }
+
+  private Scope scope(String table, Relation rows) {
+    return Scope.of(
+        outer,
+        binder.slots,
+        table,
+        new Relation(rows.graph(), Relation.unique(rows.names()), rows.types()));
+  }
+}

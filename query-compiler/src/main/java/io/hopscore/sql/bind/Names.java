@@ -1,0 +1,266 @@
+package io.hopscore.sql.bind;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.toSet;
+
+import com.google.common.collect.Iterables;
+import com.google.common.collect.Streams;
+import io.hopscore.core.Limit;
+import io.hopscore.plan.logical.Aggregates;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Query;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Spells out the names in one SELECT by DuckDB's rules: stars, aliases, positions and named
+ * windows. Equal expressions are then equal nodes. A column comes before an alias, except as a
+ * whole term of ORDER BY, or where the query is grouped and the column is not.
+ */
+final class Names {
+  private final Binder binder;
+  private final Scope from;
+  private final Query.Select select;
+  private final List<String> names = new ArrayList<>();
+  private final List<Node> results = new ArrayList<>();
+  private final List<List<Node>> groups = new ArrayList<>();
+  private final boolean isGrouped;
+  private int nodes;
+
+  Names(Binder binder, Scope from, Query.Select select) {
+    this.binder = binder;
+    this.from = from;
+    this.select = select;
+    binder.planning.limits().check(Limit.COLUMNS, select.results().size());
+    select.results().forEach(this::addResult);
+    binder.planning.limits().check(Limit.COLUMNS, results.size());
+    Objects.requireNonNullElse(select.groups(), List.<List<Node>>of(List.of()))
+        .forEach(set -> groups.add(set.stream().flatMap(this::keys).distinct().toList()));
+    this.isGrouped =
+        select.groups() != null
+            || select.having() != null
+            || Streams.concat(
+                    results.stream(),
+                    Stream.ofNullable(select.qualify()),
+                    select.slice().order().stream().map(Node.Order::value))
+                .anyMatch(node -> node.contains(Names::isAggregate));
+  }
+
+  /** Null unless the node is a call of an aggregate or a window function. */
+  static Node.@Nullable Aggregation asAggregation(Node node) {
+    return node instanceof Node.Call call
+            && (Aggregates.names().contains(call.name()) || call.name().startsWith("percentile_"))
+        ? new Node.Aggregation(call.at(), call.name(), call.args(), null)
+        : node instanceof Node.Aggregation call ? call : null;
+  }
+
+  static boolean isAggregate(Node node) {
+    Node.Aggregation call = asAggregation(node);
+    return call != null && call.window() == null;
+  }
+
+  /** They may repeat. */
+  List<String> names() {
+    return names;
+  }
+
+  List<Node> results() {
+    return results;
+  }
+
+  boolean isGrouped() {
+    return isGrouped;
+  }
+
+  List<List<Node>> groupingSets() {
+    return groups;
+  }
+
+  /** An expression over the rows of the FROM clause. */
+  Node ofRow(Node node) {
+    if (node instanceof Node.Name name) {
+      int alias = alias(name.parts().get(0));
+      boolean isAmbiguous =
+          alias >= 0
+              && name.parts().size() == 1
+              && from.matching(null, name.parts().get(0)).size() > 1;
+      Node column = isAmbiguous ? null : from.resolve(name);
+      return column != null
+          ? column
+          : alias >= 0 && (name.parts().size() == 1 || !isOuter(name))
+              ? Scope.withFields(use(alias), name.parts().subList(1, name.parts().size()))
+              : name;
+    }
+    Node.Aggregation call = asAggregation(node);
+    Node.Window window = call == null ? null : call.window();
+    return (call == null
+            ? node
+            : window == null
+                ? call
+                : call.over(Windows.spelledOut(call.at(), window, select.windows())))
+        .map(this::ofRow);
+  }
+
+  /** An expression that is computed after any grouping. */
+  Node ofGroup(Node node) {
+    Node plain = ofRow(node);
+    if (!isGrouped || isAggregate(node) || groups.stream().anyMatch(set -> set.contains(plain))) {
+      return plain;
+    } else if (node instanceof Node.Name name) {
+      return name.parts().size() == 1 && alias(name.parts().get(0)) >= 0
+          ? use(alias(name.parts().get(0)))
+          : plain;
+    }
+    Node.Aggregation call = asAggregation(node);
+    return (call == null
+            ? node
+            : call.over(
+                Windows.spelledOut(call.at(), requireNonNull(call.window()), select.windows())))
+        .map(this::ofGroup);
+  }
+
+  /** What a term of {@code ORDER BY} or {@code DISTINCT ON} stands for. */
+  Stream<Node> ofResult(Node node) {
+    if (node instanceof Node.Star) {
+      return results.stream();
+    }
+    int position =
+        node instanceof Node.Name name && name.parts().size() == 1
+            ? alias(name.parts().get(0))
+            : position(node, "ORDER BY");
+    return Stream.of(position >= 0 ? results.get(position) : ofGroup(node));
+  }
+
+  private void addResult(Node result) {
+    if (result instanceof Node.Star star) {
+      addAll(star);
+      return;
+    }
+    Node value = ofRow(result instanceof Node.Named named ? named.value() : result);
+    boolean isColumn =
+        value instanceof Node.Column
+            && (!(result instanceof Node.Name name) || from.resolve(name) != null);
+    names.add(
+        result instanceof Node.Named named
+            ? new Expressions(binder, from).text(named.name())
+            : isColumn
+                ? from.columns().get(((Node.Column) value).index()).name()
+                : result instanceof Node.Name name
+                    ? Iterables.getLast(name.parts())
+                    : new ColumnNames(binder.slots).of(result));
+    results.add(value);
+  }
+
+  private void addAll(Node.Star star) {
+    List<Integer> columns = from.matching(star.table(), null);
+    if (columns.isEmpty()) {
+      throw star.at()
+          .error(
+              star.table() != null
+                  ? "No table in FROM is called " + star.table()
+                  : "A star needs a FROM");
+    }
+    Set<Integer> excluded =
+        star.excluded().stream().flatMap(name -> among(columns, name).stream()).collect(toSet());
+    Map<Integer, Node> replaced = new HashMap<>();
+    Map<Integer, String> renamed = new HashMap<>();
+    star.replaced()
+        .forEach(
+            each ->
+                among(columns, new Node.Name(each.at(), List.of(((Node.Word) each.name()).text())))
+                    .forEach(column -> replaced.put(column, ofRow(each.value()))));
+    star.renamed()
+        .forEach(
+            each ->
+                among(columns, each.value())
+                    .forEach(column -> renamed.put(column, ((Node.Word) each.name()).text())));
+    if (excluded.size() == columns.size() && select.results().size() == 1) {
+      throw star.at().error("EXCLUDE leaves no column");
+    }
+    for (int column : Iterables.filter(columns, each -> !excluded.contains(each))) {
+      names.add(renamed.getOrDefault(column, from.columns().get(column).name()));
+      results.add(replaced.getOrDefault(column, new Node.Column(star.at(), column)));
+    }
+  }
+
+  private List<Integer> among(List<Integer> columns, Node node) {
+    if (!(node instanceof Node.Name name)) {
+      throw node.at().error("Expected the name of a column");
+    }
+    List<String> parts = name.parts();
+    List<Integer> found =
+        columns.stream()
+            .filter(
+                index ->
+                    from.columns().get(index).name().equalsIgnoreCase(Iterables.getLast(parts))
+                        && (parts.size() == 1
+                            || from.columns().get(index).table().equalsIgnoreCase(parts.get(0))))
+            .toList();
+    if (found.isEmpty()) {
+      throw from.unknown(name);
+    }
+    return found;
+  }
+
+  private Stream<Node> keys(Node key) {
+    if (key instanceof Node.Star) {
+      return results.stream()
+          .filter(
+              value ->
+                  !value.contains(node -> node instanceof Node.Aggregation)
+                      && value.contains(
+                          node ->
+                              node instanceof Node.Column
+                                  || node instanceof Node.Name
+                                  || node instanceof Node.Subquery));
+    }
+    int position = position(key, "GROUP BY");
+    return Stream.of(position >= 0 ? results.get(position) : ofRow(key));
+  }
+
+  /** The result that a number stands for, or -1 for any other node. */
+  private int position(Node node, String clause) {
+    if (!(node instanceof Node.Literal literal)
+        || literal.constant().isBound()
+        || !literal.constant().type().isNumeric()) {
+      return -1;
+    }
+    long position = new Expressions(binder, from).count(node);
+    if (position < 1 || position > results.size()) {
+      throw node.at().error(clause + " has a position outside 1 to " + results.size());
+    }
+    return (int) position - 1;
+  }
+
+  private boolean isOuter(Node.Name name) {
+    return Stream.iterate(from.parent(), Objects::nonNull, Scope::parent)
+            .anyMatch(scope -> scope.resolve(name) != null)
+        || !from.matching(name.parts().get(0), null).isEmpty();
+  }
+
+  /** The position of the last result of a name, or -1. */
+  private int alias(String name) {
+    return IntStream.iterate(results.size() - 1, at -> at >= 0, at -> at - 1)
+        .filter(at -> names.get(at).equalsIgnoreCase(name))
+        .findFirst()
+        .orElse(-1);
+  }
+
+  /**
+   * Aliases let a short query double its expressions again and again, so their nodes are counted.
+   */
+  private Node use(int alias) {
+    if (results.get(alias).contains(node -> ++nodes > 8 * Expr.MOST_NODES)) {
+      throw Expr.tooLarge();
+    }
+    return results.get(alias);
+  }
+}

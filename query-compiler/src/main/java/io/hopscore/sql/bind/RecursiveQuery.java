@@ -1,0 +1,192 @@
+package io.hopscore.sql.bind;
+
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Atom;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.logical.SetOperations;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.syntax.Suggestions;
+import io.hopscore.sql.type.Conversions;
+import io.hopscore.sql.type.Value;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Binds one name of {@code WITH RECURSIVE}. The arms of its union that read it are its step, and
+ * the others its seed.
+ */
+final class RecursiveQuery {
+  private final Binder binder;
+  private final Query.Definition definition;
+  private final Binder.@Nullable Definition earlier;
+  private final @Nullable Scope outer;
+  private int reads;
+
+  RecursiveQuery(
+      Binder binder,
+      Query.Definition definition,
+      Binder.@Nullable Definition earlier,
+      @Nullable Scope outer) {
+    this.binder = binder;
+    this.definition = definition;
+    this.earlier = earlier;
+    this.outer = outer;
+  }
+
+  Relation bind() {
+    Position at = definition.at();
+    if (!(definition.query() instanceof Query.SetOperation union)
+        || !union.operator().equals("UNION")
+        || union.byName()) {
+      return plain(unreadable("in a query that is not a plain UNION"));
+    }
+    Relation seed =
+        binder
+            .seeing(unreadable("in its first arm"), union.arms().get(0), outer)
+            .renamed(at, definition.columns())
+            .map(binder.types::settled)
+            .map(RecursiveQuery::widened);
+    List<Type> types = seed.graph().columns().stream().map(Expr::type).toList();
+    Plan.Held latest = new Plan.Held(binder.slots.next(), types);
+    Plan.Keyed keyed =
+        definition.key().isEmpty()
+            ? null
+            : new Plan.Keyed(
+                definition.key().stream().map(name -> position(seed, name)).toList(),
+                new Plan.Held(binder.slots.next(), types));
+    return combined(union, seed, latest, keyed);
+  }
+
+  private Relation plain(Binder.@Nullable Definition visible) {
+    if (!definition.key().isEmpty()) {
+      throw definition.at().unsupported("USING KEY in a query that is not recursive");
+    }
+    return binder
+        .seeing(visible, definition.query(), outer)
+        .renamed(definition.at(), definition.columns());
+  }
+
+  private int position(Relation seed, String name) {
+    return IntStream.range(0, seed.names().size())
+        .filter(i -> seed.names().get(i).equalsIgnoreCase(name))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                definition
+                    .at()
+                    .error(
+                        "Unknown column " + name,
+                        Suggestions.nearOrAll(name, seed.names(), "columns")));
+  }
+
+  private Binder.Definition counted(
+      String name, Relation seed, Plan.Held rows, Binder.@Nullable Definition before) {
+    return new Binder.Definition(
+        name,
+        () -> {
+          reads++;
+          return seed.over(rows);
+        },
+        before);
+  }
+
+  private Relation combined(
+      Query.SetOperation union, Relation seed, Plan.Held latest, Plan.@Nullable Keyed keyed) {
+    Binder.Definition self =
+        counted(
+            definition.name(),
+            seed,
+            latest,
+            keyed == null
+                ? earlier
+                : counted("recurring." + definition.name(), seed, keyed.all(), earlier));
+    List<Relation> seeds = new ArrayList<>();
+    List<Relation> steps = new ArrayList<>();
+    for (Query arm : union.arms().subList(1, union.arms().size())) {
+      reads = 0;
+      Relation rows = binder.seeing(self, arm, outer);
+      SetQueries.checkWidth(arm.at(), seed, rows);
+      if (reads > 1 && readsTwice(rows.graph().close(), latest)) {
+        throw arm.at()
+            .error(
+                "A recursive arm that reads "
+                    + definition.name()
+                    + " twice is not supported, since its answer would be incomplete");
+      }
+      (reads == 0 ? seeds : steps).add(rows);
+    }
+    if (steps.isEmpty()) {
+      return plain(earlier);
+    }
+    seeds.add(0, seed);
+    Plan step = typed(steps, seed);
+    return seed.over(
+        new Plan.Recursive(
+            typed(seeds, seed),
+            latest,
+            union.all() ? step : SetOperations.distinct(step),
+            !union.all(),
+            keyed,
+            Plan.Sort.ALL));
+  }
+
+  /**
+   * Whether a join has the latest rows on two sides. Binding a subquery twice does not count, nor
+   * do the arms of a union.
+   */
+  private static boolean readsTwice(Plan plan, Plan.Held latest) {
+    return plan.nodes()
+        .anyMatch(
+            node ->
+                node instanceof Plan.Select join
+                    && join.atoms().stream()
+                            .filter(
+                                atom ->
+                                    atom.source().equals(latest) && atom.role() == Atom.Role.INNER)
+                            .count()
+                        > 1);
+  }
+
+  private Plan typed(List<Relation> arms, Relation seed) {
+    List<Plan> plans = new ArrayList<>();
+    for (Relation arm : arms) {
+      List<Value> columns =
+          definition
+              .at()
+              .blame(
+                  () ->
+                      IntStream.range(0, seed.types().size())
+                          .mapToObj(i -> binder.types.cast(arm.column(i), seed.types().get(i)))
+                          .toList());
+      plans.add(Relation.of(arm.graph(), seed.names(), columns).graph().close());
+    }
+    return SetQueries.union(plans);
+  }
+
+  /** The name where it must not be read. A table or an earlier name that it hides can be. */
+  private Binder.@Nullable Definition unreadable(String where) {
+    boolean hides =
+        binder.catalog.table(definition.name()).isPresent()
+            || binder.catalog.views().containsKey(definition.name())
+            || Stream.iterate(earlier, Objects::nonNull, Binder.Definition::earlier)
+                .anyMatch(each -> each.name().equalsIgnoreCase(definition.name()));
+    return hides
+        ? earlier
+        : new Binder.Definition(
+            definition.name(),
+            () -> {
+              throw definition.at().unsupported("Reading " + definition.name() + " " + where);
+            },
+            earlier);
+  }
+
+  private static Value widened(Value value) {
+    return value.isUntyped() ? Value.of(value.expr()) : Conversions.computed(value);
+  }
+}

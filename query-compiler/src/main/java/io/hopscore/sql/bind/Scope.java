@@ -1,0 +1,225 @@
+package io.hopscore.sql.bind;
+
+import io.hopscore.plan.logical.Correlation;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.JoinGraph;
+import io.hopscore.sql.syntax.Misuse;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Suggestions;
+import io.hopscore.sql.type.Slots;
+import io.hopscore.sql.type.SqlType;
+import io.hopscore.sql.type.Value;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The rows that a clause is about, and the names by which it and its subqueries can read them. */
+final class Scope {
+  /** As the table of a column: any name qualifies it. */
+  static final String ANY_TABLE = "*";
+
+  /**
+   * A column of the FROM clause. One that {@code USING} has merged with another is hidden, and
+   * needs its table's name.
+   */
+  record Column(String table, String name, boolean isHidden) {}
+
+  private final @Nullable Scope parent;
+  private final Slots slots;
+  private final JoinGraph graph;
+  private final List<Column> columns;
+  private final List<SqlType> types;
+  // What each column of the graph stands for, once that is no longer just the FROM clause.
+  private final @Nullable List<Node> meanings;
+  // The values that subqueries have asked for, by the slots that stand for them there.
+  private final Map<Integer, Expr> lent = new HashMap<>();
+
+  Scope(
+      @Nullable Scope parent,
+      Slots slots,
+      JoinGraph graph,
+      List<Column> columns,
+      List<SqlType> types) {
+    this(parent, slots, graph, columns, types, null);
+  }
+
+  private Scope(
+      @Nullable Scope parent,
+      Slots slots,
+      JoinGraph graph,
+      List<Column> columns,
+      List<SqlType> types,
+      @Nullable List<Node> meanings) {
+    this.parent = parent;
+    this.slots = slots;
+    this.graph = graph;
+    this.columns = columns;
+    this.types = types;
+    this.meanings = meanings;
+  }
+
+  static Scope of(@Nullable Scope parent, Slots slots, String table, Relation rows) {
+    return new Scope(
+        parent,
+        slots,
+        rows.graph(),
+        rows.names().stream().map(name -> new Column(table, name, false)).toList(),
+        rows.types());
+  }
+
+  /** One row, of no columns. */
+  static Scope empty(@Nullable Scope parent, Slots slots) {
+    return new Scope(parent, slots, new JoinGraph(), List.of(), List.of());
+  }
+
+  @Nullable Scope parent() {
+    return parent;
+  }
+
+  JoinGraph graph() {
+    return graph;
+  }
+
+  List<Column> columns() {
+    return columns;
+  }
+
+  List<Value> values() {
+    return IntStream.range(0, types.size()).mapToObj(this::value).toList();
+  }
+
+  List<Node> meanings(Position at) {
+    return meanings != null
+        ? meanings
+        : IntStream.range(0, columns.size())
+            .<Node>mapToObj(index -> new Node.Column(at, index))
+            .toList();
+  }
+
+  /** Other columns of a FROM clause, in the same query. */
+  Scope with(JoinGraph rows, List<Column> others, List<Value> values) {
+    Relation all = Relation.of(rows, List.of(), values);
+    return new Scope(parent, slots, all.graph(), others, all.types());
+  }
+
+  /** The same rows, inside another query. */
+  Scope under(@Nullable Scope other) {
+    return new Scope(other, slots, graph, columns, types, meanings);
+  }
+
+  /** The next step of the same query, whose rows have the values of some nodes. */
+  Scope next(JoinGraph rows, List<Node> computed, List<Value> values) {
+    Relation all = Relation.of(rows, List.of(), values);
+    return new Scope(parent, slots, all.graph(), columns, all.types(), computed);
+  }
+
+  /** The means to join a subquery that has been bound with this scope as its parent. */
+  Correlation correlation() {
+    return new Correlation(graph, lent);
+  }
+
+  /** The value of a node, if the rows have it. */
+  @Nullable Value find(Node node) {
+    int position =
+        meanings != null
+            ? (node instanceof Node.Literal ? -1 : meanings.indexOf(node))
+            : node instanceof Node.Column column ? column.index() : -1;
+    return position < 0 ? null : value(position);
+  }
+
+  /**
+   * The positions of the columns of a table, or of all that are not hidden, with a name or with
+   * any.
+   */
+  List<Integer> matching(@Nullable String table, @Nullable String name) {
+    List<Integer> found = new ArrayList<>();
+    for (int index = 0; index < columns.size(); index++) {
+      Column column = columns.get(index);
+      if ((name == null || column.name.equalsIgnoreCase(name))
+          && (table == null
+              ? !column.isHidden
+              : column.table.equalsIgnoreCase(table) || column.table.equals(ANY_TABLE))) {
+        found.add(index);
+      }
+    }
+    return found;
+  }
+
+  /**
+   * The column that a name starts with, and any fields of it that follow; or null, if there is none
+   * here.
+   */
+  @Nullable Node resolve(Node.Name name) {
+    List<String> parts = name.parts();
+    for (int used = Math.min(2, parts.size()); used > 0; used--) {
+      List<Integer> found = matching(used == 2 ? parts.get(0) : null, parts.get(used - 1));
+      if (found.size() > 1 && !columns.get(found.get(0)).table.equals(ANY_TABLE)) {
+        throw name.at()
+            .error(
+                "The column " + parts.get(used - 1) + " is ambiguous",
+                "Put the name of its table before it.");
+      } else if (!found.isEmpty()) {
+        return withFields(
+            new Node.Column(name.at(), found.get(0)), parts.subList(used, parts.size()));
+      }
+    }
+    return null;
+  }
+
+  static Node withFields(Node struct, List<String> fields) {
+    Node node = struct;
+    for (String field : fields) {
+      node = Node.operation(struct.at(), ".", node, new Node.Word(struct.at(), field));
+    }
+    return node;
+  }
+
+  /** The error for a name that neither this scope nor one around it has. */
+  Misuse unknown(Node.Name name) {
+    List<Column> all =
+        Stream.iterate(this, Objects::nonNull, scope -> scope.parent)
+            .flatMap(scope -> scope.columns.stream())
+            .toList();
+    String first = name.parts().get(0);
+    List<String> names =
+        all.stream()
+            .filter(
+                column ->
+                    name.parts().size() == 1
+                        || column.table.equalsIgnoreCase(first)
+                        || column.table.equals(ANY_TABLE))
+            .map(Column::name)
+            .distinct()
+            .toList();
+    if (name.parts().size() > 1 && names.isEmpty()) {
+      return name.at().error("No table in FROM is called " + first);
+    }
+    String last = name.parts().get(Math.min(1, name.parts().size() - 1));
+    return name.at().error("Unknown column " + last, Suggestions.nearOrAll(last, names, "columns"));
+  }
+
+  /** What a subquery reads in place of a value of this scope's row. */
+  Expr lend(Expr value) {
+    if (value.isConstant()) {
+      return value;
+    }
+    int slot =
+        lent.entrySet().stream()
+            .filter(entry -> entry.getValue().equals(value))
+            .map(Map.Entry::getKey)
+            .findFirst()
+            .orElseGet(slots::next);
+    lent.put(slot, value);
+    return new Expr.Param(slot, value.type());
+  }
+
+  private Value value(int position) {
+    return new Value(graph.columns().get(position), types.get(position));
+  }
+}

@@ -1,0 +1,212 @@
+package io.hopscore.sql.bind;
+
+import com.google.common.collect.Streams;
+import com.google.common.math.LongMath;
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Atom;
+import io.hopscore.plan.logical.Columns;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
+import io.hopscore.plan.logical.JoinGraph;
+import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.logical.SetOperations;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.type.Value;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Applies the clauses of one SELECT that follow its FROM, in the order that SQL gives them. */
+final class SelectClauses {
+  private final Binder binder;
+  private final Query.Select select;
+  private final Names names;
+  private Scope scope;
+
+  SelectClauses(Binder binder, Scope from, Query.Select select) {
+    this.binder = binder;
+    this.scope = from;
+    this.select = select;
+    this.names = new Names(binder, from, select);
+  }
+
+  /** The distinct nodes in some expressions that pass a test, each after those inside it. */
+  static List<Node> collect(List<Node> roots, Predicate<Node> test) {
+    Set<Node> found = new LinkedHashSet<>();
+    roots.forEach(root -> collect(root, test, found));
+    return List.copyOf(found);
+  }
+
+  /**
+   * @param isResult whether the rows are the statement's. Their values then take the form that is
+   *     sent before they are sorted.
+   */
+  Relation bind(boolean isResult) {
+    List<Node.Order> order =
+        select.slice().order().stream()
+            .flatMap(term -> names.ofResult(term.value()).map(term::of))
+            .toList();
+    List<Node> columns = new ArrayList<>(names.results());
+    order.stream()
+        .map(Node.Order::value)
+        .filter(value -> !columns.contains(value))
+        .forEachOrdered(columns::add);
+    Node firstOfEach = firstOfEach(order, columns.size() > names.results().size());
+    Node having = select.having() == null ? null : names.ofGroup(select.having());
+    Node qualify = select.qualify() == null ? null : names.ofGroup(select.qualify());
+    List<Node> later =
+        Streams.concat(columns.stream(), Stream.ofNullable(qualify), Stream.ofNullable(firstOfEach))
+            .toList();
+
+    filter(select.where() == null ? null : names.ofRow(select.where()));
+    if (names.isGrouped()) {
+      scope =
+          new Groups(binder, scope)
+              .bind(
+                  names.groupingSets(),
+                  FromClause.concat(later, Stream.ofNullable(having).toList()));
+      filter(having);
+    }
+    scope =
+        new Windows(binder)
+            .add(scope, FromClause.concat(columns, Stream.ofNullable(qualify).toList()), later);
+    filter(qualify);
+    unnest(later);
+    if (firstOfEach != null) {
+      scope = new Windows(binder).add(scope, List.of(firstOfEach), later);
+      scope
+          .graph()
+          .filter(
+              Exprs.equal(
+                  new Expressions(binder, scope).of(firstOfEach).expr(),
+                  new Expr.Param(binder.slots.fixed(1L), Type.INTEGER)));
+    }
+    List<Value> values = new Expressions(binder, scope).of(columns);
+    Relation rows =
+        Relation.of(
+            scope.graph(),
+            names.names(),
+            isResult ? values.stream().map(binder.types::settled).toList() : values);
+    if (select.distinct() != null && firstOfEach == null) {
+      rows = rows.over(SetOperations.distinct(rows.graph().close()));
+    }
+    return sliced(rows, columns, order);
+  }
+
+  /**
+   * The number of each row among those that {@code DISTINCT} keeps one of; or null, if any of them
+   * will do.
+   */
+  private @Nullable Node firstOfEach(List<Node.Order> order, boolean sortsByOthers) {
+    List<Node> on = select.distinct();
+    if (on == null || (on.isEmpty() && !sortsByOthers)) {
+      return null;
+    }
+    return new Node.Aggregation(
+        select.at(),
+        "row_number",
+        List.of(),
+        new Node.Window(
+            null,
+            on.isEmpty() ? names.results() : on.stream().flatMap(names::ofResult).toList(),
+            order,
+            // This frame sets it apart from any that the query has computed before QUALIFY.
+            new Node.Frame("ROWS", new Node.Bound(0, null), new Node.Bound(0, null), "")));
+  }
+
+  /** The calls of {@code unnest} run side by side, after those inside them. */
+  private void unnest(List<Node> roots) {
+    Predicate<Node> isPending =
+        node ->
+            node instanceof Node.Call call
+                && call.name().equals("unnest")
+                && scope.find(node) == null;
+    for (List<Node> calls = collect(roots, isPending);
+        !calls.isEmpty();
+        calls = collect(roots, isPending)) {
+      List<Node> ready =
+          calls.stream()
+              .filter(
+                  call ->
+                      call.operands().stream().noneMatch(operand -> operand.contains(isPending)))
+              .toList();
+      Position at = ready.get(0).at();
+      if (ready.stream().anyMatch(call -> call.operands().size() != 1)) {
+        throw at.unsupported("unnest of anything but one list");
+      }
+      List<Value> lists =
+          new Expressions(binder, scope)
+              .of(ready.stream().map(call -> call.operands().get(0)).toList());
+      scope = Windows.withoutUnused(scope, roots);
+      Unnesting rows = at.blame(() -> Unnesting.of(scope.graph(), scope.values(), lists));
+      scope =
+          scope.next(
+              rows.graph(),
+              FromClause.concat(scope.meanings(at), ready),
+              FromClause.concat(rows.kept(), rows.items()));
+    }
+  }
+
+  private Relation sliced(Relation rows, List<Node> columns, List<Node.Order> order) {
+    Query.Slice slice = select.slice();
+    if (order.isEmpty() && slice.limit() == null && slice.offset() == null) {
+      return rows;
+    }
+    Columns input = new Columns(rows.graph().columns());
+    List<Plan.SortKey> keys = new ArrayList<>();
+    for (Node.Order term : order) {
+      int column = columns.indexOf(term.value());
+      Expr sortable = binder.comparisons.sortable(rows.column(column));
+      keys.add(
+          new Plan.SortKey(
+              sortable.equals(rows.column(column).expr()) ? column : input.positionOf(sortable),
+              term.descending(),
+              term.nullsFirst()));
+    }
+    long offset = count(slice.offset(), 0);
+    long limit = count(slice.limit(), Plan.Sort.ALL);
+    List<Atom> atoms = rows.graph().atoms();
+    if (keys.isEmpty()
+        && rows.graph().filters().isEmpty()
+        && atoms.size() == 1
+        && atoms.get(0).role() == Atom.Role.INNER
+        && atoms.get(0).source() instanceof Plan.Recursive recursion) {
+      atoms.set(0, Atom.inner(recursion.endingAfter(LongMath.saturatedAdd(offset, limit))));
+    }
+    JoinGraph sorted =
+        new JoinGraph(
+            new Plan.Sort(rows.graph().project(input.all()).close(), keys, offset, limit));
+    int width = rows.names().size();
+    return new Relation(
+        sorted.project(sorted.columns().subList(0, width)),
+        rows.names(),
+        rows.types().subList(0, width));
+  }
+
+  private long count(@Nullable Node node, long ifNull) {
+    return node == null
+        ? ifNull
+        : node instanceof Node.Truth truth
+            ? (truth.value() == null ? ifNull : truth.value() ? 1 : 0)
+            : new Expressions(binder, Scope.empty(scope.parent(), binder.slots)).count(node);
+  }
+
+  private void filter(@Nullable Node condition) {
+    if (condition != null) {
+      new Expressions(binder, scope).filter(condition);
+    }
+  }
+
+  private static void collect(Node node, Predicate<Node> test, Set<Node> found) {
+    node.operands().forEach(operand -> collect(operand, test, found));
+    if (test.test(node)) {
+      found.add(node);
+    }
+  }
+}

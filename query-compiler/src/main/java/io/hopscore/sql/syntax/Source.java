@@ -1,0 +1,66 @@
+package io.hopscore.sql.syntax;
+
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** A part of a FROM clause, as it was written. */
+public sealed interface Source {
+  Position at();
+
+  /** A table, a view or a name from {@code WITH}. */
+  record Table(Position at, List<String> path) implements Source {}
+
+  /**
+   * A subquery. One that {@code isWhole} was put here only to be sorted or limited, and its names
+   * stay as they are.
+   */
+  record Derived(Position at, Query query, boolean isWhole) implements Source {}
+
+  /** A call of a table function, whose rows may be numbered. */
+  record Call(Position at, String name, List<Node> args, boolean isNumbered) implements Source {}
+
+  /** Another name for a source, and for its first columns. */
+  record Aliased(Position at, Source source, String name, List<String> columns) implements Source {}
+
+  /** Two sources, joined by a condition, by some columns, by all that they share, or by nothing. */
+  record Join(
+      Position at,
+      Kind kind,
+      Source left,
+      Source right,
+      @Nullable Node on,
+      List<Node.Word> using,
+      boolean isNatural,
+      boolean isAsOf)
+      implements Source {}
+
+  /** Which rows a join keeps. */
+  enum Kind {
+    INNER,
+    LEFT,
+    RIGHT,
+    FULL,
+    SEMI,
+    ANTI
+  }
+
+  /**
+   * A column for each aggregate and each choice of the key. Null groups mean all the other columns.
+   */
+  record Pivot(
+      Position at,
+      Source source,
+      List<Node> aggregates,
+      Node key,
+      List<Node> choices,
+      @Nullable List<Node> groups)
+      implements Source {}
+
+  /**
+   * A row for each chosen column, with that column's name in {@code key} and its value in {@code
+   * cell}.
+   */
+  record Unpivot(
+      Position at, Source source, String cell, String key, List<Node> choices, boolean keepsNulls)
+      implements Source {}
+}

@@ -1,0 +1,311 @@
+package io.hopscore.sql.syntax;
+
+import com.google.common.collect.Lists;
+import io.hopscore.sql.grammar.SqlParser.AliasContext;
+import io.hopscore.sql.grammar.SqlParser.BodyContext;
+import io.hopscore.sql.grammar.SqlParser.DefinitionContext;
+import io.hopscore.sql.grammar.SqlParser.GroupByContext;
+import io.hopscore.sql.grammar.SqlParser.GroupingContext;
+import io.hopscore.sql.grammar.SqlParser.JoinContext;
+import io.hopscore.sql.grammar.SqlParser.JoinedContext;
+import io.hopscore.sql.grammar.SqlParser.LimitContext;
+import io.hopscore.sql.grammar.SqlParser.NameContext;
+import io.hopscore.sql.grammar.SqlParser.QueryContext;
+import io.hopscore.sql.grammar.SqlParser.ReshapedContext;
+import io.hopscore.sql.grammar.SqlParser.ResultContext;
+import io.hopscore.sql.grammar.SqlParser.ResultsContext;
+import io.hopscore.sql.grammar.SqlParser.SelectContext;
+import io.hopscore.sql.grammar.SqlParser.SourceContext;
+import io.hopscore.sql.grammar.SqlParser.SourceNameContext;
+import io.hopscore.sql.grammar.SqlParser.StarContext;
+import io.hopscore.sql.grammar.SqlParser.TableContext;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Makes a {@link Query} of what the parser has found. */
+final class TreeBuilder {
+  private static final int MOST_GROUPING_SETS = 1 << 10;
+
+  private final Parsing in;
+  private final NodeBuilder nodes;
+
+  TreeBuilder(Parsing in) {
+    this.in = in;
+    this.nodes = new NodeBuilder(in, this);
+  }
+
+  Query query(QueryContext rule) {
+    Position at = in.at(rule);
+    Query query = body(rule.body());
+    if (rule.orderBy() != null || !rule.limit().isEmpty()) {
+      Query.Select select =
+          query instanceof Query.Select plain && plain.slice().equals(Query.Slice.ALL)
+              ? plain
+              : new Query.Select(
+                  at,
+                  List.of(new Node.Star(at)),
+                  List.of(new Source.Derived(at, query, true)),
+                  null);
+      query = select.with(slice(rule));
+    }
+    return rule.with() == null
+        ? query
+        : new Query.With(
+            at,
+            rule.with().recursive != null,
+            rule.with().definition().stream().map(this::definition).toList(),
+            query);
+  }
+
+  private Query.Definition definition(DefinitionContext rule) {
+    return new Query.Definition(
+        in.at(rule),
+        in.name(rule.name()),
+        in.names(rule.columns),
+        in.names(rule.key),
+        query(rule.query()));
+  }
+
+  private Query.Slice slice(QueryContext rule) {
+    Map<Boolean, Node> byIsOffset = new HashMap<>();
+    for (LimitContext each : rule.limit()) {
+      Position at = in.at(each);
+      if (each.percent != null || each.ties != null) {
+        throw at.unsupported(each.ties != null ? "WITH TIES" : "A limit in percent");
+      }
+      Node count =
+          each.expr() != null
+              ? nodes.expr(each.expr())
+              : new Node.Truth(at, each.fetch != null ? true : null);
+      if (byIsOffset.put(each.offset != null, count) != null) {
+        throw at.error("A query has one limit and one offset at most");
+      }
+    }
+    return new Query.Slice(
+        nodes.order(rule.orderBy()), byIsOffset.get(false), byIsOffset.get(true));
+  }
+
+  private Query body(BodyContext rule) {
+    if (rule.select() != null) {
+      return select(rule.select());
+    } else if (rule.query() != null) {
+      return query(rule.query());
+    } else if (rule.op == null) {
+      return new Query.Values(
+          in.at(rule), rule.row().stream().map(row -> nodes.exprs(row.exprs())).toList());
+    } else if (rule.byName != null
+        && !(in.name(rule.byName).equalsIgnoreCase("NAME") && isUnion(rule))) {
+      throw in.at(rule.byName).error("Expected UNION BY NAME");
+    }
+    // The parser nests a chain of unions as deeply as it is long.
+    List<Query> arms = new ArrayList<>();
+    BodyContext rest = rule;
+    do {
+      arms.add(body(rest.body(1)));
+      rest = rest.body(0);
+    } while (isUnion(rule)
+        && isUnion(rest)
+        && (rest.all == null) == (rule.all == null)
+        && (rest.byName == null) == (rule.byName == null));
+    arms.add(body(rest));
+    return new Query.SetOperation(
+        in.at(rule.op),
+        in.keyword(rule.op),
+        rule.all != null,
+        rule.byName != null,
+        Lists.reverse(arms));
+  }
+
+  private boolean isUnion(BodyContext rule) {
+    return in.keyword(rule.op).equals("UNION");
+  }
+
+  private Query select(SelectContext rule) {
+    Position at = in.at(rule);
+    ResultsContext results = rule.results();
+    Map<String, Node.Window> windows = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    for (int i = 0; rule.namedWindows() != null && i < rule.namedWindows().name().size(); i++) {
+      NameContext name = rule.namedWindows().name(i);
+      if (windows.put(in.name(name), nodes.window(rule.namedWindows().window(i))) != null) {
+        throw in.at(name).error("The window " + in.name(name) + " is defined twice");
+      }
+    }
+    return new Query.Select(
+        at,
+        results == null ? List.of(new Node.Star(at)) : results(results.result()),
+        results == null || results.distinct == null ? null : nodes.exprs(results.exprs()),
+        rule.from() == null ? List.of() : rule.from().joined().stream().map(this::joined).toList(),
+        nodes.optional(rule.where),
+        rule.groupBy() == null ? null : groups(rule.groupBy()),
+        nodes.optional(rule.having),
+        windows,
+        nodes.optional(rule.qualify),
+        Query.Slice.ALL);
+  }
+
+  private List<Node> results(List<ResultContext> rules) {
+    return rules.stream().map(this::result).toList();
+  }
+
+  private Node result(ResultContext rule) {
+    StarContext star = rule.star();
+    if (star != null) {
+      return new Node.Star(
+          in.at(star),
+          star.name() == null ? null : in.name(star.name()),
+          star.excluded.stream()
+              .map(path -> new Node.Name(in.at(path), in.names(path.name())))
+              .toList(),
+          aliases(star.replaced),
+          aliases(star.renamed));
+    }
+    Node value = nodes.expr(rule.expr());
+    return rule.name() != null
+        ? new Node.Named(in.name(rule.name()), value)
+        : rule.LITERAL() != null
+            ? new Node.Named(value.at(), in.value(rule.LITERAL()), value)
+            : value;
+  }
+
+  private List<Node.Named> aliases(List<AliasContext> rules) {
+    return rules.stream()
+        .map(rule -> new Node.Named(in.name(rule.name()), nodes.expr(rule.expr())))
+        .toList();
+  }
+
+  /** Each set has one choice from every item of the clause. */
+  private List<List<Node>> groups(GroupByContext rule) {
+    List<List<Node>> sets =
+        List.of(rule.grouping().isEmpty() ? List.of(new Node.Star(in.at(rule))) : List.of());
+    for (GroupingContext item : rule.grouping()) {
+      sets = product(sets, sets(item), item);
+    }
+    return sets;
+  }
+
+  private List<List<Node>> sets(GroupingContext rule) {
+    List<List<Node>> parts = nodes.exprs(rule.exprs()).stream().map(TreeBuilder::members).toList();
+    return switch (in.keyword(rule.kind)) {
+      case "GROUPING" -> rule.grouping().stream().flatMap(each -> sets(each).stream()).toList();
+      case "ROLLUP" ->
+          IntStream.rangeClosed(0, parts.size())
+              .mapToObj(
+                  dropped ->
+                      parts.stream()
+                          .limit(parts.size() - (long) dropped)
+                          .flatMap(List::stream)
+                          .toList())
+              .toList();
+      case "CUBE" ->
+          parts.stream()
+              .map(part -> List.of(part, List.<Node>of()))
+              .reduce((a, b) -> product(a, b, rule))
+              .orElseThrow();
+      default -> List.of(rule.expr() == null ? List.of() : members(nodes.expr(rule.expr())));
+    };
+  }
+
+  private static List<Node> members(Node node) {
+    return node instanceof Node.Operation row && row.symbol().equals("ROW")
+        ? row.args()
+        : List.of(node);
+  }
+
+  private List<List<Node>> product(
+      List<List<Node>> left, List<List<Node>> right, GroupingContext rule) {
+    if ((long) left.size() * right.size() > MOST_GROUPING_SETS) {
+      throw in.at(rule).error("A query has at most " + MOST_GROUPING_SETS + " grouping sets");
+    }
+    return left.stream()
+        .flatMap(
+            one ->
+                right.stream().map(other -> Stream.concat(one.stream(), other.stream()).toList()))
+        .toList();
+  }
+
+  private Source joined(JoinedContext rule) {
+    Source left = source(rule.source());
+    for (JoinContext join : rule.join()) {
+      boolean hasCondition = join.expr() != null || join.names() != null;
+      if (hasCondition == (join.natural != null || join.cross != null)) {
+        throw in.at(join)
+            .error(
+                hasCondition
+                    ? "A NATURAL or CROSS JOIN takes no condition"
+                    : "This join needs ON or USING");
+      }
+      left =
+          new Source.Join(
+              in.at(join),
+              join.side == null ? Source.Kind.INNER : Source.Kind.valueOf(in.keyword(join.side)),
+              left,
+              source(join.source()),
+              nodes.optional(join.expr()),
+              join.names() == null
+                  ? List.of()
+                  : join.names().name().stream()
+                      .map(name -> new Node.Word(in.at(name), in.name(name)))
+                      .toList(),
+              join.natural != null,
+              join.asOf != null);
+    }
+    return left;
+  }
+
+  private Source source(SourceContext rule) {
+    Source source = aliased(table(rule.table()), rule.sourceName());
+    for (ReshapedContext each : rule.reshaped()) {
+      List<Node> choices = results(each.choices().result());
+      source =
+          aliased(
+              each.cell == null
+                  ? new Source.Pivot(
+                      in.at(each),
+                      source,
+                      results(each.result()),
+                      new Node.Name(in.at(each.key), List.of(in.name(each.key))),
+                      choices,
+                      each.exprs() == null ? null : nodes.exprs(each.exprs()))
+                  : new Source.Unpivot(
+                      in.at(each),
+                      source,
+                      in.name(each.cell),
+                      in.name(each.key),
+                      choices,
+                      in.keyword(each.nulls).equals("INCLUDE")),
+              each.sourceName());
+    }
+    return source;
+  }
+
+  private Source table(TableContext rule) {
+    Position at = in.at(rule);
+    if (rule.LITERAL() != null) {
+      throw at.error("Expected a table's name or a subquery", "To read a file, load it first.");
+    } else if (rule.name() != null) {
+      return new Source.Call(
+          at,
+          in.name(rule.name()).toLowerCase(Locale.ROOT),
+          nodes.arguments(rule.arguments()),
+          rule.ordinality != null);
+    }
+    return rule.query() != null
+        ? new Source.Derived(at, query(rule.query()), false)
+        : rule.joined() != null
+            ? joined(rule.joined())
+            : new Source.Table(at, in.names(rule.path().name()));
+  }
+
+  private Source aliased(Source source, @Nullable SourceNameContext alias) {
+    return alias == null
+        ? source
+        : new Source.Aliased(in.at(alias), source, in.name(alias.name()), in.names(alias.names()));
+  }
+}

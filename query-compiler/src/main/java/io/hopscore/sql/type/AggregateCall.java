@@ -1,0 +1,154 @@
+package io.hopscore.sql.type;
+
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.Type;
+import io.hopscore.plan.function.Functions;
+import io.hopscore.plan.logical.Aggregates;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
+import io.hopscore.plan.logical.Reduction;
+import io.hopscore.sql.syntax.Keywords;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Stream;
+
+/**
+ * One call of an aggregate or window function, with the types of its arguments. {@link Aggregates}
+ * defines the functions on how values are held.
+ *
+ * @param results gives the column that will hold a reduction
+ */
+public record AggregateCall(
+    Conversions types,
+    List<Value> args,
+    Expr filter,
+    boolean distinct,
+    List<Reduction.Order> order,
+    Function<Reduction, Expr> results) {
+  private static final Set<String> CHOOSING =
+      Keywords.words("first arbitrary last any_value mode first_value last_value nth_value");
+  private static final Set<String> COUNTING = Keywords.words("count approx_count_distinct entropy");
+
+  /** The function's value. */
+  public Value value(String name) {
+    if (args.isEmpty()) {
+      return Value.of(over(List.of()).value(name));
+    }
+    Value first = args.get(0);
+    Comparisons comparisons = new Comparisons(types);
+    return switch (name) {
+      case "sum" ->
+          ScalarCalls.isUnsigned(first)
+              ? Value.of(with(ScalarCalls.whole(first)).value(name))
+              : first.hasScale() ? sum(first) : Value.of(withNumber(first).value(name));
+      case "avg", "mean" ->
+          first.type().isDecimal() && !ScalarCalls.isUnsigned(first)
+              ? Value.of(
+                  Functions.call("/", types.plain(sum(first)), with(first.expr()).value("count")))
+              : Value.of(withNumber(first).value(name));
+      case "min", "max" ->
+          comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
+      case "quantile", "quantile_disc" ->
+          comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
+      case "median" ->
+          first.type().held() == Type.TEXT
+              ? comparisons.fromSortable(
+                  over(List.of(comparisons.sortable(first), new Expr.Literal(Type.DOUBLE, 0.5)))
+                      .value("quantile_disc"),
+                  first.type())
+              : Value.of(withNumber(first).value(name));
+      case "list", "array_agg" -> listOf(first, with(types.settled(first).expr()));
+      case "string_agg", "group_concat", "listagg" ->
+          Value.of(with(types.cast(first, SqlType.Flat.TEXT).expr()).value(name));
+      case "arg_min", "argmin", "min_by", "arg_max", "argmax", "max_by" ->
+          chosenBy(name, comparisons);
+      case "lag", "lead" -> shifted(name);
+      default ->
+          CHOOSING.contains(name)
+              ? first.with(with(first.expr()).value(name))
+              : Value.of(
+                  (COUNTING.contains(name) ? with(first.expr()) : withNumber(first)).value(name));
+    };
+  }
+
+  private Value sum(Value value) {
+    return types.numbers.sum(value, distinct, number -> with(number).value("sum"));
+  }
+
+  private Value chosenBy(String name, Comparisons comparisons) {
+    if (args.size() != 2 && args.size() != 3) {
+      throw HopscoreException.invalid(name + " cannot take " + args.size() + " arguments");
+    }
+    Value value = types.settled(args.get(0));
+    Aggregates pairs = over(List.of(value.expr(), comparisons.sortable(args.get(1))));
+    if (args.size() == 2) {
+      return value.with(pairs.value(name));
+    }
+    Aggregates sorted = pairs.whereKnown().by(name.contains("max"));
+    Value all =
+        listOf(
+            value,
+            new Aggregates(List.of(value.expr()), sorted.filter(), false, sorted.order(), results));
+    if (!args.get(2).expr().isConstant()) {
+      throw HopscoreException.invalid("This function's argument 3 must be a constant");
+    }
+    return new NestedValues(types).slice(all, Value.of(Exprs.ONE), args.get(2));
+  }
+
+  /** The default takes the type of the value. */
+  private Value shifted(String name) {
+    Value value =
+        args.size() > 2 && args.get(0).hasScale() ? types.settled(args.get(0)) : args.get(0);
+    List<Expr> exprs = new ArrayList<>(List.of(value.expr()));
+    for (int i = 1; i < args.size(); i++) {
+      exprs.add(
+          i == 2 && !value.isUntyped()
+              ? types.cast(args.get(i), Conversions.computed(value).type()).expr()
+              : types.plain(args.get(i)));
+    }
+    return Conversions.computed(value.with(over(exprs).value(name)));
+  }
+
+  private Value listOf(Value item, Aggregates call) {
+    return new Value(call.value("list"), new SqlType.ListOf(types.settled(item).type()));
+  }
+
+  private Aggregates withNumber(Value first) {
+    if (args.stream()
+        .anyMatch(
+            arg ->
+                arg.type().held() == Type.NESTED && !arg.type().equals(SqlType.Struct.ESTIMATE))) {
+      throw Value.mismatch("this aggregate", args);
+    }
+    return with(factorisable(types.plain(first)));
+  }
+
+  /**
+   * Arithmetic on the floats of several tables stays in doubles. Rounding each path's product would
+   * keep a sum from factorising.
+   */
+  private static Expr factorisable(Expr expr) {
+    if (!(expr instanceof Expr.Call call)
+        || call.refs().stream().map(Expr.Ref::atom).distinct().count() < 2
+        || !call.anyCall("$single_precision")) {
+      return expr;
+    }
+    return call.function().equals("$single_precision")
+        ? factorisable(call.arg(0))
+        : new Expr.Call(
+            call.operator(),
+            call.args().stream().map(AggregateCall::factorisable).toList(),
+            call.type());
+  }
+
+  /** The call with another first argument. */
+  private Aggregates with(Expr first) {
+    return over(Stream.concat(Stream.of(first), args.stream().skip(1).map(types::plain)).toList());
+  }
+
+  private Aggregates over(List<Expr> exprs) {
+    return new Aggregates(exprs, filter, distinct, order, results);
+  }
+}

@@ -1,0 +1,136 @@
+package io.hopscore.sql.type;
+
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.NestedKeys;
+import io.hopscore.core.Type;
+import io.hopscore.plan.function.Functions;
+import io.hopscore.plan.function.ListFunctions;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
+import io.hopscore.sql.syntax.Suggestions;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Compares and orders values of any types that can be. */
+public record Comparisons(Conversions types) {
+  /** {@code =}, {@code !=}, {@code <}, {@code >}, {@code <=} or {@code >=}. */
+  public Expr compare(String symbol, Value left, Value right) {
+    List<Expr> sides =
+        symbol.equals("=") || symbol.equals("!=") ? sides(left, right) : orderedSides(left, right);
+    return of(symbol, sides.get(0), sides.get(1));
+  }
+
+  /** The same, of what {@link #sides} gave. */
+  public static Expr of(String symbol, Expr left, Expr right) {
+    return switch (symbol) {
+      case "=" -> Exprs.equal(left, right);
+      case "!=" -> Exprs.not(Exprs.equal(left, right));
+      case "<" -> Exprs.less(left, right);
+      case ">" -> Exprs.less(right, left);
+      case "<=" -> Exprs.not(Exprs.less(right, left));
+      default -> Exprs.not(Exprs.less(left, right));
+    };
+  }
+
+  /** Two expressions that are equal where the values are. */
+  public List<Expr> sides(Value left, Value right) {
+    List<Value> both = List.of(left, right);
+    SqlType type = types.common(both);
+    boolean hasConstant =
+        both.stream()
+            .anyMatch(
+                side -> side.type().held() == Type.DOUBLE && types.slots.isConstant(side.expr()));
+    if (both.stream().anyMatch(side -> side.type().isDecimal())
+        && type.equals(SqlType.Flat.DOUBLE)
+        && hasConstant) {
+      // Beside a decimal, a double stands for its shortest digits.
+      return both.stream().map(types.numbers::key).toList();
+    } else if (type instanceof SqlType.Written && hasConstant) {
+      return both.stream().map(types.numbers::real).toList();
+    } else if (type.held() == Type.TIMESTAMP_NS) {
+      return both.stream().map(side -> types.moments.saturated(side, type.zone())).toList();
+    }
+    return Value.exprs(types.unified(both));
+  }
+
+  /** Two expressions that are in the order of the values. */
+  public List<Expr> orderedSides(Value left, Value right) {
+    SqlType order = left.type() instanceof SqlType.Ordered ? left.type() : right.type();
+    boolean byLabels =
+        order instanceof SqlType.Ordered
+            && Stream.of(left, right)
+                .allMatch(
+                    side ->
+                        side.type().equals(order)
+                            || (side.expr().type() == Type.TEXT
+                                && types.slots.isConstant(side.expr())));
+    return byLabels
+        ? List.of(sortable(new Value(left.expr(), order)), sortable(new Value(right.expr(), order)))
+        : sides(left, right);
+  }
+
+  /**
+   * Whether a value is among the constants in one slot, which may have been {@code written} with a
+   * point.
+   */
+  public Expr in(Value value, Value list, boolean written) {
+    SqlType type = value.type();
+    if (type.held() == Type.NESTED && !type.equals(SqlType.Struct.ESTIMATE)) {
+      throw Value.mismatch("IN", List.of(value, list));
+    }
+    Expr.Param items = (Expr.Param) list.expr();
+    String zone = type.zone();
+    if (type.isFloat() && (written || items.type() == Type.TEXT)) {
+      items = (Expr.Param) types.cast(list, SqlType.Flat.FLOAT).expr();
+    } else if (zone != null && items.type() == Type.TEXT) {
+      items = (Expr.Param) types.cast(list, Conversions.computed(value).type()).expr();
+    }
+    return Exprs.in(
+        zone != null && items.type() == Type.DATE
+            ? Moments.local(value)
+            : types.settled(value).expr(),
+        items);
+  }
+
+  /** An expression in the order of a value. For an ordered category, that is its position. */
+  public Expr sortable(Value value) {
+    if (!(value.type() instanceof SqlType.Ordered ordered)) {
+      return value.expr();
+    }
+    List<String> labels = ordered.labels();
+    if (types.slots.isConstant(value.expr())) {
+      return types.slots.derive(
+          value.expr(),
+          Type.INTEGER,
+          labels,
+          label -> {
+            if (!labels.contains(label)) {
+              throw HopscoreException.invalid(
+                  "'"
+                      + label
+                      + "' is not among the ordered categories. "
+                      + Suggestions.nearOrAll((String) label, labels, "categories"));
+            }
+            return labels.indexOf(label) + 1L;
+          });
+    }
+    return Exprs.nullIf(
+        Functions.call("$position", labels(ordered), ListFunctions.pack(List.of(value.expr()))),
+        Exprs.ZERO);
+  }
+
+  /** The value of a type that an expression from {@link #sortable} stands for. */
+  Value fromSortable(Expr sorted, SqlType type) {
+    return new Value(
+        type instanceof SqlType.Ordered ordered
+            ? ListFunctions.at(labels(ordered), sorted, Type.TEXT)
+            : sorted,
+        type);
+  }
+
+  private Expr labels(SqlType.Ordered type) {
+    return new Expr.Param(
+        types.slots.fixed(NestedKeys.join(new ArrayList<>(type.labels()))), Type.NESTED);
+  }
+}
