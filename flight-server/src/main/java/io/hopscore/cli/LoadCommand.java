@@ -1,5 +1,6 @@
 package io.hopscore.cli;
 
+import picocli.CommandLine.Model.CommandSpec;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;
@@ -77,7 +78,7 @@ final class LoadCommand implements Callable<Integer> {
       names = "--mode",
       paramLabel = "MODE",
       description =
-          "If a table is there: create (the default) refuses, append adds to it, and replace takes its place.")
+          "If a table is there: create (the default) refuses, append adds to it, replace takes its place, and upsert adds to it and updates the rows whose unique key is taken.")
   Load.Mode mode = Load.Mode.CREATE;
 
   @Option(
@@ -218,9 +219,13 @@ final class LoadCommand implements Callable<Integer> {
     return new RdfSource(files, uploadId, progress, allocator);
   }
 
-  /** The types that an append's rows will meet. */
+  private boolean addsRows() {
+    return mode == Load.Mode.APPEND || mode == Load.Mode.UPSERT;
+  }
+
+  /** The types that the rows will meet, if they are added to a table. */
   private Map<String, Type> hints(Hopscore backend, String name) {
-    return (mode == Load.Mode.APPEND ? Target.schema(backend, name) : Optional.<Schema>empty())
+    return (addsRows() ? Target.schema(backend, name) : Optional.<Schema>empty())
         .stream()
             .flatMap(schema -> schema.getFields().stream())
             .filter(field -> !(field.getType() instanceof ArrowType.Null))
@@ -302,7 +307,7 @@ final class LoadCommand implements Callable<Integer> {
             batches.rows(),
             name,
             String.join(", ", batches.columns()));
-    if (!batches.keys().isEmpty() && mode != Load.Mode.APPEND) {
+    if (!batches.keys().isEmpty() && !addsRows()) {
       err().println("Its keys: " + String.join(", ", batches.keys()) + ".");
     }
     batches.notes().forEach(err()::println);

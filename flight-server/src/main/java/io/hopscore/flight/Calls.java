@@ -42,7 +42,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 final class Calls extends NoOpFlightProducer {
   private static final ImmutableMap<String, Load.Mode> MODES =
       ImmutableMap.of(
-          "create", Load.Mode.CREATE, "append", Load.Mode.APPEND, "replace", Load.Mode.REPLACE);
+          "create", Load.Mode.CREATE, "append", Load.Mode.APPEND, "replace", Load.Mode.REPLACE, "upsert", Load.Mode.UPSERT);
 
   private final BufferAllocator allocator;
   private final Executor queries;
@@ -183,7 +183,7 @@ final class Calls extends NoOpFlightProducer {
         path.size() == 1 ? Load.Mode.CREATE : path.size() == 2 ? MODES.get(path.get(1)) : null;
     if (mode == null) {
       throw HopscoreException.invalid(
-          "An upload's descriptor must be the path [table], [table, append] or [table, replace], and not "
+          "An upload's descriptor must be the path [table], [table, append], [table, replace] or [table, upsert], and not "
               + (descriptor.isCommand() ? "a command" : path)
               + ".");
     }

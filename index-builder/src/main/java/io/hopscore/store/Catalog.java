@@ -12,7 +12,7 @@ import java.util.TreeMap;
 
 /** The tables that a statement can name. */
 public interface Catalog {
-  /** Equal for catalogs of one open store only if their tables have the same names and schemas. */
+  /** Equal for catalogs of one open store only if their tables have the same names, schemas and constraints. */
   Object version();
 
   Collection<? extends Table> tables();
@@ -40,7 +40,7 @@ public interface Catalog {
       @Override
       public Object version() {
         return List.of(
-            base.version(), more.stream().map(it -> List.of(it.name(), it.schema())).toList());
+            base.version(), more.stream().map(Table::declaration).toList());
       }
 
       @Override

@@ -38,7 +38,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
     tables.forEach(table -> this.tables.put(table.name(), table));
     // Plans outlive a change of rows.
     this.version =
-        before != null && schemas(before.tables).equals(schemas(this.tables))
+        before != null && declarations(before.tables).equals(declarations(this.tables))
             ? before.version
             : new Object();
   }
@@ -146,7 +146,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
     return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
   }
 
-  private static List<?> schemas(Map<String, StoredTable> tables) {
-    return tables.values().stream().map(table -> List.of(table.name(), table.schema())).toList();
+  private static List<?> declarations(Map<String, StoredTable> tables) {
+    return tables.values().stream().map(Table::declaration).toList();
   }
 }

@@ -11,12 +11,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Where some rows go, and how: {@code Load.create("likes").keys("user", "film")}. */
 public final class Load {
-  /** What a load does if its table is there. A missing one is created. */
+  /** What a load does if its table is there. A missing one is created, except by an upsert. */
   public enum Mode {
     /** It fails. */
     CREATE,
     APPEND,
-    REPLACE
+    REPLACE,
+    /** A row whose unique key is taken updates the row that has it, and the others are added. */
+    UPSERT
   }
 
   private static final String KEY = "hopscore.key";
@@ -51,6 +53,10 @@ public final class Load {
 
   public static Load replace(String table) {
     return of(table, Mode.REPLACE);
+  }
+
+  public static Load upsert(String table) {
+    return of(table, Mode.UPSERT);
   }
 
   /** Has these columns indexed now, and not at their first use. */

@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+import io.hopscore.store.change.Upsert;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Strings;
@@ -128,16 +129,15 @@ public final class Upload implements AutoCloseable {
     checkExists(snapshot);
     if (id == null || !snapshot.hasUpload(target.table, id)) {
       snapshot.checkFree(target.table, target.mode != Load.Mode.CREATE);
-      snapshot
-          .table(target.table)
-          .filter(found -> target.mode == Load.Mode.APPEND)
-          .ifPresent(
-              found -> {
-                Widening.checkKind(found, Graphs.isGraph(schema));
-                if (found.definition().series() == null) {
-                  Widening.checkNames(found, schema);
-                }
-              });
+      Table found = snapshot.table(target.table).orElse(null);
+      if (target.mode == Load.Mode.UPSERT) {
+        Upsert.check(snapshot.table(target.table).orElseThrow(() -> Upsert.unknown(target.table)), schema);
+      } else if (target.mode == Load.Mode.APPEND && found != null) {
+        Widening.checkKind(found, Graphs.isGraph(schema));
+        if (found.definition().series() == null) {
+          Widening.checkNames(found, schema);
+        }
+      }
     }
   }
 

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import java.util.Map;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -84,7 +85,7 @@ final class TableDefinition {
   Constraints constraints(Schema schema) {
     return new Constraints(
         positions(notNull, schema),
-        unique.stream().map(columns -> positions(columns, schema)).toList());
+        unique.stream().map(columns -> positions(columns, schema)).toList(), Map.of());
   }
 
   private void element() {

@@ -1,5 +1,7 @@
 package io.hopscore.store.change;
 
+import io.hopscore.store.table.Constraints;
+import org.apache.arrow.vector.types.pojo.Field;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load.Mode;
@@ -59,7 +61,7 @@ public final class Edit implements AutoCloseable {
     create(name, SeriesRows.create(points.definition().schema(), series, points, job), replaces);
   }
 
-  /** Applies an upload, unless it has an id and was applied before. A missing table is created. */
+  /** Applies an upload, unless it has an id and was applied before. A missing table is created, except by an upsert. */
   public void upload(String name, Mode mode, TableData data, @Nullable String id) {
     StoredTable old = snapshot.stored(name);
     UploadLog uploads = old == null ? UploadLog.EMPTY : old.state().uploads();
@@ -73,10 +75,17 @@ public final class Edit implements AutoCloseable {
       uploads = uploads.with(id, fingerprint);
     }
     snapshot.checkFree(name, mode != Mode.CREATE);
+    if (old == null && mode == Mode.UPSERT) {
+      throw Upsert.unknown(name);
+    }
     State changed =
         old == null
             ? checked(revision.create(name, data, List.of(), uploads))
-            : mode == Mode.APPEND ? changed(old, List.of(), data) : replaced(old, data);
+            : switch (mode) {
+              case APPEND -> changed(old, List.of(), data);
+              case UPSERT -> upserted(old, data);
+              case CREATE, REPLACE -> replaced(old, data);
+            };
     commit(changed.with(uploads));
   }
 
@@ -87,6 +96,24 @@ public final class Edit implements AutoCloseable {
    */
   public void change(String name, List<Piece> removed, TableData added) {
     commit(changed(table(name), removed, added));
+  }
+
+  /** Rewrites a table with a further column. In {@code constraints}, that is the column 0. */
+  public void addColumn(String name, Field column, Constraints constraints) {
+    StoredTable table = table(name);
+    commit(checked(revision.withColumns(table, table.definition().withColumn(column, constraints))));
+  }
+
+  /** Rewrites a table without a column, which must be in no unique key. */
+  public void dropColumn(String name, int column) {
+    StoredTable table = table(name);
+    commit(revision.withColumns(table, table.definition().withoutColumn(column)));
+  }
+
+  /** Only the manifest changes. */
+  public void renameColumn(String name, int column, String to) {
+    StoredTable table = table(name);
+    commit(table.state().with(table.definition().withName(column, to)));
   }
 
   /** Writes the manifest again, for a change that is visible but may have failed in its sync. */
@@ -170,7 +197,15 @@ public final class Edit implements AutoCloseable {
     if (added.rows().rows() > 0) {
       Widening.checkKind(table, added.definition().graph());
     }
-    TableData fitted = fitted(table, added);
+    return applied(table, removed, fitted(table, added));
+  }
+
+  private State upserted(StoredTable table, TableData rows) {
+    Upsert.Change change = new Upsert(table, rows, store.layering().segmentRows(), job).change();
+    return applied(table, change.removed(), change.added());
+  }
+
+  private State applied(StoredTable table, List<Piece> removed, TableData fitted) {
     return fitted.weight() == 0 && removed.stream().allMatch(piece -> piece.rows() == 0)
         ? table.state()
         : checked(revision.change(table, removed, fitted));
@@ -178,7 +213,7 @@ public final class Edit implements AutoCloseable {
 
   private TableData fitted(StoredTable table, TableData added) {
     if (table.definition().series() == null) {
-      return Widening.of(table, added);
+      return Widening.of(table, added, job);
     }
     return added.rows().rows() > 0
         ? SeriesRows.append(table, added, job)
@@ -197,15 +232,8 @@ public final class Edit implements AutoCloseable {
                     old.definition().input(), series.options(), series.timeline().step()),
                 rows,
                 job);
-    Definition definition = data.definition().replacing(old.definition(), old.name());
-    List<List<Integer>> orders =
-        old.wantedOrders().stream()
-            .filter(
-                order ->
-                    !order.isEmpty()
-                        && !definition.moved(order.subList(0, 1), old.definition()).isEmpty())
-            .map(order -> definition.moved(order, old.definition()))
-            .toList();
+    Definition definition = DefaultValues.converted(data.definition().replacing(old.definition(), old.name()), old.definition());
+    List<List<Integer>> orders = definition.movedOrders(old.wantedOrders(), old.definition());
     return checked(
         revision.create(
             old.name(),

@@ -95,7 +95,7 @@ final class SeriesRows {
     TableData added =
         new SeriesRows(definition.input(), requireNonNull(definition.series()), points, job)
             .read(known, table.series());
-    TableData fitted = Widening.of(table, added);
+    TableData fitted = Widening.of(table, added, job);
     return new TableData(
         fitted.definition().with(added.definition().series()), fitted.rows(), added.forests());
   }

@@ -1,5 +1,6 @@
 package io.hopscore.store.change;
 
+import io.hopscore.memory.Job;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
@@ -26,7 +27,7 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
 /**
- * Fits appended rows to a table. Columns match by name, and a missing one is null. A column keeps
+ * Fits appended rows to a table. Columns match by name, and a missing one gets its default. A column keeps
  * its type if that holds the new values exactly, and otherwise takes one that holds all of both.
  */
 public final class Widening {
@@ -62,29 +63,19 @@ public final class Widening {
   }
 
   /** The table's new definition, and the rows with the table's columns. */
-  static TableData of(Table table, TableData upload) {
+  static TableData of(Table table, TableData upload, Job job) {
     checkNames(table, upload.definition().schema());
     Definition definition = table.definition();
-    int[] sources =
-        IntStream.range(0, definition.width())
-            .map(column -> upload.definition().position(table.definition().name(column)))
-            .toArray();
-    List<Type> types = new ArrayList<>();
-    List<Dictionary> dictionaries = new ArrayList<>();
-    for (int column = 0; column < sources.length; column++) {
-      int source = sources[column];
-      types.add(source < 0 ? Type.INTEGER : upload.rows().types().get(source));
-      dictionaries.add(
-          source < 0 ? RangeDictionary.empty() : upload.rows().dictionaries().get(source));
-      if (dictionaries.get(column).size() > 1) {
-        Field theirs = upload.definition().schema().getFields().get(source);
-        definition =
-            definition.withType(column, field(table, column, theirs, dictionaries.get(column)));
+    IdRows rows = DefaultValues.completed(upload, definition, job);
+    for (int column = 0; column < definition.width(); column++) {
+      int source = upload.definition().position(definition.name(column));
+      Dictionary values = rows.dictionaries().get(column);
+      if (values.size() > 1) {
+        Field theirs = source < 0 ? table.schema().getFields().get(column) : upload.definition().schema().getFields().get(source);
+        definition = definition.withType(column, field(table, column, theirs, values));
       }
     }
-    List<Piece> pieces =
-        upload.rows().pieces().stream().map(each -> arranged(each, sources)).toList();
-    return new TableData(definition, new IdRows(types, dictionaries, pieces));
+    return new TableData(DefaultValues.converted(definition, table.definition()), rows);
   }
 
   /**
@@ -128,13 +119,16 @@ public final class Widening {
   private static boolean fit(Dictionary values, Conversion conversion, ArrowType type) {
     for (int id = 1; id < values.size(); id++) {
       Object value = conversion.apply(values.held(id));
-      if (value instanceof String text
-          ? !ArrowTypes.fits(type, text)
-          : value == null || !ArrowTypes.fits(type, (long) (Long) value)) {
+      if (value == null || !fits(value, type)) {
         return false;
       }
     }
     return true;
+  }
+
+  /** Whether a value, as a dictionary holds it, is in the range of a type. */
+  static boolean fits(Object value, ArrowType type) {
+    return value instanceof String text ? ArrowTypes.fits(type, text) : ArrowTypes.fits(type, (long) (Long) value);
   }
 
   /** Whether each value fits a type that is held in another way shows when it is converted. */
@@ -165,19 +159,5 @@ public final class Widening {
                 own.getName(), table.name(), ArrowTypes.sqlName(own), ArrowTypes.sqlName(theirs)));
   }
 
-  private static Piece arranged(Piece piece, int[] sources) {
-    return new Piece(
-        piece.rows(),
-        column -> sources[column] < 0 ? nulls() : piece.readers().apply(sources[column]),
-        piece.deleted());
-  }
-
-  private static IdReader nulls() {
-    return new IdReader() {
-      @Override
-      protected void decode(int block, int[] out) {
-        Arrays.fill(out, Dictionary.NULL);
-      }
-    };
-  }
+  
 }

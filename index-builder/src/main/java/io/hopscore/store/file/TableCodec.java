@@ -1,5 +1,7 @@
 package io.hopscore.store.file;
 
+import java.util.HashMap;
+import java.util.Map;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -51,14 +53,19 @@ public final class TableCodec {
     definition.constraints().unique().forEach(each -> table.addUniqueBuilder().addAllColumns(each));
     for (int column = 0; column < definition.width(); column++) {
       Census census = state.censuses().get(column);
-      table
-          .addColumnsBuilder()
+      Stored.Column.Builder stored = table.addColumnsBuilder()
           .setDictionary(definition.dictionaries().get(column))
           .setEncoding(LayerWriter.label(definition.encodings().get(column).orElse(null)))
           .setNulls(census.nulls())
           .setUnique(census.unique())
           .setDistinct(census.distinct())
           .setSkew(census.skew());
+      Object fallback = definition.constraints().defaults().get(column);
+      if (fallback instanceof Long number) {
+        stored.setDefaultNumber(number);
+      } else if (fallback instanceof String text) {
+        stored.setDefaultText(text);
+      }
     }
     return table.build();
   }
@@ -91,7 +98,7 @@ public final class TableCodec {
                 List.copyOf(table.getNotNullList()),
                 table.getUniqueList().stream()
                     .map(each -> List.copyOf(each.getColumnsList()))
-                    .toList()),
+                    .toList(), defaults(columns)),
             table.getGraph(),
             table.hasSeries() ? read(table.getSeries()) : null),
         columns.stream()
@@ -119,6 +126,19 @@ public final class TableCodec {
         new Timeline(
             ArrowTypes.typeOf(reading.getFields().get(0)), series.getOrigin(), series.getStep()),
         series.getCount());
+  }
+
+  private static Map<Integer, Object> defaults(List<Stored.Column> columns) {
+    Map<Integer, Object> defaults = new HashMap<>();
+    for (int at = 0; at < columns.size(); at++) {
+      Stored.Column column = columns.get(at);
+      if (column.hasDefaultNumber()) {
+        defaults.put(at, column.getDefaultNumber());
+      } else if (column.hasDefaultText()) {
+        defaults.put(at, column.getDefaultText());
+      }
+    }
+    return defaults;
   }
 
   static Schema schema(Stored.Table table) {

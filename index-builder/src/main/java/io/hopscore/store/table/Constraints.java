@@ -1,5 +1,7 @@
 package io.hopscore.store.table;
 
+import io.hopscore.fragment.Index;
+import java.util.Map;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Type;
@@ -8,12 +10,23 @@ import io.hopscore.fragment.Repeats;
 import java.util.List;
 
 /**
- * What a table's rows must satisfy. A primary key is in both lists.
+ * What a table's rows must satisfy, and what they get where they give no value. A primary key is in
+ * both lists.
  *
  * @param unique sets of columns on which no two rows agree, unless one of them is null
+ * @param defaults by column, its {@code DEFAULT} as a dictionary holds it: a Long or a String
  */
-public record Constraints(List<Integer> notNull, List<List<Integer>> unique) {
-  public static final Constraints NONE = new Constraints(List.of(), List.of());
+public record Constraints(List<Integer> notNull, List<List<Integer>> unique, Map<Integer, Object> defaults) {
+  public static final Constraints NONE = new Constraints(List.of(), List.of(), Map.of());
+
+  public Constraints withDefaults(Map<Integer, Object> others) {
+    return new Constraints(notNull, unique, others);
+  }
+
+  /** The unique keys, without those that only repeat an earlier one in another order. */
+  public List<List<Integer>> distinctKeys() {
+    return unique.stream().map(key -> key.stream().sorted().toList()).distinct().toList();
+  }
 
   /** Throws if the rows of a table's top layer break them. Those below it are known not to. */
   public void check(StoredTable table) {
@@ -30,13 +43,10 @@ public record Constraints(List<Integer> notNull, List<List<Integer>> unique) {
   }
 
   private static void checkUnique(StoredTable table, List<Integer> columns) {
-    List<Integer> order =
-        table.orders().stream()
-            .filter(each -> Definition.startsWith(each, columns))
-            .findFirst()
-            .orElseThrow();
+    Index index = table.uniqueIndex(columns);
+    List<Integer> order = index.order();
     Repeats repeats = new Repeats(order.subList(0, columns.size()), true);
-    List<Layout> all = table.open(order).segments();
+    List<Layout> all = index.segments();
     List<Layout> added = table.state().top().own(order).segments();
     int[] ids = repeats.across(all, all.size() - added.size());
     for (int segment = 0; ids == null && segment < added.size(); segment++) {

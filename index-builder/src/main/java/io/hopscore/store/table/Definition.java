@@ -1,5 +1,8 @@
 package io.hopscore.store.table;
 
+import java.util.HashMap;
+import com.google.common.collect.ImmutableList;
+import java.util.Map;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -94,9 +97,38 @@ public record Definition(
         new Schema(fields), keys, cluster, numbers, encodings, constraints, graph, series);
   }
 
+  /** The same table, with another name for a column. */
+  public Definition withName(int column, String name) {
+    List<Field> fields = new ArrayList<>(schema.getFields());
+    Field before = fields.get(column);
+    fields.set(column, new Field(name, before.getFieldType(), before.getChildren()));
+    return new Definition(new Schema(fields), keys, cluster, dictionaries, encodings, constraints, graph, series);
+  }
+
+  /** The same table with a further column. In {@code own}, that is the column 0. */
+  public Definition withColumn(Field field, Constraints own) {
+    int column = width();
+    Map<Integer, Object> defaults = new HashMap<>(constraints.defaults());
+    own.defaults().values().forEach(value -> defaults.put(column, value));
+    return new Definition(
+        new Schema(plus(schema.getFields(), field)), keys, cluster, plus(dictionaries, column),
+        plus(encodings, Optional.empty()),
+        new Constraints(
+            own.notNull().isEmpty() ? constraints.notNull() : plus(constraints.notNull(), column),
+            own.unique().isEmpty() ? constraints.unique() : plus(constraints.unique(), List.of(column)),
+            defaults),
+        graph, series);
+  }
+
+  /** The same table without a column, which must be in no unique key. */
+  public Definition withoutColumn(int column) {
+    return new Definition(new Schema(minus(schema.getFields(), column)), List.of(), List.of(),
+        minus(dictionaries, column), minus(encodings, column), Constraints.NONE, graph, series).inheriting(this);
+  }
+
   /**
    * This definition in place of another, with its constraints, and with its keys and its cluster if
-   * it declares none.
+   * it declares none. The defaults are still in the old columns' types.
    */
   public Definition replacing(Definition old, String table) {
     if (graph) {
@@ -111,21 +143,29 @@ public record Definition(
                 .formatted(old.name(column), table));
       }
     }
-    return new Definition(
-        schema,
-        keys.isEmpty() ? moved(old.keys, old) : keys,
-        cluster.isEmpty() ? moved(old.cluster, old) : cluster,
-        dictionaries,
-        encodings,
-        new Constraints(
-            moved(old.constraints.notNull(), old),
-            old.constraints.unique().stream().map(columns -> moved(columns, old)).toList()),
-        false,
-        series);
+    return inheriting(old);
+  }
+
+  /** Those of another table's index orders whose first column is here, by the positions here. */
+  public List<List<Integer>> movedOrders(List<List<Integer>> orders, Definition old) {
+    return orders.stream()
+        .filter(order -> !order.isEmpty() && position(old.name(order.get(0))) >= 0)
+        .map(order -> moved(order, old))
+        .toList();
+  }
+
+  private Definition inheriting(Definition old) {
+    Map<Integer, Object> defaults = new HashMap<>();
+    old.constraints.defaults().forEach((column, value) -> moved(List.of(column), old).forEach(at -> defaults.put(at, value)));
+    return new Definition(schema, keys.isEmpty() ? moved(old.keys, old) : keys,
+        cluster.isEmpty() ? moved(old.cluster, old) : cluster, dictionaries, encodings,
+        new Constraints(moved(old.constraints.notNull(), old),
+            old.constraints.unique().stream().map(columns -> moved(columns, old)).toList(), defaults),
+        false, series);
   }
 
   /** The positions here of those of another definition's columns that are here. */
-  public List<Integer> moved(List<Integer> columns, Definition old) {
+  private List<Integer> moved(List<Integer> columns, Definition old) {
     return columns.stream().map(old::name).map(this::position).filter(at -> at >= 0).toList();
   }
 
@@ -168,5 +208,15 @@ public record Definition(
 
   static boolean isPrefix(List<Integer> start, List<Integer> order) {
     return order.size() >= start.size() && start.equals(order.subList(0, start.size()));
+  }
+
+  private static <T> List<T> plus(List<T> items, T last) {
+    return ImmutableList.<T>builder().addAll(items).add(last).build();
+  }
+
+  private static <T> List<T> minus(List<T> items, int position) {
+    List<T> rest = new ArrayList<>(items);
+    rest.remove(position);
+    return rest;
   }
 }

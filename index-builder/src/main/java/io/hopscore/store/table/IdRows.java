@@ -12,7 +12,7 @@ public record IdRows(List<Type> types, List<Dictionary> dictionaries, List<Piece
     return pieces.stream().mapToLong(Piece::liveRows).sum();
   }
 
-  IdRows with(List<Piece> others) {
+  public IdRows with(List<Piece> others) {
     return new IdRows(types, dictionaries, others);
   }
 

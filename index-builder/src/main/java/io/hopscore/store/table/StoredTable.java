@@ -40,6 +40,10 @@ public final class StoredTable extends Table {
       return new State(other, definition, censuses, rows, top, uploads);
     }
 
+    public State with(Definition other) {
+      return new State(name, other, censuses, rows, top, uploads);
+    }
+
     public State with(UploadLog others) {
       return new State(name, definition, censuses, rows, top, others);
     }

@@ -48,6 +48,11 @@ public abstract sealed class Table permits StoredTable, TransientTable {
     return List.of(identity, orders().size());
   }
 
+  /** All of the table that the plan of a statement may depend on. */
+  public final Object declaration() {
+    return List.of(name(), schema(), definition().input(), definition().constraints());
+  }
+
   /** Whether a query that starts now would see these very rows. */
   public abstract boolean isCurrent();
 
@@ -87,6 +92,11 @@ public abstract sealed class Table permits StoredTable, TransientTable {
   /** The index that a scan reads: the chunks, or the fragments of the first key. */
   public final Index scan() {
     return open(orders().get(0));
+  }
+
+  /** The index that enforces a unique key. Its order starts with those columns, in some order. */
+  public final Index uniqueIndex(List<Integer> key) {
+    return open(orders().stream().filter(order -> Definition.startsWith(order, key)).findFirst().orElseThrow());
   }
 
   /** Pieces that hold ids of this table's dictionaries, as rows. */
