@@ -1,5 +1,12 @@
 package io.hopscore.engine;
 
+import io.hopscore.store.table.Constraints;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.store.change.FirstRows;
+import java.util.HashMap;
+import io.hopscore.store.table.IdRows;
+import java.util.Map;
+import io.hopscore.sql.syntax.Query;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Limit;
 import io.hopscore.exec.Rows;
@@ -58,9 +65,7 @@ record Changes(
     } else if (change instanceof Statement.Insert insert) {
       return insert(insert);
     } else if (change instanceof Statement.Upsert upsert) {
-      TableData incoming = stage(upsert.rows().schema(), step -> open(upsert.rows(), step));
-      Catalog both =
-          catalog.with(List.of(new TransientTable(Statement.Upsert.INCOMING, incoming, job)));
+      Catalog both = catalog.with(List.of(incoming(upsert)));
       return new Changes(engine, edit, both, allocator, job)
           .apply((Statement.Change) reader.apply(both), reader);
     } else if (change instanceof Statement.Merge merge) {
@@ -83,7 +88,46 @@ record Changes(
       edit.rename(rename.renamings());
       return 0;
     }
-    return drop((Statement.Drop) change);
+    return change instanceof Statement.Drop drop ? drop(drop) : alter(change);
+  }
+
+  private long alter(Statement.Change change) {
+    if (change instanceof Statement.AddColumn add) {
+      edit.addColumn(stored(add.name()).name(), add.column().schema().getFields().get(0), constraints(add.column()));
+    } else if (change instanceof Statement.DropColumn drop) {
+      edit.dropColumn(stored(drop.name()).name(), drop.column());
+    } else if (change instanceof Statement.RenameColumn rename) {
+      edit.renameColumn(stored(rename.name()).name(), rename.column(), rename.to());
+    } else if (!(change instanceof Statement.Unchanged)) {
+      throw new IllegalArgumentException("Unknown change " + change);
+    }
+    return 0;
+  }
+
+  /** The constraints of new columns, with their defaults computed. */
+  private Constraints constraints(Statement.Columns columns) {
+    Statement.Query query = columns.defaults();
+    if (query == null) {
+      return columns.constraints();
+    }
+    IdRows row = stage(query.schema(), step -> open(query, step)).rows();
+    Map<Integer, Object> defaults = new HashMap<>();
+    for (int column = 0; column < row.types().size(); column++) {
+      int id = row.pieces().get(0).readers().apply(column).get(0);
+      if (id != Dictionary.NULL) {
+        defaults.put(column, row.dictionaries().get(column).held(id));
+      }
+    }
+    return columns.constraints().withDefaults(defaults);
+  }
+
+  private Table incoming(Statement.Upsert upsert) {
+    TableData data = stage(upsert.rows().schema(), step -> open(upsert.rows(), step));
+    IdRows rows = data.rows();
+    for (List<Integer> key : upsert.keys()) {
+      rows = FirstRows.of(rows, key, segmentRows(), job);
+    }
+    return new TransientTable(Statement.Upsert.INCOMING, new TableData(data.definition(), rows), job);
   }
 
   private boolean keeps(Statement.IfExists ifExists, String name) {
@@ -94,14 +138,12 @@ record Changes(
   private long create(Statement.CreateTable create) {
     boolean replaces = create.ifExists() == Statement.IfExists.REPLACE;
     edit.snapshot().checkFree(create.name(), replaces);
-    engine.limits().check(Limit.COLUMNS, create.schema().getFields().size());
+    Schema schema = create.columns().schema();
+    engine.limits().check(Limit.COLUMNS, schema.getFields().size());
+    Constraints constraints = constraints(create.columns());
     Statement.Query query = create.rows();
-    TableData data =
-        query == null ? none(create.schema()) : stage(create.schema(), step -> open(query, step));
-    edit.create(
-        create.name(),
-        new TableData(data.definition().with(create.constraints()), data.rows()),
-        replaces);
+    TableData data = query == null ? none(schema) : stage(schema, step -> open(query, step));
+    edit.create(create.name(), new TableData(data.definition().with(constraints), data.rows()), replaces);
     return data.rows().rows();
   }
 
@@ -169,8 +211,7 @@ record Changes(
     long gone = update.joins() ? table.countEqual(removed) : come;
     if (gone != come) {
       throw HopscoreException.invalid(
-          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its %s at most."
-              .formatted(come, gone, table.name(), fresh == null ? "FROM" : "INSERT"));
+          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its FROM at most.".formatted(come, gone, table.name()));
     }
     if (fresh != null) {
       stage(builder, update.rows().schema(), step -> open(fresh, step));

@@ -116,6 +116,13 @@ public final class Session implements AutoCloseable {
     }
   }
 
+  /** Whether a statement with so many parameters can run as a {@link BulkInsert}. */
+  public boolean isBulkInsert(String sql, int parameters, Cancellation cancellation) {
+    try (Planning planning = engine.newPlanning(cancellation)) {
+      return engine.reader().isBulkInsert(sql, parameters, planning);
+    }
+  }
+
   /** Starts rows for a table. Nothing changes until their commit. */
   public Upload upload(
       Upload.Target target,

@@ -1,5 +1,9 @@
 package io.hopscore.sql;
 
+import io.hopscore.core.DoubleKeys;
+import java.util.stream.IntStream;
+import java.util.Map;
+import io.hopscore.core.Type;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
@@ -19,19 +23,31 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
-/** Casts the rows of a query to those of a table. */
-final class Assignment {
-  private Assignment() {}
+/**
+ * Casts the rows of a query to those of a table.
+ *
+ * @param defaults by column, as {@link Constraints#defaults} has them
+ */
+record Assignment(Schema table, Map<Integer, Object> defaults, Planning planning) {
+  /** New rows, from a query that gives some of the table's columns. The rest get their defaults. */
+  Statement.Query inserted(Statement.Query rows, List<Integer> given) {
+    return of(rows, IntStream.range(0, table.getFields().size()).map(given::indexOf).boxed().toList(), 0);
+  }
 
   /**
-   * The rows, with the table's schema.
-   *
-   * @param sources for each of the table's columns, the query's column; or -1 for null
-   * @param own how many of the query's first columns are the table's own. They need no cast, and
-   *     the plan gives them again, after the schema's.
+   * Changed rows, from a query that gives all of the table's columns and then new values for some.
+   * The plan gives the old row too, after the schema's columns.
    */
-  static Statement.Query of(
-      Statement.Query rows, List<Integer> sources, Schema table, int own, Planning planning) {
+  Statement.Query updated(Statement.Query rows, List<Integer> changed) {
+    int width = table.getFields().size();
+    return of(rows, IntStream.range(0, width).mapToObj(column -> changed.contains(column) ? width + changed.indexOf(column) : column).toList(), width);
+  }
+
+  /**
+   * @param sources for each of the table's columns, the query's column; or -1 for its default
+   * @param own how many of the query's first columns are the table's own, and need no cast
+   */
+  private Statement.Query of(Statement.Query rows, List<Integer> sources, int own) {
     Conversions types = new Conversions(new Slots(List.of(), planning));
     List<Expr> refs = rows.plan().refs(0);
     List<Expr> columns = new ArrayList<>();
@@ -46,7 +62,7 @@ final class Assignment {
       fields.add(field);
       try {
         columns.add(
-            source < 0 || always(rows.plan(), source, Exprs::isNullLiteral)
+            source < 0 ? defaultOf(columns.size()) : always(rows.plan(), source, Exprs::isNullLiteral)
                 ? Exprs.nullOf(ArrowTypes.typeOf(field))
                 : source < own
                     ? refs.get(source)
@@ -64,6 +80,12 @@ final class Assignment {
         Plan.Select.over(rows.plan(), List.of(), Output.rows(columns)),
         rows.parameters(),
         new Schema(fields));
+  }
+
+  private Expr defaultOf(int column) {
+    Type type = ArrowTypes.typeOf(table.getFields().get(column));
+    Object held = defaults.get(column);
+    return held == null ? Exprs.nullOf(type) : new Expr.Literal(type, type == Type.DOUBLE ? (Object) DoubleKeys.value((Long) held) : held);
   }
 
   /** The cells of VALUES travel as texts, whatever their schema says. */

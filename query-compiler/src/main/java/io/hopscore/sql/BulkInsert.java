@@ -1,118 +1,102 @@
 package io.hopscore.sql;
 
-import io.hopscore.core.ArrowTypes;
-import io.hopscore.core.Type;
-import io.hopscore.sql.syntax.Arguments;
-import io.hopscore.sql.syntax.Namespace;
-import io.hopscore.sql.syntax.Token;
-import io.hopscore.sql.syntax.Tokens;
-import io.hopscore.sql.type.Conversions;
-import io.hopscore.store.table.Table;
-import java.util.Arrays;
-import java.util.List;
-import java.util.Optional;
-import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.type.Conversions;
 import org.apache.arrow.vector.types.pojo.Field;
+import java.util.List;
+import java.util.stream.LongStream;
+import io.hopscore.sql.syntax.Node;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
 import org.apache.arrow.vector.types.pojo.Schema;
-
+import io.hopscore.sql.syntax.Source;
+import com.google.common.base.Splitter;
+import java.util.stream.Stream;
+import com.google.common.collect.Streams;
+import io.hopscore.core.Type;
 /**
- * Turns an {@code INSERT} of one row, which is to run for many sets of values, into one query. It
- * is written as {@code INSERT INTO t VALUES ("$1", 2) FROM "$values"}, and stores what the
- * statement would store if it ran for each set.
+ * An {@code INSERT} of one row that is to run for many sets of values. The sets come as a table,
+ * and the row becomes one query of that, which stores what the statement would store if it ran for
+ * each set.
  */
 public final class BulkInsert {
   /** The table of the values. Its columns are named as {@link #column} says. */
   public static final String TABLE = "$values";
 
-  private BulkInsert() {}
+  private final Schema values;
+  private final Reading reading;
+
+  BulkInsert(Reading reading) {
+    this.values = reading.catalog().table(TABLE).orElseThrow().schema();
+    this.reading = reading;
+  }
 
   public static String column(int index) {
     return "$" + (index + 1);
   }
 
-  /**
-   * Nothing for any other statement, or if the row reads a table, which the rows before may change.
-   */
-  public static Optional<String> of(String sql, List<Field> parameters) {
-    Tokens tokens = new Tokens(sql);
-    int values =
-        IntStream.range(0, tokens.size())
-            .filter(at -> tokens.get(at).is("VALUES") && tokens.get(at + 1).is("("))
-            .findFirst()
-            .orElse(0);
-    if (!tokens.get(0).is("INSERT")
-        || values == 0
-        || tokens.closing(values + 1) != tokens.size() - 1
-        || tokens.all().stream().anyMatch(token -> token.is("SELECT") || token.is("WITH"))) {
-      return Optional.empty();
-    }
-    Arguments arguments = new Arguments(tokens, Arrays.asList(new Object[parameters.size()]));
-    StringBuilder query = new StringBuilder();
-    int copied = 0;
-    int depth = 0;
-    for (int at = values + 2; at < tokens.size(); at++) {
-      Token token = tokens.get(at);
-      depth += token.is("(") ? 1 : token.is(")") ? -1 : 0;
-      if (token.kind() == Token.Kind.PARAMETER) {
-        int index = arguments.index(at);
-        boolean isCell =
-            depth == 0
-                && (tokens.get(at - 1).is("(") || tokens.get(at - 1).is(","))
-                && (tokens.get(at + 1).is(")") || tokens.get(at + 1).is(","));
-        // A column of Arrow's null type passes for text, which few operators take.
-        boolean isNull = !isCell && parameters.get(index).getType() instanceof ArrowType.Null;
-        query.append(sql, copied, token.start());
-        query.append(isNull ? " NULL " : Namespace.quoted(column(index)));
-        copied = token.end();
-      }
-    }
-    query.append(sql, copied, tokens.get(tokens.size() - 1).end());
-    return Optional.of(query + " FROM " + Namespace.quoted(TABLE));
+  /** What to bind to the statement: for each parameter, the position of its column. */
+  public static List<@Nullable Object> parameters(int count) {
+    return LongStream.range(0, count).<@Nullable Object>mapToObj(Long::valueOf).toList();
   }
 
-  /** The rows of what {@link #of} wrote. For anything else, nothing, with no word taken. */
-  static Optional<Statement.Query> read(
-      Words words, List<ArrowType> targets, Draft.Context context) {
-    Tokens tokens = words.tokens();
-    int from = tokens.size() - 2;
-    Optional<Schema> values = context.catalog().table(TABLE).map(Table::schema);
-    if (values.isEmpty() || !tokens.get(from).is("FROM") || !words.take("VALUES", "(")) {
-      return Optional.empty();
+  /** A row must not read a table, which the rows before it may change, nor meet those in a conflict. */
+  static boolean suits(Command command) {
+    return command instanceof Command.Insert insert && insert.conflict() == null && !insert.byName()
+        && insert.rows() instanceof Query.Values rows && rows.rows().size() == 1
+        && rows.rows().get(0).stream().noneMatch(cell -> cell.contains(node -> node instanceof Node.Subquery || node instanceof Node.Lambda));
+  }
+
+  Statement.Query plan(Query.Values row, List<ArrowType> targets) {
+    List<Node> cells = Streams.zip(row.rows().get(0).stream(), targets.stream(), this::cell).toList();
+    return reading.plan("bulk", new Query.Select(row.at(), cells, List.of(new Source.Table(row.at(), List.of(TABLE))), null));
+  }
+
+  private Node cell(Node cell, ArrowType target) {
+    if (!(cell instanceof Node.Literal literal && literal.constant().isBound())) {
+      return withColumns(Cell.exactly(cell, target, reading));
     }
-    Draft select = context.draft();
-    int column = 0;
-    do {
-      int start = words.position();
-      words.skipUntil(token -> token.is(","));
-      ArrowType target = column < targets.size() ? targets.get(column) : ArrowType.Null.INSTANCE;
+    Field field = field(literal.constant().value());
+    Node column = new Node.Name(cell.at(), List.of(field.getName()));
+    if (field.getType() instanceof ArrowType.FloatingPoint && ArrowTypes.computed(target) == Type.DECIMAL) {
       // As in InsertedValues, a double comes to a decimal through its shortest digits.
-      boolean isSpelled =
-          ArrowTypes.computed(target) == Type.DECIMAL
-              && words.position() == start + 1
-              && hasType(tokens.get(start), values.get(), ArrowType.FloatingPoint.class);
+      return InsertedValues.cast(InsertedValues.cast(column, "DOUBLE"), "VARCHAR");
+    } else if (field.getType() instanceof ArrowType.Timestamp && !Conversions.isZoned(field.getType()) && Conversions.isZoned(target)) {
       // A bound timestamp is a moment, and no time in the column's zone.
-      boolean isMoment =
-          Conversions.isZoned(target)
-              && words.position() == start + 1
-              && hasType(tokens.get(start), values.get(), ArrowType.Timestamp.class);
-      select
-          .add(column++ == 0 ? "SELECT" : ",")
-          .add(isSpelled ? "CAST(CAST(" : isMoment ? "timezone('UTC'," : "(")
-          .add(InsertedValues.exactly(start, words.position(), target, context))
-          .add(isSpelled ? "AS DOUBLE) AS VARCHAR)" : ")");
-    } while (words.take(","));
-    words.expect(")");
-    return Optional.of(select.add(words.position(), tokens.size()).plan());
+      return new Node.Call(cell.at(), "timezone", List.of(new Node.Word(cell.at(), "UTC"), column));
+    }
+    return column;
   }
 
-  private static boolean hasType(Token cell, Schema values, Class<? extends ArrowType> type) {
-    return cell.isName()
-        && values.getFields().stream()
-            .anyMatch(
-                field ->
-                    field.getName().equals(cell.text())
-                        && type.isInstance(field.getType())
-                        && !Conversions.isZoned(field.getType()));
+  /** An expression with the columns in place of the parameters. */
+  private Node withColumns(Node node) {
+    if (node instanceof Node.Operation test && test.symbol().equals("IN")) {
+      return new Node.Operation(test.at(), "IN", test.args().stream().flatMap(this::items).toList());
+    }
+    return node instanceof Node.Literal literal && literal.constant().isBound()
+        ? operand(node.at(), literal.constant().value())
+        : node.map(this::withColumns);
+  }
+
+  /** The integers in the list of an IN are one constant. Their spellings tell which are bound. */
+  private Stream<Node> items(Node node) {
+    if (!(node instanceof Node.Literal literal && literal.constant().type() == Type.INTEGER && literal.constant().value() instanceof List<?> items)) {
+      return Stream.of(withColumns(node));
+    }
+    return Streams.zip(items.stream(), Splitter.on(", ").splitToStream(literal.constant().spelling()),
+        (item, spelling) -> spelling.startsWith("$") ? operand(node.at(), item) : InsertedValues.cast(reading.text(node.at(), spelling), "BIGINT"));
+  }
+
+  /** A column of Arrow's null type passes for text, which few operators take. */
+  private Node operand(Position at, Object position) {
+    Field field = field(position);
+    return field.getType() instanceof ArrowType.Null ? new Node.Truth(at, null) : new Node.Name(at, List.of(field.getName()));
+  }
+
+  private Field field(Object position) {
+    return values.getFields().get(((Long) position).intValue());
   }
 }

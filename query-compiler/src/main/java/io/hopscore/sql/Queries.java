@@ -1,5 +1,7 @@
 package io.hopscore.sql;
 
+import io.hopscore.sql.syntax.Query;
+import java.util.function.Supplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.hopscore.plan.logical.Estimates;
@@ -35,7 +37,7 @@ final class Queries {
   private static final long CACHED_CHARACTERS = 4 << 20;
   private static final int MOST_VARIANTS = 8;
 
-  private record Key(String shape, Object catalog) {}
+  private record Key(String shape, String part, Object catalog) {}
 
   /** A plan, with the names of its columns as {@link ColumnNames} leaves them. */
   private record Planned(Plan plan, List<Field> columns, Slots.Recipe slots, Set<View> views) {}
@@ -70,23 +72,17 @@ final class Queries {
     return query;
   }
 
-  Statement.Query plan(
-      Tokens tokens,
-      int first,
-      List<@Nullable Object> parameters,
-      Catalog catalog,
-      Map<String, View> views,
-      Planning planning) {
-    Map<Constant, Integer> numbers = new LinkedHashMap<>();
-    Shape shape =
-        new Shape(
-            tokens,
-            first,
-            parameters,
-            constant -> numbers.computeIfAbsent(constant, key -> numbers.size()),
-            planning);
-    List<Constant> constants = List.copyOf(numbers.keySet());
-    Key key = new Key(shape.key(), catalog.version());
+  /**
+   * Plans a statement's query.
+   *
+   * @param part tells apart the queries of one statement
+   * @param syntax gives the query. It must follow from the shape, the part and the catalog.
+   */
+  Statement.Query plan(Reading reading, String part, Supplier<Query> syntax, Map<String, View> views) {
+    Catalog catalog = reading.catalog();
+    Planning planning = reading.planning();
+    List<Constant> constants = reading.constants();
+    Key key = new Key(reading.shape().key(), part, catalog.version());
     List<Planned> variants = Objects.requireNonNullElse(plans.getIfPresent(key), List.of());
     for (Planned planned : variants) {
       Parameters values =
@@ -100,30 +96,22 @@ final class Queries {
     plansMade.incrementAndGet();
     Slots slots = new Slots(constants, planning);
     Planned planned =
-        bind(
-            tokens,
-            shape,
-            new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
+        bind(syntax.get(), new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
             slots);
     plans.put(
         key, Stream.concat(Stream.of(planned), variants.stream()).limit(MOST_VARIANTS).toList());
     return query(planned, constants, slots.parameters());
   }
 
-  private static Planned bind(Tokens tokens, Shape shape, Binder binder, Slots slots) {
-    try {
-      Relation rows = binder.result(shape.parse(null));
+  private static Planned bind(Query query, Binder binder, Slots slots) {
+      Relation rows = binder.result(query);
       List<Field> columns =
           IntStream.range(0, rows.names().size())
               .mapToObj(i -> rows.types().get(i).field(rows.names().get(i)))
               .toList();
       return new Planned(
           Estimates.lift(rows.graph().close()), columns, slots.recipe(), binder.usedViews());
-    } catch (Misuse e) {
-      throw e.in(tokens);
-    } catch (StackOverflowError e) {
-      throw Shape.tooDeep();
-    }
+    
   }
 
   private static Statement.Query query(

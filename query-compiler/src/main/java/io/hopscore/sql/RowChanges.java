@@ -1,246 +1,156 @@
 package io.hopscore.sql;
 
-import io.hopscore.sql.syntax.Token;
-import io.hopscore.store.Catalog;
-import io.hopscore.store.table.Table;
 import java.util.ArrayList;
-import java.util.List;
-import java.util.Set;
-import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
-import org.apache.arrow.vector.types.pojo.Schema;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.sql.syntax.Command;
+import java.util.stream.IntStream;
+import java.util.List;
+import com.google.common.collect.Lists;
+import io.hopscore.sql.syntax.Node;
 import org.jspecify.annotations.Nullable;
-
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
+import org.apache.arrow.vector.types.pojo.Schema;
+import java.util.Set;
+import io.hopscore.sql.syntax.Source;
+import java.util.stream.Stream;
+import io.hopscore.store.table.Table;
 /**
- * Reads {@code INSERT}, {@code DELETE} and {@code UPDATE} as queries for the rows that go and the
- * rows that come. Those are made of the user's own tokens, so that errors point at those.
+ * Turns {@code INSERT}, {@code DELETE} and {@code UPDATE} into queries for the rows that go and the
+ * rows that come.
  */
 final class RowChanges {
-  private static final Set<String> CLAUSES =
-      Set.of(
-          "FROM",
-          "WHERE",
-          "RETURNING",
-          "ORDER",
-          "LIMIT",
-          "GROUP",
-          "UNION",
-          "INTERSECT",
-          "EXCEPT",
-          "HAVING",
-          "QUALIFY",
-          "OFFSET",
-          "FETCH");
-
-  private final Words words;
-  private final Draft.Context context;
-
+  private final Reading reading;
   private final Table table;
-  // The table as its FROM has it, and the name that its columns go by there.
-  private final Draft target;
-  private Token alias;
+  private final Node.Word alias;
+  private final Source source;
+  private final Assignment assignment;
 
-  /** The words must have come to the table's name. */
-  RowChanges(Words words, Draft.Context context) {
-    Catalog catalog = context.catalog();
-    this.words = words;
-    this.context = context;
-    Token name = words.name();
-    this.alias = name;
-    this.target = context.draft().add(name);
-    if (catalog.views().containsKey(name.text())) {
-      throw words.tokens().error(name, name.text() + " is a view, and cannot be changed");
-    }
-    this.table =
-        catalog
-            .table(name.text())
-            .orElseThrow(() -> Mistakes.unknownTable(words.tokens(), name, name.text(), catalog));
+  RowChanges(Reading reading, Command.Target target) {
+    Node.Word name = target.table();
+    this.reading = reading;
+    this.table = reading.table(name);
+    this.alias = target.alias();
+    Source bare = new Source.Table(name.at(), List.of(name.text()));
+    this.source = alias.equals(name) ? bare : new Source.Aliased(alias.at(), bare, alias.text(), List.of());
+    this.assignment = new Assignment(table.definition().input(), table.definition().constraints().defaults(), reading.planning());
   }
 
-  Statement insert(Upserts.Action usual) {
-    if (words.take("AS")) {
-      alias = words.name();
-      target.add("AS").add(alias);
-    }
+  Statement insert(Command.Insert insert) {
     Schema schema = table.definition().input();
-    boolean lists =
-        words.peek().is("(") && !SqlReader.startsQuery(words.tokens().get(words.position() + 1));
-    List<Integer> columns =
-        lists
-            ? positions(words.names())
-            : IntStream.range(0, schema.getFields().size()).boxed().toList();
-    boolean byName = !lists && words.take("BY", "NAME");
-    Token start = words.peek();
-    int end = endOfRows();
-    if (!SqlReader.startsQuery(start)) {
-      throw words.unexpected("VALUES or a query");
+    List<Integer> given = insert.columns().isEmpty() ? IntStream.range(0, schema.getFields().size()).boxed().toList() : Reading.columns(insert.columns(), schema);
+    Statement.Query rows = insert.rows() instanceof Query.Values values && !insert.byName() ? values(values, given) : reading.plan("rows", insert.rows());
+    Position at = insert.rows().at();
+    if (insert.byName()) {
+      given = Reading.columns(rows.schema().getFields().stream().map(field -> new Node.Word(at, field.getName())).toList(), schema);
     }
-    List<ArrowType> targets = columns.stream().map(this::type).toList();
-    Statement.Query rows =
-        BulkInsert.read(words, targets, context)
-            .or(() -> InsertedValues.read(words, end, targets, context))
-            .orElseGet(() -> context.draft().add(words.position(), end).plan());
-    if (byName) {
-      columns =
-          positions(
-              rows.schema().getFields().stream().map(it -> start.named(it.getName())).toList());
-    }
-    if (columns.size() != rows.schema().getFields().size()) {
-      throw words
-          .tokens()
-          .error(
-              start,
-              "This gives %d values for %d columns of %s"
-                  .formatted(rows.schema().getFields().size(), columns.size(), table.name()));
-    }
-    List<Integer> sources =
-        IntStream.range(0, schema.getFields().size()).map(columns::indexOf).boxed().toList();
-    Statement.Query typed = Assignment.of(rows, sources, schema, 0, context.planning());
-    words.skipTo(end);
-    return usual == Upserts.Action.FAIL && end == words.tokens().size()
-        ? new Statement.Insert(table.name(), typed)
-        : new Upserts(words, context, table, target, alias, this).read(usual, typed, columns);
+    checkWidth(at, rows.schema().getFields().size(), given);
+    Statement.Query typed = assignment.inserted(rows, given);
+    return insert.conflict() == null ? new Statement.Insert(table.name(), typed) : new Upserts(reading, this, insert.conflict()).bind(typed, given);
   }
 
-  Statement delete() {
-    readAlias("USING");
-    Draft others = words.take("USING") ? clause(false) : null;
-    Draft condition = condition();
-    return others == null && condition == null
-        ? new Statement.Clear(table.name())
-        : new Statement.Delete(table.name(), matching(others, condition));
+  Statement delete(Command.Delete delete) {
+    if (alias.at().token().is("RETURNING")) {
+      throw alias.at().unsupported("RETURNING");
+    } else if (delete.using().isEmpty() && delete.where() == null) {
+      return new Statement.Clear(table.name());
+    }
+    Node condition = delete.where();
+    if (!delete.using().isEmpty()) {
+      // As a join, a name that both sides have is refused. In the subquery it would pass.
+      Statement.Query unused = reading.plan("join", select(List.of(always()), besideTable(delete.using()), condition));
+      condition = exists(delete.using(), condition);
+    }
+    return new Statement.Delete(table.name(), reading.plan("rows", select(List.of(new Node.Star(alias.at())), List.of(source), condition)));
   }
 
-  Statement update() {
+  Statement update(Command.Update update) {
     if (table.definition().series() != null) {
-      throw words
-          .tokens()
-          .error(alias, "A series cannot be updated. Delete it, and insert its points again");
+      throw alias.at().error("A series cannot be updated. Delete it, and insert its points again");
     }
-    readAlias("SET");
-    Draft select = context.draft().add("SELECT").add(alias).add(". *");
-    List<Integer> columns = assignments(select);
-    Draft others = words.take("FROM") ? clause(false) : null;
-    return update(from(select, others, condition()), columns, others != null);
+    return update(select(oldAndNew(update.assignments()), besideTable(update.from()), update.where()), update.assignments(), !update.from().isEmpty());
   }
 
-  /** Reads {@code SET}, adds its values to a query's results, and returns their columns. */
-  List<Integer> assignments(Draft select) {
-    words.expect("SET");
-    List<Token> assigned = new ArrayList<>();
-    do {
-      Token name = words.name();
-      assigned.add(name);
-      words.expect("=");
-      ArrowType type = type(Mistakes.column(words.tokens(), name, table.schema()));
-      int start = words.position();
-      clause(true);
-      select
-          .add(", (")
-          .add(InsertedValues.exactly(start, words.position(), type, context))
-          .add(")");
-    } while (words.take(","));
-    return positions(assigned);
+  /** The update that a query of {@link #oldAndNew} stands for. */
+  Statement.Update update(Query query, List<Command.Setting> assignments, boolean joins) {
+    List<Integer> changed = Reading.columns(Lists.transform(assignments, Command.Setting::column), table.schema());
+    return new Statement.Update(table.name(), assignment.updated(reading.plan("changed", query), changed), joins);
   }
 
-  /** From a query of the table's rows, and then the new values of some columns. */
-  Statement.Update update(Draft query, List<Integer> columns, boolean joins) {
-    int width = table.schema().getFields().size();
-    List<Integer> sources =
-        IntStream.range(0, width)
-            .mapToObj(column -> columns.contains(column) ? width + columns.indexOf(column) : column)
-            .toList();
-    Statement.Query rows = query.plan();
-    return new Statement.Update(
-        table.name(),
-        Assignment.of(rows, sources, table.schema(), width, context.planning()),
-        joins);
-  }
-
-  /** Each row of the table that the condition holds for, once. */
-  private Statement.Query matching(@Nullable Draft others, @Nullable Draft condition) {
-    Draft all = context.draft().add("SELECT *");
-    if (others == null) {
-      return from(all, null, condition).plan();
+  /** All of the table's columns, and then the new values of some. */
+  List<Node> oldAndNew(List<Command.Setting> assignments) {
+    List<Node> results = new ArrayList<>();
+    results.add(star(alias.text()));
+    for (Command.Setting each : assignments) {
+      int column = Reading.column(each.column(), table.schema());
+      results.add(Cell.exactly(Cell.orDefault(each.value(), table.definition(), column), type(column), reading));
     }
-    // As a join, a name that both sides have is refused. In the subquery it would pass.
-    from(context.draft().add("SELECT 1"), others, condition).plan();
-    Draft exists = context.draft().add("EXISTS (SELECT 1 FROM").add(others);
-    return from(all, null, where(exists, condition).add(")")).plan();
+    return results;
   }
 
-  private Draft from(Draft select, @Nullable Draft others, @Nullable Draft condition) {
-    select.add("FROM").add(target);
-    return where(others == null ? select : select.add(",").add(others), condition);
+  Table table() {
+    return table;
   }
 
-  private static Draft where(Draft query, @Nullable Draft condition) {
-    return condition == null ? query : query.add("WHERE (").add(condition).add(")");
+  boolean aliasIs(String name) {
+    return alias.text().equalsIgnoreCase(name);
   }
 
-  private void readAlias(String next) {
-    if (words.take("AS")
-        || (words.peek().isName()
-            && !words.peek().is(next)
-            && !CLAUSES.contains(words.peek().keyword()))) {
-      alias = words.name();
-      target.add("AS").add(alias);
+  /** The table, as a FROM has it. */
+  Source source() {
+    return source;
+  }
+
+  /** A column of the table, as the statement would name it. */
+  Node column(int column) {
+    return new Node.Name(alias.at(), List.of(alias.text(), table.definition().name(column)));
+  }
+
+  Node star(String of) {
+    return new Node.Star(alias.at(), of, List.of(), List.of(), List.of());
+  }
+
+  Query select(List<Node> results, List<Source> from, @Nullable Node where) {
+    return new Query.Select(alias.at(), results, from, null).where(where);
+  }
+
+  Node exists(List<Source> from, @Nullable Node where) {
+    return new Node.Subquery(alias.at(), "EXISTS", null, select(List.of(always()), from, where), Set.of());
+  }
+
+  private Statement.Query values(Query.Values written, List<Integer> given) {
+    checkWidth(written.at(), written.rows().get(0).size(), given);
+    List<ArrowType> targets = given.stream().map(this::type).toList();
+    Query.Values values = new Query.Values(written.at(), Lists.transform(written.rows(), row -> withDefaults(row, given)));
+    if (reading.hasInput(BulkInsert.TABLE)) {
+      return new BulkInsert(reading).plan(values, targets);
+    }
+    // Lists and structs have no text to travel as.
+    return targets.stream().anyMatch(ArrowTypes::isNested) ? reading.plan("rows", values) : InsertedValues.plan(values, targets, reading);
+  }
+
+  private List<Node> withDefaults(List<Node> row, List<Integer> columns) {
+    List<Node> cells = new ArrayList<>(row.size());
+    row.forEach(cell -> cells.add(Cell.orDefault(cell, table.definition(), columns.get(cells.size()))));
+    return cells;
+  }
+
+  private void checkWidth(Position at, int width, List<Integer> given) {
+    if (width != given.size()) {
+      throw at.error("This gives %d values for %d columns of %s".formatted(width, given.size(), table.name()));
     }
   }
 
-  @Nullable Draft condition() {
-    Draft condition = words.take("WHERE") ? clause(false) : null;
-    if (CLAUSES.contains(words.peek().keyword())) {
-      throw words.tokens().error(words.peek(), words.peek().keyword() + " is not supported here");
-    }
-    words.expectEnd();
-    return condition;
+  private List<Source> besideTable(List<Source> others) {
+    return Stream.concat(Stream.of(source), others.stream()).toList();
   }
 
-  /** The tokens up to the next clause or, perhaps, comma. */
-  private Draft clause(boolean toComma) {
-    int start = words.position();
-    words.skipUntil(
-        token ->
-            (toComma && token.is(","))
-                || token.is(";")
-                || (CLAUSES.contains(token.keyword())
-                    && !words.tokens().get(words.position() - 1).is("DISTINCT")
-                    && !words.tokens().get(words.position() - 1).is(".")));
-    if (words.position() == start) {
-      throw words.unexpected("an expression");
-    }
-    return context.draft().add(start, words.position());
-  }
-
-  /** Where the rows of an INSERT end. */
-  private int endOfRows() {
-    int start = words.position();
-    words.skipUntil(
-        token ->
-            token.is("RETURNING")
-                || (token.is("ON") && words.tokens().get(words.position() + 1).is("CONFLICT")));
-    if (words.peek().is("RETURNING")) {
-      throw words.tokens().error(words.peek(), "RETURNING is not supported");
-    }
-    int end = words.peek().is("ON") ? words.position() : words.tokens().size();
-    words.skipTo(start);
-    return end;
+  private Node always() {
+    return new Node.Truth(alias.at(), true);
   }
 
   private ArrowType type(int column) {
     return table.definition().input().getFields().get(column).getType();
-  }
-
-  List<Integer> positions(List<Token> names) {
-    List<Integer> columns = new ArrayList<>();
-    for (Token each : names) {
-      int column = Mistakes.column(words.tokens(), each, table.definition().input());
-      if (columns.contains(column)) {
-        throw words.tokens().error(each, "The column " + each.text() + " is given twice");
-      }
-      columns.add(column);
-    }
-    return columns;
   }
 }

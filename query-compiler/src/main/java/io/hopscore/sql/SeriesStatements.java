@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.sql.syntax.Command;
 import com.google.common.collect.Maps;
 import com.google.common.primitives.Longs;
 import io.hopscore.api.HopscoreException;
@@ -20,33 +21,18 @@ import java.util.function.Supplier;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the parts of the statements about time series that are their own. */
+/** Binds the statements about time series. */
 final class SeriesStatements {
   private SeriesStatements() {}
 
-  /** The {@code WITH} of {@code CREATE SERIES TABLE}, if it has one. */
-  static Map<String, String> options(Words words) {
-    Map<String, String> options = new TreeMap<>();
-    if (words.take("WITH")) {
-      words.expect("(");
-      do {
-        Token name = words.name();
-        words.expect("=");
-        String sign = words.take("-") ? "-" : "";
-        Token value = words.peek();
-        if (!Set.of(Token.Kind.NUMBER, Token.Kind.TEXT, Token.Kind.WORD).contains(value.kind())) {
-          throw words.unexpected("a number, a text in quotes, true or false");
-        } else if (options.put(name.text().toLowerCase(Locale.ROOT), sign + value.text()) != null) {
-          throw words.tokens().error(name, "The option " + name.text() + " is given twice");
-        }
-        words.skipTo(words.position() + 1);
-      } while (words.take(","));
-      words.expect(")");
-    }
-    return options;
+  static Statement create(Command.CreateSeries create, Reading reading) {
+    Statement.Query points = reading.plan("points", create.points());
+    Schema schema = TableDefinition.of(points.schema());
+    return new Statement.CreateSeries(create.name().name().text(), create.name().temporary(), CommandBinder.ifExists(create.name()),
+        definition(create.options(), schema), schema, points);
   }
 
-  static SeriesDefinition definition(Map<String, String> stated, Schema points) {
+  private static SeriesDefinition definition(Map<String, String> stated, Schema points) {
     SeriesOptions options = SeriesOptions.of(Maps.filterKeys(stated, name -> !name.equals("step")));
     SeriesDefinition series = SeriesDefinition.of(points, options, 0);
     String step = stated.get("step");
@@ -55,24 +41,15 @@ final class SeriesStatements {
         : SeriesDefinition.of(points, options, step(step, series.timeline().type()));
   }
 
-  /** What follows {@code SHOW POINTS}. */
-  static Statement points(Words words, Supplier<Statement.Query> query, Catalog catalog) {
-    long points = words.peek().kind() == Token.Kind.NUMBER ? count(words) : Long.MAX_VALUE;
-    long segments = words.take("SEGMENTS") ? count(words) : Long.MAX_VALUE;
-    words.expect("OF");
-    Token start = words.peek();
-    Statement.Query series = query.get();
+  static Statement points(Command.ShowPoints show, Reading reading) {
+    Statement.Query series = reading.plan("series", show.series());
     SeriesDefinition table =
-        series.plan().types().size() == 1 ? origin(series.plan(), 0, catalog) : null;
+        series.plan().types().size() == 1 ? origin(series.plan(), 0, reading.catalog()) : null;
     if (table == null) {
-      throw words
-          .tokens()
-          .error(start, "Expected a query of the column series of one series table");
+      throw show.series().at().error( "Expected a query of the column series of one series table");
     }
     return new Statement.ShowPoints(
-        series,
-        points,
-        segments,
+        series, show.points(), show.segments(),
         SeriesPoints.schema(table.reading().getFields().get(0).getType()));
   }
 
@@ -93,14 +70,7 @@ final class SeriesStatements {
         : null;
   }
 
-  private static long count(Words words) {
-    Long count = Longs.tryParse(words.peek().text());
-    if (count == null || count < 1) {
-      throw words.unexpected("a whole number above 0");
-    }
-    words.skipTo(words.position() + 1);
-    return count;
-  }
+  
 
   private static long step(String text, Type time) {
     Long whole = Longs.tryParse(text);

@@ -69,8 +69,10 @@ public sealed interface Statement {
   /**
    * {@code INSERT} with a rule for conflicts. Once its rows are in the table {@link #INCOMING}, the
    * statement is read again, as a {@link Merge}.
+   *
+   * @param keys of the new rows that agree on one of these, only the first counts
    */
-  record Upsert(String name, Query rows) implements ChangeOfOne {
+  record Upsert(String name, Query rows, List<List<Integer>> keys) implements ChangeOfOne {
     public static final String INCOMING = "$excluded";
   }
 
@@ -98,7 +100,7 @@ public sealed interface Statement {
   /** {@code COMPACT TABLE}. */
   record Compact(String name) implements ChangeOfOne {}
 
-  /** {@code RENAME TABLE}. */
+  /** {@code RENAME TABLE}, or {@code ALTER TABLE ... RENAME TO}. */
   record Rename(List<Edit.Renaming> renamings) implements Change {
     @Override
     public List<String> names() {
@@ -114,17 +116,28 @@ public sealed interface Statement {
   }
 
   /**
-   * {@code CREATE TABLE}. The schema declares its keys, and {@code rows} is null if it starts
-   * empty.
+   * The columns of a new table, or one new column.
+   *
+   * @param schema declares the keys too
+   * @param constraints without the defaults, which are yet to be computed
+   * @param defaults gives one row, with each column's default; or is null, if none has one
    */
-  record CreateTable(
-      String name,
-      boolean temporary,
-      IfExists ifExists,
-      Schema schema,
-      Constraints constraints,
-      @Nullable Query rows)
-      implements ChangeOfOne {}
+  record Columns(Schema schema, Constraints constraints, @Nullable Query defaults) {}
+
+  /** {@code CREATE TABLE}. Without {@code rows}, it starts empty. */
+  record CreateTable(String name, boolean temporary, IfExists ifExists, Columns columns, @Nullable Query rows) implements ChangeOfOne {}
+
+  /** {@code ALTER TABLE ... ADD COLUMN}. */
+  record AddColumn(String name, Columns column) implements ChangeOfOne {}
+
+  /** {@code ALTER TABLE ... DROP COLUMN}. */
+  record DropColumn(String name, int column) implements ChangeOfOne {}
+
+  /** {@code ALTER TABLE ... RENAME COLUMN}. */
+  record RenameColumn(String name, int column, String to) implements ChangeOfOne {}
+
+  /** An {@code ALTER TABLE} that its {@code IF EXISTS} or {@code IF NOT EXISTS} leaves nothing to do. */
+  record Unchanged(List<String> names) implements Change {}
 
   /** {@code CREATE SERIES TABLE}. */
   record CreateSeries(

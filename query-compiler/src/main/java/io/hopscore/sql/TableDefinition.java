@@ -1,70 +1,41 @@
 package io.hopscore.sql;
 
-import java.util.Map;
-import static java.util.Objects.requireNonNull;
-
+import java.util.ArrayList;
+import io.hopscore.sql.syntax.Command;
+import io.hopscore.store.table.Constraints;
+import org.apache.arrow.vector.types.pojo.Field;
+import java.util.List;
 import com.google.common.collect.Lists;
 import io.hopscore.api.Load;
-import io.hopscore.sql.bind.Relation;
-import io.hopscore.sql.syntax.Token;
-import io.hopscore.sql.type.SqlType;
-import io.hopscore.sql.type.TypeNames;
-import io.hopscore.store.table.Constraints;
-import java.util.ArrayList;
-import java.util.List;
-import org.apache.arrow.vector.types.pojo.Field;
-import org.apache.arrow.vector.types.pojo.Schema;
+import java.util.Map;
+import io.hopscore.sql.syntax.Node;
 import org.jspecify.annotations.Nullable;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.bind.Relation;
+import org.apache.arrow.vector.types.pojo.Schema;
+import java.util.Set;
+import io.hopscore.sql.type.SqlType;
+import io.hopscore.core.Type;
+import io.hopscore.sql.type.TypeNames;
+/** The columns, keys and constraints of {@code CREATE TABLE}, or those of {@code ADD COLUMN}. */
+record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
+  private static final Set<String> CONSTRUCTORS = Set.of("list_value", "struct_pack");
 
-/** The columns, keys and constraints in the parentheses of {@code CREATE TABLE}. */
-final class TableDefinition {
-  private final Words words;
-  private final List<Token> names = new ArrayList<>();
-  private final List<@Nullable SqlType> types = new ArrayList<>();
-  private final List<Token> keys = new ArrayList<>();
-  private final List<Token> cluster = new ArrayList<>();
-  private final List<Token> primaryKey = new ArrayList<>();
-  private final List<Token> notNull = new ArrayList<>();
-  private final List<List<Token>> unique = new ArrayList<>();
-
-  /** Reads the parentheses, if there are any. */
-  TableDefinition(Words words) {
-    this.words = words;
-    if (words.take("(")) {
-      do {
-        element();
-      } while (words.take(","));
-      words.expect(")");
+  /** If a query fills the table, its columns give the types. */
+  Statement.Columns bind(@Nullable Schema query, Reading reading) {
+    List<Command.Rule> primary = rules(Command.Rule.Kind.PRIMARY);
+    if (primary.size() > 1) {
+      throw primary.get(1).columns().get(0).at().error("A table has one primary key at most");
     }
-  }
-
-  /**
-   * The table's schema, with its keys declared. If it is filled by a query, that gives the types.
-   */
-  Schema schema(@Nullable Schema query) {
-    List<Field> fields = new ArrayList<>();
-    List<String> own =
-        query == null ? List.of() : Lists.transform(of(query).getFields(), Field::getName);
-    for (int i = 0; i < Math.max(names.size(), own.size()); i++) {
-      SqlType declared = i < names.size() ? types.get(i) : null;
-      if (query == null ? declared == null : declared != null || i >= own.size()) {
-        throw words
-            .tokens()
-            .error(
-                names.get(i),
-                query == null
-                    ? "This column needs a type"
-                    : "With AS, the query gives the columns and their types; this list can only rename them");
-      }
-      fields.add(
-          (query == null ? requireNonNull(declared) : SqlType.of(query.getFields().get(i)))
-              .field(i < names.size() ? names.get(i).text() : own.get(i)));
-    }
-    Schema schema = new Schema(fields);
-    return Load.create("")
-        .keys(spellings(keys.isEmpty() ? primaryKey : keys, schema))
-        .cluster(spellings(cluster, schema))
-        .declare(schema);
+    Schema schema = query == null ? declared() : renamed(of(query));
+    List<Command.Rule> keys = rules(Command.Rule.Kind.KEY);
+    return new Statement.Columns(
+        Load.create("").keys(names(keys.isEmpty() ? primary : keys, schema)).cluster(names(rules(Command.Rule.Kind.CLUSTER), schema)).declare(schema),
+        new Constraints(
+            positions(rules(Command.Rule.Kind.PRIMARY, Command.Rule.Kind.NOT), schema),
+            rules(Command.Rule.Kind.PRIMARY, Command.Rule.Kind.UNIQUE).stream().map(rule -> positions(List.of(rule), schema)).toList(),
+            Map.of()),
+        defaults(schema, reading));
   }
 
   /** The columns of a table that holds a query's rows. */
@@ -76,100 +47,71 @@ final class TableDefinition {
     return new Schema(fields);
   }
 
-  private String[] spellings(List<Token> columns, Schema schema) {
-    return positions(columns, schema).stream()
-        .map(column -> schema.getFields().get(column).getName())
-        .toArray(String[]::new);
-  }
-
-  Constraints constraints(Schema schema) {
-    return new Constraints(
-        positions(notNull, schema),
-        unique.stream().map(columns -> positions(columns, schema)).toList(), Map.of());
-  }
-
-  private void element() {
-    boolean lists = words.tokens().get(words.position() + 1).is("(");
-    if (words.take("PRIMARY", "KEY")) {
-      primaryKey(words.names());
-    } else if (lists && words.take("UNIQUE")) {
-      unique.add(words.names());
-    } else if (lists && words.take("KEY")) {
-      keys.addAll(words.names());
-    } else if (lists && words.take("CLUSTER")) {
-      cluster.addAll(words.names());
-    } else {
-      refuse("CONSTRAINT", "FOREIGN", "CHECK");
-      column(words.name());
+  private Schema declared() {
+    List<Field> fields = new ArrayList<>();
+    for (Command.Column column : columns) {
+      Command.Declared type = column.type();
+      if (type == null) {
+        throw column.name().at().error("This column needs a type");
+      }
+      fields.add(type.at().blame(() -> TypeNames.of(type.name(), TableDefinition::size)).field(column.name().text()));
     }
+    return new Schema(fields);
   }
 
-  private void column(Token name) {
-    Token type = words.peek();
-    names.add(name);
-    types.add(type.isName() ? type() : null);
-    for (int before = -1; before != words.position(); ) {
-      before = words.position();
-      refuse("DEFAULT", "REFERENCES", "CHECK", "COLLATE", "GENERATED");
-      if (words.take("PRIMARY", "KEY")) {
-        primaryKey(List.of(name));
-      } else if (words.take("UNIQUE")) {
-        unique.add(List.of(name));
-      } else if (words.take("NOT", "NULL")) {
-        notNull.add(name);
-      } else {
-        words.take("NULL");
+  private Schema renamed(Schema query) {
+    List<Field> fields = new ArrayList<>(query.getFields());
+    for (int at = 0; at < columns.size(); at++) {
+      Command.Column column = columns.get(at);
+      if (column.type() != null || at >= fields.size()) {
+        throw column.name().at().error("With AS, the query gives the columns and their types; this list can only rename them");
+      }
+      fields.set(at, SqlType.of(fields.get(at)).field(column.name().text()));
+    }
+    return new Schema(fields);
+  }
+
+  private Statement.@Nullable Query defaults(Schema schema, Reading reading) {
+    List<Node> values = new ArrayList<>();
+    List<Integer> given = new ArrayList<>();
+    for (int at = 0; at < columns.size(); at++) {
+      Node value = columns.get(at).defaultValue();
+      if (value != null && value.contains(node -> !isConstant(node))) {
+        throw value.at().unsupported("A DEFAULT that is not a constant");
+      } else if (value != null) {
+        values.add(Cell.exactly(value, schema.getFields().get(at).getType(), reading));
+        given.add(at);
       }
     }
+    if (values.isEmpty()) {
+      return null;
+    }
+    Statement.Query row = reading.plan("defaults", new Query.Select(values.get(0).at(), values, List.of(), null));
+    return new Assignment(schema, Map.of(), reading.planning()).inserted(row, given);
   }
 
-  private SqlType type() {
-    Token first = words.peek();
-    SqlType type;
-    if (words.take("STRUCT", "(")) {
-      List<String> fields = new ArrayList<>();
-      List<SqlType> parts = new ArrayList<>();
-      do {
-        fields.add(words.name().text());
-        parts.add(type());
-      } while (words.take(","));
-      words.expect(")");
-      type = new SqlType.Struct(fields, parts);
-    } else {
-      type =
-          new SqlType.Flat(
-              TypeNames.named(words.type())
-                  .orElseThrow(
-                      () ->
-                          words
-                              .tokens()
-                              .error(first, "The type " + first.text() + " is not supported")));
-    }
-    while (words.take("[", "]")) {
-      type = new SqlType.ListOf(type);
-    }
-    return type;
+  private static boolean isConstant(Node node) {
+    return node instanceof Node.Call call
+        ? CONSTRUCTORS.contains(call.name())
+        : !(node instanceof Node.Name || node instanceof Node.Subquery || node instanceof Node.Aggregation);
   }
 
-  private void primaryKey(List<Token> columns) {
-    if (!primaryKey.isEmpty()) {
-      throw words.tokens().error(columns.get(0), "A table has one primary key at most");
+  private static long size(Node size) {
+    if (size instanceof Node.Literal literal && literal.constant().type() == Type.INTEGER) {
+      return (Long) literal.constant().value();
     }
-    primaryKey.addAll(columns);
-    notNull.addAll(columns);
-    unique.add(columns);
+    throw size.at().error("Expected a whole number");
   }
 
-  private void refuse(String... unsupported) {
-    if (List.of(unsupported).contains(words.peek().keyword())) {
-      throw words.tokens().error(words.peek(), words.peek().keyword() + " is not supported");
-    }
+  private List<Command.Rule> rules(Command.Rule.Kind... kinds) {
+    return rules.stream().filter(rule -> List.of(kinds).contains(rule.kind())).toList();
   }
 
-  private List<Integer> positions(List<Token> columns, Schema schema) {
-    return columns.stream()
-        .map(column -> Mistakes.column(words.tokens(), column, schema))
-        .distinct()
-        .toList();
+  private static String[] names(List<Command.Rule> rules, Schema schema) {
+    return positions(rules, schema).stream().map(column -> schema.getFields().get(column).getName()).toArray(String[]::new);
+  }
+
+  private static List<Integer> positions(List<Command.Rule> rules, Schema schema) {
+    return rules.stream().flatMap(rule -> rule.columns().stream()).map(name -> Reading.column(name, schema)).distinct().toList();
   }
 }

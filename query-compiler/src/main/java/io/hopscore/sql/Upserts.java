@@ -1,121 +1,89 @@
 package io.hopscore.sql;
 
-import static java.util.stream.Collectors.joining;
-
-import io.hopscore.sql.syntax.Namespace;
-import io.hopscore.sql.syntax.Token;
-import io.hopscore.store.table.Table;
+import io.hopscore.sql.syntax.Command;
 import java.util.List;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
 import java.util.Set;
-
+import io.hopscore.sql.syntax.Source;
+import java.util.stream.Stream;
+import io.hopscore.store.table.Table;
 /**
- * Reads what an {@code INSERT} does with a row whose unique key is taken.
- *
- * @param target the table as a FROM has it
- * @param alias the name that its columns go by there
+ * Binds what an {@code INSERT} does with a row whose unique key is taken. That takes two readings:
+ * the first gives the new rows, and the second, which sees those as a table, sorts them into the
+ * rows that update and the rows that are added.
  */
-record Upserts(
-    Words words,
-    Draft.Context context,
-    Table table,
-    Draft target,
-    Token alias,
-    RowChanges changes) {
-  private static final String INCOMING =
-      Namespace.quoted(Statement.Upsert.INCOMING) + " AS excluded";
+record Upserts(Reading reading, RowChanges changes, Command.Conflict conflict) {
+  private static final String EXCLUDED = "excluded";
 
-  /** What becomes of such a row, unless {@code DO UPDATE} says. */
-  enum Action {
-    FAIL,
-    NOTHING,
-    REPLACE
+  /** The {@code rows} have all of the table's columns, of which the statement has {@code given} some. */
+  Statement bind(Statement.Query rows, List<Integer> given) {
+    String table = changes.table().name();
+    List<List<Integer>> keys = keys();
+    if (changes.aliasIs(EXCLUDED)) {
+      throw conflict.at().error("excluded is the name of the new row here. Give the table another, with AS");
+    }
+    if (!reading.hasInput(Statement.Upsert.INCOMING)) {
+      return new Statement.Upsert(table, rows, keys);
+    }
+    List<Command.Setting> assignments = conflict.replaces() ? replacing(given, keys.get(0)) : conflict.assignments();
+    return new Statement.Merge(table, assignments.isEmpty() ? null : met(assignments, keys.get(0)), fresh(keys));
   }
 
-  /** The words must have come to the end of the {@code rows}, which give these columns. */
-  Statement read(Action usual, Statement.Query rows, List<Integer> given) {
-    Token start = words.peek();
-    boolean isStated = words.take("ON", "CONFLICT");
-    if (isStated && usual != Action.FAIL) {
-      throw words.tokens().error(start, "Write either OR REPLACE, OR IGNORE or ON CONFLICT");
+  /** The keys on which a conflict is resolved. One on any other key is an error. */
+  private List<List<Integer>> keys() {
+    Table table = changes.table();
+    Set<Integer> named = Set.copyOf(Reading.columns(conflict.key(), table.definition().input()));
+    List<List<Integer>> keys = table.definition().constraints().distinctKeys().stream().filter(key -> named.isEmpty() || named.equals(Set.copyOf(key))).toList();
+    if (keys.isEmpty()) {
+      throw conflict.at().error(named.isEmpty()
+          ? table.name() + " has no PRIMARY KEY or UNIQUE constraint, so no row can conflict"
+          : "These columns are no PRIMARY KEY or UNIQUE constraint of " + table.name());
+    } else if (keys.size() > 1 && (conflict.replaces() || !conflict.assignments().isEmpty())) {
+      throw conflict.at().error(table.name() + " has several unique keys. Name one, as in ON CONFLICT (a, b) DO UPDATE");
     }
-    List<Integer> key =
-        key(start, isStated && words.peek().is("(") ? changes.positions(words.names()) : List.of());
-    Draft select =
-        context.draft().add("SELECT met.* FROM " + INCOMING + ", (SELECT").add(alias).add(". *");
-    List<Integer> assigned = List.of();
-    Draft condition = null;
-    if (usual == Action.REPLACE) {
-      assigned = given.stream().filter(column -> !key.contains(column)).toList();
-      assigned.forEach(column -> select.add(", excluded." + name(column)));
-    } else if (isStated && words.take("DO", "UPDATE")) {
-      assigned = changes.assignments(select);
-      condition = changes.condition();
-    } else if (isStated && !words.take("DO", "NOTHING")) {
-      throw words.unexpected("DO NOTHING or DO UPDATE");
-    }
-    words.expectEnd();
-    if (context.catalog().table(Statement.Upsert.INCOMING).isEmpty()) {
-      return new Statement.Upsert(table.name(), rows);
-    }
-    matching(select, key);
-    if (condition != null) {
-      select.add("AND (").add(condition).add(")");
-    }
-    return new Statement.Merge(
-        table.name(),
-        assigned.isEmpty() ? null : changes.update(select.add(") AS met"), assigned, true),
-        fresh(key, assigned.isEmpty()));
+    return keys;
   }
 
-  /** If conflicts are ignored, so are those among the new rows. */
-  private Statement.Query fresh(List<Integer> key, boolean ignores) {
-    Draft query =
-        matching(
-                context.draft().add("SELECT * FROM " + INCOMING + " WHERE NOT EXISTS (SELECT 1"),
-                key)
-            .add(")");
-    if (ignores) {
-      query.add(
-          key.stream()
-              .map(this::name)
-              .collect(joining(", ", "QUALIFY row_number() OVER (PARTITION BY ", ") = 1")));
-      key.forEach(column -> query.add("OR " + name(column) + " IS NULL"));
-    }
-    return query.plan();
+  /** A row that gives only its key is set to that, so that it is counted. */
+  private List<Command.Setting> replacing(List<Integer> given, List<Integer> key) {
+    return given.stream().filter(column -> !key.contains(column) || key.containsAll(given))
+        .map(column -> new Command.Setting(new Node.Word(conflict.at(), name(column)), excluded(column))).toList();
   }
 
-  private Draft matching(Draft select, List<Integer> key) {
-    select.add("FROM").add(target).add("WHERE true");
-    key.forEach(
-        column ->
-            select.add("AND").add(alias).add(". " + name(column) + " = excluded." + name(column)));
-    return select;
+  /** The table is read in a subquery beside each new row, so that a bare name means its column. */
+  private Statement.Update met(List<Command.Setting> assignments, List<Integer> key) {
+    Position at = conflict.at();
+    Node condition = all(Stream.concat(equalities(key), Stream.ofNullable(conflict.where())));
+    Query old = changes.select(changes.oldAndNew(assignments), List.of(changes.source()), condition);
+    Source met = new Source.Aliased(at, new Source.Derived(at, old, false), "met", List.of());
+    return changes.update(changes.select(List.of(changes.star("met")), List.of(incoming(), met), null), assignments, true);
   }
 
-  private List<Integer> key(Token at, List<Integer> named) {
-    List<Set<Integer>> found =
-        table.definition().constraints().unique().stream()
-            .map(Set::copyOf)
-            .distinct()
-            .filter(each -> named.isEmpty() || each.equals(Set.copyOf(named)))
-            .toList();
-    if (found.size() != 1) {
-      throw words
-          .tokens()
-          .error(
-              at,
-              !named.isEmpty()
-                  ? "These columns are no PRIMARY KEY or UNIQUE constraint of " + table.name()
-                  : found.isEmpty()
-                      ? table.name()
-                          + " has no PRIMARY KEY or UNIQUE constraint, so no row can conflict"
-                      : table.name()
-                          + " has several unique keys. Name one, as in ON CONFLICT (a, b)");
-    }
-    return found.get(0).stream().sorted().toList();
+  private Statement.Query fresh(List<List<Integer>> keys) {
+    Node isFree = all(keys.stream().map(key -> Node.operation(conflict.at(), "NOT", changes.exists(List.of(changes.source()), all(equalities(key))))));
+    return reading.plan("fresh", changes.select(List.of(changes.star(EXCLUDED)), List.of(incoming()), isFree));
+  }
+
+  private Stream<Node> equalities(List<Integer> key) {
+    return key.stream().map(column -> Node.operation(conflict.at(), "=", changes.column(column), excluded(column)));
+  }
+
+  private Node all(Stream<Node> conditions) {
+    List<Node> terms = conditions.toList();
+    return terms.size() == 1 ? terms.get(0) : new Node.Operation(conflict.at(), "AND", terms);
+  }
+
+  private Source incoming() {
+    return new Source.Aliased(conflict.at(), new Source.Table(conflict.at(), List.of(Statement.Upsert.INCOMING)), EXCLUDED, List.of());
+  }
+
+  private Node excluded(int column) {
+    return new Node.Name(conflict.at(), List.of(EXCLUDED, name(column)));
   }
 
   private String name(int column) {
-    return Namespace.quoted(table.definition().name(column));
+    return changes.table().definition().name(column);
   }
 }

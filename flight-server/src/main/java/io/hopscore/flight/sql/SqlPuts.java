@@ -71,18 +71,14 @@ public record SqlPuts(Caller caller, Incoming batches, Task task, BufferAllocato
             Commands.unpack(command, CommandPreparedStatementUpdate.class)
                 .getPreparedStatementHandle());
     List<Field> columns = batches.schema().map(Schema::getFields).orElse(List.of());
-    Optional<String> bulk =
-        columns.isEmpty()
-                || columns.stream().anyMatch(column -> ArrowTypes.isList(column.getType()))
-            ? Optional.empty()
-            : BulkInsert.of(handle.sql, columns);
-    return bulk.isPresent()
-        ? insert(bulk.get())
+    boolean isBulk = !columns.isEmpty() && columns.stream().noneMatch(column -> ArrowTypes.isList(column.getType()))
+        && caller.session().isBulkInsert(handle.sql, columns.size(), caller.cancellation());
+    return isBulk ? insert(new Request(handle.sql, BulkInsert.parameters(columns.size())))
         : caller.update(
             handle.sql, BoundValues.read(batches, caller.session().limits()), allocator);
   }
 
-  private long insert(String query) {
+  private long insert(Request request) {
     Session session = caller.session();
     session.user().checkWrites();
     try (Upload values =
@@ -90,7 +86,7 @@ public record SqlPuts(Caller caller, Incoming batches, Task task, BufferAllocato
                 (schema, dictionaries) ->
                     session.input(
                         BulkInsert.TABLE, numbered(schema), dictionaries, caller.cancellation()));
-        Prepared statement = session.prepare(new Request(query), values, caller.cancellation())) {
+        Prepared statement = session.prepare(request, values, caller.cancellation())) {
       return statement.update(allocator);
     }
   }

@@ -1,11 +1,59 @@
-// The syntax of queries, which is DuckDB's. Tokens cuts the text, Shape puts slots in place of its
-// literals, and GrammarTokens says which words are keywords. TreeBuilder makes records of the result.
+// The syntax of statements, which is DuckDB's. Tokens cuts the text, Shape puts slots in place of its
+// literals, and GrammarTokens says which words are keywords. CommandBuilder and TreeBuilder make
+// records of the result.
 grammar Sql;
 
-// A literal or a parameter; a list of those after IN; the unit of an interval.
+// A literal or a parameter; a list of those after IN, or rows of them in an INSERT; the unit of an interval.
 tokens { NAME, LITERAL, LIST, UNIT }
 
 wholeQuery : query EOF ;
+wholeCommand : command EOF ;
+
+// Any statement that is not a query.
+command
+  : 'EXPLAIN' analyze='ANALYZE'? query                                                # explain
+  | ('SHOW' what=('TABLES' | 'QUERIES' | 'KEPT') | what=('CHECK' | 'EXPORT') 'STORE') # report
+  | 'SHOW' 'POINTS' points=LITERAL? ('SEGMENTS' segments=LITERAL)? 'OF' query         # showPoints
+  | ('DESCRIBE' | 'DESC') (identifier | query)                                        # describe
+  | 'CANCEL' LITERAL                                                                  # cancel
+  | create 'TABLE' newName ('(' element (',' element)* ')')? ('AS' query)?            # createTable
+  | create 'SERIES' 'TABLE' newName ('WITH' '(' option (',' option)* ')')? 'AS' query # createSeries
+  | create 'VIEW' newName identifiers? 'AS' query                                     # createView
+  | create ('MACRO' | 'FUNCTION') newName ('(' ')' | identifiers) 'AS' ('TABLE' query | expr) # createMacro
+  | 'DROP' (what=('TABLE' | 'VIEW' | 'FUNCTION') | what='MACRO' 'TABLE'?) ifExists? identifier # drop
+  | 'ALTER' 'TABLE' ifExists? identifier alteration                                   # alter
+  | 'RENAME' 'TABLE' renaming (',' renaming)*                                         # rename
+  | 'COMPACT' 'TABLE' identifier                                                      # compact
+  | 'INSERT' ('OR' usual=('REPLACE' | 'IGNORE'))? 'INTO' identifier ('AS' as=name)?
+    (identifiers | 'BY' byName=name)? query conflict?                                 # insert
+  | 'DELETE' 'FROM' target ('USING' joined (',' joined)*)? ('WHERE' expr)?            # delete
+  | 'UPDATE' target assignments ('FROM' joined (',' joined)*)? ('WHERE' expr)?        # update
+  ;
+
+create : 'CREATE' ('OR' replaces='REPLACE')? temporary=('TEMP' | 'TEMPORARY')? ;
+newName : ifNotExists? identifier ;
+ifExists : 'IF' 'EXISTS' ;
+ifNotExists : 'IF' 'NOT' 'EXISTS' ;
+element : (kind='PRIMARY' 'KEY' | kind=('UNIQUE' | 'KEY' | 'CLUSTER')) identifiers | column ;
+column : identifier type? columnRule* ;
+columnRule : 'PRIMARY' 'KEY' | 'UNIQUE' | 'NOT' 'NULL' | 'NULL' | 'DEFAULT' value ;
+option : identifier '=' (LITERAL | identifier) ;
+
+alteration
+  : 'ADD' 'COLUMN'? ifNotExists? column       # addColumn
+  | 'DROP' 'COLUMN'? ifExists? identifier     # dropColumn
+  | 'RENAME' 'TO' identifier                  # renameTable
+  | 'RENAME' 'COLUMN'? renaming               # renameColumn
+  ;
+renaming : identifier 'TO' identifier ;
+
+target : identifier ('AS'? name)? ;
+assignments : 'SET' identifier '=' expr (',' identifier '=' expr)* ;
+conflict : 'ON' 'CONFLICT' identifiers? 'DO' ('NOTHING' | 'UPDATE' assignments ('WHERE' expr)?) ;
+
+// Where only a name can stand, even a reserved word is one.
+identifier : ~(LITERAL | LIST | '(' | ')' | ',') ;
+identifiers : '(' identifier (',' identifier)* ')' ;
 
 query : with? body orderBy? limit* ;
 with : 'WITH' recursive='RECURSIVE'? definition (',' definition)* ;
@@ -26,7 +74,7 @@ body
   | 'VALUES' row (',' row)* ','?
   | '(' query ')'
   ;
-row : '(' exprs ')' ;
+row : '(' exprs ')' | LIST ;
 
 select
   : (results from? | from results?) ('WHERE' where=expr)? groupBy? ('HAVING' having=expr)?
@@ -161,4 +209,10 @@ name
   | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPLACE' | 'RESPECT'
   | 'ROLLUP' | 'ROW' | 'ROWS' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
   | 'UNBOUNDED' | 'UNKNOWN' | 'VARYING' | 'WITHIN' | 'WITHOUT' | 'ZONE'
+  // The words of commands.
+  | 'ADD' | 'ALTER' | 'ANALYZE' | 'CANCEL' | 'CHECK' | 'CLUSTER' | 'COLUMN' | 'COMPACT' | 'CONFLICT'
+  | 'CREATE' | 'DEFAULT' | 'DELETE' | 'DESCRIBE' | 'DO' | 'DROP' | 'EXPLAIN' | 'EXPORT' | 'FUNCTION' | 'IF'
+  | 'INSERT' | 'KEPT' | 'MACRO' | 'NOTHING' | 'OF' | 'POINTS' | 'PRIMARY' | 'QUERIES' | 'SEGMENTS'
+  | 'SERIES' | 'SET' | 'SHOW' | 'STORE' | 'TABLE' | 'TABLES' | 'TEMP' | 'TEMPORARY' | 'UNIQUE' | 'UPDATE'
+  | 'VIEW'
   ;

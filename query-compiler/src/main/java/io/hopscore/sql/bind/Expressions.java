@@ -287,26 +287,6 @@ record Expressions(Binder binder, Scope scope) {
   }
 
   private SqlType type(Node.TypeName name) {
-    String spelled =
-        name.name()
-            + (name.sizes().isEmpty()
-                ? ""
-                : name.sizes().stream()
-                    .map(size -> Long.toString(count(size)))
-                    .collect(joining(",", "(", ")")));
-    SqlType type =
-        name.name().equals("STRUCT") && !name.fields().isEmpty()
-            ? new SqlType.Struct(name.fields(), name.types().stream().map(this::type).toList())
-            : new SqlType.Flat(
-                TypeNames.named(spelled)
-                    .filter(any -> name.fields().isEmpty())
-                    .orElseThrow(
-                        () ->
-                            HopscoreException.invalid(
-                                "The type " + spelled + " is not supported")));
-    for (int depth = 0; depth < name.lists(); depth++) {
-      type = new SqlType.ListOf(type);
-    }
-    return type;
+    return TypeNames.of(name, this::count);
   }
 }

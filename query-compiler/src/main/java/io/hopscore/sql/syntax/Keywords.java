@@ -36,10 +36,16 @@ public final class Keywords {
             && !startsQuery
             && !word.is("MATERIALIZED")
             && !after.is("MATERIALIZED")
-            && !(word.is("FROM")
-                && tokens.get(0).is("CREATE")
-                && after.isName()
-                && !after.is("FROM")));
+            && !startsBody(tokens, position));
+  }
+
+  /** Whether a token follows the first AS of a CREATE, which gives no alias. */
+  private static boolean startsBody(Tokens tokens, int position) {
+    int at = 0;
+    while (tokens.get(0).is("CREATE") && at < position && !tokens.get(at).is("AS")) {
+      at = tokens.closing(at) + 1;
+    }
+    return at > 0 && at == position - 1;
   }
 
   /** Whether a parameter here counts rows, like a limit. */

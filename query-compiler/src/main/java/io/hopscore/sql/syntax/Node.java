@@ -200,5 +200,9 @@ public sealed interface Node {
 
   /** A type, with its sizes or its fields, inside so many lists. */
   record TypeName(
-      String name, List<Node> sizes, List<String> fields, List<TypeName> types, int lists) {}
+      String name, List<Node> sizes, List<String> fields, List<TypeName> types, int lists) {
+    public TypeName(String name) {
+      this(name, List.of(), List.of(), List.of(), 0);
+    }
+  }
 }

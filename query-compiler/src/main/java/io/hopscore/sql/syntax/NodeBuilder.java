@@ -414,7 +414,7 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
     throw at.unsupported("FROM or FOR among the arguments of " + name);
   }
 
-  private Node.TypeName type(TypeContext rule) {
+  Node.TypeName type(TypeContext rule) {
     return new Node.TypeName(
         in.name(rule.name(0)).toUpperCase(Locale.ROOT) + (rule.zone == null ? "" : "TZ"),
         rule.LITERAL().stream().map(in::value).toList(),

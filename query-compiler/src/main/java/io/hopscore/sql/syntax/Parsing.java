@@ -1,5 +1,8 @@
 package io.hopscore.sql.syntax;
 
+import java.util.function.BiFunction;
+import java.util.function.Function;
+import io.hopscore.sql.grammar.SqlParser.NamesContext;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -37,30 +40,41 @@ final class Parsing {
     this.planning = planning;
   }
 
-  /**
-   * ANTLR's fast mode reads nearly every query. Only its exact one can tell that a query is wrong.
-   */
   Query query() {
+    return new TreeBuilder(this).query(parse(SqlParser::wholeQuery, (position, refusal) -> syntaxError(position)).query());
+  }
+
+  Command command() {
+    return new CommandBuilder(tokens, this).visit(parse(SqlParser::wholeCommand,
+        (position, refusal) -> CommandErrors.of(tokens, position, refusal).orElseGet(() -> syntaxError(position))).command());
+  }
+
+  /** The user's text from the start of a rule to the end of the statement. */
+  String textFrom(ParserRuleContext rule) {
+    return tokens.from(piece(rule.getStart()).position());
+  }
+
+  /**
+   * ANTLR's fast mode reads nearly every statement. Only its exact one can tell that one is wrong.
+   */
+  private <T> T parse(Function<SqlParser, T> rule, BiFunction<Integer, RecognitionException, HopscoreException> error) {
     planning.reserve(BYTES_PER_PIECE * Math.max(0, pieces.size() - FREE_PIECES));
     SqlParser parser = new SqlParser(checked(GrammarTokens.of(tokens, pieces)));
     parser.removeErrorListeners();
     parser.setErrorHandler(new BailErrorStrategy());
     parser.getInterpreter().setPredictionMode(PredictionMode.SLL);
-    SqlParser.WholeQueryContext tree;
     try {
-      tree = parser.wholeQuery();
+      return rule.apply(parser);
     } catch (ParseCancellationException fast) {
       parser.reset();
       parser.getInterpreter().setPredictionMode(PredictionMode.LL);
       try {
-        tree = parser.wholeQuery();
+        return rule.apply(parser);
       } catch (ParseCancellationException exact) {
-        throw syntaxError(
-            piece(((RecognitionException) requireNonNull(exact.getCause())).getOffendingToken())
-                .position());
+        RecognitionException refusal = (RecognitionException) requireNonNull(exact.getCause());
+        throw error.apply(piece(refusal.getOffendingToken()).position(), refusal);
       }
     }
-    return new TreeBuilder(this).query(tree.query());
   }
 
   Position at(ParserRuleContext rule) {

@@ -47,6 +47,10 @@ public sealed interface Query {
       this(at, results, null, from, null, groups, null, Map.of(), null, Slice.ALL);
     }
 
+    public Select where(@Nullable Node condition) {
+      return new Select(at, results, distinct, from, condition, groups, having, windows, qualify, slice);
+    }
+
     Select with(Slice other) {
       return new Select(
           at, results, distinct, from, where, groups, having, windows, qualify, other);

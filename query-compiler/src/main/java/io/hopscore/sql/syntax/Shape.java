@@ -47,7 +47,11 @@ public final class Shape {
     this.planning = planning;
     int depth = 0;
     int chain = 0;
+    ConstantRows constantRows = new ConstantRows(tokens, literals, planning);
     for (at = first; at < tokens.size(); at++) {
+      if (addRows(constantRows)) {
+        continue;
+      }
       Token token = tokens.get(at);
       depth +=
           token.is("(") || token.is("[") || token.is("CASE")
@@ -81,6 +85,25 @@ public final class Shape {
    */
   public Query parse(@Nullable Position use) {
     return new Parsing(tokens, pieces, use, planning).query();
+  }
+
+  /** Parses a statement that is not a query. */
+  public Command parseCommand() {
+    return new Parsing(tokens, pieces, null, planning).command();
+  }
+
+  /** Adds the rows of constants that start here, if any do. */
+  private boolean addRows(ConstantRows finder) {
+    int first = at;
+    ConstantRows.Run run = finder.at(first, key, position -> {
+      at = position;
+      return value(literals.constant(position));
+    });
+    if (run != null) {
+      pieces.add(new Piece(first, run.rows(), true));
+      at = run.last();
+    }
+    return run != null;
   }
 
   private void add(Token token) {

@@ -21,10 +21,7 @@ public record Token(Kind kind, String text, String keyword, int start, int end) 
     return keyword.equals(keywordOrSymbol);
   }
 
-  /** A name that stands where this token does. */
-  public Token named(String name) {
-    return new Token(Kind.QUOTED_NAME, name, "", start, end);
-  }
+  
 
   /** Whether it is an opening bracket of any kind. */
   public boolean opens() {

@@ -55,12 +55,7 @@ public final class Tokens {
     }
   }
 
-  /** Other tokens, whose positions are in a statement's text. */
-  public Tokens(Tokens statement, List<Token> others) {
-    this.sql = statement.sql;
-    this.end = statement.end;
-    tokens.addAll(others);
-  }
+  
 
   /** All the tokens of a text that may hold several statements. */
   public static List<Token> withSemicolons(String text) {

@@ -1,5 +1,6 @@
 package io.hopscore.sql.syntax;
 
+import io.hopscore.sql.grammar.SqlParser.RowContext;
 import com.google.common.collect.Lists;
 import io.hopscore.sql.grammar.SqlParser.AliasContext;
 import io.hopscore.sql.grammar.SqlParser.BodyContext;
@@ -98,8 +99,7 @@ final class TreeBuilder {
     } else if (rule.query() != null) {
       return query(rule.query());
     } else if (rule.op == null) {
-      return new Query.Values(
-          in.at(rule), rule.row().stream().map(row -> nodes.exprs(row.exprs())).toList());
+      return values(rule);
     } else if (rule.byName != null
         && !(in.name(rule.byName).equalsIgnoreCase("NAME") && isUnion(rule))) {
       throw in.at(rule.byName).error("Expected UNION BY NAME");
@@ -121,6 +121,20 @@ final class TreeBuilder {
         rule.all != null,
         rule.byName != null,
         Lists.reverse(arms));
+  }
+
+  private Query values(BodyContext rule) {
+    List<List<Node>> rows = new ArrayList<>();
+    for (RowContext each : rule.row()) {
+      for (Node row : each.LIST() != null ? in.values(each.LIST()) : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
+        List<Node> cells = ((Node.Operation) row).args();
+        if (!rows.isEmpty() && cells.size() != rows.get(0).size()) {
+          throw row.at().error("This row has " + cells.size() + " values, and the first has " + rows.get(0).size());
+        }
+        rows.add(cells);
+      }
+    }
+    return new Query.Values(in.at(rule), rows);
   }
 
   private boolean isUnion(BodyContext rule) {
@@ -230,7 +244,7 @@ final class TreeBuilder {
         .toList();
   }
 
-  private Source joined(JoinedContext rule) {
+  Source joined(JoinedContext rule) {
     Source left = source(rule.source());
     for (JoinContext join : rule.join()) {
       boolean hasCondition = join.expr() != null || join.names() != null;

@@ -1,5 +1,9 @@
 package io.hopscore.sql.type;
 
+import io.hopscore.api.HopscoreException;
+import io.hopscore.sql.syntax.Node;
+import java.util.function.ToLongFunction;
+import static java.util.stream.Collectors.joining;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import java.util.Optional;
@@ -17,6 +21,18 @@ public final class TypeNames {
   private static final ArrowType DEFAULT_DECIMAL = ArrowTypes.decimal(18, 3);
 
   private TypeNames() {}
+
+  /** The type that a cast or a column declares. {@code sizes} reads the numbers in parentheses. */
+  public static SqlType of(Node.TypeName name, ToLongFunction<Node> sizes) {
+    String spelled = name.name() + (name.sizes().isEmpty() ? "" : name.sizes().stream().map(size -> Long.toString(sizes.applyAsLong(size))).collect(joining(",", "(", ")")));
+    SqlType type = name.name().equals("STRUCT") && !name.fields().isEmpty()
+        ? new SqlType.Struct(name.fields(), name.types().stream().map(each -> of(each, sizes)).toList())
+        : new SqlType.Flat(named(spelled).filter(any -> name.fields().isEmpty()).orElseThrow(() -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+    for (int depth = 0; depth < name.lists(); depth++) {
+      type = new SqlType.ListOf(type);
+    }
+    return type;
+  }
 
   /**
    * The type that SQL calls by a name, in upper case and with any sizes, as in {@code
