@@ -149,6 +149,14 @@ class HopscoreTest {
   }
 
   @Test
+  void anUpsertUpdatesAndAdds() throws IOException {
+    assertThat(text(db.sql("CREATE TABLE k (id INT PRIMARY KEY, n INT)"))).isEqualTo("0");
+    load(Load.upsert("k"), "id,n\n1,10\n2,20\n");
+    load(Load.upsert("k"), "id,n\n2,5\n3,100\n");
+    assertThat(text(db.sql("SELECT COUNT(*), SUM(n) FROM k"))).isEqualTo("3\t115");
+  }
+
+  @Test
   void failuresHaveCodes() throws IOException {
     assertThatThrownBy(() -> db.sql("SELECT * FROM nothing"))
         .isInstanceOfSatisfying(

@@ -1,5 +1,7 @@
 package io.hopscore.engine;
 
+import java.util.UUID;
+import io.hopscore.sparql.Supervised.Use;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -57,7 +59,7 @@ class DefinitionsTest {
       CREATE TABLE u (PRIMARY KEY (n)) AS SELECT NULL AS n        | The column n of u cannot be null
       CREATE OR REPLACE TABLE t AS SELECT LN(n - 1) FROM t        | logarithm of zero
       CREATE TABLE u (a INT, KEY (b))                             | Unknown column b
-      CREATE TABLE u (a INT DEFAULT 1)                            | DEFAULT is not supported
+      CREATE TABLE u (a INT DEFAULT n)                            | A DEFAULT that is not a constant
       CREATE TABLE u (a UUID)                                     | The type UUID is not supported
       DROP TABLE v                                                | Use DROP VIEW
       """)

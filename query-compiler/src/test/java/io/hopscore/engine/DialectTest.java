@@ -85,7 +85,11 @@ class DialectTest {
         "INSERT INTO r VALUES (1, 5, 'x'), (2, 1, 'y') ON CONFLICT DO UPDATE SET n = excluded.n, s = r.s || excluded.s WHERE excluded.n > n",
         "INSERT INTO r VALUES (1, 5, 'x'), (3, 1, 'y'), (3, 1, 'y') ON CONFLICT DO NOTHING",
         "INSERT OR REPLACE INTO r (id, s) SELECT id + 1, 'new' FROM r",
-        "INSERT OR IGNORE INTO r SELECT id + 1, n, s FROM r"
+        "INSERT OR IGNORE INTO r SELECT id + 1, n, s FROM r",
+        "INSERT OR REPLACE INTO r VALUES (1, 5, 'x'), (1, 6, 'y'), (3, 1, 'x'), (3, 2, 'y')",
+        "INSERT OR REPLACE INTO r VALUES (1, 2 + 3, 'x'), (1, 6, 'y'), (3, 1, 'x'), (3, 1 + 1, 'y')",
+        "INSERT OR REPLACE INTO r SELECT 1, i, 'x' FROM range(9) t(i) ORDER BY i DESC",
+        "INSERT OR REPLACE INTO r (id) VALUES (1), (3)"
       })
   void aConflictIsResolvedAsInDuckDb(String sql) throws SQLException {
     try (Engine engine = new Engine(directory, Options.defaults());
@@ -105,6 +109,18 @@ class DialectTest {
   }
 
   @Test
+  void onlyIgnoringTakesSeveralUniqueKeysAtOnce() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE r (a INT UNIQUE, b INT UNIQUE)");
+      Answer.of(engine, "INSERT INTO r VALUES (1, 1)");
+      Answer.of(engine, "INSERT OR IGNORE INTO r VALUES (1, 5), (5, 1), (6, 6), (6, 7), (8, 6), (NULL, 9)");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 2)")).hasMessageContaining("several unique keys");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO r VALUES (2, 1) ON CONFLICT (a) DO NOTHING")).hasMessageContaining("The key (b) of r must be unique");
+      assertThat(Answer.of(engine, "FROM r ORDER BY a").rows()).hasToString("[[1, 1], [6, 6], [null, 9]]");
+    }
+  }
+
+  @Test
   void anUpsertThatFailsChangesNothing() {
     try (Engine engine = new Engine(directory, Options.defaults())) {
       Answer.of(engine, "CREATE TABLE r (id BIGINT PRIMARY KEY, n BIGINT NOT NULL)");
@@ -112,8 +128,8 @@ class DialectTest {
       assertThatThrownBy(
               () -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 4), (2, NULL)"))
           .hasMessageContaining("cannot be null");
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 4), (1, 5)"))
-          .hasMessageContaining("one row of its INSERT at most");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO r VALUES (1, 4), (2, 5) ON CONFLICT DO UPDATE SET id = 2"))
+          .hasMessageContaining("(2) is there twice");
       assertThat(Answer.of(engine, "FROM r").rows()).containsExactly(List.of(1L, 3L));
     }
   }

@@ -1,5 +1,6 @@
 package io.hopscore.engine;
 
+import org.apache.jena.query.Syntax;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -84,7 +85,7 @@ class RowChangesTest {
       UPDATE t SET s = u.s FROM u WHERE id = k              | Each row must match one row
       UPDATE t SET s = u.s FROM u OFFSET 1                  | OFFSET is not supported here
       UPDATE t SET s = t.*                                  | Syntax error at *
-      DELETE FROM t WHERE id = 1; DELETE FROM t             | Expected the end of the statement
+      DELETE FROM t WHERE id = 1; DELETE FROM t             | Send one statement at a time
       INSERT INTO t VALUES (4, DATE 'junk', NULL)           | Cannot convert 'junk' to a date
       UPDATE t SET id = 10 // (3 - id)                      | The column id of t cannot be null
       UPDATE t SET s = LN(3 - id)                           | logarithm of zero

@@ -19,6 +19,8 @@ import io.hopscore.sql.grammar.SqlParser.ValueContext;
 /** Says what is wrong with a command that the parser has refused. */
 final class CommandErrors {
   private static final int MOST_LISTED = 12;
+  private static final String A_QUERY = "a query";
+  private static final Set<String> QUERY_WORDS = Keywords.words("SELECT FROM WITH VALUES");
   // Parts of a table's definition that other databases have.
   private static final Set<String> DEFINITIONS = Keywords.words("CONSTRAINT FOREIGN CHECK REFERENCES GENERATED CASCADE");
   private static final Set<String> KEYS = Keywords.words("PRIMARY UNIQUE");
@@ -35,11 +37,13 @@ final class CommandErrors {
     Token before = tokens.get(position - 1);
     if (found.is("RETURNING") || before.is("RETURNING")) {
       return Optional.of(unsupported(tokens, found.is("RETURNING") ? found : before));
+    } else if (found.is("VALUES") && !tokens.get(position + 1).is("(")) {
+      return Optional.of(expected(tokens, tokens.get(position + 1), "("));
     } else if (embedded == null ? followsQuery(refusal) : !embedded.getStart().equals(refusal.getOffendingToken())) {
       return Optional.empty();
     } else if (embedded != null) {
       return Optional.of(expected(tokens, found,
-          embedded instanceof QueryContext ? "a query" : embedded instanceof JoinedContext ? "a table" : "an expression"));
+          embedded instanceof QueryContext ? A_QUERY : embedded instanceof JoinedContext ? "a table" : "an expression"));
     } else if (CLAUSES.contains(found.keyword()) && (tokens.get(0).is("DELETE") || tokens.get(0).is("UPDATE"))) {
       return Optional.of(tokens.error(found, found.keyword() + " is not supported here"));
     }
@@ -98,7 +102,7 @@ final class CommandErrors {
     if (types.contains(SqlParser.NAME)) {
       return types.contains(SqlParser.LITERAL) ? Optional.empty() : Optional.of("a name");
     } else if (types.toList().stream().map(CommandErrors::name).anyMatch("SELECT"::equals)) {
-      return Optional.of("a query");
+      return Optional.of(A_QUERY);
     } else if (types.isNil() || types.size() > MOST_LISTED) {
       return Optional.empty();
     }
@@ -118,7 +122,7 @@ final class CommandErrors {
   private static HopscoreException expected(Tokens tokens, Token found, String wanted) {
     boolean mayBeMistyped = found.kind() == Token.Kind.WORD && found.text().length() > 3 && !Keywords.RESERVED.contains(found.keyword());
     return tokens.error(HopscoreException.Code.INVALID_ARGUMENT, found, "Expected " + wanted + ", and found " + tokens.quote(found),
-        mayBeMistyped ? Suggestions.near(found.text(), Keywords.RESERVED) : "");
+        mayBeMistyped ? Suggestions.near(found.text(), wanted.equals(A_QUERY) ? QUERY_WORDS : Keywords.RESERVED) : "");
   }
 
   private static HopscoreException unsupported(Tokens tokens, Token word) {

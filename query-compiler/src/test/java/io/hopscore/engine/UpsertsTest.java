@@ -1,0 +1,89 @@
+package io.hopscore.engine;
+
+import java.util.ArrayList;
+import java.sql.Connection;
+import java.util.stream.IntStream;
+import io.hopscore.store.change.Layering;
+import java.util.List;
+import io.hopscore.api.Load;
+import org.junit.jupiter.params.provider.MethodSource;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.params.ParameterizedTest;
+import java.nio.file.Path;
+import java.util.Random;
+import java.sql.SQLException;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
+import io.hopscore.core.Type;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+/**
+ * After any sequence of upserts and changes of columns, a table has the rows that DuckDB's has. For
+ * a longer run, set {@code -Dseeds}.
+ */
+class UpsertsTest {
+  private static final int CHANGES = 40;
+
+  @TempDir Path directory;
+
+  static IntStream seeds() {
+    return IntStream.range(0, Integer.getInteger("seeds", 6));
+  }
+
+  @ParameterizedTest
+  @MethodSource("seeds")
+  void agreeWithDuckDb(int seed) throws SQLException {
+    Dice dice = new Dice(new Random(seed));
+    Layering layering = new Layering(dice.chance(50) ? 7 : 1 << 20, 16, seed % 3, 4, 8, seed % 2 == 0);
+    List<String> others = new ArrayList<>(List.of("x:DOUBLE", "n:INTEGER"));
+    try (Engine engine = new Engine(directory, Options.defaults().withLayering(layering));
+        Connection duck = DuckDb.open();
+        java.sql.Statement theirs = duck.createStatement()) {
+      theirs.execute("SET threads = 1");
+      String create = "CREATE TABLE t (x DOUBLE DEFAULT 0.5, a BIGINT, s TEXT, n BIGINT, UNIQUE (%s))".formatted(dice.pick("a", "s", "s, a", "a, s"));
+      Answer.of(engine, create);
+      theirs.execute(create);
+      for (int change = 0; change < CHANGES; change++) {
+        TestTable rows = rows(others, dice);
+        String insert = rows.insert().replaceFirst("INTO t", "INTO t (" + String.join(", ", rows.columns()) + ")");
+        String sql = switch (dice.below(10)) {
+          case 0 -> insert + " ON CONFLICT DO NOTHING";
+          case 1 -> insert + " ON CONFLICT DO UPDATE SET n = coalesce(n, 0) + 1 WHERE excluded.a > 3";
+          case 2 -> "DELETE FROM t WHERE a = " + dice.below(12);
+          case 3 -> alter(others, change, dice);
+          default -> insert.replaceFirst("INSERT", "INSERT OR REPLACE");
+        };
+        long count = Math.max(0, theirs.executeUpdate(sql));
+        if (sql.startsWith("INSERT OR") && dice.chance(70)) {
+          rows.upload(engine, Load.Mode.UPSERT, null, "");
+        } else {
+          assertThat(Answer.of(engine, sql).text()).as(sql).isEqualTo(Long.toString(count));
+        }
+        assertThat(Answer.of(engine, "FROM t").difference(Answer.of(duck, "FROM t"), false)).as(sql).isEmpty();
+      }
+    }
+  }
+
+  /** Adds a column, or drops the last that was added. */
+  private static String alter(List<String> others, int number, Dice dice) {
+    if (others.size() > 2 && dice.chance(40)) {
+      return "ALTER TABLE t DROP " + others.remove(others.size() - 1).replaceFirst(":.*", "");
+    }
+    boolean isText = dice.chance(50);
+    others.add("c" + number + (isText ? ":TEXT" : ":INTEGER"));
+    return "ALTER TABLE t ADD c%d %s DEFAULT %s".formatted(number, isText ? "TEXT" : "BIGINT", dice.pick("NULL", "'3'", "'14'", "'-900'"));
+  }
+
+  /** They have the columns a and s, and some of the others. Their keys repeat, and may be null. */
+  private static TestTable rows(List<String> others, Dice dice) {
+    String header = Stream.concat(Stream.of("s:TEXT", "a:INTEGER"), others.stream().filter(any -> dice.chance(60))).collect(joining(" "));
+    TestTable table = TestTable.of("t", header, List.of());
+    return table.with(Stream.generate(() -> table.types().stream().map(type -> value(type, dice)).toList()).limit(1 + dice.below(20)).toList());
+  }
+
+  private static @Nullable Object value(Type type, Dice dice) {
+    long number = dice.below(12);
+    return dice.chance(8) ? null : type == Type.TEXT ? "v" + number : type == Type.DOUBLE ? (Object) (number / 4.0) : (Object) number;
+  }
+}
