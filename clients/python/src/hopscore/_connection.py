@@ -90,7 +90,8 @@ class Connection:
     ) -> Result:
         """Starts a statement, and returns once its first rows are ready or its change is made.
 
-        params has a value for each ?. After IN, one may be a list. timeout is in seconds.
+        params has a value for each ?, or is a dict with one for each $name. A value may be a list.
+        timeout is in seconds.
         """
         tag = self._new_tag()
         ticket = flight.Ticket(_tickets.ticket(text, params, timeout, tag))

@@ -17,9 +17,11 @@ def ticket(sql: str, params: Iterable[Any] | None, timeout: float | None, tag: s
     if not isinstance(sql, str):
         raise TypeError(f"A statement is a str, and not a {type(sql).__name__}.")
     fields: dict[str, Any] = {"sql": sql, "tag": tag}
-    if params is not None:
+    if isinstance(params, Mapping):
+        fields["params"] = {name: _value(each) for name, each in params.items()}
+    elif params is not None:
         if isinstance(params, str | bytes | Set) or not _is_list(params):
-            raise TypeError("params is a list or a tuple, with one value for each ?.")
+            raise TypeError("params is a list with a value for each ?, or a dict for each $name.")
         fields["params"] = [_value(each) for each in params]
     if timeout is not None:
         if not 0 < timeout < math.inf:

@@ -21,7 +21,7 @@ class ArchitectureTest {
     "org.antlr.., ..sql.syntax.. ..sql.grammar..",
     "org.codehaus.., ..codegen..",
     "org.apache.datasketches.., ..exec.aggregate..",
-    "org.hipparchus.., ..series.. ..runtime..",
+    "org.hipparchus.., ..series.. ..function..",
     "org.apache.arrow.flight.., ..flight.. ..client..",
     "io.grpc.., ..flight.. ..auth.. ..client..",
     "org.eclipse.jetty.., ..web..",

@@ -1,4 +1,5 @@
 package io.hopscore.flight;
+import java.util.HashMap;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -42,7 +43,7 @@ final class JsonTickets {
   private static final ImmutableMap<String, Predicate<JsonNode>> FIELDS =
       ImmutableMap.of(
           "sql", JsonNode::isTextual,
-          "params", node -> node.isArray() || node.isNull(),
+          "params", node -> node.isContainerNode() || node.isNull(),
           "timeout", node -> node.isNull() || (node.isNumber() && node.doubleValue() >= 0),
           "tag", node -> node.isTextual() || node.isNull());
   // The values that JSON lacks are written as {"date": "2024-01-31"}.
@@ -75,11 +76,10 @@ final class JsonTickets {
     }
     if (!sound) {
       throw HopscoreException.invalid(
-          "A JSON ticket has the text \"sql\", and may have the list \"params\", the seconds \"timeout\" and the text \"tag\".");
+          "A JSON ticket has the text \"sql\", and may have the list or object \"params\", the seconds \"timeout\" and the text \"tag\".");
     }
     return new Tickets.Read(
-        new Request(
-            ParameterValues.text(ticket.get("sql").textValue()), values(ticket.path("params"))),
+        request(ParameterValues.text(ticket.get("sql").textValue()), ticket.path("params"), limits),
         List.of(),
         (long) Math.ceil(ticket.path("timeout").doubleValue() * 1000),
         Strings.nullToEmpty(ticket.path("tag").textValue()));
@@ -106,6 +106,13 @@ final class JsonTickets {
       throw new UncheckedIOException(e);
     }
   }
+
+private static Request request(String sql, JsonNode params, Limits limits) {
+ if (!params.isObject()) { return new Request(sql, values(params)); }
+ Map<String, @Nullable Object> named = new HashMap<>();
+ params.properties().forEach(field -> named.put(field.getKey(), value(field.getValue())));
+ return Request.named(sql, named, limits);
+}
 
   private static List<@Nullable Object> values(JsonNode list) {
     List<@Nullable Object> values = new ArrayList<>();

@@ -1,10 +1,8 @@
 package io.hopscore.codegen;
+import io.hopscore.plan.function.Functions;
 
-import com.google.common.math.LongMath;
 import io.hopscore.chunk.ChunkReader;
-import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.DoubleKeys;
-import io.hopscore.core.EstimateKeys;
 import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.ExtendedNumbers;
@@ -26,27 +24,12 @@ import io.hopscore.fragment.KeyReader;
 import io.hopscore.fragment.Offsets;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
-import io.hopscore.runtime.Blobs;
-import io.hopscore.runtime.Casts;
-import io.hopscore.runtime.Clocks;
-import io.hopscore.runtime.Dates;
-import io.hopscore.runtime.Decimals;
 import io.hopscore.runtime.Degrees;
 import io.hopscore.runtime.Edges;
 import io.hopscore.runtime.IdGroups;
 import io.hopscore.runtime.Kernel;
-import io.hopscore.runtime.ListSummaries;
-import io.hopscore.runtime.Maths;
-import io.hopscore.runtime.Patterns;
-import io.hopscore.runtime.Sequences;
-import io.hopscore.runtime.Spellings;
-import io.hopscore.runtime.Texts;
-import io.hopscore.runtime.Ticks;
-import io.hopscore.runtime.TimeFormats;
-import io.hopscore.runtime.Times;
 import io.hopscore.runtime.UniqueRows;
 import io.hopscore.runtime.ValueGroups;
-import io.hopscore.runtime.Zones;
 import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;
 import java.util.HashMap;
@@ -81,8 +64,7 @@ final class KernelClass {
       """;
   private static final Pattern CLASS_NAME = Pattern.compile("\\b[A-Z]\\w+");
   private static final Map<String, String> IMPORTS =
-      Stream.of(
-              Type.class,
+      Stream.concat(Functions.CLASSES.stream(), Stream.of(Type.class,
               DoubleKeys.class,
               RangeDictionary.class,
               SortedDictionary.class,
@@ -108,33 +90,14 @@ final class KernelClass {
               Batch.class,
               Edges.class,
               Degrees.class,
-              Patterns.class,
-              Dates.class,
               IdGroups.class,
               ValueGroups.class,
-              Maths.class,
-              Texts.class,
-              Casts.class,
-              Ticks.class,
-              Times.class,
-              Clocks.class,
-              Blobs.class,
-              Decimals.class,
-              DecimalKeys.class,
-              EstimateKeys.class,
               NestedKeys.class,
-              Sequences.class,
-              ListSummaries.class,
-              Spellings.class,
-              Zones.class,
-              TimeFormats.class,
-              LongMath.class,
               IntOpenHashSet.class,
               LongOpenHashSet.class,
               Objects.class,
               BiPredicate.class,
-              Set.class)
-          .collect(
+              Set.class)).collect(
               Collectors.toMap(Class::getSimpleName, type -> "import " + type.getName() + ";\n"));
   private static final int LONGEST_NAME = 40;
 

@@ -1,4 +1,7 @@
 package io.hopscore.engine;
+import java.util.stream.IntStream;
+import io.hopscore.runtime.Batch;
+import java.util.ArrayList;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.hopscore.api.Hopscore;
@@ -263,6 +266,20 @@ public final class Engine implements AutoCloseable {
   Planning newPlanning(Cancellation cancellation) {
     return new Planning(limits(), cancellation, share());
   }
+
+/** A planning that may read some tables' rows. */
+Planning newPlanning(Cancellation cancellation, Catalog catalog) {
+  return new Planning(limits(), cancellation, share(), (plan, parameters) -> {
+    List<String> texts = new ArrayList<>();
+    translatingFaults(() -> {
+      try (Job job = newQueryJob(cancellation)) {
+        Batch rows = open(plan, parameters, new TablesRead(catalog), job, null).collect(job);
+        IntStream.range(0, rows.size()).forEach(row -> texts.add(rows.vector(0).textAt(row)));
+      }
+    });
+    return texts;
+  });
+}
 
   private Budget share() {
     return budget.share(

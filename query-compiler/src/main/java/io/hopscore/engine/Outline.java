@@ -49,7 +49,7 @@ public record Outline(List<Listed> tables, List<String> views, List<Entity> enti
       }
       tables.add(new Listed(table.name(), kind(table), table.rows(), table.bytes(), parts));
     }
-    return new Outline(tables, List.copyOf(catalog.views().keySet()), links.entities());
+    return new Outline(tables, List.copyOf(catalog.viewNames()), links.entities());
   }
 
   private static String kind(Table table) {

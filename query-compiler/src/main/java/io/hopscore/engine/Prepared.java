@@ -32,7 +32,7 @@ public final class Prepared implements AutoCloseable {
   private final AtomicBoolean closed = new AtomicBoolean();
   private Request request;
   private Statement statement;
-  private boolean holdsTime;
+  private boolean isRepeatable;
 
   Prepared(
       Engine engine, Session session, Request request, Visible tables, Cancellation cancellation) {
@@ -70,7 +70,7 @@ public final class Prepared implements AutoCloseable {
   public List<Part> divide(int most) {
     int count =
         statement instanceof Statement.Query query
-                && !holdsTime
+                && isRepeatable
                 && query.plan().tables().stream().noneMatch(tables::isTemporary)
             ? Division.of(query, catalog).map(division -> division.parts(most)).orElse(1)
             : 1;
@@ -198,8 +198,7 @@ public final class Prepared implements AutoCloseable {
   private long apply(
       Statement.Change change, Store store, Edit edit, BufferAllocator allocator, Job job) {
     Catalog latest = tables.catalog(change, store, edit.snapshot());
-    boolean planned =
-        latest.version().equals(catalog.version()) && latest.views().equals(catalog.views());
+    boolean planned = isRepeatable && latest.version().equals(catalog.version()) && latest.views().equals(catalog.views());
     try {
       return new Changes(engine, edit, latest, allocator, job)
           .apply(planned ? change : (Statement.Change) read(latest), this::read);
@@ -211,10 +210,10 @@ public final class Prepared implements AutoCloseable {
   }
 
   private Statement read(Catalog visible) {
-    try (Planning planning = engine.newPlanning(cancellation)) {
+    try (Planning planning = engine.newPlanning(cancellation, visible)) {
       Statement whole =
           engine.reader().read(request.sql(), request.parameters(), visible, planning);
-      holdsTime = planning.hasReadClock();
+      isRepeatable = planning.isRepeatable();
       return request.part() == null ? whole : Division.share(whole, request.part(), visible);
     }
   }

@@ -1,4 +1,6 @@
 package io.hopscore.exec;
+import java.util.stream.IntStream;
+import io.hopscore.core.DoubleKeys;
 
 import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
@@ -14,14 +16,13 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs {@link Plan.Unnest}, a batch at a time. */
 public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Rows {
-  /** A guess at the length of a list. */
-  public static final int USUAL_ITEMS = 8;
+  
 
   private static final int BATCH_ROWS = 1 << 12;
 
   @Override
   public List<Form> forms() {
-    return Stream.concat(input.forms().stream(), added().stream()).toList();
+    return Stream.concat(input.forms().stream().limit(plan.kept()), added().stream()).toList();
   }
 
   @Override
@@ -31,7 +32,7 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
 
   @Override
   public double estimate() {
-    return input.estimate() * USUAL_ITEMS;
+    return input.estimate() * Plan.Unnest.USUAL_ITEMS;
   }
 
   @Override
@@ -42,7 +43,7 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
   @Override
   public Producer producer() {
     Producer rows = input.producer();
-    Batch copies = new Batch(input.forms(), job);
+    int[] kept = IntStream.range(0, plan.kept()).toArray(); Batch copies = new Batch(input.forms().subList(0, plan.kept()), job);
     Batch items = new Batch(added(), job);
     items.reserve(BATCH_ROWS);
     int[] origins = job.newInts(BATCH_ROWS);
@@ -56,17 +57,17 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
                     origins,
                     () -> {
                       job.checkCancelled();
-                      copies.gather(batch, origins, items.size());
+                      copies.gather(batch.columns(kept), origins, items.size());
                       sink.accept(copies.beside(items));
                       items.setSize(0);
                     }));
   }
 
   private void expand(Batch batch, Batch items, int[] origins, Runnable flush) {
-    Vector counts = batch.vector(plan.count());
+    Vector counts = batch.vector(plan.kept());
     for (int row = 0; row < batch.size(); row++) {
       List<List<@Nullable String>> lists = new ArrayList<>();
-      for (int column : plan.lists()) {
+      for (int column = plan.kept() + 1; column < batch.width(); column++) {
         lists.add(
             NestedKeys.split(
                 batch.vector(column).isNull(row) ? "" : batch.vector(column).textAt(row)));
@@ -80,7 +81,7 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
         for (int list = 0; list < lists.size(); list++) {
           items
               .vector(1 + list)
-              .set(at, number < lists.get(list).size() ? lists.get(list).get((int) number) : null);
+              .set(at, number < lists.get(list).size() ? value(lists.get(list).get((int) number), plan.items().get(list)) : null);
         }
         items.setSize(at + 1);
         if (items.size() == BATCH_ROWS) {
@@ -96,7 +97,11 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
   private List<Form> added() {
     return Stream.concat(
             Stream.of(new Form(Type.INTEGER, null, false)),
-            plan.lists().stream().map(list -> new Form(Type.TEXT, null, true)))
+            Form.ofValues(plan.items()).stream())
         .toList();
   }
+
+private static @Nullable Object value(@Nullable String key, Type type) {
+ if (key == null || type.isHeldAsText()) { return key; }
+ return type == Type.DOUBLE ? (Object) DoubleKeys.value(NestedKeys.number(key)) : (Object) NestedKeys.number(key); }
 }

@@ -1,4 +1,5 @@
 package io.hopscore.runtime;
+import io.hopscore.function.scalar.WorkCounter;
 
 import static java.util.Objects.requireNonNull;
 

@@ -5,7 +5,7 @@ import com.google.common.collect.Lists;
 import com.google.re2j.Matcher;
 import com.google.re2j.Pattern;
 import io.hopscore.api.HopscoreException;
-import io.hopscore.runtime.Patterns;
+import io.hopscore.function.scalar.Patterns;
 import java.util.List;
 import org.apache.jena.graph.Node;
 import org.apache.jena.graph.NodeFactory;

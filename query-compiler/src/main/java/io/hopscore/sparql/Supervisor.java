@@ -1,6 +1,6 @@
 package io.hopscore.sparql;
 
-import io.hopscore.runtime.WorkCounter;
+import io.hopscore.function.scalar.WorkCounter;
 import java.util.function.Supplier;
 import org.apache.jena.sparql.function.FunctionEnv;
 import org.apache.jena.sparql.util.Symbol;

@@ -1,6 +1,6 @@
 package io.hopscore.sparql;
 
-import io.hopscore.runtime.Texts;
+import io.hopscore.function.scalar.Texts;
 import org.apache.jena.graph.Node;
 import org.apache.jena.graph.NodeFactory;
 import org.apache.jena.sparql.expr.E_StrBefore;

@@ -113,12 +113,9 @@ final class Queries {
   private static Planned bind(Tokens tokens, Shape shape, Binder binder, Slots slots) {
     try {
       Relation rows = binder.result(shape.parse(null));
-      List<Field> columns =
-          IntStream.range(0, rows.names().size())
-              .mapToObj(i -> rows.types().get(i).field(rows.names().get(i)))
-              .toList();
+      
       return new Planned(
-          Estimates.lift(rows.graph().close()), columns, slots.recipe(), binder.usedViews());
+          Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
     } catch (Misuse e) {
       throw e.in(tokens);
     } catch (StackOverflowError e) {

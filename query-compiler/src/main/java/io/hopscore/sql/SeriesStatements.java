@@ -7,7 +7,7 @@ import io.hopscore.core.Type;
 import io.hopscore.exec.series.SeriesPoints;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
-import io.hopscore.runtime.Clocks;
+import io.hopscore.function.scalar.Clocks;
 import io.hopscore.series.SeriesOptions;
 import io.hopscore.sql.syntax.Token;
 import io.hopscore.store.Catalog;

@@ -73,7 +73,7 @@ public final class SqlReader {
   }
 
   static boolean startsQuery(Token token) {
-    return Set.of("SELECT", "FROM", "WITH", "VALUES", "(").contains(token.keyword());
+    return Set.of("SELECT", "FROM", "WITH", "VALUES", "(", "TABLE", "SUMMARIZE", "PIVOT", "UNPIVOT").contains(token.keyword());
   }
 
   /** The number of times that a query has missed the cache. */
@@ -134,7 +134,7 @@ public final class SqlReader {
 
     private Statement.Query query() {
       Token word = words.peek();
-      if (Set.of("PIVOT", "UNPIVOT", "SUMMARIZE", "ALTER").contains(word.keyword())) {
+      if (word.is("ALTER")) {
         throw words.tokens().error(word, word.keyword() + " as a statement is not supported");
       } else if (!startsQuery(words.peek())) {
         throw words

@@ -5,7 +5,7 @@ import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Type;
-import io.hopscore.runtime.Clocks;
+import io.hopscore.function.scalar.Clocks;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.List;

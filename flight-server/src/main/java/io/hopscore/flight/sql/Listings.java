@@ -6,7 +6,7 @@ import io.hopscore.core.ArrowTypes;
 import io.hopscore.engine.Relation;
 import io.hopscore.engine.Session;
 import io.hopscore.flight.Caller;
-import io.hopscore.runtime.Patterns;
+import io.hopscore.function.scalar.Patterns;
 import io.hopscore.sql.syntax.Namespace;
 import java.util.ArrayList;
 import java.util.HashMap;

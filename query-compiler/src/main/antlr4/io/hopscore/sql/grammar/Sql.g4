@@ -24,13 +24,17 @@ body
   | body op=('UNION' | 'EXCEPT') (all='ALL' | 'DISTINCT')? ('BY' byName=name)? body
   | select
   | 'VALUES' row (',' row)* ','?
+  | 'TABLE' path
+  | 'SUMMARIZE' (path | query)
+  | pivot='PIVOT' table ('ON' pivotKey (',' pivotKey)*)? ('USING' choices)? ('GROUP' 'BY' exprs)?
+  | unpivot='UNPIVOT' table 'ON' choices ('INTO' name key=name name cell=name)?
   | '(' query ')'
   ;
 row : '(' exprs ')' ;
 
 select
   : (results from? | from results?) ('WHERE' where=expr)? groupBy? ('HAVING' having=expr)?
-    namedWindows? ('QUALIFY' qualify=expr)? ;
+    namedWindows? ('QUALIFY' qualify=expr)? ('USING' 'SAMPLE' sample)? ;
 results
   : 'SELECT' (distinct='DISTINCT' ('ON' '(' exprs ')')? | 'ALL')? result (',' result)* ','? ;
 result
@@ -59,22 +63,28 @@ join
   : natural='NATURAL'? asOf='ASOF'?
     (side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | cross='CROSS' | 'LEFT'? side=('SEMI' | 'ANTI'))?
     'JOIN' source ('ON' expr | 'USING' names)? ;
-source : 'LATERAL'? table sourceName? reshaped* ;
+source : (prefix=name ':')? 'LATERAL'? table sourceName? ('TABLESAMPLE' sample)? reshaped* ;
 table
   : '(' query ')'
   | '(' joined ')'
+  | 'VALUES' row (',' row)*
   | name '(' arguments? ')' ('WITH' ordinality='ORDINALITY')?
   | path
   | LITERAL
   ;
 sourceName : 'AS'? name names? ;
 reshaped
-  : 'PIVOT' '(' result (',' result)* 'FOR' key=name 'IN' '(' choices ')' ('GROUP' 'BY' exprs)? ')'
-    sourceName?
+  : 'PIVOT' '(' result (',' result)* 'FOR' pivotKey+ ('GROUP' 'BY' exprs)? ')' sourceName?
   | 'UNPIVOT' (nulls=('INCLUDE' | 'EXCLUDE') 'NULLS')?
     '(' cell=name 'FOR' key=name 'IN' '(' choices ')' ')' sourceName?
   ;
+pivotKey : value ('IN' '(' choices ')')? ;
 choices : result (',' result)* ','? ;
+sample
+  : method=name '(' size ')' ('REPEATABLE' '(' seed=value ')')?
+  | size ('(' method=name (',' seed=value)? ')')?
+  ;
+size : LITERAL (percent=('%' | 'PERCENT') | 'ROWS')? ;
 
 exprs : expr (',' expr)* ','? ;
 expr : conjunction ('OR' conjunction)* ;
@@ -114,6 +124,8 @@ value
   | word=('CAST' | 'TRY_CAST') '(' expr 'AS' type ')'   # cast
   | 'CASE' subject=expr? ('WHEN' whens+=expr 'THEN' thens+=expr)+ ('ELSE' otherwise=expr)? 'END' # cases
   | 'ARRAY'? '[' exprs? ']'                             # list
+  | '[' item=expr 'FOR' name (',' name)? 'IN' origin=value ('IF' filter=expr)? ']' # comprehension
+  | 'COLUMNS' '(' (star | expr) ')'                     # columns
   | '{' field (',' field)* ','? '}'                     # struct
   | function                                            # called
   | name LITERAL                                        # typed
@@ -155,10 +167,10 @@ path : name ('.' name)* ;
 names : '(' name (',' name)* ','? ')' ;
 // Any word that is not reserved can be a name.
 name
-  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
-  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
+  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'COLUMNS' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
+  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IF' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
   | 'LEADING' | 'MATERIALIZED' | 'NEXT' | 'NO' | 'NULLS' | 'ORDINALITY' | 'OTHERS' | 'OVER' | 'PARTITION'
-  | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPLACE' | 'RESPECT'
-  | 'ROLLUP' | 'ROW' | 'ROWS' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
+  | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPEATABLE' | 'REPLACE' | 'RESPECT'
+  | 'ROLLUP' | 'ROW' | 'ROWS' | 'SAMPLE' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
   | 'UNBOUNDED' | 'UNKNOWN' | 'VARYING' | 'WITHIN' | 'WITHOUT' | 'ZONE'
   ;

@@ -28,7 +28,7 @@ import io.hopscore.plan.physical.Stage;
 import io.hopscore.plan.physical.Statistics;
 import io.hopscore.plan.physical.Step;
 import io.hopscore.plan.physical.Subquery;
-import io.hopscore.runtime.Casts;
+import io.hopscore.function.scalar.Casts;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Parameters;
 import java.util.ArrayList;
@@ -104,7 +104,7 @@ public final class PlanPrinter {
       Rows input = print(unnest.input());
       return line(
           unnest.definition(),
-          input.estimate() * UnnestedRows.USUAL_ITEMS,
+          input.estimate() * Plan.Unnest.USUAL_ITEMS,
           StepText.unnest(name(input)));
     } else if (step instanceof Step.Sketch sketch) {
       Rows input = print(sketch.input());

@@ -9,7 +9,7 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator;
 import io.hopscore.plan.logical.Operator.Form;
-import io.hopscore.runtime.Texts;
+import io.hopscore.function.scalar.Texts;
 import it.unimi.dsi.fastutil.ints.IntList;
 import java.util.ArrayList;
 import java.util.Comparator;

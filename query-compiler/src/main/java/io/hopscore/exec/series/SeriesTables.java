@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Ascii;
 import io.hopscore.api.HopscoreException;
-import io.hopscore.runtime.Ticks;
+import io.hopscore.function.scalar.Ticks;
 import io.hopscore.runtime.Vector;
 import io.hopscore.series.Series;
 import io.hopscore.series.Timeline;

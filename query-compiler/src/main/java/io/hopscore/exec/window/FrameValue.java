@@ -1,4 +1,5 @@
 package io.hopscore.exec.window;
+import static java.util.Objects.requireNonNull;
 
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.WindowCall;
@@ -13,7 +14,8 @@ interface FrameValue {
     return switch (call.kind()) {
       case QUANTILE_CONT, QUANTILE_DISC -> new FrameQuantile(call, operands, from, to, job);
       case STRING_AGG, NTH, LAST -> new FrameSequence(call, operands, to - from, job);
-      default -> new FrameSums(call, operands, to - from, job);
+      case ACCUMULATED -> new FrameAccumulator(requireNonNull(call.function()), operands, to - from, job);
+default -> new FrameSums(call, operands, to - from, job);
     };
   }
 

@@ -14,14 +14,7 @@ import java.util.Set;
 public final class SeriesFunctions {
   private SeriesFunctions() {}
 
-  static void define() {
-    for (Operator.Analytic analytic : Operator.Analytic.values()) {
-      Functions.macro(analytic.name().toLowerCase(Locale.ROOT), args -> call(analytic, args));
-    }
-    Functions.add("answer", "e>d", "EstimateKeys.answer(%s)");
-    Functions.add("guarantee", "e>d", "EstimateKeys.guarantee(%s)");
-    Functions.defineCast("e>d", "EstimateKeys.answer(%s)");
-  }
+
 
   /** The estimate whose answer an expression is; or else the expression. */
   public static Expr behindAnswer(Expr expr) {
@@ -33,7 +26,7 @@ public final class SeriesFunctions {
         : expr;
   }
 
-  private static Expr call(Operator.Analytic analytic, List<Expr> args) {
+  static Expr call(Operator.Analytic analytic, List<Expr> args) {
     List<Expr> cast = new ArrayList<>();
     for (Expr arg : args) {
       Type type = cast.size() == 1 ? Type.DOUBLE : Type.TEXT;

@@ -1,5 +1,5 @@
 /**
- * The scalar functions: their names, their types, and the Java that kernels call. Start at {@link
- * Functions}.
+ * Turns a call of a scalar function into an expression, by the types of its arguments. Start at
+ * {@link Functions}.
  */
 package io.hopscore.plan.function;

@@ -1,4 +1,5 @@
 package io.hopscore.plan.logical;
+import io.hopscore.function.aggregate.AggregateFunction;
 
 import static io.hopscore.plan.logical.Exprs.integer;
 import static java.util.Objects.requireNonNull;
@@ -83,7 +84,14 @@ public record Aggregates(
                 Exprs.cast(call.arg(1, new Expr.Literal(Type.TEXT, ",")), Type.TEXT)));
     define("first arbitrary", 1, 1, Aggregates::first);
     define("list array_agg", 1, 1, Aggregates::list);
-    summaries();
+    for (AggregateFunction function : AggregateFunction.values()) { define(function.name().toLowerCase(Locale.ROOT), 1, 1, call -> call.accumulated(function)); }
+define("fsum kahan_sum sumkahan", 1, 1, call -> call.reduce(Kind.SUM, call.real(0)));
+define("favg", 1, 1, call -> call.mean(0));
+define("geomean geometric_mean", 1, 1, call -> Functions.call("exp", Functions.call("/", call.reduce(Kind.SUM, Functions.call("ln", call.real(0))), call.reduce(Kind.COUNT, call.real(0)))));
+define("weighted_avg wavg", 2, 2, call -> call.whereKnown().weightedMean());
+define("sem", 1, 1, call -> Functions.call("sqrt", Functions.call("/", call.covariance(0, 0, 0), call.reduce(Kind.COUNT, call.real(0)))));
+define("arg_min_null", 2, 2, call -> call.whereKnown(1).by(false).first());
+define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
     regressions();
     define("last", 1, 1, call -> call.reduce(Kind.LAST, call.arg(0)));
     define("any_value", 1, 1, call -> call.whereKnown().first());
@@ -107,41 +115,7 @@ public record Aggregates(
         call -> call.reduce(Kind.NTH, call.arg(0), Exprs.cast(call.constant(1), Type.INTEGER)));
   }
 
-  /** These are functions of the list of their values. */
-  private static void summaries() {
-    define("product", 1, 1, call -> call.summary("$product", call.real(0)));
-    define("mad", 1, 1, call -> call.summary("$mad", call.real(0)));
-    define(
-        "mode",
-        1,
-        1,
-        call -> ListFunctions.value(call.summary("$mode", call.arg(0)), call.arg(0).type()));
-    define(
-        "entropy",
-        1,
-        1,
-        call -> Exprs.coalesce(List.of(call.summary("$entropy", call.arg(0)), Exprs.ZERO)));
-    define("bit_and", 1, 1, call -> call.summary("$bitAnd", call.arg(0)));
-    define("bit_or", 1, 1, call -> call.summary("$bitOr", call.arg(0)));
-    define("bit_xor", 1, 1, call -> call.summary("$bitXor", call.arg(0)));
-    define("skewness", 1, 1, call -> call.withMoreThan(2, call.summary("$skewness", call.real(0))));
-    define("kurtosis_pop", 1, 1, Aggregates::kurtosis);
-    define(
-        "kurtosis",
-        1,
-        1,
-        call -> {
-          Expr n = call.reduce(Kind.COUNT, call.arg(0));
-          Expr corrected =
-              Functions.call("+", Functions.call("*", plus(n, 1), call.kurtosis()), integer(6));
-          return call.withMoreThan(
-              3,
-              Functions.call(
-                  "/",
-                  Functions.call("*", plus(n, -1), corrected),
-                  Functions.call("*", plus(n, -2), plus(n, -3))));
-        });
-  }
+  
 
   /** Each takes y and then x, over the rows that have both. */
   private static void regressions() {
@@ -206,6 +180,15 @@ public record Aggregates(
         "/", reduce(Kind.SUM, real(position)), reduce(Kind.COUNT, real(position)));
   }
 
+private Expr weightedMean() { return Functions.call("/", reduce(Kind.SUM, Functions.call("*", real(0), real(1))), reduce(Kind.SUM, real(1))); }
+
+private Expr accumulated(AggregateFunction function) {
+  Type wanted = function.takes(arg(0).type());
+  Expr value = wanted == Type.DOUBLE ? real(0) : arg(0);
+  if (value.type() != wanted) { throw HopscoreException.invalid("This function needs an integer, and not " + value.type()); }
+  return results.apply(new Reduction(Kind.ACCUMULATED, List.of(value), filter, distinct, function.dependsOnOrder() ? order : List.of(), function));
+}
+
   private Expr slope() {
     return Functions.call("/", covariance(0, 1, 0), covariance(1, 1, 0));
   }
@@ -223,27 +206,13 @@ public record Aggregates(
         Type.NESTED);
   }
 
-  private Expr summary(String function, Expr value) {
-    if (function.startsWith("$bit") && value.type() != Type.INTEGER) {
-      throw HopscoreException.invalid("This function needs an integer, and not " + value.type());
-    }
-    return Functions.call(
-        function,
-        new Aggregates(List.of(value), filter, distinct, order, results).whereKnown().list());
-  }
 
-  private Expr kurtosis() {
-    return Exprs.nullIf(summary("$kurtosis", real(0)), new Expr.Literal(Type.DOUBLE, Double.NaN));
-  }
 
-  private Expr withMoreThan(long rows, Expr value) {
-    return Exprs.choose(
-        Exprs.less(integer(rows), reduce(Kind.COUNT, arg(0))), value, Exprs.nullOf(value.type()));
-  }
 
-  private static Expr plus(Expr count, long more) {
-    return Functions.call("+", count, integer(more));
-  }
+
+
+
+
 
   private Expr first() {
     return reduce(Kind.NTH, arg(0), Exprs.ONE);
@@ -277,11 +246,9 @@ public record Aggregates(
   }
 
   /** The same call, over only the rows in which no argument is null. */
-  public Aggregates whereKnown() {
-    List<Expr> terms = new ArrayList<>(Exprs.conjuncts(filter));
-    args.forEach(arg -> terms.add(Exprs.not(Exprs.isNull(arg))));
-    return new Aggregates(args, Exprs.and(terms), distinct, order, results);
-  }
+public Aggregates whereKnown() { return whereKnown(0); }
+
+private Aggregates whereKnown(int firstArg) { List<Expr> terms = new ArrayList<>(Exprs.conjuncts(filter)); args.stream().skip(firstArg).forEach(arg -> terms.add(Exprs.not(Exprs.isNull(arg)))); return new Aggregates(args, Exprs.and(terms), distinct, order, results); }
 
   /** The same call, with the rows in the order of its second argument. */
   public Aggregates by(boolean descending) {

@@ -1,4 +1,5 @@
 package io.hopscore.plan.logical;
+import io.hopscore.function.aggregate.AggregateFunction;
 
 import static java.util.Objects.requireNonNull;
 
@@ -143,8 +144,7 @@ public final class Grouping {
               each.type(),
               args.get(calls.size() - 1),
               merges ? all.size() : counts,
-              each.distinct(),
-              WindowCall.Frame.WHOLE));
+              each.distinct(), WindowCall.Frame.WHOLE, each.function()));
     }
     Plan window =
         new Plan.Window(rows, IntStream.range(0, keys.size()).boxed().toList(), order, calls, null);
@@ -161,7 +161,8 @@ public final class Grouping {
   }
 
   private static boolean isOrdered(Reduction reduction) {
-    return reduction.kind().compareTo(Reduction.Kind.STRING_AGG) >= 0;
+    AggregateFunction function = reduction.function();
+return function != null ? function.dependsOnOrder() : reduction.kind().compareTo(Reduction.Kind.STRING_AGG) >= 0;
   }
 
   private static List<Expr> varying(List<Expr> exprs) {

@@ -324,8 +324,9 @@ public sealed interface Plan extends Serializable {
       List<Integer> partition,
       List<SortKey> keys,
       List<WindowCall> calls,
-      Expr.@Nullable Param limit)
-      implements Plan {
+      Expr.@Nullable Param limit) implements Plan {
+public boolean givesIds() { return calls.equals(List.of(WindowCall.ROW_ID)); }
+
     @Override
     public List<Type> types() {
       return Stream.concat(input.types().stream(), calls.stream().map(WindowCall::type)).toList();
@@ -418,28 +419,17 @@ public sealed interface Plan extends Serializable {
       implements Serializable {}
 
   /**
-   * Each row of the input, as many times as its column {@code count} says. Further columns give the
-   * copy's number from 0, and then the key of that item of each of some lists.
-   */
-  record Unnest(Plan input, int count, List<Integer> lists) implements Plan {
-    @Override
-    public List<Type> types() {
-      List<Type> types = new ArrayList<>(input.types());
-      types.add(Type.INTEGER);
-      types.addAll(Collections.nCopies(lists.size(), Type.TEXT));
-      return types;
-    }
+ * The first {@code kept} columns of the input, as many times as its next column says. Then come the copy's number from 0, and that item of each of the lists that are the input's other columns.
+ */
+record Unnest(Plan input, int kept, List<Type> items) implements Plan {
+/** A guess at the length of a list. */
+public static final int USUAL_ITEMS = 8;
 
-    @Override
-    public List<Plan> inputs() {
-      return List.of(input);
-    }
+ @Override public List<Type> types() { List<Type> types = new ArrayList<>(input.types().subList(0, kept)); types.add(Type.INTEGER); types.addAll(items); return types; }
 
-    @Override
-    public Plan withInputs(UnaryOperator<Plan> change) {
-      return new Unnest(change.apply(input), count, lists);
-    }
-  }
+ @Override public List<Plan> inputs() { return List.of(input); }
+
+ @Override public Plan withInputs(UnaryOperator<Plan> change) { return new Unnest(change.apply(input), kept, items); } }
 
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
@@ -469,11 +459,10 @@ public sealed interface Plan extends Serializable {
    * The seed's rows, and those of {@code step} over the latest new rows, until there are none.
    *
    * @param keyed if not null, a row replaces any earlier one with its key
-   * @param wanted it may stop when it has so many rows
+   * @param isLazy whether each round runs only when its rows are asked for
    */
   record Recursive(
-      Plan seed, Held latest, Plan step, boolean distinct, @Nullable Keyed keyed, long wanted)
-      implements Plan {
+      Plan seed, Held latest, Plan step, boolean distinct, @Nullable Keyed keyed, boolean isLazy) implements Plan {
     @Override
     public List<Type> types() {
       return latest.types();
@@ -490,12 +479,10 @@ public sealed interface Plan extends Serializable {
     }
 
     public Recursive with(Plan otherSeed, Plan otherStep) {
-      return new Recursive(otherSeed, latest, otherStep, distinct, keyed, wanted);
+      return new Recursive(otherSeed, latest, otherStep, distinct, keyed, isLazy);
     }
 
-    public Recursive endingAfter(long rows) {
-      return new Recursive(seed, latest, step, distinct, keyed, keyed == null ? rows : wanted);
-    }
+public Recursive lazy() { return new Recursive(seed, latest, step, distinct, keyed, keyed == null); }
   }
 
   /** The key of a {@link Recursive}, and where its step finds all the rows so far. */

@@ -1,4 +1,6 @@
 package io.hopscore.plan.logical;
+import io.hopscore.function.aggregate.AggregateFunction;
+import static java.util.Objects.requireNonNull;
 
 import io.hopscore.core.Type;
 import java.util.List;
@@ -12,7 +14,9 @@ import org.jspecify.annotations.Nullable;
  * @param order in which the rows of a group are taken
  */
 public record Reduction(
-    Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order) {
+    Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order, @Nullable AggregateFunction function) {
+ public Reduction(Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order) { this(kind, args, filter, distinct, order, null); }
+
   /** Kernels compute the first four. */
   public enum Kind {
     COUNT,
@@ -26,18 +30,17 @@ public record Reduction(
     QUANTILE_DISC,
     /** The sum of the products of two arguments' distances from their means. */
     CO_DEVIATION,
-    /** A text and a separator. */
+/** What the accumulator of the {@code function} makes of a value. */
+ACCUMULATED,
+/** A text and a separator. */
     STRING_AGG,
     /** A value and a position among the rows, from 1. */
     NTH,
     LAST,
     ROW_NUMBER,
-    RANK,
-    DENSE_RANK,
-    PERCENT_RANK,
-    CUME_DIST,
-    NTILE,
-    /** A value, how many rows back it is taken from, and what to give if there is no such row. */
+    /** A number that no other row has, and that needs no sort. */
+ROW_ID, RANK, DENSE_RANK, PERCENT_RANK, CUME_DIST, NTILE,
+/** A value, how many rows back it is taken from, and what to give if there is no such row. */
     LAG
   }
 
@@ -46,7 +49,8 @@ public record Reduction(
 
   public Type type() {
     return switch (kind) {
-      case COUNT, APPROX_DISTINCT, ROW_NUMBER, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
+      case ACCUMULATED -> requireNonNull(function).gives(args.get(0).type());
+case COUNT, APPROX_DISTINCT, ROW_NUMBER, ROW_ID, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
       case QUANTILE_CONT, CO_DEVIATION, PERCENT_RANK, CUME_DIST -> Type.DOUBLE;
       case SUM, MIN, MAX, QUANTILE_DISC, STRING_AGG, NTH, LAST, LAG -> args.get(0).type();
     };

@@ -1,4 +1,6 @@
 package io.hopscore.plan.logical;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.function.aggregate.AggregateFunction;
 
 import io.hopscore.core.Type;
 import java.io.Serializable;
@@ -11,14 +13,17 @@ import java.util.stream.LongStream;
  * @param weight a column that says how many times each row counts, which may be 0
  */
 public record WindowCall(
-    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame)
-    implements Serializable {
+    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame, @Nullable AggregateFunction function) implements Serializable {
   /** As a weight: every row counts once. */
   public static final int UNWEIGHTED = -1;
+
+public static final WindowCall ROW_ID = new WindowCall(Reduction.Kind.ROW_ID, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
 
   public static final WindowCall ROW_NUMBER =
       new WindowCall(
           Reduction.Kind.ROW_NUMBER, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
+
+public WindowCall(Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame) { this(kind, type, args, weight, distinct, frame, null); }
 
   /**
    * The rows from {@code start} to {@code end}, both included, as distances from the current row.

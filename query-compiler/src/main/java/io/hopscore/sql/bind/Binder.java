@@ -1,4 +1,5 @@
 package io.hopscore.sql.bind;
+import java.util.Optional;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -123,8 +124,7 @@ public final class Binder {
     if (view != null && !view.isMacro()) {
       return view(view, table.at(), null).renamed(table.at(), view.columns());
     }
-    Table found =
-        catalog
+    if (table.path().size() > 1 && table.path().get(table.path().size() - 2).equalsIgnoreCase(InformationSchema.NAME)) { return new InformationSchema(this, table.at()).table(table.path().get(table.path().size() - 1)); } Table found = catalog
             .table(name)
             .filter(any -> table.path().size() == 1)
             .orElseThrow(
@@ -167,6 +167,15 @@ public final class Binder {
             args.stream().map(arg -> arg.with(caller.lend(arg.expr()))).toList());
     return view(macro, use, Scope.of(null, slots, macro.name(), parameters));
   }
+
+boolean isInValueMacro() { return openViews.stream().anyMatch(view -> view.kind() == View.Kind.VALUE_MACRO); }
+
+/** The columns of a view, by themselves; or nothing, if it does not work. */
+Optional<Relation> columnsOf(View view, Position use) {
+ Binder apart = new Binder(catalog, views, new Slots(List.of(), planning), planning, sparql);
+ apart.openViews.addAll(openViews);
+ try { return Optional.of(apart.view(view, use, null).renamed(use, view.columns())); } catch (Misuse broken) { return Optional.empty(); }
+}
 
   void countTable() {
     planning.limits().check(Limit.JOINS, ++scans);

@@ -66,7 +66,7 @@ public record ColumnNames(Slots slots) {
           + " AS "
           + type(cast.type())
           + ")";
-    } else if (node instanceof Node.Lambda lambda) {
+    } else if (node instanceof Node.Random) { return "random()"; } else if (node instanceof Node.Lambda lambda) {
       return "(lambda " + String.join(", ", lambda.parameters()) + ": " + of(lambda.body()) + ")";
     }
     return node instanceof Node.Operation operation
@@ -119,7 +119,7 @@ public record ColumnNames(Slots slots) {
                           + ") THEN ("
                           + of(args.get(2 * i + 1))
                           + ")")
-              .collect(joining("", "CASE ", " ELSE " + of(Iterables.getLast(args)) + " END"));
+              .collect(joining("", "CASE ", " ELSE " + of(args.get(args.size() - 1)) + " END"));
       case "NOT" ->
           args.get(0) instanceof Node.Operation like && OPERATORS.containsKey(like.symbol())
               ? first.replaceFirst(" ~~", " !~~")

@@ -12,7 +12,7 @@ import io.hopscore.plan.logical.Aggregates;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Reduction;
-import io.hopscore.runtime.Dates;
+import io.hopscore.function.scalar.Dates;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.Conversions;
@@ -39,7 +39,7 @@ record Expressions(Binder binder, Scope scope) {
               Aggregates.names(),
               ListQueries.NAMES,
               GROUPING,
-              List.of("struct_pack", "unnest", "percentile_cont", "percentile_disc")));
+              List.of("random", "struct_pack", "unnest", "percentile_cont", "percentile_disc")));
 
   private static final Map<String, String> CLOCKS =
       Map.of("current_date", "today", "current_timestamp", "now");
@@ -134,7 +134,7 @@ record Expressions(Binder binder, Scope scope) {
               : binder.types.cast(of(cast.value()), type(cast.type())));
     } else if (node instanceof Node.Subquery subquery) {
       return new Quantifiers(binder, scope).value(subquery);
-    } else if (node instanceof Node.Column column) {
+    } else if (node instanceof Node.Random call) { if (!scope.graph().atoms().isEmpty() || !scope.columns().isEmpty() || (scope.parent() != null && !scope.parent().columns().isEmpty())) { throw call.at().unsupported("random in a join's condition, a lambda or a table function"); } return new RandomNumbers(binder).once(call); } else if (node instanceof Node.Column column) {
       throw node.at()
           .error(
               "The column " + scope.columns().get(column.index()).name() + " is not grouped",
@@ -148,7 +148,7 @@ record Expressions(Binder binder, Scope scope) {
                     ? "A lambda here"
                     : node instanceof Node.Named
                         ? "A named argument here"
-                        : "A star inside an expression");
+                        : node instanceof Node.Columns ? "COLUMNS here" : "A star inside an expression");
   }
 
   private Value named(Node.Name name) {

@@ -16,17 +16,11 @@ import org.jspecify.annotations.Nullable;
  * left.
  */
 record FromClause(Binder binder, @Nullable Scope outer) {
-  Scope bind(List<Source> sources) {
-    Scope all = sources.isEmpty() ? Scope.empty(outer, binder.slots) : bind(sources.get(0));
-    for (int i = 1; i < sources.size(); i++) {
-      all = afterComma(all, sources.get(i));
-    }
-    return all;
-  }
+Scope bind(List<Source> sources) { Scope all = sources.isEmpty() ? Scope.empty(outer, binder.slots) : bind(sources.get(0)); for (int i = 1; i < sources.size(); i++) { all = afterComma(all, sources.get(i)); } return all; }
 
   Scope bind(Source source) {
     if (source instanceof Source.Table table) {
-      return scope(Iterables.getLast(table.path()), binder.table(table));
+      return scope(table.path().get(table.path().size() - 1), binder.table(table));
     } else if (source instanceof Source.Derived derived) {
       Relation rows = binder.query(derived.query(), outer);
       return derived.isWhole()
@@ -37,8 +31,7 @@ record FromClause(Binder binder, @Nullable Scope outer) {
     } else if (source instanceof Source.Call call) {
       return new TableFunctions(binder).after(Scope.empty(outer, binder.slots), call);
     } else if (source instanceof Source.Join join) {
-      return new Joins(this, join).after(bind(join.left()));
-    }
+      return new Joins(this, join).after(bind(join.left())); } else if (source instanceof Source.Sample sample) { return new RandomNumbers(binder).sample(bind(sample.sources()), sample); } else if (source instanceof Source.Summary summary) { return scope("", new ColumnSummaries(binder).bind(bind(summary.source()))); }
     return scope(
         "",
         source instanceof Source.Pivot pivot

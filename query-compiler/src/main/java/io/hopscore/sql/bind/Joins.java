@@ -1,4 +1,5 @@
 package io.hopscore.sql.bind;
+import java.util.Collections;
 
 import static java.util.Objects.requireNonNull;
 
@@ -183,7 +184,7 @@ record Joins(FromClause from, Source.Join join) {
             : both.matching(null, null).stream()
                 .filter(index -> index < width)
                 .map(index -> new Node.Word(join.at(), both.columns().get(index).name()))
-                .filter(name -> Iterables.getLast(both.matching(null, name.text())) >= width)
+                .filter(name -> Collections.max(both.matching(null, name.text())) >= width)
                 .toList();
     if (join.isNatural() && names.isEmpty()) {
       throw join.at().error("A NATURAL JOIN needs a column in common");

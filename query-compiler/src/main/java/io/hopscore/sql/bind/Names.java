@@ -1,4 +1,6 @@
 package io.hopscore.sql.bind;
+import io.hopscore.function.scalar.Patterns;
+import com.google.re2j.Pattern;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
@@ -141,9 +143,9 @@ final class Names {
 
   private void addResult(Node result) {
     if (result instanceof Node.Star star) {
-      addAll(star);
-      return;
-    }
+      addAll(star); return; }
+List<Node> expanding = SelectClauses.collect(List.of(result), Node.Columns.class::isInstance);
+if (!expanding.isEmpty()) { addForEach(result, expanding); return; }
     Node value = ofRow(result instanceof Node.Named named ? named.value() : result);
     boolean isColumn =
         value instanceof Node.Column
@@ -154,10 +156,29 @@ final class Names {
             : isColumn
                 ? from.columns().get(((Node.Column) value).index()).name()
                 : result instanceof Node.Name name
-                    ? Iterables.getLast(name.parts())
+                    ? name.last()
                     : new ColumnNames(binder.slots).of(result));
     results.add(value);
   }
+
+/** A copy of a result for each column that its {@code COLUMNS} stands for, with that column's name. */
+private void addForEach(Node result, List<Node> expanding) {
+ Node.Columns columns = (Node.Columns) expanding.get(0);
+ if (expanding.size() > 1 || result instanceof Node.Named) { throw columns.at().unsupported("COLUMNS with an alias, or with another in one expression,"); }
+ Names all = new Names(binder, from, new Query.Select(columns.at(), List.of(columns.star()), List.of(), null));
+ Node choice = columns.choice();
+ Pattern pattern = choice == null ? null : choice.at().blame(() -> Patterns.regex(new Expressions(binder, from).text(choice)));
+ int before = results.size();
+ for (int i = 0; i < all.names.size(); i++) {
+  if (pattern == null || pattern.matcher(all.names.get(i)).find()) {
+   results.add(ofRow(replaced(result, columns, all.results.get(i))));
+   names.add(all.names.get(i));
+  }
+ }
+ if (results.size() == before) { throw columns.at().error("No column's name matches this pattern"); }
+}
+
+private static Node replaced(Node node, Node old, Node other) { return node.equals(old) ? other : node.map(operand -> replaced(operand, old, other)); }
 
   private void addAll(Node.Star star) {
     List<Integer> columns = from.matching(star.table(), null);

@@ -132,8 +132,7 @@ final class RecursiveQuery {
             latest,
             union.all() ? step : SetOperations.distinct(step),
             !union.all(),
-            keyed,
-            Plan.Sort.ALL));
+            keyed, false));
   }
 
   /**

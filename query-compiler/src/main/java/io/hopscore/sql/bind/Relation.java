@@ -1,4 +1,5 @@
 package io.hopscore.sql.bind;
+import org.apache.arrow.vector.types.pojo.Field;
 
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
@@ -38,6 +39,8 @@ public record Relation(JoinGraph graph, List<String> names, List<SqlType> types)
     }
     return unique;
   }
+
+public List<Field> fields() { return IntStream.range(0, names.size()).mapToObj(i -> types.get(i).field(names.get(i))).toList(); }
 
   Value column(int position) {
     return new Value(graph.columns().get(position), types.get(position));

@@ -1,4 +1,5 @@
 package io.hopscore.sql.bind;
+import io.hopscore.plan.logical.Output;
 
 import com.google.common.collect.Streams;
 import com.google.common.math.LongMath;
@@ -64,15 +65,16 @@ final class SelectClauses {
         Streams.concat(columns.stream(), Stream.ofNullable(qualify), Stream.ofNullable(firstOfEach))
             .toList();
 
-    filter(select.where() == null ? null : names.ofRow(select.where()));
-    if (names.isGrouped()) {
+    List<Node> afterWhere = Streams.concat(later.stream(), Stream.ofNullable(having), names.groupingSets().stream().flatMap(List::stream)).toList();
+if (select.where() != null) { where(names.ofRow(select.where()), afterWhere); }
+if (names.isGrouped()) {
+scope = new RandomNumbers(binder).add(scope, FromClause.concat(collect(afterWhere, Names::isAggregate), names.groupingSets().stream().flatMap(List::stream).toList()), afterWhere);
       scope =
           new Groups(binder, scope)
               .bind(
                   names.groupingSets(),
                   FromClause.concat(later, Stream.ofNullable(having).toList()));
-      filter(having);
-    }
+      } scope = new RandomNumbers(binder).add(scope, FromClause.concat(later, Stream.ofNullable(having).toList()), afterWhere); filter(having);
     scope =
         new Windows(binder)
             .add(scope, FromClause.concat(columns, Stream.ofNullable(qualify).toList()), later);
@@ -171,23 +173,23 @@ final class SelectClauses {
     }
     long offset = count(slice.offset(), 0);
     long limit = count(slice.limit(), Plan.Sort.ALL);
-    List<Atom> atoms = rows.graph().atoms();
-    if (keys.isEmpty()
-        && rows.graph().filters().isEmpty()
-        && atoms.size() == 1
-        && atoms.get(0).role() == Atom.Role.INNER
-        && atoms.get(0).source() instanceof Plan.Recursive recursion) {
-      atoms.set(0, Atom.inner(recursion.endingAfter(LongMath.saturatedAdd(offset, limit))));
-    }
+Plan all = rows.graph().project(input.all()).close();
     JoinGraph sorted =
         new JoinGraph(
-            new Plan.Sort(rows.graph().project(input.all()).close(), keys, offset, limit));
+            new Plan.Sort(keys.isEmpty() && limit != Plan.Sort.ALL ? lazy(all) : all, keys, offset, limit));
     int width = rows.names().size();
     return new Relation(
         sorted.project(sorted.columns().subList(0, width)),
         rows.names(),
         rows.types().subList(0, width));
   }
+
+/** A recursion whose rows only pass through to a limit runs no more rounds than that needs. */
+private static Plan lazy(Plan plan) {
+ if (plan instanceof Plan.Recursive recursion) { return recursion.lazy(); }
+ boolean passes = plan instanceof Plan.Union || plan instanceof Plan.Unnest || (plan instanceof Plan.Window window && window.givesIds()) || (plan instanceof Plan.Select join && join.output().mode() == Output.Mode.ROWS);
+ return passes ? plan.withInputs(SelectClauses::lazy) : plan;
+}
 
   private long count(@Nullable Node node, long ifNull) {
     return node == null
@@ -196,6 +198,14 @@ final class SelectClauses {
             ? (truth.value() == null ? ifNull : truth.value() ? 1 : 0)
             : new Expressions(binder, Scope.empty(scope.parent(), binder.slots)).count(node);
   }
+
+/** The terms without random numbers come first, since they may be those that join the tables. */
+private void where(Node condition, List<Node> later) {
+ List<Node> terms = Expressions.conjuncts(condition);
+ terms.stream().filter(term -> !RandomNumbers.isIn(term)).forEach(this::filter);
+ scope = new RandomNumbers(binder).add(scope, terms, FromClause.concat(terms, later));
+ terms.stream().filter(RandomNumbers::isIn).forEach(this::filter);
+}
 
   private void filter(@Nullable Node condition) {
     if (condition != null) {

@@ -186,8 +186,7 @@ record Windows(Binder binder) {
             reduction.type(),
             input.positionsOf(reduction.args()),
             weight,
-            estimates || reduction.distinct(),
-            frame);
+            estimates || reduction.distinct(), frame, reduction.function());
   }
 
   private WindowCall.Frame frame(Node call, @Nullable Value key) {

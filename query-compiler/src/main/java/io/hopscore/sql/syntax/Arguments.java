@@ -1,4 +1,5 @@
 package io.hopscore.sql.syntax;
+import java.util.Locale;
 
 import static java.util.Objects.requireNonNull;
 
@@ -66,6 +67,20 @@ public final class Arguments {
     Integer number = com.google.common.primitives.Ints.tryParse(mark.text().substring(1));
     return mark.text().equals("?") ? needed : number == null ? -1 : number - 1;
   }
+
+/** The values of a statement's named parameters, in the order of their numbers. */
+public static List<@Nullable Object> inOrder(Tokens tokens, Map<String, @Nullable Object> named) {
+ List<String> names = tokens.parameterNames();
+ Map<String, @Nullable Object> given = new HashMap<>();
+ named.forEach((name, value) -> {
+  if (!names.contains(name.toLowerCase(Locale.ROOT))) { throw HopscoreException.invalid("The statement has no parameter $" + name + ". " + Suggestions.nearOrAll(name, names, "named parameters")); }
+  given.put(name.toLowerCase(Locale.ROOT), value); });
+ List<@Nullable Object> values = new ArrayList<>();
+ for (String name : names) {
+  if (!given.containsKey(name)) { throw HopscoreException.invalid("The parameter $" + name + " has no value."); }
+  values.add(given.get(name)); }
+ return values;
+}
 
   public List<@Nullable Object> values() {
     return values;

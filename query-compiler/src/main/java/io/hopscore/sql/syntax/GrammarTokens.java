@@ -15,9 +15,9 @@ final class GrammarTokens {
   private static final Map<String, Integer> TYPES = types();
   private static final Set<String> AFTER_ASOF =
       Keywords.words("JOIN LEFT RIGHT FULL INNER SEMI ANTI");
-  private static final Set<String> UNSUPPORTED = Keywords.words("COLLATE TABLESAMPLE");
+  
   private static final Set<String> UNSUPPORTED_PAIRS =
-      Set.of("USING SAMPLE", "POSITIONAL JOIN", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
+      Set.of( "POSITIONAL JOIN", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
 
   /** A token of the grammar, and what it stands for. */
   static final class Terminal extends CommonToken {
@@ -71,7 +71,7 @@ final class GrammarTokens {
       return SqlParser.NAME;
     }
     String pair = token.keyword() + " " + tokens.get(at + 1).keyword();
-    if (UNSUPPORTED.contains(token.keyword()) || UNSUPPORTED_PAIRS.contains(pair)) {
+    if (token.is("COLLATE") || UNSUPPORTED_PAIRS.contains(pair)) {
       throw tokens.error(
           token, (UNSUPPORTED_PAIRS.contains(pair) ? pair : token.keyword()) + " is not supported");
     }
@@ -85,8 +85,10 @@ final class GrammarTokens {
     Token after = tokens.get(at + 1);
     return switch (tokens.get(at).keyword()) {
       case "LEFT", "RIGHT" -> !after.is("(");
-      case "VALUES", "PIVOT" -> after.is("(");
-      case "UNPIVOT" -> after.is("(") || after.is("INCLUDE") || after.is("EXCLUDE");
+      case "VALUES" -> after.is("(");
+case "TABLE", "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
+case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
+      case "UNPIVOT" -> after.is("(") || after.is("INCLUDE") || after.is("EXCLUDE") || Keywords.startsShorthand(tokens, at);
       case "SEMI", "ANTI" -> after.is("JOIN");
       case "ASOF" -> AFTER_ASOF.contains(after.keyword());
       default -> true;

@@ -1,7 +1,7 @@
 package io.hopscore.sql.syntax;
 
 import io.hopscore.core.Type;
-import io.hopscore.runtime.Times;
+import io.hopscore.function.scalar.Times;
 import io.hopscore.sql.syntax.Token.Kind;
 import java.util.ArrayList;
 import java.util.List;

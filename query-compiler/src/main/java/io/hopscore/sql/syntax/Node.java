@@ -61,7 +61,8 @@ public sealed interface Node {
   record Word(Position at, String text) implements Node {}
 
   /** A name, with any that qualify it. */
-  record Name(Position at, List<String> parts) implements Node {}
+  record Name(Position at, List<String> parts) implements Node {
+ public String last() { return parts.get(parts.size() - 1); } }
 
   /** A name that has been found among the columns of its FROM clause. */
   record Column(Position at, int index) implements Node {}
@@ -175,7 +176,13 @@ public sealed interface Node {
   /** A function of a list's item, and perhaps of its position. */
   record Lambda(Position at, List<String> parameters, Node body) implements Node {}
 
-  /** One term of an order. */
+  /** A call of {@code random}. Two are equal only if they were written at the same site. */
+record Random(Position at, int site) implements Node {}
+
+/** {@code COLUMNS}, of a star; or of a pattern, which then chooses among the star's names. */
+record Columns(Position at, Star star, @Nullable Node choice) implements Node {}
+
+/** One term of an order. */
   record Order(Node value, boolean descending, boolean nullsFirst) {
     public Order of(Node other) {
       return new Order(other, descending, nullsFirst);

@@ -1,4 +1,6 @@
 package io.hopscore.sql.syntax;
+import io.hopscore.sql.grammar.SqlParser.ColumnsContext;
+import io.hopscore.sql.grammar.SqlParser.ComprehensionContext;
 
 import static java.util.Objects.requireNonNull;
 
@@ -280,10 +282,22 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
   }
 
   @Override
-  public Node visitCollected(CollectedContext rule) {
-    throw in.at(rule)
-        .error("ARRAY of a subquery is not supported", "Write (SELECT list(...) FROM ...).");
-  }
+public Node visitCollected(CollectedContext rule) {
+ Position at = in.at(rule);
+ Source rows = new Source.Derived(at, queries.query(rule.query()), false);
+ Node items = new Node.Call(at, "list", List.of(new Node.Column(at, 0)));
+ Node list = new Node.Call(at, "coalesce", List.of(items, new Node.Call(at, "list_value", List.of())));
+ return new Node.Subquery(at, "", null, new Query.Select(at, List.of(list), List.of(rows), null), in.words(rule)); }
+
+@Override public Node visitComprehension(ComprehensionContext rule) {
+ Position at = in.at(rule);
+ List<String> names = in.names(rule.name());
+ if (rule.filter != null && names.size() > 1) { throw at.unsupported("A list comprehension with both a position and IF"); }
+ Node list = rule.filter == null ? visit(rule.origin) : new Node.Call(at, "list_filter", List.of(visit(rule.origin), new Node.Lambda(at, names, expr(rule.filter))));
+ return new Node.Call(at, "list_transform", List.of(list, new Node.Lambda(at, names, expr(rule.item)))); }
+
+@Override public Node visitColumns(ColumnsContext rule) {
+ return new Node.Columns(in.at(rule), rule.star() == null ? new Node.Star(in.at(rule)) : queries.star(rule.star()), optional(rule.expr())); }
 
   @Override
   public Node visitCast(CastContext rule) {
@@ -332,7 +346,7 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
     List<Node> args = arguments(rule.arguments());
     if (rule.origin != null || rule.length != null || rule.side != null) {
       return withKeywords(name, args, rule);
-    } else if (name.equals("position")
+    } else if (name.equals("random") && args.isEmpty()) { return new Node.Random(in.at(rule), in.site(rule)); } else if (name.equals("position")
         && args.size() == 1
         && args.get(0) instanceof Node.Operation test
         && test.args().size() == 2

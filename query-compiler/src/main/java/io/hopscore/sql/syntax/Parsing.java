@@ -1,4 +1,5 @@
 package io.hopscore.sql.syntax;
+import java.util.Objects;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
@@ -115,6 +116,9 @@ final class Parsing {
         .collect(toSet());
   }
 
+/** A number that tells this place from others, in the statement and in its views. */
+int site(ParserRuleContext rule) { return Objects.hash(use == null ? -1 : use.token().start(), tokens.size(), piece(rule.getStart()).position()); }
+
   private Token token(org.antlr.v4.runtime.Token terminal) {
     return tokens.get(piece(terminal).position());
   }
@@ -137,32 +141,8 @@ final class Parsing {
     };
   }
 
-  private HopscoreException syntaxError(int position) {
-    // A mistyped keyword passes for an alias, and the parser stumbles only after it.
-    for (int suspect = position; suspect >= position - 2; suspect--) {
-      Token token = tokens.get(suspect);
-      if (token.is("PIVOT") || token.is("UNPIVOT")) {
-        return tokens.error(
-            HopscoreException.Code.INVALID_ARGUMENT,
-            token,
-            "This form of " + token.keyword() + " is not supported",
-            "Write FROM t " + token.keyword() + " (... FOR name IN (...)).");
-      }
-      String near =
-          token.text().length() < 4 || suspect < position - 1
-              ? ""
-              : Suggestions.near(token.text(), Keywords.RESERVED);
-      if (token.kind() == Token.Kind.WORD
-          && !Keywords.isReserved(tokens, suspect)
-          && !near.isEmpty()) {
-        return tokens.error(
-            HopscoreException.Code.INVALID_ARGUMENT,
-            token,
-            "Syntax error near " + tokens.quote(token),
-            near);
-      }
-    }
-    return tokens.error(
-        tokens.get(position), "Syntax error at " + tokens.quote(tokens.get(position)));
-  }
+private HopscoreException syntaxError(int position) {
+// A mistyped keyword passes for an alias, and the parser stumbles only after it.
+for (int suspect = position; suspect >= position - 1; suspect--) { Token token = tokens.get(suspect);
+String near = token.text().length() < 4 ? "" : Suggestions.near(token.text(), Keywords.RESERVED); if (token.kind() == Token.Kind.WORD && !Keywords.isReserved(tokens, suspect) && !near.isEmpty()) { return tokens.error(HopscoreException.Code.INVALID_ARGUMENT, token, "Syntax error near " + tokens.quote(token), near); } } return tokens.error(tokens.get(position), "Syntax error at " + tokens.quote(tokens.get(position))); }
 }

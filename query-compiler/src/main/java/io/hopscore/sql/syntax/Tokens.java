@@ -1,4 +1,7 @@
 package io.hopscore.sql.syntax;
+import java.util.Locale;
+import java.util.Map;
+import java.util.LinkedHashMap;
 
 import com.google.common.base.Ascii;
 import io.hopscore.api.HopscoreException;
@@ -26,7 +29,8 @@ public final class Tokens {
   private final String sql;
   private final List<Token> tokens = new ArrayList<>();
   private final Token end;
-  private int at;
+  private final Map<String, Integer> parameterNumbers = new LinkedHashMap<>();
+private int at;
   private int @Nullable [] closings;
 
   public Tokens(String sql) {
@@ -51,7 +55,7 @@ public final class Tokens {
       tokens.remove(size() - 1);
     }
     if (tidies) {
-      Namespace.unqualify(tokens);
+      Namespace.unqualify(tokens); checkParametersAreAlike();
     }
   }
 
@@ -92,6 +96,9 @@ public final class Tokens {
     }
     return get(opening).opens() ? closings[opening] : opening;
   }
+
+/** The names of parameters such as {@code $gene}, in lower case and in the order of their numbers. */
+public List<String> parameterNames() { return List.copyOf(parameterNumbers.keySet()); }
 
   public List<Token> all() {
     return tokens;
@@ -141,7 +148,7 @@ public final class Tokens {
       at++;
       skipWhile(letter -> first == '$' && letter >= '0' && letter <= '9');
       add(Kind.PARAMETER, start, "");
-    } else if (isWordPart(first) && first != '$') {
+    } else if (first == '$' && at + 1 < sql.length() && isWordPart(sql.charAt(at + 1))) { scanNamedParameter(); } else if (isWordPart(first) && first != '$') {
       skipWhile(Tokens::isWordPart);
       checkName(start, at - start);
       add(Kind.WORD, start, Ascii.toUpperCase(sql.substring(start, at)));
@@ -151,6 +158,22 @@ public final class Tokens {
       tokens.add(new Token(Kind.SYMBOL, symbol, symbol, start, at));
     }
   }
+
+/** A name gets the next number when it first comes. */
+private void scanNamedParameter() {
+ int start = at++;
+ skipWhile(letter -> letter != '$' && isWordPart(letter));
+ checkName(start, at - start);
+ if (sql.startsWith("$", at)) { throw error(new Token(Kind.TEXT, "", "", start, at), "A text between dollar signs is not supported"); }
+ int number = parameterNumbers.computeIfAbsent(sql.substring(start + 1, at).toLowerCase(Locale.ROOT), name -> parameterNumbers.size() + 1);
+ tokens.add(new Token(Kind.PARAMETER, "$" + number, "", start, at));
+}
+
+private void checkParametersAreAlike() {
+ for (Token token : parameterNumbers.isEmpty() ? List.<Token>of() : tokens) {
+  if (token.kind() == Kind.PARAMETER && quote(token).equals(token.text())) { throw error(token, "A statement cannot have both parameters with names and others"); }
+ }
+}
 
   private void scanQuoted(String quote) {
     int start = at;

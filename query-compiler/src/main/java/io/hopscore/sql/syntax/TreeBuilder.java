@@ -1,4 +1,5 @@
 package io.hopscore.sql.syntax;
+import io.hopscore.sql.grammar.SqlParser.RowContext;
 
 import com.google.common.collect.Lists;
 import io.hopscore.sql.grammar.SqlParser.AliasContext;
@@ -35,10 +36,11 @@ final class TreeBuilder {
 
   private final Parsing in;
   private final NodeBuilder nodes;
+private final SourceBuilder sources;
 
   TreeBuilder(Parsing in) {
     this.in = in;
-    this.nodes = new NodeBuilder(in, this);
+    this.nodes = new NodeBuilder(in, this); this.sources = new SourceBuilder(in, this, nodes);
   }
 
   Query query(QueryContext rule) {
@@ -95,11 +97,8 @@ final class TreeBuilder {
   private Query body(BodyContext rule) {
     if (rule.select() != null) {
       return select(rule.select());
-    } else if (rule.query() != null) {
-      return query(rule.query());
-    } else if (rule.op == null) {
-      return new Query.Values(
-          in.at(rule), rule.row().stream().map(row -> nodes.exprs(row.exprs())).toList());
+    } else if (in.keyword(rule.getStart()).equals("(") && rule.op == null) { return query(rule.query()); } else if (!rule.row().isEmpty()) { return values(rule.row()); } else if (rule.op == null) {
+ return new Query.Select(in.at(rule), List.of(new Node.Star(in.at(rule))), List.of(sources.shorthand(rule)), null);
     } else if (rule.byName != null
         && !(in.name(rule.byName).equalsIgnoreCase("NAME") && isUnion(rule))) {
       throw in.at(rule.byName).error("Expected UNION BY NAME");
@@ -141,7 +140,7 @@ final class TreeBuilder {
         at,
         results == null ? List.of(new Node.Star(at)) : results(results.result()),
         results == null || results.distinct == null ? null : nodes.exprs(results.exprs()),
-        rule.from() == null ? List.of() : rule.from().joined().stream().map(this::joined).toList(),
+        sources.from(rule),
         nodes.optional(rule.where),
         rule.groupBy() == null ? null : groups(rule.groupBy()),
         nodes.optional(rule.having),
@@ -150,29 +149,15 @@ final class TreeBuilder {
         Query.Slice.ALL);
   }
 
-  private List<Node> results(List<ResultContext> rules) {
+  Query values(List<RowContext> rows) { return new Query.Values(in.at(rows.get(0)), rows.stream().map(row -> nodes.exprs(row.exprs())).toList()); }
+
+Node.Star star(StarContext rule) { return new Node.Star(in.at(rule), rule.name() == null ? null : in.name(rule.name()), rule.excluded.stream().map(path -> new Node.Name(in.at(path), in.names(path.name()))).toList(), aliases(rule.replaced), aliases(rule.renamed)); }
+
+List<Node> results(List<ResultContext> rules) {
     return rules.stream().map(this::result).toList();
   }
 
-  private Node result(ResultContext rule) {
-    StarContext star = rule.star();
-    if (star != null) {
-      return new Node.Star(
-          in.at(star),
-          star.name() == null ? null : in.name(star.name()),
-          star.excluded.stream()
-              .map(path -> new Node.Name(in.at(path), in.names(path.name())))
-              .toList(),
-          aliases(star.replaced),
-          aliases(star.renamed));
-    }
-    Node value = nodes.expr(rule.expr());
-    return rule.name() != null
-        ? new Node.Named(in.name(rule.name()), value)
-        : rule.LITERAL() != null
-            ? new Node.Named(value.at(), in.value(rule.LITERAL()), value)
-            : value;
-  }
+private Node result(ResultContext rule) { if (rule.star() != null) { return star(rule.star()); } Node value = nodes.expr(rule.expr()); return rule.name() != null ? new Node.Named(in.name(rule.name()), value) : rule.LITERAL() != null ? new Node.Named(value.at(), in.value(rule.LITERAL()), value) : value; }
 
   private List<Node.Named> aliases(List<AliasContext> rules) {
     return rules.stream()
@@ -230,82 +215,11 @@ final class TreeBuilder {
         .toList();
   }
 
-  private Source joined(JoinedContext rule) {
-    Source left = source(rule.source());
-    for (JoinContext join : rule.join()) {
-      boolean hasCondition = join.expr() != null || join.names() != null;
-      if (hasCondition == (join.natural != null || join.cross != null)) {
-        throw in.at(join)
-            .error(
-                hasCondition
-                    ? "A NATURAL or CROSS JOIN takes no condition"
-                    : "This join needs ON or USING");
-      }
-      left =
-          new Source.Join(
-              in.at(join),
-              join.side == null ? Source.Kind.INNER : Source.Kind.valueOf(in.keyword(join.side)),
-              left,
-              source(join.source()),
-              nodes.optional(join.expr()),
-              join.names() == null
-                  ? List.of()
-                  : join.names().name().stream()
-                      .map(name -> new Node.Word(in.at(name), in.name(name)))
-                      .toList(),
-              join.natural != null,
-              join.asOf != null);
-    }
-    return left;
-  }
 
-  private Source source(SourceContext rule) {
-    Source source = aliased(table(rule.table()), rule.sourceName());
-    for (ReshapedContext each : rule.reshaped()) {
-      List<Node> choices = results(each.choices().result());
-      source =
-          aliased(
-              each.cell == null
-                  ? new Source.Pivot(
-                      in.at(each),
-                      source,
-                      results(each.result()),
-                      new Node.Name(in.at(each.key), List.of(in.name(each.key))),
-                      choices,
-                      each.exprs() == null ? null : nodes.exprs(each.exprs()))
-                  : new Source.Unpivot(
-                      in.at(each),
-                      source,
-                      in.name(each.cell),
-                      in.name(each.key),
-                      choices,
-                      in.keyword(each.nulls).equals("INCLUDE")),
-              each.sourceName());
-    }
-    return source;
-  }
 
-  private Source table(TableContext rule) {
-    Position at = in.at(rule);
-    if (rule.LITERAL() != null) {
-      throw at.error("Expected a table's name or a subquery", "To read a file, load it first.");
-    } else if (rule.name() != null) {
-      return new Source.Call(
-          at,
-          in.name(rule.name()).toLowerCase(Locale.ROOT),
-          nodes.arguments(rule.arguments()),
-          rule.ordinality != null);
-    }
-    return rule.query() != null
-        ? new Source.Derived(at, query(rule.query()), false)
-        : rule.joined() != null
-            ? joined(rule.joined())
-            : new Source.Table(at, in.names(rule.path().name()));
-  }
 
-  private Source aliased(Source source, @Nullable SourceNameContext alias) {
-    return alias == null
-        ? source
-        : new Source.Aliased(in.at(alias), source, in.name(alias.name()), in.names(alias.names()));
-  }
+
+
+
+
 }

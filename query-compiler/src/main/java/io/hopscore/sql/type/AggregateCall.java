@@ -48,8 +48,7 @@ public record AggregateCall(
               ? Value.of(
                   Functions.call("/", types.plain(sum(first)), with(first.expr()).value("count")))
               : Value.of(withNumber(first).value(name));
-      case "min", "max" ->
-          comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
+      case "min", "max" -> args.size() == 2 ? new AggregateCall(types, List.of(first, first, args.get(1)), filter, distinct, order, results).value("arg_" + name) : comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
       case "quantile", "quantile_disc" ->
           comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
       case "median" ->
@@ -62,9 +61,10 @@ public record AggregateCall(
       case "list", "array_agg" -> listOf(first, with(types.settled(first).expr()));
       case "string_agg", "group_concat", "listagg" ->
           Value.of(with(types.cast(first, SqlType.Flat.TEXT).expr()).value(name));
-      case "arg_min", "argmin", "min_by", "arg_max", "argmax", "max_by" ->
+      case "arg_min", "argmin", "min_by", "arg_max", "argmax", "max_by", "arg_min_null", "arg_max_null" ->
           chosenBy(name, comparisons);
-      case "lag", "lead" -> shifted(name);
+      case "bit_and", "bit_or", "bit_xor" -> ScalarCalls.isUnsigned(first) ? ScalarCalls.unsigned(with(ScalarCalls.bits(first)).value(name)) : Value.of(withNumber(first).value(name));
+case "lag", "lead" -> shifted(name);
       default ->
           CHOOSING.contains(name)
               ? first.with(with(first.expr()).value(name))
@@ -92,7 +92,7 @@ public record AggregateCall(
             value,
             new Aggregates(List.of(value.expr()), sorted.filter(), false, sorted.order(), results));
     if (!args.get(2).expr().isConstant()) {
-      throw HopscoreException.invalid("This function's argument 3 must be a constant");
+      throw HopscoreException.invalid("The number of values to keep must be a constant");
     }
     return new NestedValues(types).slice(all, Value.of(Exprs.ONE), args.get(2));
   }

@@ -1,4 +1,8 @@
 package io.hopscore.sql.type;
+import java.util.Collections;
+import java.util.ArrayList;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.core.NestedKeys;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
@@ -8,8 +12,8 @@ import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.function.ListFunctions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.runtime.Casts;
-import io.hopscore.runtime.Zones;
+import io.hopscore.function.scalar.Casts;
+import io.hopscore.function.scalar.Zones;
 import io.hopscore.sql.syntax.Constant;
 import java.util.Comparator;
 import java.util.List;
@@ -126,7 +130,7 @@ public final class Conversions {
           type);
     } else if (value.type().equals(SqlType.Struct.ESTIMATE) && type.held() != Type.NESTED) {
       return cast(Value.of(Exprs.cast(value.expr(), Type.DOUBLE)), type);
-    } else if (type.held() == Type.NESTED || value.type().held() == Type.NESTED) {
+    } else if (type.held() == Type.TEXT && value.type().held() == Type.NESTED) { return new Value(Functions.call("$nested_text", value.expr(), Exprs.text(described(value.type()))), type); } else if (type.held() == Type.NESTED || value.type().held() == Type.NESTED) {
       return new Value(nested(value, type), type);
     }
     ArrowType arrow = type.field("").getType();
@@ -187,6 +191,18 @@ public final class Conversions {
             ? new Value(value.expr(), SqlType.Flat.FLOAT)
             : Moments.inZoneOf(value, value.expr());
   }
+
+/** A type, in the form that {@code NestedTexts} reads. */
+private String described(SqlType type) {
+ List<@Nullable String> parts = new ArrayList<>();
+ if (type instanceof SqlType.ListOf list) { Collections.addAll(parts, "LIST", described(list.item())); } else if (type instanceof SqlType.Struct struct) {
+  parts.add("STRUCT");
+  IntStream.range(0, struct.names().size()).forEach(i -> Collections.addAll(parts, struct.names().get(i), described(struct.types().get(i))));
+ } else {
+  Collections.addAll(parts, type.held().name(), type.isDecimal() ? Integer.toString(numbers.size(new Value(Exprs.ZERO, type)).scale()) : type.isFloat() ? "FLOAT" : Objects.requireNonNullElse(type.zone(), ""));
+ }
+ return NestedKeys.join(parts);
+}
 
   private Expr text(Value value) {
     if (value.hasScale()) {

@@ -5,8 +5,8 @@ import io.hopscore.core.Type;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.runtime.Times;
-import io.hopscore.runtime.Zones;
+import io.hopscore.function.scalar.Times;
+import io.hopscore.function.scalar.Zones;
 import io.hopscore.sql.syntax.Keywords;
 import java.util.List;
 import java.util.Set;
@@ -21,7 +21,7 @@ final class Moments {
   private static final String UTC = "UTC";
   private static final Set<String> PARTS =
       Keywords.words(
-          "year quarter month week weekofyear day dayofmonth dayofweek dow isodow dayofyear doy hour minute second");
+          "decade year isoyear quarter month week weekofyear day dayofmonth dayofweek dow weekday isodow dayofyear doy hour minute second millisecond microsecond");
   private static final Set<String> LOCAL =
       Keywords.words("dayname monthname strftime last_day date_diff datediff");
   private static final Set<String> CALENDAR_UNITS =
@@ -52,7 +52,7 @@ final class Moments {
     String zone = value.type().zone();
     return zone == null || Zones.isUtc(zone)
         ? value.expr()
-        : Functions.call("$local", value.expr(), Exprs.text(zone));
+        : inZone("$local", value.expr(), zone, value.expr().type());
   }
 
   static Expr text(Value value) {
@@ -60,7 +60,7 @@ final class Moments {
     String zone = value.type().zone();
     return zone == null
         ? clock
-        : Functions.call("||", clock, Functions.call("$offset", value.expr(), Exprs.text(zone)));
+        : Functions.call("||", clock, inZone("$offset", value.expr(), zone, value.expr().type()));
   }
 
   /**
@@ -72,10 +72,10 @@ final class Moments {
     if (zone == null) {
       return Exprs.cast(local(value), held);
     } else if (expr.type() == Type.TEXT) {
-      long perSecond = held == Type.TIMESTAMP ? 1_000_000 : 1_000_000_000;
+      
       return slots.isConstant(expr)
-          ? slots.derive(expr, held, zone, text -> Zones.parse((String) text, zone, perSecond))
-          : Functions.call(held == Type.TIMESTAMP ? "$zoned" : "$zoned_ns", expr, Exprs.text(zone));
+          ? slots.derive(expr, held, zone, text -> Zones.parse((String) text, zone, perSecond(held)))
+          : inZone(held == Type.TIMESTAMP ? "$zoned" : "$zoned_ns", expr, zone, held);
     }
     Expr cast = Exprs.cast(expr, held);
     return value.type().zone() != null || isBound(expr) ? cast : moment(cast, zone);
@@ -157,6 +157,11 @@ final class Moments {
   }
 
   private static Expr moment(Expr local, String zone) {
-    return Zones.isUtc(zone) ? local : Functions.call("$moment", local, Exprs.text(zone));
+    return Zones.isUtc(zone) ? local : inZone("$moment", local, zone, local.type());
   }
+
+private static Expr inZone(String function, Expr value, String zone, Type held) {
+ return Functions.call(function, value, Exprs.text(zone), Exprs.integer(perSecond(held))); }
+
+private static long perSecond(Type held) { return held == Type.TIMESTAMP_NS ? 1_000_000_000 : 1_000_000; }
 }

@@ -1,4 +1,6 @@
 package io.hopscore.sql.type;
+import io.hopscore.core.DecimalKeys;
+import io.hopscore.function.scalar.Hashes;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,9 +10,9 @@ import io.hopscore.core.Type;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.runtime.Clocks;
-import io.hopscore.runtime.Dates;
-import io.hopscore.runtime.Times;
+import io.hopscore.function.scalar.Clocks;
+import io.hopscore.function.scalar.Dates;
+import io.hopscore.function.scalar.Times;
 import io.hopscore.sql.syntax.Keywords;
 import java.math.BigDecimal;
 import java.util.List;
@@ -27,7 +29,7 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
  */
 public final class ScalarCalls {
   private static final Set<String> OWN =
-      Keywords.words("now today date date_part datepart timezone time_bucket typeof");
+      Keywords.words("now today hash date date_part datepart timezone time_bucket typeof");
   private static final Set<String> EXACT_OPERATORS = Set.of("+", "-", "*", "%");
 
   private final Conversions types;
@@ -68,7 +70,8 @@ public final class ScalarCalls {
                 Functions.call(name, all.stream().map(comparisons::sortable).toList()),
                 all.get(0).type()));
       }
-      case "concat", "concat_ws", "||" -> concatenated(name, args);
+      case "hash" -> unsigned(hashBits(args));
+case "concat", "concat_ws", "||" -> concatenated(name, args);
       default ->
           switch (args.size()) {
             case 1 -> unary(name, args.get(0));
@@ -129,6 +132,25 @@ public final class ScalarCalls {
     throw HopscoreException.invalid(
         "This distance is not supported. Over numbers, RANGE takes a constant with no more places than the key, and over dates and timestamps an interval");
   }
+
+/** The hash of some values, as the 64 bits of an integer. */
+public Expr hashBits(List<Value> values) {
+ return values.stream().map(value -> Exprs.coalesce(List.of(hashOf(types.settled(value)), Exprs.integer(Hashes.OF_NULL)))).reduce((a, b) -> Functions.call("$hash_both", a, b)).orElseThrow();
+}
+
+/** As in DuckDB, a narrow number is hashed by its 32 bits. */
+private Expr hashOf(Value value) {
+ if (value.type().isFloat()) { return Functions.call("$hash_float", value.expr()); } else if (isUnsigned(value)) { return Functions.call("$hash", bits(value)); }
+ Numbers.Size size = value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
+ if (size == null || (value.hasScale() && size.precision() > DecimalKeys.LONG_DIGITS)) { return Functions.call("$hash", value.expr()); }
+ Expr units = types.numbers.units(value, size.scale());
+ return Functions.call("$hash", size.precision() < (value.hasScale() ? 10 : 11) ? Functions.call("&", units, Exprs.integer(0xFFFFFFFFL)) : units);
+}
+
+/** The UBIGINT that the 64 bits of an integer stand for. */
+static Value unsigned(Expr bits) { return new Value(Functions.call("$of_bits", bits), new SqlType.Flat(new ArrowType.Int(Long.SIZE, false))); }
+
+static Expr bits(Value unsigned) { Expr key = unsigned.expr(); return key.function().equals("$of_bits") ? key.arg(0) : Functions.call("$bits", key); }
 
   private Value unary(String name, Value value) {
     SqlType type = value.type();
@@ -204,9 +226,10 @@ public final class ScalarCalls {
       return arithmetic(symbol, right, left);
     } else if (left.type().held().isTemporal() && right.type().held().isTemporal()) {
       return plain(symbol, types.unified(both));
-    } else if (left.isExact()
-        && right.isExact()
-        && !symbol.equals("/")
+    } else if (isUnsigned(left) && right.type().held() == Type.INTEGER && (symbol.equals("%") || symbol.equals("//"))) {
+ Expr divisor = Exprs.nullIf(right.expr(), Exprs.ZERO);
+ return Value.of(symbol.equals("%") ? Functions.call("$unsigned_remainder", bits(left), divisor) : Functions.call("$whole", Functions.call("$exact_quotient", left.expr(), Exprs.cast(divisor, Type.DECIMAL))));
+ } else if (left.isExact() && right.isExact() && !symbol.equals("/")
         && both.stream().noneMatch(side -> side.hasScale() && !isUnsigned(side))) {
       return Value.of(Functions.call(symbol, whole(left), whole(right)));
     } else if (left.isExact() && right.isExact() && EXACT_OPERATORS.contains(symbol)) {

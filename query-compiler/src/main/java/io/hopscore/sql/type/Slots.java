@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
-import io.hopscore.runtime.Casts;
+import io.hopscore.function.scalar.Casts;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Planning;
@@ -55,6 +55,8 @@ public final class Slots {
     }
   }
 
+private enum OfRequest { TIME, SEED }
+
   private final Planning planning;
   private final int given;
   private final Recipe recipe = new Recipe();
@@ -76,6 +78,8 @@ public final class Slots {
     return new Parameters(values);
   }
 
+public boolean isFilledByPlan(int slot) { return filledByPlan.get(slot); }
+
   /** Whether a slot has one of the statement's own values. */
   public boolean isGiven(int slot) {
     return slot < given;
@@ -95,7 +99,7 @@ public final class Slots {
   /** The time of the request, in microseconds. */
   Expr now() {
     return new Expr.Param(
-        add(List.of("now"), (earlier, now) -> ChronoUnit.MICROS.between(Instant.EPOCH, now.now())),
+        add(OfRequest.TIME, (earlier, now) -> ChronoUnit.MICROS.between(Instant.EPOCH, now.now())),
         Type.TIMESTAMP);
   }
 
@@ -105,8 +109,7 @@ public final class Slots {
   }
 
   /**
-   * A function of a constant, or of each item of a list. Equal {@code keys} must mean equal
-   * functions.
+   * A function of a constant, or of each item of a list. The {@code key} tells it from other functions.
    */
   Expr derive(Expr constant, Type type, Object key, UnaryOperator<Object> function) {
     Expr.Param from = (Expr.Param) constant;
@@ -141,6 +144,12 @@ public final class Slots {
             ? ask(expr, value -> value)
             : expr instanceof Expr.Literal literal ? literal.value() : null;
   }
+
+/** A random integer, which is another for each request. */
+public Expr seed() { return new Expr.Param(add(OfRequest.SEED, (earlier, now) -> now.seed()), Type.INTEGER); }
+
+/** Says that the plan holds something of the store as it is now, and so serves no other request. */
+public void forbidReuse() { recipe.assumptions.add(all -> false); }
 
   private int add(Object key, Filler filler) {
     Integer slot = known.get(key);

@@ -1,4 +1,4 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
 
 import com.google.common.primitives.Ints;
 import java.math.BigDecimal;

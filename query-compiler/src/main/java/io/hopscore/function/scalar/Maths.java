@@ -1,4 +1,5 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import com.google.common.math.LongMath;
 
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
@@ -45,6 +46,7 @@ public final class Maths {
     return Texts.compare(b, a) < 0 ? b : a;
   }
 
+@SqlFunction("$remainder")
   public static long remainder(long a, long b) {
     if (a == Long.MIN_VALUE && b == -1) {
       throw new ArithmeticException();
@@ -52,12 +54,13 @@ public final class Maths {
     return a % b;
   }
 
+@SqlFunction("$quotient")
   public static long quotient(long a, long b) {
     return b == -1 ? Math.negateExact(a) : a / b;
   }
 
   /** Checks the argument of an arc sine or cosine. */
-  public static double unit(double x) {
+  private static double unit(double x) {
     if (Math.abs(x) > 1) {
       throw HopscoreException.invalid(
           "asin and acos need a number from -1 to 1, and not " + x + ".");
@@ -65,6 +68,7 @@ public final class Maths {
     return x;
   }
 
+@SqlFunction("sqrt")
   public static double sqrt(double x) {
     if (x < 0) {
       throw HopscoreException.invalid(
@@ -73,19 +77,23 @@ public final class Maths {
     return Math.sqrt(x);
   }
 
+@SqlFunction("ln")
   public static double ln(double x) {
     return Math.log(positive(x));
   }
 
+@SqlFunction("log2")
   public static double log2(double x) {
     int exponent = Math.getExponent(positive(x));
     return x == Math.scalb(1.0, exponent) ? exponent : Math.log(x) / LN_2;
   }
 
+@SqlFunction("log10 log")
   public static double log10(double x) {
     return Math.log10(positive(x));
   }
 
+@SqlFunction("log")
   public static double log(double base, double x) {
     if (base == 1) {
       throw HopscoreException.invalid("Cannot take a logarithm to the base 1.");
@@ -94,26 +102,31 @@ public final class Maths {
   }
 
   /** As in C, 1 to any power is 1. */
+@SqlFunction("pow power")
   public static double pow(double x, double y) {
     return x == 1 || (x == -1 && Double.isInfinite(y)) ? 1 : Math.pow(x, y);
   }
 
+@SqlFunction("trunc")
   public static double trunc(double x) {
     return x < 0 ? Math.ceil(x) : Math.floor(x);
   }
 
   /** Halves round away from zero. */
+@SqlFunction("round")
   public static double round(double x) {
     double whole = trunc(x);
     return Math.abs(x - whole) >= 0.5 ? whole + Math.signum(x) : whole;
   }
 
+@SqlFunction("round")
   public static double round(double x, long digits) {
     double scale = Math.pow(10, Math.abs((double) digits));
     double rounded = digits < 0 ? round(x / scale) * scale : round(x * scale) / scale;
     return Double.isFinite(rounded) ? rounded : digits < 0 ? 0 : x;
   }
 
+@SqlFunction("round")
   public static long round(long x, long digits) {
     if (digits >= 0 || digits < -18) {
       return digits >= 0 ? x : 0;
@@ -130,6 +143,7 @@ public final class Maths {
   }
 
   /** The logarithm of the gamma function's size. */
+@SqlFunction("lgamma")
   public static double lgamma(double x) {
     if (x == 0) {
       throw HopscoreException.invalid("Cannot take lgamma of zero.");
@@ -141,6 +155,7 @@ public final class Maths {
             : Math.log(Math.PI / Math.abs(Math.sin(Math.PI * x))) - Gamma.logGamma(1 - x);
   }
 
+@SqlFunction("<<")
   public static long shiftLeft(long x, long bits) {
     if (x < 0 || bits < 0 || (x != 0 && bits >= Long.numberOfLeadingZeros(x))) {
       throw HopscoreException.invalid("Cannot shift " + x + " left by " + bits + " bits.");
@@ -148,7 +163,91 @@ public final class Maths {
     return x << bits;
   }
 
+@SqlFunction(">>")
   public static long shiftRight(long x, long bits) {
     return bits < 0 || bits >= Long.SIZE ? 0 : x >> bits;
   }
+
+
+@SqlFunction("abs")
+public static long abs(long x) { return Math.absExact(x); }
+
+@SqlFunction("abs")
+public static double abs(double x) { return Math.abs(x); }
+
+@SqlFunction("sign")
+public static long sign(double x) { return (long) Math.signum(x); }
+
+@SqlFunction("round trunc")
+public static long whole(long x) { return x; }
+
+@SqlFunction("ceil ceiling")
+public static double ceil(double x) { return Math.ceil(x); }
+
+@SqlFunction("xor")
+public static long xor(long a, long b) { return a ^ b; }
+
+@SqlFunction("pi")
+public static double pi() { return Math.PI; }
+
+@SqlFunction("asin")
+public static double asin(double x) { return Math.asin(unit(x)); }
+
+@SqlFunction("acos")
+public static double acos(double x) { return Math.acos(unit(x)); }
+
+@SqlFunction("atan2")
+public static double atan2(double y, double x) { return Math.atan2(y, x); }
+
+@SqlFunction("degrees")
+public static double degrees(double x) { return Math.toDegrees(x); }
+
+@SqlFunction("radians")
+public static double radians(double x) { return Math.toRadians(x); }
+
+@SqlFunction("isnan")
+public static boolean isNan(double x) { return Double.isNaN(x); }
+
+@SqlFunction("isinf")
+public static boolean isInfinite(double x) { return Double.isInfinite(x); }
+
+@SqlFunction("isfinite")
+public static boolean isFinite(double x) { return Double.isFinite(x); }
+
+@SqlFunction("gcd greatest_common_divisor")
+public static long gcd(long a, long b) { return LongMath.gcd(abs(a), abs(b)); }
+
+@SqlFunction("lcm least_common_multiple")
+public static long lcm(long a, long b) { return a == 0 ? 0 : abs(Math.multiplyExact(a / gcd(a, b), b)); }
+
+@SqlFunction("exp")
+public static double exp(double x) { return Math.exp(x); }
+
+@SqlFunction("floor")
+public static double floor(double x) { return Math.floor(x); }
+
+@SqlFunction("sin")
+public static double sin(double x) { return Math.sin(x); }
+
+@SqlFunction("cos")
+public static double cos(double x) { return Math.cos(x); }
+
+@SqlFunction("tan")
+public static double tan(double x) { return Math.tan(x); }
+
+@SqlFunction("atan")
+public static double atan(double x) { return Math.atan(x); }
+
+@SqlFunction("sinh")
+public static double sinh(double x) { return Math.sinh(x); }
+
+@SqlFunction("cosh")
+public static double cosh(double x) { return Math.cosh(x); }
+
+@SqlFunction("tanh")
+public static double tanh(double x) { return Math.tanh(x); }
+
+@SqlFunction("cbrt")
+public static double cbrt(double x) { return Math.cbrt(x); }
+
 }

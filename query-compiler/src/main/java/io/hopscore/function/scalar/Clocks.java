@@ -1,4 +1,9 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.DURATION_NS;
+import static io.hopscore.core.Type.DURATION;
+import static io.hopscore.core.Type.TIME;
+import static io.hopscore.core.Type.INTEGER;
+import static io.hopscore.core.Type.TEXT;
 
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -17,15 +22,19 @@ public final class Clocks {
 
   private Clocks() {}
 
+@SqlFunction(value = "cast", takes = DURATION)
   public static String microsText(long micros) {
     return text(micros, MICROS, 1_000_000);
   }
 
+@SqlFunction(value = "cast", takes = TIME)
+@SqlFunction(value = "cast", takes = DURATION_NS)
   public static String nanosText(long nanos) {
     return text(nanos, NANOS, 1_000_000_000);
   }
 
   /** The nanoseconds since midnight. */
+@SqlFunction(value = "cast", gives = TIME)
   public static long parseTime(String text) {
     Matcher clock = CLOCK.matcher(text.strip());
     if (!clock.matches()
@@ -36,15 +45,18 @@ public final class Clocks {
     return units(seconds(clock), NANOS);
   }
 
+@SqlFunction(value = "cast", gives = DURATION)
   public static long parseMicros(String text) {
     return units(duration(text), MICROS);
   }
 
+@SqlFunction(value = "cast", gives = DURATION_NS)
   public static long parseNanos(String text) {
     return units(duration(text), NANOS);
   }
 
   /** So many of a unit, in microseconds. */
+@SqlFunction(value = "$duration", gives = DURATION)
   public static long micros(long count, String unit) {
     if (Dates.months(unit) > 0) {
       throw Casts.failure(
@@ -105,4 +117,12 @@ public final class Clocks {
         seconds % 60,
         fraction.substring(1));
   }
+
+
+@SqlFunction(value = "$shift", takes = {DURATION, INTEGER, TEXT}, gives = DURATION)
+public static long lengthen(long micros, long count, String unit) { return Ticks.add(micros, micros(count, unit)); }
+
+@SqlFunction(value = "$shift", takes = {DURATION_NS, INTEGER, TEXT}, gives = DURATION_NS)
+public static long lengthenNanos(long nanos, long count, String unit) { return Ticks.add(nanos, Ticks.toNanos(micros(count, unit))); }
+
 }

@@ -1,4 +1,5 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.TIMESTAMP;
 
 import static java.util.Objects.requireNonNull;
 
@@ -44,6 +45,7 @@ public final class TimeFormats {
   private TimeFormats() {}
 
   /** In microseconds. What the format leaves out is as at the start of 1900. */
+@SqlFunction(value = "strptime", gives = TIMESTAMP)
   public static long parse(String text, String format) {
     try {
       TemporalAccessor found = requireNonNull(FORMATS.get(format)).parse(text.strip());

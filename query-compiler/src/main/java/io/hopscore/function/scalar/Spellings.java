@@ -1,4 +1,6 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.BINARY;
+import io.hopscore.runtime.Form;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -23,12 +25,14 @@ public final class Spellings {
 
   private Spellings() {}
 
+@SqlFunction("strip_accents")
   public static String stripAccents(String text) {
     return Normalizer.normalize(
         MARKS.matcher(Normalizer.normalize(text, Normalizer.Form.NFD)).replaceAll(""),
         Normalizer.Form.NFC);
   }
 
+@SqlFunction("levenshtein editdist3")
   public static long levenshtein(String one, String other, WorkCounter work) {
     byte[] a = one.getBytes(UTF_8);
     byte[] b = other.getBytes(UTF_8);
@@ -44,6 +48,7 @@ public final class Spellings {
     return edits[b.length];
   }
 
+@SqlFunction("jaro_similarity")
   public static double jaro(String one, String other, WorkCounter work) {
     byte[] a = one.getBytes(UTF_8);
     byte[] b = other.getBytes(UTF_8);
@@ -72,6 +77,7 @@ public final class Spellings {
         : (common / a.length + common / b.length + (common - swaps) / common) / 3;
   }
 
+@SqlFunction("jaro_winkler_similarity")
   public static double jaroWinkler(String one, String other, WorkCounter work) {
     double jaro = jaro(one, other, work);
     byte[] a = one.getBytes(UTF_8);
@@ -81,11 +87,13 @@ public final class Spellings {
   }
 
   @SuppressWarnings("deprecation") // Guava warns that MD5 is no longer secure.
+@SqlFunction("md5")
   public static String md5(String text) {
     return Hashing.md5().hashString(text, UTF_8).toString();
   }
 
   /** The text that some bytes spell in UTF-8. */
+@SqlFunction(value = "decode", takes = BINARY)
   public static String decode(String bytes) {
     if (!Utf8.isWellFormed(BinaryKeys.value(bytes))) {
       throw Casts.failure("'" + Blobs.text(bytes) + "'", "a text, since it is not UTF-8");
@@ -93,6 +101,7 @@ public final class Spellings {
     return new String(BinaryKeys.value(bytes), UTF_8);
   }
 
+@SqlFunction(value = "encode", gives = BINARY)
   public static String encode(String text) {
     return BinaryKeys.key(text.getBytes(UTF_8));
   }

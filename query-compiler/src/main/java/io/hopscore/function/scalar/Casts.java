@@ -1,4 +1,7 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.BOOLEAN;
+import static io.hopscore.core.Type.NESTED;
+import io.hopscore.core.EstimateKeys;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.google.common.base.Ascii;
@@ -41,6 +44,7 @@ public final class Casts {
   }
 
   /** Whether a text can be converted to a type and, if that is an integer, fits some bits. */
+@SqlFunction("$converts")
   public static boolean converts(String text, String type, long bits) {
     try {
       return !(convert(text, Type.valueOf(type)) instanceof Long number)
@@ -51,6 +55,7 @@ public final class Casts {
   }
 
   /** Checks the number of a scalar subquery's rows, and gives true. */
+@SqlFunction(value = "$single", gives = BOOLEAN)
   public static long single(long rows) {
     if (rows > 1) {
       throw HopscoreException.invalid(
@@ -62,6 +67,7 @@ public final class Casts {
   }
 
   /** Halves round to even. */
+@SqlFunction("cast")
   public static long toInteger(double value) {
     if (!(value >= -0x1p63 && value < 0x1p63)) {
       throw failure(toText(value), "an integer");
@@ -69,6 +75,7 @@ public final class Casts {
     return (long) Math.rint(value);
   }
 
+@SqlFunction("cast")
   public static long toInteger(String text) {
     BigDecimal number = NumberText.parse(text.strip());
     if (number != null) {
@@ -87,6 +94,7 @@ public final class Casts {
   }
 
   /** Checks that a value fits a signed integer of some bits. */
+@SqlFunction("$narrow")
   public static long narrow(long value, long bits) {
     if (value >> (bits - 1) != value >> 63) {
       throw failure(Long.toString(value), "an integer of " + bits + " bits");
@@ -95,6 +103,7 @@ public final class Casts {
   }
 
   /** Checks that a value fits an unsigned integer of fewer than 64 bits. */
+@SqlFunction("$unsigned")
   public static long unsigned(long value, long bits) {
     if (value >>> bits != 0) {
       throw failure(Long.toString(value), "an unsigned integer of " + bits + " bits");
@@ -102,6 +111,7 @@ public final class Casts {
     return value;
   }
 
+@SqlFunction("$float")
   public static double toFloat(double value) {
     if (Double.isFinite(value) && Float.isInfinite((float) value)) {
       throw failure(toText(value), "a float");
@@ -110,6 +120,7 @@ public final class Casts {
   }
 
   /** The nearest float of 16 bits. */
+@SqlFunction("$half")
   public static double toHalf(double value) {
     int lastBit = Math.max(-14, Math.getExponent(value)) - 10;
     double half = Math.scalb(Math.rint(Math.scalb(value, -lastBit)), lastBit);
@@ -119,6 +130,7 @@ public final class Casts {
     return half;
   }
 
+@SqlFunction("cast")
   public static double toDouble(String text) {
     String digits = Ascii.toLowerCase(text.strip());
     if (NumberText.isNumber(digits)) {
@@ -132,6 +144,7 @@ public final class Casts {
     };
   }
 
+@SqlFunction(value = "cast", gives = BOOLEAN)
   public static long toBoolean(String text) {
     return switch (Ascii.toLowerCase(text)) {
       case "true", "t", "yes", "y", "1" -> 1;
@@ -141,6 +154,7 @@ public final class Casts {
   }
 
   /** The fewest digits that read back as the value, with an exponent only if it is far from 1. */
+@SqlFunction("cast")
   public static String toText(double value) {
     if (!Double.isFinite(value)) {
       return Double.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
@@ -166,7 +180,23 @@ public final class Casts {
   }
 
   /** The double with the fewest digits that reads back as a float. */
+@SqlFunction("$shortest")
   public static double shortestOfFloat(double value) {
     return Double.parseDouble(NumberOutput.toString((float) value, true));
   }
+
+
+@SqlFunction("cast")
+public static String digits(long value) { return Long.toString(value); }
+
+@SqlFunction("cast")
+public static String word(boolean value) { return Boolean.toString(value); }
+
+@SqlFunction(value = "answer", takes = NESTED)
+@SqlFunction(value = "cast", takes = NESTED)
+public static double answer(String estimate) { return EstimateKeys.answer(estimate); }
+
+@SqlFunction(value = "guarantee", takes = NESTED)
+public static double guarantee(String estimate) { return EstimateKeys.guarantee(estimate); }
+
 }

@@ -1,4 +1,8 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.NESTED;
+import static io.hopscore.core.Type.BOOLEAN;
+import static io.hopscore.core.Type.TEXT;
+import static io.hopscore.core.Type.INTEGER;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
@@ -26,20 +30,24 @@ public final class Sequences {
 
   private Sequences() {}
 
+@SqlFunction(value = "$length", takes = NESTED)
   public static long length(String list) {
     return NestedKeys.split(list).size();
   }
 
   /** Whether there is an item at a position, and it is not null. */
+@SqlFunction(value = "$has", takes = {NESTED, INTEGER})
   public static boolean has(String list, long position) {
     return find(list, position) != null;
   }
 
+@SqlFunction(value = "$at", takes = {NESTED, INTEGER})
   public static String at(String list, long position) {
     return requireNonNull(find(list, position));
   }
 
   /** Both ends are included. */
+@SqlFunction(value = "$slice", takes = {NESTED, INTEGER, INTEGER}, gives = NESTED)
   public static String slice(String list, long first, long last) {
     List<@Nullable String> items = NestedKeys.split(list);
     int from =
@@ -53,42 +61,50 @@ public final class Sequences {
   }
 
   /** Where the only item of another list first is, or 0. */
+@SqlFunction(value = "$position", takes = {NESTED, NESTED})
   public static long position(String list, String wanted) {
     return NestedKeys.split(list).indexOf(NestedKeys.split(wanted).get(0)) + 1L;
   }
 
-  public static String sort(String list, long descending, long nullsFirst) {
-    Comparator<String> order = descending != 0 ? (a, b) -> Texts.compare(b, a) : Texts::compare;
+@SqlFunction(value = "$sort", takes = {NESTED, BOOLEAN, BOOLEAN}, gives = NESTED)
+  public static String sort(String list, boolean descending, boolean nullsFirst) {
+    Comparator<String> order = descending ? (a, b) -> Texts.compare(b, a) : Texts::compare;
     List<@Nullable String> items = NestedKeys.split(list);
-    items.sort(nullsFirst != 0 ? Comparator.nullsFirst(order) : Comparator.nullsLast(order));
+    items.sort(nullsFirst ? Comparator.nullsFirst(order) : Comparator.nullsLast(order));
     return NestedKeys.join(items);
   }
 
+@SqlFunction(value = "$reverse", takes = NESTED, gives = NESTED)
   public static String reverse(String list) {
     return NestedKeys.join(Lists.reverse(NestedKeys.split(list)));
   }
 
   /** Without nulls, and in the order of first appearance. */
+@SqlFunction(value = "$distinct", takes = NESTED, gives = NESTED)
   public static String distinct(String list) {
     return NestedKeys.join(known(list));
   }
 
+@SqlFunction(value = "$intersect", takes = {NESTED, NESTED}, gives = NESTED)
   public static String intersect(String list, String other) {
     Set<@Nullable String> common = known(list);
     common.retainAll(known(other));
     return NestedKeys.join(common);
   }
 
+@SqlFunction(value = "$flatten", takes = NESTED, gives = NESTED)
   public static String flatten(String lists) {
     return NestedKeys.split(lists).stream().filter(Objects::nonNull).collect(joining());
   }
 
   /** Of a list of texts. Nulls are left out. */
+@SqlFunction(value = "$joined", takes = {NESTED, TEXT})
   public static String joined(String list, String separator) {
     return NestedKeys.split(list).stream().filter(Objects::nonNull).collect(joining(separator));
   }
 
   /** Converts each item, as {@link Casts#convert} does. The types are names of {@link Type}s. */
+@SqlFunction(value = "$convert", takes = {NESTED, TEXT, TEXT}, gives = NESTED)
   public static String convert(String list, String from, String to) {
     List<@Nullable String> items = NestedKeys.split(list);
     items.replaceAll(
@@ -106,16 +122,18 @@ public final class Sequences {
    * How many numbers lie from {@code start} on, before {@code stop} or, if it is {@code included},
    * up to it.
    */
-  public static long rangeLength(long start, long stop, long step, long included) {
+@SqlFunction("$range_length")
+  public static long rangeLength(long start, long stop, long step, boolean included) {
     if (step == 0) {
       throw HopscoreException.invalid("The step of a range cannot be 0.");
     }
     long span = Math.subtractExact(stop, start);
     return Long.signum(span) == -Long.signum(step)
         ? 0
-        : Math.addExact(span / step, included != 0 || span % step != 0 ? 1 : 0);
+        : Math.addExact(span / step, included || span % step != 0 ? 1 : 0);
   }
 
+@SqlFunction(value = "$range", gives = NESTED)
   public static String range(long start, long step, long count) {
     if (count > MOST_MADE) {
       throw HopscoreException.invalid(
@@ -127,6 +145,7 @@ public final class Sequences {
   }
 
   /** An empty separator parts the letters. */
+@SqlFunction(value = "$split", gives = NESTED)
   public static String split(String text, String separator, WorkCounter work) {
     if (separator.isEmpty() && !text.isEmpty()) {
       return text.codePoints()
@@ -143,6 +162,7 @@ public final class Sequences {
     return list.append(NestedKeys.item(text.substring(start))).toString();
   }
 
+@SqlFunction(value = "$split_regex", gives = NESTED)
   public static String splitByPattern(String text, String pattern, WorkCounter work) {
     StringBuilder list = new StringBuilder();
     int start = 0;
@@ -155,6 +175,7 @@ public final class Sequences {
     return list.append(NestedKeys.item(text.substring(start))).toString();
   }
 
+@SqlFunction(value = "$matches", gives = NESTED)
   public static String matches(String text, String pattern, long group, WorkCounter work) {
     Matcher match = Patterns.matcher(text, Patterns.regex(pattern), work);
     if (group < 0 || group > match.groupCount()) {
@@ -178,4 +199,9 @@ public final class Sequences {
     items.remove(null);
     return items;
   }
+
+
+@SqlFunction("$item")
+public static String item(String key) { return NestedKeys.item(key); }
+
 }

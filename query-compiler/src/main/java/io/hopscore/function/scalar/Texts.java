@@ -1,4 +1,7 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.NESTED;
+import static io.hopscore.core.Type.BINARY;
+import com.google.common.base.Utf8;
 
 import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
@@ -25,15 +28,18 @@ public final class Texts {
     return a.length() - b.length();
   }
 
+@SqlFunction("length len char_length character_length")
   public static long length(String text) {
     return text.codePointCount(0, text.length());
   }
 
   /** Letter by letter, so that the length stays as it is. */
+@SqlFunction("lower lcase")
   public static String lower(String text) {
     return map(text, Character::toLowerCase);
   }
 
+@SqlFunction("upper ucase")
   public static String upper(String text) {
     return map(text, letter -> letter == 'ß' ? 'ẞ' : Character.toUpperCase(letter));
   }
@@ -42,6 +48,7 @@ public final class Texts {
    * Positions count from 1, or back from the end if negative. A negative count takes what lies
    * before.
    */
+@SqlFunction("substring substr")
   public static String substring(String text, long position, long count) {
     long length = length(text);
     long start = position < 0 ? Math.max(0, length + position) : Math.min(length, position - 1);
@@ -49,10 +56,12 @@ public final class Texts {
     return slice(text, Math.min(start, end), Math.max(start, end));
   }
 
+@SqlFunction("left")
   public static String left(String text, long count) {
     return slice(text, 0, count < 0 ? length(text) + count : count);
   }
 
+@SqlFunction("right")
   public static String right(String text, long count) {
     return slice(
         text,
@@ -61,7 +70,7 @@ public final class Texts {
   }
 
   /** Without {@code letters}, it takes off spaces. */
-  public static String trim(
+  private static String trim(
       String text, @Nullable String letters, boolean left, boolean right, WorkCounter work) {
     IntPredicate unwanted =
         letters == null
@@ -81,7 +90,7 @@ public final class Texts {
     return text.substring(from, to);
   }
 
-  public static String pad(String text, long length, String filler, boolean left) {
+  private static String pad(String text, long length, String filler, boolean left) {
     long missing = length - length(text);
     if (length <= 0 || missing <= 0) {
       return slice(text, 0, length);
@@ -92,6 +101,7 @@ public final class Texts {
     return left ? padding + text : text + padding;
   }
 
+@SqlFunction("replace")
   public static String replace(String text, String from, String to, WorkCounter work) {
     int found = from.isEmpty() ? -1 : find(text, from, 0, work);
     if (found < 0) {
@@ -128,6 +138,7 @@ public final class Texts {
     }
   }
 
+@SqlFunction("repeat")
   public static String repeat(String text, long times) {
     if ((double) times * text.length() > LONGEST_REPEAT) {
       throw HopscoreException.invalid(
@@ -136,6 +147,7 @@ public final class Texts {
     return times <= 0 || text.isEmpty() ? "" : text.repeat((int) times);
   }
 
+@SqlFunction("split_part")
   public static String splitPart(String text, String separator, long position, WorkCounter work) {
     long index = position < 0 ? parts(text, separator, work) + position : position - 1;
     if (index < 0 || separator.isEmpty()) {
@@ -163,6 +175,7 @@ public final class Texts {
     return parts;
   }
 
+@SqlFunction("strpos instr")
   public static long position(String text, String wanted, WorkCounter work) {
     int found = find(text, wanted, 0, work);
     return found < 0 ? 0 : text.codePointCount(0, found) + 1L;
@@ -183,4 +196,67 @@ public final class Texts {
     }
     return changed.toString();
   }
+
+
+@SqlFunction("substring substr")
+public static String rest(String text, long position) { return substring(text, position, Integer.MAX_VALUE); }
+
+@SqlFunction("trim")
+public static String trimBoth(String text, WorkCounter work) { return trim(text, null, true, true, work); }
+
+@SqlFunction("trim")
+public static String trimBoth(String text, String letters, WorkCounter work) { return trim(text, letters, true, true, work); }
+
+@SqlFunction("ltrim")
+public static String trimLeft(String text, WorkCounter work) { return trim(text, null, true, false, work); }
+
+@SqlFunction("ltrim")
+public static String trimLeft(String text, String letters, WorkCounter work) { return trim(text, letters, true, false, work); }
+
+@SqlFunction("rtrim")
+public static String trimRight(String text, WorkCounter work) { return trim(text, null, false, true, work); }
+
+@SqlFunction("rtrim")
+public static String trimRight(String text, String letters, WorkCounter work) { return trim(text, letters, false, true, work); }
+
+@SqlFunction("lpad")
+public static String padLeft(String text, long length, String filler) { return pad(text, length, filler, true); }
+
+@SqlFunction("rpad")
+public static String padRight(String text, long length, String filler) { return pad(text, length, filler, false); }
+
+@SqlFunction("reverse")
+public static String reverse(String text) { return new StringBuilder(text).reverse().toString(); }
+
+@SqlFunction("contains")
+public static boolean contains(String text, String wanted, WorkCounter work) { return find(text, wanted, 0, work) >= 0; }
+
+@SqlFunction("starts_with prefix")
+public static boolean startsWith(String text, String start) { return text.startsWith(start); }
+
+@SqlFunction("ends_with suffix")
+public static boolean endsWith(String text, String end) { return text.endsWith(end); }
+
+@SqlFunction("$concat")
+@SqlFunction(value = "$concat", takes = {BINARY, BINARY}, gives = BINARY)
+@SqlFunction(value = "$append", takes = {NESTED, NESTED}, gives = NESTED)
+public static String concat(String first, String second) { return first.concat(second); }
+
+@SqlFunction("ascii")
+public static long ascii(String text) { return Math.max(0, unicode(text)); }
+
+@SqlFunction("unicode ord")
+public static long unicode(String text) { return text.isEmpty() ? -1 : text.codePointAt(0); }
+
+@SqlFunction("chr")
+public static String letter(long code) {
+  if (code < 0 || code > Character.MAX_CODE_POINT || Character.getType((int) code) == Character.SURROGATE) {
+    throw HopscoreException.invalid("No character has the code " + code + ".");
+  }
+  return Character.toString((int) code);
+}
+
+@SqlFunction("strlen")
+public static long bytes(String text) { return Utf8.encodedLength(text); }
+
 }

@@ -1,4 +1,4 @@
-package io.hopscore.runtime;
+package io.hopscore.function.scalar;
 
 /** Lets a long computation be cancelled: it reports its steps as it goes. */
 public interface WorkCounter {
