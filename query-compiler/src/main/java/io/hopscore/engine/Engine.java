@@ -270,11 +270,11 @@ public final class Engine implements AutoCloseable {
 /** A planning that may read some tables' rows. */
 Planning newPlanning(Cancellation cancellation, Catalog catalog) {
   return new Planning(limits(), cancellation, share(), (plan, parameters) -> {
-    List<String> texts = new ArrayList<>();
+    List<@Nullable String> texts = new ArrayList<>();
     translatingFaults(() -> {
       try (Job job = newQueryJob(cancellation)) {
         Batch rows = open(plan, parameters, new TablesRead(catalog), job, null).collect(job);
-        IntStream.range(0, rows.size()).forEach(row -> texts.add(rows.vector(0).textAt(row)));
+        IntStream.range(0, rows.size()).forEach(row -> texts.add((String) rows.vector(0).get(row)));
       }
     });
     return texts;

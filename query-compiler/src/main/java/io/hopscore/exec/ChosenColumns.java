@@ -36,8 +36,9 @@ public record ChosenColumns(Rows input, int[] chosen) implements Rows {
     return input.bounded(chosen[column], bound).columns(chosen);
   }
 
-  @Override
-  public boolean isVast() {
+  @Override public boolean isEndless() { return input.isEndless(); }
+
+@Override public boolean isVast() {
     return input.isVast();
   }
 

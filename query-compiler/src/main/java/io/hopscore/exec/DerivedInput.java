@@ -72,7 +72,7 @@ public record DerivedInput(
 
   @Override
   public boolean isStreamed() {
-    return derived.source().isVast() && derived.source().clusteredColumn() >= 0;
+    Rows rows = derived.source(); return rows.isEndless() || (rows.isVast() && rows.clusteredColumn() >= 0);
   }
 
   @Override

@@ -68,10 +68,9 @@ private record Lazy(Step.Recursion step, Batch seed, Execution execution) implem
 
  @Override public int parts() { return 1; }
 
- /** It may have no end, so a join must walk it, and not index it. */
- @Override public double estimate() { return Integer.MAX_VALUE; }
+ @Override public double estimate() { return seed.size(); }
 
- @Override public boolean isVast() { return true; }
+ @Override public boolean isEndless() { return true; }
 
  @Override public Producer producer() {
   return (part, sink) -> {

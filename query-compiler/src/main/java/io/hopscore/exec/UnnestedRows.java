@@ -35,8 +35,9 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
     return input.estimate() * Plan.Unnest.USUAL_ITEMS;
   }
 
-  @Override
-  public boolean isVast() {
+  @Override public boolean isEndless() { return input.isEndless(); }
+
+@Override public boolean isVast() {
     return true;
   }
 

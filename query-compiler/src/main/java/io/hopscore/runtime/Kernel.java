@@ -92,10 +92,9 @@ public abstract class Kernel implements WorkCounter {
     frontier = bits;
   }
 
-  /** Sends the rows so far to the sink. */
+  /** Sends the rows so far to the sink, if there is one. */
   public final void flush() {
-    if (size > 0) {
-      requireNonNull(sink).accept(result());
+    if (size > 0 && sink != null) { sink.accept(result());
       dropRows();
     }
   }

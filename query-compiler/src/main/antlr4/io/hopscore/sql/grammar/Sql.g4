@@ -10,7 +10,7 @@ wholeQuery : query EOF ;
 query : with? body orderBy? limit* ;
 with : 'WITH' recursive='RECURSIVE'? definition (',' definition)* ;
 definition
-  : name columns=names? ('USING' 'KEY' key=names)? 'AS' ('NOT'? 'MATERIALIZED')? '(' query ')' ;
+  : name columns=names? ('USING' 'KEY' '(' key=exprs ')')? 'AS' ('NOT'? 'MATERIALIZED')? '(' query ')' ;
 orderBy : 'ORDER' 'BY' order (',' order)* ','? ;
 order : (expr | 'ALL' | '*') direction=('ASC' | 'DESC')? ('NULLS' nulls=('FIRST' | 'LAST'))? ;
 limit
@@ -60,9 +60,10 @@ grouping
 from : 'FROM' joined (',' joined)* ','? ;
 joined : source join* ;
 join
-  : natural='NATURAL'? asOf='ASOF'?
-    (side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | cross='CROSS' | 'LEFT'? side=('SEMI' | 'ANTI'))?
-    'JOIN' source ('ON' expr | 'USING' names)? ;
+  : (cross='CROSS' | natural='NATURAL' joinKind?) 'JOIN' source
+  | asOf='ASOF'? joinKind? 'JOIN' joined ('ON' expr | 'USING' names)?
+  ;
+joinKind : side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | 'LEFT'? side=('SEMI' | 'ANTI') ;
 source : (prefix=name ':')? 'LATERAL'? table sourceName? ('TABLESAMPLE' sample)? reshaped* ;
 table
   : '(' query ')'
@@ -104,7 +105,9 @@ predicate
     ( op='BETWEEN' value 'AND' value
     | op='IN' (LIST | '(' query ')' | '(' exprs ')' | value)
     | (op=('LIKE' | 'ILIKE') | op='SIMILAR' 'TO') value ('ESCAPE' value)?
-    ) ;
+    )
+  | op=('~' | '!~' | '~~' | '!~~' | '~~*' | '!~~*') value
+  ;
 value
   : value '[' expr ']'                                  # subscript
   | value '[' low=expr? ':' high=expr? ']'              # slice
@@ -136,7 +139,8 @@ value
 field : (name | LITERAL) ':' expr ;
 
 function
-  : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ('*' | arguments)?
+  : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ((name '.')? '*' | arguments)?
+    
     ('FROM' origin=expr)? ('FOR' length=expr)? orderBy? nullRule? ')'
     ('WITHIN' 'GROUP' '(' within=orderBy ')')? ('FILTER' '(' 'WHERE'? filter=expr ')')? nullRule?
     ('OVER' (window | windowName=name))? ;
@@ -161,7 +165,7 @@ bound
 type
   : name ('PRECISION' | 'VARYING')?
     ('(' (LITERAL (',' LITERAL)* | members+=name type (',' members+=name type)*) ')')?
-    ((zone='WITH' | 'WITHOUT') 'TIME' 'ZONE')? (lists+='[' ']')* ;
+    ((zone='WITH' | 'WITHOUT') 'TIME' 'ZONE')? (lists+='[' length=LITERAL? ']')* ;
 
 path : name ('.' name)* ;
 names : '(' name (',' name)* ','? ')' ;

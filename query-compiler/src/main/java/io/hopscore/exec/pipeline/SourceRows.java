@@ -53,8 +53,7 @@ public interface SourceRows {
     }
     if (input instanceof DerivedInput derived) {
       Rows rows = derived.stream();
-      if (rows.clusteredColumn() >= 0
-          || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
+      if (rows.clusteredColumn() >= 0 || rows.isEndless() || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
           || (!rows.isHeld() && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);
       }
@@ -153,7 +152,7 @@ public interface SourceRows {
               (int) i,
               batch -> {
                 kernel.setInput(batch);
-                kernel.run(0, 0, batch.size());
+                kernel.run(0, 0, batch.size()); if (input.isEndless()) { kernel.flush(); }
               });
         }
       };

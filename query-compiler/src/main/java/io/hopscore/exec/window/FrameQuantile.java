@@ -46,11 +46,7 @@ final class FrameQuantile implements FrameValue {
 
   @Override
   public @Nullable Object get() {
-    if (!(operands.second().get(from) instanceof Double fraction
-        && fraction >= 0
-        && fraction <= 1)) {
-      throw HopscoreException.invalid("A quantile must be between 0 and 1.");
-    } else if (count == 0) {
+    if (!(operands.second().get(from) instanceof Double signed && Math.abs(signed) <= 1)) { throw HopscoreException.invalid("A quantile must be between 0 and 1, or negative to count from the greatest value."); } double fraction = Math.abs(signed); boolean descends = Math.copySign(1, signed) < 0; if (count == 0) {
       return null;
     } else if (call.kind() == Reduction.Kind.QUANTILE_DISC) {
       long rank =
@@ -58,11 +54,11 @@ final class FrameQuantile implements FrameValue {
               .multiply(BigDecimal.valueOf(count))
               .setScale(0, RoundingMode.CEILING)
               .longValue();
-      return operands.first().get(rowAt(Math.max(0, rank - 1)));
+      return operands.first().get(rowAt(Math.max(0, rank - 1), descends));
     }
     double position = fraction * (double) (count - 1);
-    double low = operands.first().doubleAt(rowAt((long) position));
-    double high = operands.first().doubleAt(rowAt((long) Math.ceil(position)));
+    double low = operands.first().doubleAt(rowAt((long) position, descends));
+    double high = operands.first().doubleAt(rowAt((long) Math.ceil(position), descends));
     double share = position - Math.floor(position);
     return share == 0 ? low : low * (1 - share) + high * share;
   }
@@ -75,9 +71,9 @@ final class FrameQuantile implements FrameValue {
   }
 
   /** The sorted row at a position, where each takes as many positions as it weighs. */
-  private int rowAt(long position) {
+  private int rowAt(long position, boolean descends) {
     int rank = 0;
-    long left = position;
+    long left = descends ? count - 1 - position : position;
     for (int step = Integer.highestOneBit(tree.length); step > 0; step >>= 1) {
       if (rank + step < tree.length && tree[rank + step] <= left) {
         rank += step;

@@ -1,4 +1,6 @@
 package io.hopscore.exec.window;
+import it.unimi.dsi.fastutil.ints.IntArrays;
+import io.hopscore.exec.sort.RowOrder;
 
 import static java.util.stream.Collectors.joining;
 
@@ -14,14 +16,17 @@ final class FrameSequence implements FrameValue {
   private final Operands operands;
   private final Job job;
   private final int[] rows;
-  private int start;
+  // The frame is rows[start, end). The same range of taken has it in the order of the call.
+private final int[] taken;
+
+private int start;
   private int end;
 
   FrameSequence(WindowCall call, Operands operands, int mostRows, Job job) {
     this.call = call;
     this.operands = operands;
     this.job = job;
-    this.rows = job.newInts(mostRows);
+    this.rows = job.newInts(mostRows); this.taken = call.order().isEmpty() ? rows : job.newInts(mostRows);
   }
 
   @Override
@@ -38,23 +43,18 @@ final class FrameSequence implements FrameValue {
   }
 
   @Override
-  public @Nullable Object get() {
-    if (start == end) {
-      return null;
-    } else if (call.kind() == Reduction.Kind.LAST) {
-      return operands.first().get(rows[end - 1]);
-    }
-    Object second = operands.second().get(rows[start]);
-    if (second instanceof String separator) {
-      String text =
-          Arrays.stream(rows, start, end)
-              .mapToObj(operands.first()::textAt)
-              .collect(joining(separator));
-      job.reserve(text.length());
-      return text;
-    }
-    return second instanceof Long position && position >= 1 && position <= end - start
-        ? operands.first().get(rows[(int) (start + position - 1)])
-        : null;
-  }
+public @Nullable Object get() {
+ 
+ if (!call.order().isEmpty()) {
+  RowOrder order = new RowOrder(call.order());
+  System.arraycopy(rows, start, taken, start, end - start);
+  IntArrays.mergeSort(taken, start, end, (a, b) -> order.compare(operands.rows(), a, operands.rows(), b));
+ }
+ if (start == end || call.kind() == Reduction.Kind.NTH) { return null; } else if (call.kind() == Reduction.Kind.LAST) { return operands.first().get(taken[end - 1]); }
+ if (!(operands.second().get(taken[start]) instanceof String separator)) { return null; }
+ String text = Arrays.stream(taken, start, end).mapToObj(operands.first()::textAt).collect(joining(separator)); job.reserve(text.length()); return text; }
+
+/** Each row may ask for another position. */
+@Override public @Nullable Object getFor(int row, @Nullable Object same) {
+ return call.kind() == Reduction.Kind.NTH && operands.second().get(row) instanceof Long position && position >= 1 && position <= end - start ? operands.first().get(taken[(int) (start + position - 1)]) : same; }
 }

@@ -26,13 +26,16 @@ default -> new FrameSums(call, operands, to - from, job);
 
   @Nullable Object get();
 
+/** The value for one of the rows that have this frame. Mostly it is the {@code same} that {@link #get} gave. */
+default @Nullable Object getFor(int row, @Nullable Object same) { return same; }
+
   /** The columns that a call reads. With one argument, the second is the first. */
-  record Operands(Vector first, Vector second, @Nullable Vector weights) {
+  record Operands(Vector first, Vector second, @Nullable Vector weights, Batch rows) {
     Operands(WindowCall call, Batch rows) {
       this(
           rows.vector(call.args().get(0)),
           rows.vector(call.args().get(call.args().size() - 1)),
-          call.weight() == WindowCall.UNWEIGHTED ? null : rows.vector(call.weight()));
+          call.weight() == WindowCall.UNWEIGHTED ? null : rows.vector(call.weight()), rows);
     }
 
     long weight(int row) {

@@ -110,7 +110,7 @@ final class Partition {
         }
         result = value.get();
       }
-      out.set(from + at, result);
+      out.set(from + at, value.getFor(from + at, result));
     }
   }
 
@@ -136,8 +136,7 @@ final class Partition {
             .filter(row -> counts(call, operands, row, seen))
             .toArray();
     IntStream.of(inside).forEach(value::add);
-    Object result = value.get();
-    IntStream.of(inside).forEach(value::remove);
+    Object result = value.getFor(current, value.get()); IntStream.of(inside).forEach(value::remove);
     return result;
   }
 
@@ -183,7 +182,7 @@ final class Partition {
         * (key.form().type() == Type.DOUBLE
             ? Long.compare(
                 DoubleKeys.key(key.doubleAt(row)),
-                DoubleKeys.key(key.doubleAt(origin) + (double) (sign * distance)))
+                DoubleKeys.key(key.doubleAt(origin) + sign * Long.signum(distance) * Double.longBitsToDouble(Math.abs(distance))))
             : compare(key.longAt(row), key.longAt(origin), sign * distance));
   }
 

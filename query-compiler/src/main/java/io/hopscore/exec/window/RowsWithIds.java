@@ -18,7 +18,9 @@ record RowsWithIds(Rows input, Job job) implements Rows {
 
   @Override public double estimate() { return input.estimate(); }
 
-  @Override public boolean isVast() { return input.isVast(); }
+  @Override public boolean isEndless() { return input.isEndless(); }
+
+@Override public boolean isVast() { return input.isVast(); }
 
   @Override public Producer producer() {
     Producer rows = input.producer();

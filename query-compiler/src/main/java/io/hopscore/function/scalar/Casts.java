@@ -14,6 +14,7 @@ import java.util.Locale;
 
 /** The conversions that kernels call. One that loses the value is an error. */
 public final class Casts {
+private static final int MOST_PLACES = 400;
   private static final int LONGEST_QUOTATION = 100;
 
   private Casts() {}
@@ -198,5 +199,16 @@ public static double answer(String estimate) { return EstimateKeys.answer(estima
 
 @SqlFunction(value = "guarantee", takes = NESTED)
 public static double guarantee(String estimate) { return EstimateKeys.guarantee(estimate); }
+
+
+
+@SqlFunction("$no_category")
+public static String refuseCategory(String text) { throw failure("'" + text + "'", "this ENUM, which has no such value"); }
+
+@SqlFunction("$fits_decimal")
+public static boolean fitsDecimal(String text, long digits, long scale) {
+  BigDecimal number = NumberText.parse(text.strip());
+  return number != null && (long) number.precision() - number.scale() <= digits && number.scale() < MOST_PLACES && number.setScale((int) scale, RoundingMode.HALF_UP).precision() <= digits;
+}
 
 }

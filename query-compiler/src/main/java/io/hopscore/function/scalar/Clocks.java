@@ -1,4 +1,5 @@
 package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.DOUBLE;
 import static io.hopscore.core.Type.DURATION_NS;
 import static io.hopscore.core.Type.DURATION;
 import static io.hopscore.core.Type.TIME;
@@ -124,5 +125,19 @@ public static long lengthen(long micros, long count, String unit) { return Ticks
 
 @SqlFunction(value = "$shift", takes = {DURATION_NS, INTEGER, TEXT}, gives = DURATION_NS)
 public static long lengthenNanos(long nanos, long count, String unit) { return Ticks.add(nanos, Ticks.toNanos(micros(count, unit))); }
+
+
+
+@SqlFunction(value = "make_time", gives = TIME)
+public static long time(long hour, long minute, double seconds) {
+  if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || !(seconds >= 0 && seconds <= 60)) { throw Casts.failure(hour + ":" + minute + ":" + seconds, "a time"); }
+  return 1000 * ((hour * 60 + minute) * 60_000_000 + Math.round(seconds * 1e6));
+}
+
+@SqlFunction(value = "$shift", takes = {TIME, INTEGER, TEXT}, gives = TIME)
+public static long later(long nanos, long count, String unit) { return Math.floorMod(nanos + Ticks.toNanos(micros(count, unit) % Times.MICROS_PER_DAY), 1000 * Times.MICROS_PER_DAY); }
+
+@SqlFunction(value = "/", takes = {DURATION, DOUBLE}, gives = DURATION)
+public static long divide(long micros, double divisor) { return Casts.toInteger(Maths.trunc((double) micros / divisor)); }
 
 }

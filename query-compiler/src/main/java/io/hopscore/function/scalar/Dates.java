@@ -1,4 +1,5 @@
 package io.hopscore.function.scalar;
+import static io.hopscore.core.Type.TIME;
 import static io.hopscore.core.Type.INTEGER;
 import static io.hopscore.core.Type.DATE;
 import static io.hopscore.core.Type.TIMESTAMP;
@@ -204,5 +205,16 @@ public static long ofMillis(long millis) { return Ticks.multiply(millis, 1000); 
 
 @SqlFunction(value = "to_timestamp", gives = TIMESTAMP)
 public static long ofSeconds(double seconds) { return Casts.toInteger(seconds * 1e6); }
+
+
+
+@SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
+public static long ofMicros(long micros) { return micros; }
+
+@SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
+public static long timestamp(long year, long month, long day, long hour, long minute, double seconds) { return plusTime(of(year, month, day), Clocks.time(hour, minute, seconds)); }
+
+@SqlFunction(value = "+", takes = {DATE, TIME}, gives = TIMESTAMP)
+public static long plusTime(long date, long nanos) { return Ticks.add(Ticks.midnight(date), nanos / 1000); }
 
 }

@@ -1,4 +1,7 @@
 package io.hopscore.function.scalar;
+import io.hopscore.core.DoubleKeys;
+import static io.hopscore.core.Type.TIMESTAMP;
+import java.util.function.DoubleBinaryOperator;
 import static io.hopscore.core.Type.NESTED;
 import static io.hopscore.core.Type.BOOLEAN;
 import static io.hopscore.core.Type.TEXT;
@@ -203,5 +206,39 @@ public final class Sequences {
 
 @SqlFunction("$item")
 public static String item(String key) { return NestedKeys.item(key); }
+
+
+
+@SqlFunction(value = "$time_range", takes = {TIMESTAMP, TIMESTAMP, INTEGER, TEXT, BOOLEAN}, gives = NESTED)
+public static String timeRange(long start, long stop, long count, String unit, boolean included) {
+  if (count == 0) { throw HopscoreException.invalid("The step of a range cannot be 0."); }
+  StringBuilder list = new StringBuilder();
+  int made = 0;
+  for (long time = start; Long.compare(stop, time) == Long.signum(count) || (included && time == stop); time = Dates.shift(time, count, unit)) {
+    if (++made > MOST_MADE) { throw HopscoreException.invalid("A range of timestamps has at most " + MOST_MADE + " items."); }
+    list.append(NestedKeys.item(NestedKeys.key(time)));
+  }
+  return list.toString();
+}
+
+@SqlFunction(value = "$dot", takes = {NESTED, NESTED})
+public static double dot(String first, String second) { return sumOfPairs(first, second, (a, b) -> a * b); }
+
+@SqlFunction(value = "$cosine", takes = {NESTED, NESTED})
+public static double cosine(String first, String second) { return Math.max(-1, Math.min(1, dot(first, second) / Math.sqrt(dot(first, first) * dot(second, second)))); }
+
+@SqlFunction(value = "$distance", takes = {NESTED, NESTED})
+public static double distance(String first, String second) { return Math.sqrt(sumOfPairs(first, second, (a, b) -> (a - b) * (a - b))); }
+
+private static double sumOfPairs(String first, String second, DoubleBinaryOperator term) {
+  List<@Nullable String> a = NestedKeys.split(first);
+  List<@Nullable String> b = NestedKeys.split(second);
+  if (a.size() != b.size() || a.contains(null) || b.contains(null)) { throw HopscoreException.invalid("Two vectors must be lists of one length, without nulls."); }
+  double sum = 0;
+  for (int i = 0; i < a.size(); i++) { sum += term.applyAsDouble(real(requireNonNull(a.get(i))), real(requireNonNull(b.get(i)))); }
+  return sum;
+}
+
+private static double real(String key) { return DoubleKeys.value(NestedKeys.number(key)); }
 
 }

@@ -49,7 +49,7 @@ final class Operators {
     unary(Functions.CAST, INTEGER, BOOLEAN, "(%s != 0 ? 1L : 0L)");
     unary(Functions.CAST, DOUBLE, BOOLEAN, "(%s != 0 ? 1L : 0L)");
     unary("$single_precision", DOUBLE, DOUBLE, "(double) (float) (%s)");
-    unary("$opaque", TEXT, TEXT, "%s");
+    unary("$opaque", TEXT, TEXT, "%s"); unary("$opaque", DOUBLE, DOUBLE, "%s");
   }
 
   /** The greater and the lesser of two, and the way into a list and out of it. */

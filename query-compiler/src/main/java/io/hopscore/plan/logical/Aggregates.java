@@ -102,8 +102,8 @@ define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
         List.of(Kind.ROW_NUMBER, Kind.RANK, Kind.DENSE_RANK, Kind.PERCENT_RANK, Kind.CUME_DIST)) {
       defineWindow(kind.name().toLowerCase(Locale.ROOT), 0, 0, call -> call.reduce(kind));
     }
-    defineWindow(
-        "ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.number(0), Type.INTEGER)));
+    defineWindow("rank_dense", 0, 0, call -> call.reduce(Kind.DENSE_RANK));
+defineWindow("ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.number(0), Type.INTEGER)));
     defineWindow("lag", 1, 3, call -> call.shifted(1));
     defineWindow("lead", 1, 3, call -> call.shifted(-1));
     defineWindow("first_value", 1, 1, Aggregates::first);
@@ -112,7 +112,7 @@ define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
         "nth_value",
         2,
         2,
-        call -> call.reduce(Kind.NTH, call.arg(0), Exprs.cast(call.constant(1), Type.INTEGER)));
+        call -> call.reduce(Kind.NTH, call.arg(0), Exprs.cast(call.number(1), Type.INTEGER)));
   }
 
   
@@ -186,7 +186,9 @@ private Expr accumulated(AggregateFunction function) {
   Type wanted = function.takes(arg(0).type());
   Expr value = wanted == Type.DOUBLE ? real(0) : arg(0);
   if (value.type() != wanted) { throw HopscoreException.invalid("This function needs an integer, and not " + value.type()); }
-  return results.apply(new Reduction(Kind.ACCUMULATED, List.of(value), filter, distinct, function.dependsOnOrder() ? order : List.of(), function));
+  Expr result = results.apply(new Reduction(Kind.ACCUMULATED, List.of(value), filter, distinct, function.dependsOnOrder() ? order : List.of(), function));
+Object ofNoRows = function.start().result();
+return ofNoRows == null ? result : Exprs.coalesce(List.of(result, new Expr.Literal(result.type(), ofNoRows)));
 }
 
   private Expr slope() {

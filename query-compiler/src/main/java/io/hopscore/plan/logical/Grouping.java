@@ -144,7 +144,7 @@ public final class Grouping {
               each.type(),
               args.get(calls.size() - 1),
               merges ? all.size() : counts,
-              each.distinct(), WindowCall.Frame.WHOLE, each.function()));
+              each.distinct(), WindowCall.Frame.WHOLE, each.function(), List.of()));
     }
     Plan window =
         new Plan.Window(rows, IntStream.range(0, keys.size()).boxed().toList(), order, calls, null);

@@ -57,7 +57,10 @@ public sealed interface Plan extends Serializable {
     return slots;
   }
 
-  /** The stored tables that it reads. */
+  /** Whether this node gives a slot its values, for the plans below it. */
+default boolean fills(int slot) { return (this instanceof Lateral lateral && lateral.slots.contains(slot)) || (this instanceof Recursive recursion && (recursion.latest.slot == slot || (recursion.keyed != null && recursion.keyed.all.slot == slot))); }
+
+/** The stored tables that it reads. */
   default Set<String> tables() {
     Set<String> tables = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     nodes()

@@ -11,9 +11,10 @@ import java.util.stream.LongStream;
  * A {@link Reduction} over a frame, with its operands as the positions of columns.
  *
  * @param weight a column that says how many times each row counts, which may be 0
+ * @param order in which the rows of a frame are taken, if not in the window's
  */
 public record WindowCall(
-    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame, @Nullable AggregateFunction function) implements Serializable {
+    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame, @Nullable AggregateFunction function, List<Plan.SortKey> order) implements Serializable {
   /** As a weight: every row counts once. */
   public static final int UNWEIGHTED = -1;
 
@@ -23,13 +24,13 @@ public static final WindowCall ROW_ID = new WindowCall(Reduction.Kind.ROW_ID, Ty
       new WindowCall(
           Reduction.Kind.ROW_NUMBER, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
 
-public WindowCall(Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame) { this(kind, type, args, weight, distinct, frame, null); }
+public WindowCall(Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame) { this(kind, type, args, weight, distinct, frame, null, List.of()); }
 
   /**
    * The rows from {@code start} to {@code end}, both included, as distances from the current row.
    *
    * @param rows whether distances count rows. If not they are in the sort key, and peers go
-   *     together.
+   *     together. If that is a double, a distance has the bits of one, and its own sign.
    */
   public record Frame(boolean rows, long start, long end, Excluded excluded)
       implements Serializable {

@@ -42,7 +42,7 @@ final class AsOf {
       throw join.at().unsupported("ASOF " + join.kind() + " JOIN");
     }
     List<Node.Operation> tests =
-        terms.stream().map(term -> leftFirst(resolved(term, names), width)).toList();
+        terms.stream().map(term -> leftFirst(names.resolveAll(term), width)).toList();
     List<Node.Operation> orders =
         tests.stream().filter(test -> !test.symbol().equals("=")).toList();
     if (orders.size() != 1) {
@@ -123,11 +123,7 @@ final class AsOf {
             "In an ASOF join, a condition that does not compare the left side with the right");
   }
 
-  private static Node resolved(Node node, Scope names) {
-    return node instanceof Node.Name name
-        ? Objects.requireNonNullElse(names.resolve(name), name)
-        : node.map(operand -> resolved(operand, names));
-  }
+
 
   private static Node shifted(Node node, int width) {
     return node instanceof Node.Column column

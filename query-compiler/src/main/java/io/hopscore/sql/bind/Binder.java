@@ -1,4 +1,7 @@
 package io.hopscore.sql.bind;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.plan.logical.Estimates;
+import java.util.IdentityHashMap;
 import java.util.Optional;
 
 import com.google.common.collect.Lists;
@@ -58,6 +61,9 @@ public final class Binder {
   private final Set<View> openViews = new HashSet<>();
   private @Nullable Definition definitions;
   private int scans;
+// For each SELECT that is being bound, the columns of its FROM, and its aggregates that stand in its subqueries.
+private final IdentityHashMap<List<Scope.Column>, Query.Select> selectOfColumns = new IdentityHashMap<>();
+private final IdentityHashMap<Query.Select, List<Node>> innerAggregates = new IdentityHashMap<>();
 
   public Binder(
       Catalog catalog,
@@ -168,6 +174,22 @@ public final class Binder {
     return view(macro, use, Scope.of(null, slots, macro.name(), parameters));
   }
 
+List<Node> innerAggregates(Query.Select select) { return innerAggregates.getOrDefault(select, List.of()); }
+
+/** Notes that the query of a scope has an aggregate, which was found in one of its subqueries. */
+void addInnerAggregate(Scope owner, Node call) {
+ Query.Select select = selectOfColumns.get(owner.columns());
+ if (select != null && !innerAggregates(select).contains(call)) { innerAggregates.put(select, FromClause.concat(innerAggregates(select), List.of(call))); }
+}
+
+/** Runs a plan of one column of texts now. It gives null if the rows are not at hand, or if the plan reads an outer query's row. */
+@Nullable List<@Nullable String> lookUp(Plan plan) {
+ Planning.Lookup lookup = planning.lookup();
+ if (lookup == null || plan.slotsRead().stream().anyMatch(slot -> slots.isFilledByPlan(slot) && plan.nodes().noneMatch(node -> node.fills(slot)))) { return null; }
+ slots.forbidReuse();
+ return lookup.texts(Estimates.lift(plan), slots.parameters());
+}
+
 boolean isInValueMacro() { return openViews.stream().anyMatch(view -> view.kind() == View.Kind.VALUE_MACRO); }
 
 /** The columns of a view, by themselves; or nothing, if it does not work. */
@@ -184,8 +206,7 @@ Optional<Relation> columnsOf(View view, Position use) {
   private Relation query(Query query, @Nullable Scope outer, boolean isResult) {
     planning.check();
     if (query instanceof Query.Select select) {
-      return new SelectClauses(this, new FromClause(this, outer).bind(select.from()), select)
-          .bind(isResult);
+      return select(select, outer, isResult);
     } else if (query instanceof Query.With with) {
       return seeing(define(with, outer), () -> query(with.body(), outer, isResult));
     } else if (query instanceof Query.SetOperation operation) {
@@ -194,6 +215,14 @@ Optional<Relation> columnsOf(View view, Position use) {
     }
     return new SetQueries(this).values((Query.Values) query, outer);
   }
+
+/** A subquery may turn out to have one of this query's aggregates. That changes its groups, so it is then bound again. */
+private Relation select(Query.Select select, @Nullable Scope outer, boolean isResult) {
+ Scope from = new FromClause(this, outer).bind(select.from());
+ int known = innerAggregates(select).size();
+ selectOfColumns.put(from.columns(), select);
+ try { return new SelectClauses(this, from, select).bind(isResult); } catch (Misuse e) { if (innerAggregates(select).size() == known) { throw e; } return select(select, outer, isResult); } finally { selectOfColumns.remove(from.columns()); }
+}
 
   private @Nullable Definition define(Query.With with, @Nullable Scope outer) {
     Definition all = definitions;
@@ -209,7 +238,7 @@ Optional<Relation> columnsOf(View view, Position use) {
               () ->
                   with.recursive()
                       ? new RecursiveQuery(this, each, earlier, outer).bind()
-                      : seeing(earlier, each.query(), outer).renamed(each.at(), each.columns()),
+                      : seeing(earlier, each.query(), outer).renamedAsFarAsPossible(each.columns()),
               earlier);
     }
     return all;
@@ -218,9 +247,7 @@ Optional<Relation> columnsOf(View view, Position use) {
   private Relation seeing(@Nullable Definition visible, Supplier<Relation> work) {
     Definition before = definitions;
     definitions = visible;
-    Relation rows = work.get();
-    definitions = before;
-    return rows;
+    try { return work.get(); } finally { definitions = before; }
   }
 
   /** Errors in a view's text are placed where it is used. */
@@ -238,8 +265,6 @@ Optional<Relation> columnsOf(View view, Position use) {
                 constant -> slots.fixed(constant.value()),
                 planning)
             .parse(use);
-    Relation rows = seeing(null, query, arguments);
-    openViews.remove(view);
-    return rows;
+    try { return seeing(null, query, arguments); } finally { openViews.remove(view); }
   }
 }

@@ -1,4 +1,7 @@
 package io.hopscore.sql.bind;
+import com.google.common.collect.Lists;
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Expr;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
@@ -55,7 +58,7 @@ public record ColumnNames(Slots slots) {
     } else if (node instanceof Node.Word word) {
       return word.text();
     } else if (node instanceof Node.Named named) {
-      return of(named.name()) + " := " + of(named.value());
+      return (named.name() instanceof Node.Literal literal && slots.pin(new Expr.Param(literal.slot(), literal.constant().type()), Type.TEXT) instanceof String text ? quoted(text) : of(named.name())) + " := " + of(named.value());
     } else if (node instanceof Node.Call call) {
       return call(call.name(), all(call.args(), ", "));
     } else if (node instanceof Node.Aggregation call) {
@@ -66,7 +69,7 @@ public record ColumnNames(Slots slots) {
           + " AS "
           + type(cast.type())
           + ")";
-    } else if (node instanceof Node.Random) { return "random()"; } else if (node instanceof Node.Lambda lambda) {
+    } else if (node instanceof Node.Outer outer) { return of(outer.call()); } else if (node instanceof Node.Random) { return "random()"; } else if (node instanceof Node.Lambda lambda) {
       return "(lambda " + String.join(", ", lambda.parameters()) + ": " + of(lambda.body()) + ")";
     }
     return node instanceof Node.Operation operation
@@ -77,7 +80,7 @@ public record ColumnNames(Slots slots) {
   private static String call(String name, String args) {
     return name.equals("count") && args.isEmpty()
         ? "count_star()"
-        : (name.equals("coalesce") ? "COALESCE" : quoted(name)) + "(" + args + ")";
+        : (name.equals("coalesce") || name.equals("grouping") ? name.toUpperCase(Locale.ROOT) : quoted(name)) + "(" + args + ")";
   }
 
   private String aggregation(Node.Aggregation call) {
@@ -126,7 +129,8 @@ public record ColumnNames(Slots slots) {
               : "(NOT " + first + ")";
       case "BETWEEN" -> "(" + first + " BETWEEN " + all(rest, " AND ") + ")";
       case "IN" -> "(" + first + " IN (" + all(rest, ", ") + "))";
-      case "ROW" -> call("row", first + ", " + all(rest, ", "));
+      case "WITHIN" -> call("contains", all(Lists.reverse(args), ", "));
+case "ROW" -> call("row", first + ", " + all(rest, ", "));
       case "[]", "[:]" -> first + "[" + all(rest, ":") + "]";
       case "." -> "(" + first + ")." + of(rest.get(0));
       case "INTERVAL" -> ("INTERVAL " + first + " " + of(rest.get(0))).strip();

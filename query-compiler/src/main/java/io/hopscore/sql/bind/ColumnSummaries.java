@@ -43,7 +43,7 @@ record ColumnSummaries(Binder binder) {
     Stream.of("min", "max").forEach(function -> results.add(text(aggregate.apply(function, own))));
     results.add(aggregate.apply("distinct", own));
     Stream.of("avg", "stddev").forEach(function -> results.add(text(held.isNumeric() ? aggregate.apply(function, own) : Value.NULL)));
-    DoubleStream.of(0.25, 0.5, 0.75).mapToObj(share -> List.of(column, Value.of(new Expr.Literal(Type.DOUBLE, share)))).forEach(args -> results.add(text(held.isNumeric() || held.isTemporal() ? aggregate.apply("quantile_disc", args) : Value.NULL)));
+    DoubleStream.of(0.25, 0.5, 0.75).mapToObj(share -> List.of(column, Value.of(new Expr.Literal(Type.DOUBLE, share)))).forEach(args -> results.add(text(held.isNumeric() || held.isTemporal() ? aggregate.apply(held == Type.DOUBLE ? "quantile_cont" : "quantile_disc", args) : Value.NULL)));
     Value count = aggregate.apply("count_star", List.of());
     Expr nulls = Functions.call("-", count.expr(), aggregate.apply("count", own).expr());
     results.add(count);

@@ -29,11 +29,7 @@ record Groups(Binder binder, Scope rows) {
     List<Reduction> reductions = new ArrayList<>();
     List<Value> aggregates = new ArrayList<>();
     for (Node call : calls) {
-      if (!call.contains(node -> node instanceof Node.Column || node instanceof Node.Subquery)
-          && call.contains(Node.Name.class::isInstance)) {
-        ofRow.of(call.operands());
-        throw call.at().unsupported("An aggregate of only an outer query's columns");
-      }
+      
       aggregates.add(
           new AggregateArguments(ofRow, (Node.Aggregation) call)
               .value(

@@ -61,7 +61,7 @@ record InformationSchema(Binder binder, Position at) {
     for (int i = 0; i < fields.size(); i++) {
       Field field = fields.get(i);
       ArrowType.Decimal decimal = field.getType() instanceof ArrowType.Decimal exact ? exact : null;
-      addRow(cells, table, field.getName(), i + 1L, null, notNull.contains(i) ? "NO" : "YES", ArrowTypes.sqlName(field), decimal == null ? null : (long) decimal.getPrecision(), decimal == null ? null : (long) decimal.getScale());
+      addRow(cells, table, field.getName(), i + 1L, null, notNull.contains(i) ? "NO" : "YES", SqlType.of(field).sqlName(), decimal == null ? null : (long) decimal.getPrecision(), decimal == null ? null : (long) decimal.getScale());
     }
   }
 

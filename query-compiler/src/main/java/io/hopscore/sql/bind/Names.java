@@ -1,4 +1,6 @@
 package io.hopscore.sql.bind;
+import io.hopscore.sql.type.ScalarCalls;
+import io.hopscore.sql.type.SqlType;
 import io.hopscore.function.scalar.Patterns;
 import com.google.re2j.Pattern;
 
@@ -46,9 +48,7 @@ final class Names {
     binder.planning.limits().check(Limit.COLUMNS, results.size());
     Objects.requireNonNullElse(select.groups(), List.<List<Node>>of(List.of()))
         .forEach(set -> groups.add(set.stream().flatMap(this::keys).distinct().toList()));
-    this.isGrouped =
-        select.groups() != null
-            || select.having() != null
+    this.isGrouped = select.groups() != null || !binder.innerAggregates(select).isEmpty() || select.having() != null
             || Streams.concat(
                     results.stream(),
                     Stream.ofNullable(select.qualify()),
@@ -87,29 +87,10 @@ final class Names {
   }
 
   /** An expression over the rows of the FROM clause. */
-  Node ofRow(Node node) {
-    if (node instanceof Node.Name name) {
-      int alias = alias(name.parts().get(0));
-      boolean isAmbiguous =
-          alias >= 0
-              && name.parts().size() == 1
-              && from.matching(null, name.parts().get(0)).size() > 1;
-      Node column = isAmbiguous ? null : from.resolve(name);
-      return column != null
-          ? column
-          : alias >= 0 && (name.parts().size() == 1 || !isOuter(name))
-              ? Scope.withFields(use(alias), name.parts().subList(1, name.parts().size()))
-              : name;
-    }
-    Node.Aggregation call = asAggregation(node);
-    Node.Window window = call == null ? null : call.window();
-    return (call == null
-            ? node
-            : window == null
-                ? call
-                : call.over(Windows.spelledOut(call.at(), window, select.windows())))
-        .map(this::ofRow);
-  }
+Node ofRow(Node node) { if (node instanceof Node.Name name) { return ofName(name); }
+Node.Aggregation call = asAggregation(node); Node.Window window = call == null ? null : call.window();
+Node plain = (call == null ? node : window == null ? call : call.over(Windows.spelledOut(call.at(), window, select.windows()))).map(this::ofRow);
+return isAggregate(plain) && !plain.contains(part -> part instanceof Node.Column || part instanceof Node.Subquery) && plain.contains(part -> part instanceof Node.Name name && isOuter(name)) ? new Node.Outer(plain.at(), (Node.Aggregation) plain) : plain; }
 
   /** An expression that is computed after any grouping. */
   Node ofGroup(Node node) {
@@ -141,11 +122,18 @@ final class Names {
     return Stream.of(position >= 0 ? results.get(position) : ofGroup(node));
   }
 
+/** A name that is left as it is may be an outer query's. A table's name stands for its row, as a struct. */
+private Node ofName(Node.Name name) { String first = name.parts().get(0); int alias = alias(first); boolean isAmbiguous = alias >= 0 && name.parts().size() == 1 && from.matching(null, first).size() > 1; Node column = isAmbiguous ? null : from.resolve(name);
+if (column != null) { return column; } else if (alias >= 0 && (name.parts().size() == 1 || !(isOuter(name) || isTable(first)))) { return Scope.withFields(use(alias), name.parts().subList(1, name.parts().size())); }
+return name.parts().size() == 1 && isTable(first) && !isOuter(name) ? new Node.Call(name.at(), "struct_pack", from.matching(first, null).stream().<Node>map(index -> new Node.Column(name.at(), index)).toList()) : name; }
+
+private boolean isTable(String name) { return from.columns().stream().anyMatch(column -> column.table().equalsIgnoreCase(name)); }
+
   private void addResult(Node result) {
     if (result instanceof Node.Star star) {
       addAll(star); return; }
 List<Node> expanding = SelectClauses.collect(List.of(result), Node.Columns.class::isInstance);
-if (!expanding.isEmpty()) { addForEach(result, expanding); return; }
+if (!expanding.isEmpty()) { addForEach(result, expanding); return; } else if (result instanceof Node.Call call && call.name().equals("unnest") && call.args().size() == 1 && addFields(ofRow(call.args().get(0)))) { return; }
     Node value = ofRow(result instanceof Node.Named named ? named.value() : result);
     boolean isColumn =
         value instanceof Node.Column
@@ -180,10 +168,18 @@ private void addForEach(Node result, List<Node> expanding) {
 
 private static Node replaced(Node node, Node old, Node other) { return node.equals(old) ? other : node.map(operand -> replaced(operand, old, other)); }
 
+/** Adds each field of a struct, and says whether it is one. Only one that its own row gives is seen to be. */
+private boolean addFields(Node value) {
+ if (value.contains(node -> node instanceof Node.Aggregation || node instanceof Node.Subquery || node instanceof Node.Lambda || node instanceof Node.Random || node instanceof Node.Name || node instanceof Node.Outer || (node instanceof Node.Call call && !ScalarCalls.names().contains(call.name()) && !call.name().equals("struct_pack"))) || !(new Expressions(binder, from).of(value).type() instanceof SqlType.Struct struct) || struct.names().contains("")) { return false; }
+ for (String field : struct.names()) { names.add(field); results.add(Scope.withFields(value, List.of(field))); }
+ return true;
+}
+
   private void addAll(Node.Star star) {
     List<Integer> columns = from.matching(star.table(), null);
-    if (columns.isEmpty()) {
-      throw star.at()
+    Node struct = columns.isEmpty() && star.table() != null ? from.resolve(new Node.Name(star.at(), List.of(star.table()))) : null;
+if (struct != null && star.excluded().isEmpty() && star.replaced().isEmpty() && star.renamed().isEmpty() && addFields(struct)) { return; }
+if (columns.isEmpty()) { throw star.at()
           .error(
               star.table() != null
                   ? "No table in FROM is called " + star.table()
@@ -263,8 +259,7 @@ private static Node replaced(Node node, Node old, Node other) { return node.equa
 
   private boolean isOuter(Node.Name name) {
     return Stream.iterate(from.parent(), Objects::nonNull, Scope::parent)
-            .anyMatch(scope -> scope.resolve(name) != null)
-        || !from.matching(name.parts().get(0), null).isEmpty();
+            .anyMatch(scope -> scope.resolve(name) != null);
   }
 
   /** The position of the last result of a name, or -1. */

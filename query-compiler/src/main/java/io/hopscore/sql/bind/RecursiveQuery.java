@@ -40,8 +40,8 @@ final class RecursiveQuery {
   }
 
   Relation bind() {
-    Position at = definition.at();
-    if (!(definition.query() instanceof Query.SetOperation union)
+    
+    if (!(withInsideArms(definition.query()) instanceof Query.SetOperation union)
         || !union.operator().equals("UNION")
         || union.byName()) {
       return plain(unreadable("in a query that is not a plain UNION"));
@@ -49,7 +49,7 @@ final class RecursiveQuery {
     Relation seed =
         binder
             .seeing(unreadable("in its first arm"), union.arms().get(0), outer)
-            .renamed(at, definition.columns())
+            .renamedAsFarAsPossible(definition.columns())
             .map(binder.types::settled)
             .map(RecursiveQuery::widened);
     List<Type> types = seed.graph().columns().stream().map(Expr::type).toList();
@@ -63,13 +63,16 @@ final class RecursiveQuery {
     return combined(union, seed, latest, keyed);
   }
 
+private static Query withInsideArms(Query query) {
+ return query instanceof Query.With with && withInsideArms(with.body()) instanceof Query.SetOperation union ? new Query.SetOperation(union.at(), union.operator(), union.all(), union.byName(), union.arms().stream().<Query>map(arm -> new Query.With(with.at(), with.recursive(), with.definitions(), arm)).toList()) : query; }
+
   private Relation plain(Binder.@Nullable Definition visible) {
     if (!definition.key().isEmpty()) {
       throw definition.at().unsupported("USING KEY in a query that is not recursive");
     }
     return binder
         .seeing(visible, definition.query(), outer)
-        .renamed(definition.at(), definition.columns());
+        .renamedAsFarAsPossible(definition.columns());
   }
 
   private int position(Relation seed, String name) {

@@ -64,7 +64,8 @@ public List<Field> fields() { return IntStream.range(0, names.size()).mapToObj(i
     if (first.size() > names.size()) {
       throw at.error("This gives " + first.size() + " names to " + names.size() + " columns");
     }
-    return new Relation(
-        graph, Stream.concat(first.stream(), names.stream().skip(first.size())).toList(), types);
-  }
+    return renamedAsFarAsPossible(first); }
+
+/** As in DuckDB, a WITH may give more names than there are columns. */
+Relation renamedAsFarAsPossible(List<String> first) { return new Relation(graph, Stream.concat(first.stream(), names.stream().skip(first.size())).limit(names.size()).toList(), types); }
 }

@@ -1,4 +1,6 @@
 package io.hopscore.sql.bind;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
 import io.hopscore.plan.logical.Estimates;
 import java.util.stream.Collectors;
 import io.hopscore.plan.logical.Output;
@@ -66,14 +68,12 @@ private List<Cell> cells(Source.PivotKey key) {
 
 /** Reads the values that a key has now, since they decide the columns. */
 private List<String> distinctTexts(Node key) {
- Planning.Lookup lookup = binder.planning.lookup();
  Expr text = new Expressions(binder, rows).of(key).expr();
  Plan values = rows.graph().close(Output.groups(List.of(text), List.of()));
- if (lookup == null || values.slotsRead().stream().anyMatch(binder.slots::isFilledByPlan)) { throw key.at().error("Here a PIVOT must list the values of its key", "Add IN (...)."); }
- binder.slots.forbidReuse();
- Plan known = Plan.Select.over(values, List.of(Exprs.not(Exprs.isNull(values.refs(0).get(0)))), Output.rows(values.refs(0)));
  long most = LongMath.saturatedAdd(binder.planning.limits().most(Limit.COLUMNS), 1);
- return lookup.texts(Estimates.lift(new Plan.Sort(known, List.of(new Plan.SortKey(0, false, false)), 0, most)), binder.slots.parameters());
+ List<@Nullable String> found = binder.lookUp(new Plan.Sort(values, List.of(new Plan.SortKey(0, false, false)), 0, most));
+ if (found == null) { throw key.at().error("Here a PIVOT must list the values of its key", "Add IN (...)."); }
+ return found.stream().filter(Objects::nonNull).toList();
 }
 
   /** The columns that some nodes do not name. */

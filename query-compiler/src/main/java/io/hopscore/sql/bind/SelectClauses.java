@@ -65,15 +65,13 @@ final class SelectClauses {
         Streams.concat(columns.stream(), Stream.ofNullable(qualify), Stream.ofNullable(firstOfEach))
             .toList();
 
-    List<Node> afterWhere = Streams.concat(later.stream(), Stream.ofNullable(having), names.groupingSets().stream().flatMap(List::stream)).toList();
+    List<Node> afterWhere = Streams.concat(later.stream(), Stream.ofNullable(having), binder.innerAggregates(select).stream(), names.groupingSets().stream().flatMap(List::stream)).toList();
 if (select.where() != null) { where(names.ofRow(select.where()), afterWhere); }
 if (names.isGrouped()) {
 scope = new RandomNumbers(binder).add(scope, FromClause.concat(collect(afterWhere, Names::isAggregate), names.groupingSets().stream().flatMap(List::stream).toList()), afterWhere);
       scope =
           new Groups(binder, scope)
-              .bind(
-                  names.groupingSets(),
-                  FromClause.concat(later, Stream.ofNullable(having).toList()));
+              .bind(names.groupingSets(), afterWhere);
       } scope = new RandomNumbers(binder).add(scope, FromClause.concat(later, Stream.ofNullable(having).toList()), afterWhere); filter(having);
     scope =
         new Windows(binder)

@@ -1,4 +1,6 @@
 package io.hopscore.sql.bind;
+import java.util.stream.Stream;
+import io.hopscore.core.Type;
 
 import static java.util.Objects.requireNonNull;
 
@@ -128,7 +130,7 @@ record Windows(Binder binder) {
     List<Reduction.Order> terms = rows.order(window.order());
     Value key = window.order().size() == 1 ? rows.of(window.order().get(0).value()) : null;
     if (key != null && calls.stream().anyMatch(call -> isByDistance(frame(call)))) {
-      key = binder.calls.measurable(key);
+      key = binder.calls.measurable(key, calls.stream().flatMap(call -> Stream.of(frame(call).start(), frame(call).end())).anyMatch(bound -> bound.distance() instanceof Node.Literal literal && literal.constant().type() == Type.DOUBLE));
       terms =
           List.of(
               new Reduction.Order(
@@ -170,9 +172,7 @@ record Windows(Binder binder) {
 
   private static WindowCall call(
       Node call, Reduction reduction, WindowCall.Frame frame, Columns input) {
-    if (!reduction.order().isEmpty()) {
-      throw call.at().unsupported("An aggregate with an order of its own, over a window,");
-    }
+    if (reduction.kind() == Reduction.Kind.ACCUMULATED && !reduction.order().isEmpty()) { throw call.at().unsupported("This aggregate with an order of its own, over a window,"); }
     int weight =
         reduction.filter().equals(Exprs.TRUE)
             ? WindowCall.UNWEIGHTED
@@ -186,7 +186,7 @@ record Windows(Binder binder) {
             reduction.type(),
             input.positionsOf(reduction.args()),
             weight,
-            estimates || reduction.distinct(), frame, reduction.function());
+            estimates || reduction.distinct(), frame, reduction.function(), input.keys(reduction.order()));
   }
 
   private WindowCall.Frame frame(Node call, @Nullable Value key) {

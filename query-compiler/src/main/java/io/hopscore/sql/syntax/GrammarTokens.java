@@ -16,8 +16,9 @@ final class GrammarTokens {
   private static final Set<String> AFTER_ASOF =
       Keywords.words("JOIN LEFT RIGHT FULL INNER SEMI ANTI");
   
+private static final Set<String> OPERATORS = Set.of("#", "@", "!");
   private static final Set<String> UNSUPPORTED_PAIRS =
-      Set.of( "POSITIONAL JOIN", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
+      Set.of( "POSITIONAL JOIN", "FOR UPDATE", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
 
   /** A token of the grammar, and what it stands for. */
   static final class Terminal extends CommonToken {
@@ -58,7 +59,7 @@ final class GrammarTokens {
     } else if (token.kind() == Token.Kind.SYMBOL) {
       Integer type = TYPES.get(token.text());
       if (type == null) {
-        throw tokens.error(token, "Syntax error at " + tokens.quote(token));
+        throw tokens.error(token, OPERATORS.contains(token.text()) ? "The operator " + token.text() + " is not supported" : "Syntax error at " + tokens.quote(token));
       }
       return type;
     } else if (token.text().isEmpty()
@@ -71,10 +72,7 @@ final class GrammarTokens {
       return SqlParser.NAME;
     }
     String pair = token.keyword() + " " + tokens.get(at + 1).keyword();
-    if (token.is("COLLATE") || UNSUPPORTED_PAIRS.contains(pair)) {
-      throw tokens.error(
-          token, (UNSUPPORTED_PAIRS.contains(pair) ? pair : token.keyword()) + " is not supported");
-    }
+    if (token.is("COLLATE") || (token.is("GLOB") && tokens.get(at + 1).kind() == Token.Kind.TEXT)) { throw tokens.error(token, token.keyword() + " is not supported"); } else if (UNSUPPORTED_PAIRS.contains(pair)) { throw tokens.error(token, pair + " is not supported"); }
     return isKeyword(tokens, at)
         ? TYPES.getOrDefault(token.keyword(), SqlParser.NAME)
         : SqlParser.NAME;

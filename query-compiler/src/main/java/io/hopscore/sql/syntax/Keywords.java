@@ -40,8 +40,7 @@ private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DE
             && !after.is("MATERIALIZED")
             && !(word.is("FROM")
                 && tokens.get(0).is("CREATE")
-                && after.isName()
-                && !after.is("FROM")));
+                && (after.isName() || after.is("(")) && !after.is("FROM")));
   }
 
   /** Whether a parameter here counts rows, like a limit. */

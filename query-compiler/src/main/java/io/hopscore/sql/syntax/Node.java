@@ -176,7 +176,10 @@ public sealed interface Node {
   /** A function of a list's item, and perhaps of its position. */
   record Lambda(Position at, List<String> parameters, Node body) implements Node {}
 
-  /** A call of {@code random}. Two are equal only if they were written at the same site. */
+  /** An aggregate that reads only the columns of an outer query, and so is one of that query's. */
+record Outer(Position at, Aggregation call) implements Node {}
+
+/** A call of {@code random}. Two are equal only if they were written at the same site. */
 record Random(Position at, int site) implements Node {}
 
 /** {@code COLUMNS}, of a star; or of a pattern, which then chooses among the star's names. */

@@ -62,6 +62,7 @@ import org.jspecify.annotations.Nullable;
 final class NodeBuilder extends SqlBaseVisitor<Node> {
   private static final Map<String, String> OPPOSITES =
       Map.of("=", "!=", "!=", "=", "<", ">=", ">=", "<", ">", "<=", "<=", ">");
+private static final Map<String, String> MATCHES = Map.of("~", "SIMILAR", "~~", "LIKE", "~~*", "ILIKE");
   private static final Map<String, String> TRIMS = Map.of("LEADING", "ltrim", "TRAILING", "rtrim");
 
   private final Parsing in;
@@ -193,10 +194,8 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
         test.LIST() != null
             ? in.values(test.LIST())
             : test.exprs() != null ? exprs(test.exprs()) : all(test.value()));
-    String symbol = test.LIST() != null ? "IN" : in.keyword(test.op);
-    return negated(
-        test.not != null,
-        operation(rule, symbol.equals("IN") && !test.value().isEmpty() ? "WITHIN" : symbol, args));
+    String written = test.LIST() != null ? "IN" : in.keyword(test.op); String symbol = MATCHES.getOrDefault(written.replace("!", ""), written);
+    return negated(test.not != null || written.startsWith("!"), operation(rule, symbol.equals("IN") && !test.value().isEmpty() ? "WITHIN" : symbol, args));
   }
 
   @Override
@@ -378,7 +377,7 @@ public Node visitCollected(CollectedContext rule) {
   }
 
   @Override
-  public Node visitTyped(TypedContext rule) {
+  public Node visitTyped(TypedContext rule) { if (in.name(rule.name()).equalsIgnoreCase("E")) { throw in.at(rule).unsupported("A text with escapes, written E'...',"); }
     return new Node.Cast(
         in.at(rule),
         in.value(rule.LITERAL()),
@@ -428,14 +427,7 @@ public Node visitCollected(CollectedContext rule) {
     throw at.unsupported("FROM or FOR among the arguments of " + name);
   }
 
-  private Node.TypeName type(TypeContext rule) {
-    return new Node.TypeName(
-        in.name(rule.name(0)).toUpperCase(Locale.ROOT) + (rule.zone == null ? "" : "TZ"),
-        rule.LITERAL().stream().map(in::value).toList(),
-        in.names(rule.members),
-        rule.type().stream().map(this::type).toList(),
-        rule.lists.size());
-  }
+private Node.TypeName type(TypeContext rule) { if (rule.length != null) { throw in.at(rule).unsupported("A list of a fixed length"); } return new Node.TypeName(in.name(rule.name(0)).toUpperCase(Locale.ROOT) + (rule.zone == null ? "" : "TZ"), rule.LITERAL().stream().map(in::value).toList(), in.names(rule.members), rule.type().stream().map(this::type).toList(), rule.lists.size()); }
 
   private Node.Bound bound(BoundContext rule) {
     String side = in.keyword(rule.side);

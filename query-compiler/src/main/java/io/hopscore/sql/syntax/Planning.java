@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
 /** The bounds and the time of one statement's planning. Closing it gives back its memory. */
 public final class Planning implements AutoCloseable {
   /** Runs a query of one column of texts, while another is being planned. */
-public interface Lookup { List<String> texts(Plan plan, Parameters parameters); }
+public interface Lookup { List<@Nullable String> texts(Plan plan, Parameters parameters); }
 
 private final Limits limits;
   private final Cancellation cancellation;

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
 
 /** A statement cut into tokens, without its comments and trailing semicolons. */
 public final class Tokens {
-  private static final Set<String> PAIRS =
-      Set.of("<=", ">=", "<>", "!=", "==", "||", "::", "//", "**", "->", ":=", "=>", "<<", ">>");
+  private static final Set<String> LONG_SYMBOLS =
+      Set.of("<=", ">=", "<>", "!=", "==", "||", "::", "//", "**", "->", ":=", "=>", "<<", ">>", "!~", "~~", "!~~", "~~*", "!~~*");
   private static final int LONGEST_QUOTATION = 60;
   // Reading a number takes time in the square of its digits, and cannot be cancelled.
   private static final int LONGEST_NUMBER = 1 << 14;
@@ -153,7 +153,7 @@ public List<String> parameterNames() { return List.copyOf(parameterNumbers.keySe
       checkName(start, at - start);
       add(Kind.WORD, start, Ascii.toUpperCase(sql.substring(start, at)));
     } else {
-      at += at + 2 <= sql.length() && PAIRS.contains(sql.substring(at, at + 2)) ? 2 : 1;
+      at++; while (at < sql.length() && "<>=!|:/*-~".indexOf(first) >= 0 && LONG_SYMBOLS.contains(sql.substring(start, at + 1))) { at++; }
       String symbol = first == ',' ? "," : sql.substring(start, at);
       tokens.add(new Token(Kind.SYMBOL, symbol, symbol, start, at));
     }

@@ -1,4 +1,5 @@
 package io.hopscore.sql.syntax;
+import java.util.function.BiPredicate;
 import io.hopscore.sql.grammar.SqlParser.RowContext;
 
 import com.google.common.collect.Lists;
@@ -55,7 +56,7 @@ private final SourceBuilder sources;
                   List.of(new Node.Star(at)),
                   List.of(new Source.Derived(at, query, true)),
                   null);
-      query = select.with(slice(rule));
+      Query.Slice slice = slice(rule); Query sorted = query; query = select.with(sorted instanceof Query.SetOperation ? new Query.Slice(slice.order().stream().map(term -> term.of(inArms(term.value(), sorted))).toList(), slice.limit(), slice.offset()) : slice);
     }
     return rule.with() == null
         ? query
@@ -66,14 +67,29 @@ private final SourceBuilder sources;
             query);
   }
 
-  private Query.Definition definition(DefinitionContext rule) {
-    return new Query.Definition(
-        in.at(rule),
-        in.name(rule.name()),
-        in.names(rule.columns),
-        in.names(rule.key),
-        query(rule.query()));
+private Query.Definition definition(DefinitionContext rule) {
+ List<String> key = new ArrayList<>();
+ for (Node column : nodes.exprs(rule.key)) { if (!(column instanceof Node.Name name)) { throw column.at().unsupported("Anything but a column in USING KEY"); } key.add(name.last()); }
+ return new Query.Definition(in.at(rule), in.name(rule.name()), in.names(rule.columns), key, query(rule.query())); }
+
+/** The order of a set operation may name a result of any of its arms, or repeat one's expression. */
+private static Node inArms(Node term, Query query) {
+ List<List<Node>> arms = new ArrayList<>();
+ addArms(query, arms);
+ BiPredicate<Node, Node> isNamed = (result, name) -> name instanceof Node.Name wanted && wanted.parts().size() == 1 && wanted.last().equalsIgnoreCase(result instanceof Node.Named named && named.name() instanceof Node.Word alias ? alias.text() : result instanceof Node.Name column ? column.last() : null);
+ for (BiPredicate<Node, Node> matches : List.of(isNamed, (result, same) -> same.equals(result instanceof Node.Named named ? named.value() : result))) {
+  for (List<Node> results : arms) {
+   if (term instanceof Node.Literal || results.stream().anyMatch(result -> result.contains(part -> part instanceof Node.Star || part instanceof Node.Columns || (part instanceof Node.Call call && call.name().equals("unnest"))))) { return term; }
+   for (int i = 0; i < results.size(); i++) { if (matches.test(results.get(i), term)) { return new Node.Column(term.at(), i); } }
   }
+ }
+ return term;
+}
+
+/** An arm whose results are not written out counts as a star. */
+private static void addArms(Query query, List<List<Node>> arms) {
+ if (query instanceof Query.SetOperation operation && !operation.byName()) { operation.arms().forEach(arm -> addArms(arm, arms)); } else { arms.add(query instanceof Query.Select select ? select.results() : List.of(new Node.Star(query.at()))); }
+}
 
   private Query.Slice slice(QueryContext rule) {
     Map<Boolean, Node> byIsOffset = new HashMap<>();

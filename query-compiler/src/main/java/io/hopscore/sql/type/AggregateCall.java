@@ -29,6 +29,7 @@ public record AggregateCall(
     Function<Reduction, Expr> results) {
   private static final Set<String> CHOOSING =
       Keywords.words("first arbitrary last any_value mode first_value last_value nth_value");
+private static final Set<String> INTERPOLATING = Keywords.words("avg mean median quantile_cont");
   private static final Set<String> COUNTING = Keywords.words("count approx_count_distinct entropy");
 
   /** The function's value. */
@@ -38,8 +39,8 @@ public record AggregateCall(
     }
     Value first = args.get(0);
     Comparisons comparisons = new Comparisons(types);
-    return switch (name) {
-      case "sum" ->
+    if (first.type().held().isTemporal() && INTERPOLATING.contains(name)) { return ofTimes(first, name); }
+return switch (name) { case "sum" ->
           ScalarCalls.isUnsigned(first)
               ? Value.of(with(ScalarCalls.whole(first)).value(name))
               : first.hasScale() ? sum(first) : Value.of(withNumber(first).value(name));
@@ -72,6 +73,12 @@ case "lag", "lead" -> shifted(name);
                   (COUNTING.contains(name) ? with(first.expr()) : withNumber(first)).value(name));
     };
   }
+
+/** It is computed on doubles, which hold each microsecond within 285 years of 1970. */
+private Value ofTimes(Value time, String name) {
+ Expr micros = with(Functions.call("epoch_us", time.expr())).value(name);
+ return Moments.inZoneOf(time, Functions.call("make_timestamp", Exprs.cast(micros, Type.INTEGER)));
+}
 
   private Value sum(Value value) {
     return types.numbers.sum(value, distinct, number -> with(number).value("sum"));

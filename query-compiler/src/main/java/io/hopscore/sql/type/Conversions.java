@@ -153,34 +153,27 @@ public final class Conversions {
   }
 
   /** A cast that gives null where it would fail. */
-  public Value tryCast(Value value, SqlType type) {
-    Type from = value.expr().type();
-    if (value.isUntyped() || (from != Type.TEXT && !from.isNumeric())) {
-      return cast(value, type);
-    } else if (type.isDecimal()
-        || type.isFloat()
-        || type.zone() != null
-        || (type instanceof SqlType.Flat flat
-            && flat.arrow() instanceof ArrowType.Int integer
-            && !integer.getIsSigned())) {
-      throw HopscoreException.invalid("TRY_CAST to " + type.sqlName() + " is not supported");
-    }
-    // A parameter would be converted, and fail, before any test of it.
-    Value cast =
-        cast(from == Type.TEXT ? value.with(Functions.call("$opaque", value.expr())) : value, type);
-    Expr fits =
-        from != Type.TEXT && type.held() != Type.INTEGER
-            ? Exprs.TRUE
-            : Functions.call(
-                "$converts",
-                text(value),
-                Exprs.text(type.held().name()),
-                Exprs.integer(
-                    type.held() == Type.INTEGER
-                        ? ArrowNumbers.bits(type.field("").getType())
-                        : Long.SIZE));
-    return cast.with(Exprs.choose(fits, cast.expr(), Exprs.nullOf(cast.expr().type())));
-  }
+public Value tryCast(Value value, SqlType type) { Type from = value.expr().type();
+if (value.isUntyped() || (from != Type.TEXT && !from.isNumeric())) { return cast(value, type); } else if (type.zone() != null || type.held() == Type.NESTED) { throw HopscoreException.invalid("TRY_CAST to " + type.sqlName() + " is not supported"); }
+// A parameter would be converted, and fail, before any test of it.
+Value opaque = from == Type.TEXT || from == Type.DOUBLE ? value.with(Functions.call("$opaque", value.expr())) : value;
+Value cast = cast(opaque, type);
+return cast.with(Exprs.choose(fits(opaque, type), cast.expr(), Exprs.nullOf(cast.expr().type()))); }
+
+/** Whether a text or a number can be cast to a type. */
+private Expr fits(Value value, SqlType type) {
+ ArrowType arrow = type.field("").getType();
+ Expr text = text(value);
+ if (arrow instanceof ArrowType.Decimal decimal) { return Functions.call("$fits_decimal", text, Exprs.integer(decimal.getPrecision()), Exprs.integer(decimal.getScale())); } else if (arrow instanceof ArrowType.Int integer && !integer.getIsSigned()) {
+  Expr number = Functions.call("round", Exprs.cast(text, Type.DOUBLE));
+  Expr isInRange = Exprs.and(List.of(Comparisons.of(">=", number, Exprs.ZERO), Exprs.less(number, new Expr.Literal(Type.DOUBLE, Math.scalb(1.0, integer.getBitWidth())))));
+  return Exprs.choose(fits(value, SqlType.Flat.DOUBLE), isInRange, Exprs.FALSE);
+ } else if (type.isFloat()) {
+  Expr size = Functions.call("abs", Exprs.cast(text, Type.DOUBLE));
+  return Exprs.choose(fits(value, SqlType.Flat.DOUBLE), Exprs.or(List.of(Comparisons.of("<=", size, new Expr.Literal(Type.DOUBLE, (double) Float.MAX_VALUE)), Exprs.not(Functions.call("isfinite", size)))), Exprs.FALSE);
+ }
+ return value.expr().type() != Type.TEXT && type.held() != Type.INTEGER ? Exprs.TRUE : Functions.call("$converts", text, Exprs.text(type.held().name()), Exprs.integer(type.held() == Type.INTEGER ? ArrowNumbers.bits(arrow) : Long.SIZE));
+}
 
   /** A computed integer has 64 bits, and a computed time has the unit that it is held in. */
   public static Value computed(Value value) {
@@ -304,20 +297,7 @@ private String described(SqlType type) {
               .toList();
       return Exprs.choose(
           Exprs.isNull(expr), Exprs.nullOf(Type.NESTED), ListFunctions.pack(fields));
-    } else if (value.type() instanceof SqlType.ListOf from && type instanceof SqlType.ListOf to) {
-      Type held = from.item().held();
-      if (isHeldAlike(from.item(), to.item())) {
-        return expr;
-      } else if ((held == Type.TEXT
-              && to.item().held() != Type.NESTED
-              && to.item().zone() == null
-              && !to.item().isDecimal()
-              && !to.item().isFloat())
-          || (held == Type.INTEGER && to.item().equals(SqlType.Flat.DOUBLE))) {
-        return Functions.call(
-            "$convert", expr, Exprs.text(held.name()), Exprs.text(to.item().held().name()));
-      }
-    }
+    } else if (value.type() instanceof SqlType.ListOf from && type instanceof SqlType.ListOf to && convertsItems(from, to)) { return isHeldAlike(from.item(), to.item()) ? expr : Functions.call("$convert", expr, Exprs.text(from.item().held().name()), Exprs.text(to.item().held().name())); }
     throw HopscoreException.invalid(
         "A cast from " + value.type().sqlName() + " to " + type.sqlName() + " is not supported");
   }
@@ -350,6 +330,10 @@ private String described(SqlType type) {
         ? field
         : NestedValues.position(from, to.names().get(field));
   }
+
+/** Whether {@link #cast} takes one list to the other. Any other must be cast item by item. */
+public static boolean convertsItems(SqlType.ListOf from, SqlType.ListOf to) { Type held = from.item().held(); SqlType item = to.item();
+return isHeldAlike(from.item(), item) || (held == Type.TEXT && item.held() != Type.NESTED && item.zone() == null && !item.isDecimal() && !item.isFloat()) || (held == Type.INTEGER && item.equals(SqlType.Flat.DOUBLE)); }
 
   public static boolean isZoned(ArrowType type) {
     return new SqlType.Flat(type).zone() != null;

@@ -1,4 +1,6 @@
 package io.hopscore.sql.type;
+import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Iterables;
 import io.hopscore.core.DecimalKeys;
 import io.hopscore.function.scalar.Hashes;
 
@@ -29,7 +31,8 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
  */
 public final class ScalarCalls {
   private static final Set<String> OWN =
-      Keywords.words("now today hash date date_part datepart timezone time_bucket typeof");
+      Keywords.words("now today hash date date_part datepart timezone time_bucket typeof date_add to_years to_months to_weeks to_days to_hours to_minutes");
+private static final Set<String> NAMES = ImmutableSet.copyOf(Iterables.concat(Functions.names(), NestedValues.names(), OWN));
   private static final Set<String> EXACT_OPERATORS = Set.of("+", "-", "*", "%");
 
   private final Conversions types;
@@ -43,11 +46,7 @@ public final class ScalarCalls {
   }
 
   /** The functions that a query can call. */
-  public static Set<String> names() {
-    return Stream.of(Functions.names(), NestedValues.names(), OWN)
-        .flatMap(Set::stream)
-        .collect(Collectors.toCollection(TreeSet::new));
-  }
+  public static Set<String> names() { return NAMES; }
 
   public Value call(String name, List<Value> args) {
     if (NestedValues.names().contains(name)) {
@@ -97,8 +96,7 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
   }
 
   /** A key of a window as a number, from which {@link #distance} counts. */
-  public Value measurable(Value key) {
-    return key.type().isDecimal()
+  public Value measurable(Value key, boolean byFractions) { if (key.type() instanceof SqlType.Written || (byFractions && key.type().held() == Type.INTEGER)) { return Value.of(types.numbers.real(key)); } return key.type().isDecimal()
         ? key.with(types.numbers.units(key, types.numbers.size(key).scale()))
         : key.type().held() == Type.DATE
             ? new Value(Exprs.cast(key.expr(), Type.TIMESTAMP), key.type())
@@ -114,7 +112,7 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
         types.slots.pin(
             isInterval ? expr.arg(0) : types.numbers.real(distance),
             isInterval ? Type.INTEGER : Type.DOUBLE);
-    if (count instanceof Number number && number.doubleValue() >= 0) {
+    if (count instanceof Number number && number.doubleValue() >= 0 && Double.isFinite(number.doubleValue())) {
       if (held.isTemporal() && (isInterval || key.type().held() == Type.DATE)) {
         long micros =
             Clocks.micros(
@@ -122,15 +120,14 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
                 isInterval ? (String) requireNonNull(((Expr.Literal) expr.arg(1)).value()) : "day");
         return held == Type.TIMESTAMP_NS ? LongMath.saturatedMultiply(micros, 1000) : micros;
       }
-      BigDecimal units =
-          BigDecimal.valueOf(number.doubleValue())
+      if (held == Type.DOUBLE && !isInterval) { return Double.doubleToLongBits(number.doubleValue() + 0.0); } BigDecimal units = BigDecimal.valueOf(number.doubleValue())
               .movePointRight(key.hasScale() ? types.numbers.size(key).scale() : 0);
       if (held.isNumeric() && !isInterval && units.stripTrailingZeros().scale() <= 0) {
         return (long) units.doubleValue();
       }
     }
     throw HopscoreException.invalid(
-        "This distance is not supported. Over numbers, RANGE takes a constant with no more places than the key, and over dates and timestamps an interval");
+        "This distance is not supported. Over numbers, RANGE takes a constant, with no more places than a decimal key, and over dates and timestamps an interval");
   }
 
 /** The hash of some values, as the 64 bits of an integer. */
@@ -172,7 +169,8 @@ static Expr bits(Value unsigned) { Expr key = unsigned.expr(); return key.functi
               : plain(name, List.of(value));
       case "date" -> types.cast(value, SqlType.of(Type.DATE));
       case "to_timestamp" -> Moments.inUtc(plain(name, List.of(value)).expr());
-      case "typeof" -> Value.of(Exprs.text(type.sqlName()));
+      case "to_years", "to_months", "to_weeks", "to_days", "to_hours", "to_minutes" -> Value.of(Functions.call("$duration", value.expr(), Exprs.text(Dates.singular(name.substring("to_".length())))));
+case "typeof" -> Value.of(Exprs.text(type.sqlName()));
       default -> plain(name, List.of(value));
     };
   }
@@ -181,7 +179,8 @@ static Expr bits(Value unsigned) { Expr key = unsigned.expr(); return key.functi
     List<Value> both = List.of(left, right);
     return switch (name) {
       case "+", "-", "*", "/", "//", "%" -> arithmetic(name, left, right);
-      case "mod" -> arithmetic("%", left, right);
+      case "date_add" -> arithmetic("+", left, right);
+case "mod" -> arithmetic("%", left, right);
       case "^", "**" -> plain("pow", both);
       case "nullif" ->
           Conversions.computed(

@@ -1,4 +1,5 @@
 package io.hopscore.sql.type;
+import java.util.stream.Collectors;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
@@ -38,9 +39,8 @@ public sealed interface SqlType {
     return ArrowTypes.computed(field("").getType());
   }
 
-  default String sqlName() {
-    return ArrowTypes.sqlName(field(""));
-  }
+  /** As DuckDB spells it. */
+default String sqlName() { return held() == Type.TEXT ? "VARCHAR" : ArrowTypes.sqlName(field("")); }
 
   /** Whether it is a decimal that was stored, bound or cast to. */
   default boolean isDecimal() {
@@ -123,6 +123,8 @@ public sealed interface SqlType {
 
   /** A list. */
   record ListOf(SqlType item) implements SqlType {
+@Override public String sqlName() { return item.sqlName() + "[]"; }
+
     @Override
     public Field field(String name) {
       return new Field(
@@ -135,6 +137,8 @@ public sealed interface SqlType {
     /** What {@code tsa} gives. Where a number is needed, it stands for its answer. */
     static final SqlType ESTIMATE =
         new Struct(List.of("answer", "guarantee"), List.of(Flat.DOUBLE, Flat.DOUBLE));
+
+@Override public String sqlName() { return IntStream.range(0, names.size()).mapToObj(i -> (names.get(i) + " " + types.get(i).sqlName()).strip()).collect(Collectors.joining(", ", "STRUCT(", ")")); }
 
     @Override
     public Field field(String name) {
