@@ -2,12 +2,12 @@ package io.hopscore.sql;
 
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import io.hopscore.core.ArrowTypes;
-import io.hopscore.runtime.Blobs;
-import io.hopscore.runtime.Casts;
-import io.hopscore.runtime.Clocks;
+import io.hopscore.function.scalar.Blobs;
+import io.hopscore.function.scalar.Casts;
+import io.hopscore.function.scalar.Clocks;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.type.Conversions;
-import io.hopscore.runtime.Decimals;
+import io.hopscore.function.scalar.Decimals;
 import io.hopscore.store.table.Definition;
 import io.hopscore.core.DoubleKeys;
 import org.apache.arrow.vector.types.pojo.Field;
@@ -15,7 +15,7 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.sql.syntax.Node;
 import org.jspecify.annotations.Nullable;
 import java.util.Set;
-import io.hopscore.runtime.Times;
+import io.hopscore.function.scalar.Times;
 import io.hopscore.core.Type;
 import io.hopscore.sql.type.TypeNames;
 /**

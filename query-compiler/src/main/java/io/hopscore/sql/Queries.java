@@ -104,14 +104,8 @@ final class Queries {
   }
 
   private static Planned bind(Query query, Binder binder, Slots slots) {
-      Relation rows = binder.result(query);
-      List<Field> columns =
-          IntStream.range(0, rows.names().size())
-              .mapToObj(i -> rows.types().get(i).field(rows.names().get(i)))
-              .toList();
-      return new Planned(
-          Estimates.lift(rows.graph().close()), columns, slots.recipe(), binder.usedViews());
-    
+    Relation rows = binder.result(query);
+    return new Planned(Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
   }
 
   private static Statement.Query query(

@@ -21,7 +21,7 @@ import io.hopscore.sql.syntax.Tokens;
  * other statement is parsed into a {@link Command}, whose queries go through the same cache.
  */
 public final class SqlReader {
-  private static final ImmutableList<String> QUERY_WORDS = ImmutableList.of("SELECT", "FROM", "WITH", "VALUES", "PIVOT", "UNPIVOT", "SUMMARIZE");
+  private static final ImmutableList<String> QUERY_WORDS = ImmutableList.of("SELECT", "FROM", "WITH", "VALUES", "TABLE", "PIVOT", "UNPIVOT", "SUMMARIZE");
   private static final ImmutableList<String> COMMAND_WORDS = ImmutableList.of("EXPLAIN", "SHOW", "DESCRIBE", "CREATE", "ALTER", "DROP", "INSERT", "UPDATE", "DELETE", "RENAME", "COMPACT", "CHECK", "EXPORT", "CANCEL");
   static final List<String> FIRST_WORDS = Stream.concat(QUERY_WORDS.stream(), COMMAND_WORDS.stream()).toList();
 

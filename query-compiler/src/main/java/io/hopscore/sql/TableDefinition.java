@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.api.HopscoreException;
 import java.util.ArrayList;
 import io.hopscore.sql.syntax.Command;
 import io.hopscore.store.table.Constraints;
@@ -54,7 +55,7 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
       if (type == null) {
         throw column.name().at().error("This column needs a type");
       }
-      fields.add(type.at().blame(() -> TypeNames.of(type.name(), TableDefinition::size)).field(column.name().text()));
+      fields.add(type.at().blame(() -> TypeNames.of(type.name(), TableDefinition::size, TableDefinition::label)).field(column.name().text()));
     }
     return new Schema(fields);
   }
@@ -93,7 +94,7 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
   private static boolean isConstant(Node node) {
     return node instanceof Node.Call call
         ? CONSTRUCTORS.contains(call.name())
-        : !(node instanceof Node.Name || node instanceof Node.Subquery || node instanceof Node.Aggregation);
+        : node instanceof Node.Literal || node instanceof Node.Truth || node instanceof Node.Word || node instanceof Node.Cast || node instanceof Node.Operation || node instanceof Node.Named;
   }
 
   private static long size(Node size) {
@@ -101,6 +102,11 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
       return (Long) literal.constant().value();
     }
     throw size.at().error("Expected a whole number");
+  }
+
+  /** A column would take values outside its list, as an ordered category does. */
+  private static String label(Node label) {
+    throw HopscoreException.invalid("The type ENUM is not supported in a column's definition");
   }
 
   private List<Command.Rule> rules(Command.Rule.Kind... kinds) {

@@ -58,7 +58,7 @@ identifiers : '(' identifier (',' identifier)* ')' ;
 query : with? body orderBy? limit* ;
 with : 'WITH' recursive='RECURSIVE'? definition (',' definition)* ;
 definition
-  : name columns=names? ('USING' 'KEY' key=names)? 'AS' ('NOT'? 'MATERIALIZED')? '(' query ')' ;
+  : name columns=names? ('USING' 'KEY' '(' key=exprs ')')? 'AS' ('NOT'? 'MATERIALIZED')? '(' query ')' ;
 orderBy : 'ORDER' 'BY' order (',' order)* ','? ;
 order : (expr | 'ALL' | '*') direction=('ASC' | 'DESC')? ('NULLS' nulls=('FIRST' | 'LAST'))? ;
 limit
@@ -72,13 +72,17 @@ body
   | body op=('UNION' | 'EXCEPT') (all='ALL' | 'DISTINCT')? ('BY' byName=name)? body
   | select
   | 'VALUES' row (',' row)* ','?
+  | 'TABLE' path
+  | 'SUMMARIZE' (path | query)
+  | pivot='PIVOT' table ('ON' pivotKey (',' pivotKey)*)? ('USING' choices)? ('GROUP' 'BY' exprs)?
+  | unpivot='UNPIVOT' table 'ON' choices ('INTO' name key=name name cell=name)?
   | '(' query ')'
   ;
 row : '(' exprs ')' | LIST ;
 
 select
   : (results from? | from results?) ('WHERE' where=expr)? groupBy? ('HAVING' having=expr)?
-    namedWindows? ('QUALIFY' qualify=expr)? ;
+    namedWindows? ('QUALIFY' qualify=expr)? ('USING' 'SAMPLE' sample)? ;
 results
   : 'SELECT' (distinct='DISTINCT' ('ON' '(' exprs ')')? | 'ALL')? result (',' result)* ','? ;
 result
@@ -104,25 +108,32 @@ grouping
 from : 'FROM' joined (',' joined)* ','? ;
 joined : source join* ;
 join
-  : natural='NATURAL'? asOf='ASOF'?
-    (side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | cross='CROSS' | 'LEFT'? side=('SEMI' | 'ANTI'))?
-    'JOIN' source ('ON' expr | 'USING' names)? ;
-source : 'LATERAL'? table sourceName? reshaped* ;
+  : (cross='CROSS' | natural='NATURAL' joinKind?) 'JOIN' source
+  | asOf='ASOF'? joinKind? 'JOIN' joined ('ON' expr | 'USING' names)?
+  ;
+joinKind : side=('LEFT' | 'RIGHT' | 'FULL') 'OUTER'? | 'INNER' | 'LEFT'? side=('SEMI' | 'ANTI') ;
+source : (prefix=name ':')? 'LATERAL'? table sourceName? ('TABLESAMPLE' sample)? reshaped* ;
 table
   : '(' query ')'
   | '(' joined ')'
+  | 'VALUES' row (',' row)*
   | name '(' arguments? ')' ('WITH' ordinality='ORDINALITY')?
   | path
   | LITERAL
   ;
 sourceName : 'AS'? name names? ;
 reshaped
-  : 'PIVOT' '(' result (',' result)* 'FOR' key=name 'IN' '(' choices ')' ('GROUP' 'BY' exprs)? ')'
-    sourceName?
+  : 'PIVOT' '(' result (',' result)* 'FOR' pivotKey+ ('GROUP' 'BY' exprs)? ')' sourceName?
   | 'UNPIVOT' (nulls=('INCLUDE' | 'EXCLUDE') 'NULLS')?
     '(' cell=name 'FOR' key=name 'IN' '(' choices ')' ')' sourceName?
   ;
+pivotKey : value ('IN' '(' choices ')')? ;
 choices : result (',' result)* ','? ;
+sample
+  : method=name '(' size ')' ('REPEATABLE' '(' seed=value ')')?
+  | size ('(' method=name (',' seed=value)? ')')?
+  ;
+size : LITERAL (percent=('%' | 'PERCENT') | 'ROWS')? ;
 
 exprs : expr (',' expr)* ','? ;
 expr : conjunction ('OR' conjunction)* ;
@@ -142,7 +153,9 @@ predicate
     ( op='BETWEEN' value 'AND' value
     | op='IN' (LIST | '(' query ')' | '(' exprs ')' | value)
     | (op=('LIKE' | 'ILIKE') | op='SIMILAR' 'TO') value ('ESCAPE' value)?
-    ) ;
+    )
+  | op=('~' | '!~' | '~~' | '!~~' | '~~*' | '!~~*') value
+  ;
 value
   : value '[' expr ']'                                  # subscript
   | value '[' low=expr? ':' high=expr? ']'              # slice
@@ -162,6 +175,8 @@ value
   | word=('CAST' | 'TRY_CAST') '(' expr 'AS' type ')'   # cast
   | 'CASE' subject=expr? ('WHEN' whens+=expr 'THEN' thens+=expr)+ ('ELSE' otherwise=expr)? 'END' # cases
   | 'ARRAY'? '[' exprs? ']'                             # list
+  | '[' item=expr 'FOR' name (',' name)? 'IN' origin=value ('IF' filter=expr)? ']' # comprehension
+  | 'COLUMNS' '(' (star | expr) ')'                     # columns
   | '{' field (',' field)* ','? '}'                     # struct
   | function                                            # called
   | name LITERAL                                        # typed
@@ -172,7 +187,8 @@ value
 field : (name | LITERAL) ':' expr ;
 
 function
-  : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ('*' | arguments)?
+  : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ((name '.')? '*' | arguments)?
+    
     ('FROM' origin=expr)? ('FOR' length=expr)? orderBy? nullRule? ')'
     ('WITHIN' 'GROUP' '(' within=orderBy ')')? ('FILTER' '(' 'WHERE'? filter=expr ')')? nullRule?
     ('OVER' (window | windowName=name))? ;
@@ -197,22 +213,22 @@ bound
 type
   : name ('PRECISION' | 'VARYING')?
     ('(' (LITERAL (',' LITERAL)* | members+=name type (',' members+=name type)*) ')')?
-    ((zone='WITH' | 'WITHOUT') 'TIME' 'ZONE')? (lists+='[' ']')* ;
+    ((zone='WITH' | 'WITHOUT') 'TIME' 'ZONE')? (lists+='[' length=LITERAL? ']')* ;
 
 path : name ('.' name)* ;
 names : '(' name (',' name)* ','? ')' ;
 // Any word that is not reserved can be a name.
 name
-  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
-  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
+  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'COLUMNS' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
+  | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IF' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
   | 'LEADING' | 'MATERIALIZED' | 'NEXT' | 'NO' | 'NULLS' | 'ORDINALITY' | 'OTHERS' | 'OVER' | 'PARTITION'
-  | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPLACE' | 'RESPECT'
-  | 'ROLLUP' | 'ROW' | 'ROWS' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
+  | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPEATABLE' | 'REPLACE' | 'RESPECT'
+  | 'ROLLUP' | 'ROW' | 'ROWS' | 'SAMPLE' | 'SETS' | 'SIMILAR' | 'TIES' | 'TIME' | 'TO' | 'TRAILING' | 'TRY_CAST'
   | 'UNBOUNDED' | 'UNKNOWN' | 'VARYING' | 'WITHIN' | 'WITHOUT' | 'ZONE'
   // The words of commands.
   | 'ADD' | 'ALTER' | 'ANALYZE' | 'CANCEL' | 'CHECK' | 'CLUSTER' | 'COLUMN' | 'COMPACT' | 'CONFLICT'
-  | 'CREATE' | 'DEFAULT' | 'DELETE' | 'DESCRIBE' | 'DO' | 'DROP' | 'EXPLAIN' | 'EXPORT' | 'FUNCTION' | 'IF'
+  | 'CREATE' | 'DEFAULT' | 'DELETE' | 'DESCRIBE' | 'DO' | 'DROP' | 'EXPLAIN' | 'EXPORT' | 'FUNCTION'
   | 'INSERT' | 'KEPT' | 'MACRO' | 'NOTHING' | 'OF' | 'POINTS' | 'PRIMARY' | 'QUERIES' | 'SEGMENTS'
-  | 'SERIES' | 'SET' | 'SHOW' | 'STORE' | 'TABLE' | 'TABLES' | 'TEMP' | 'TEMPORARY' | 'UNIQUE' | 'UPDATE'
+  | 'SERIES' | 'SET' | 'SHOW' | 'STORE' | 'TABLES' | 'TEMP' | 'TEMPORARY' | 'UNIQUE' | 'UPDATE'
   | 'VIEW'
   ;

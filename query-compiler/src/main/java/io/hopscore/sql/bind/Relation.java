@@ -1,4 +1,5 @@
 package io.hopscore.sql.bind;
+import org.apache.arrow.vector.types.pojo.Field;
 
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
@@ -39,6 +40,8 @@ public record Relation(JoinGraph graph, List<String> names, List<SqlType> types)
     return unique;
   }
 
+public List<Field> fields() { return IntStream.range(0, names.size()).mapToObj(i -> types.get(i).field(names.get(i))).toList(); }
+
   Value column(int position) {
     return new Value(graph.columns().get(position), types.get(position));
   }
@@ -61,7 +64,8 @@ public record Relation(JoinGraph graph, List<String> names, List<SqlType> types)
     if (first.size() > names.size()) {
       throw at.error("This gives " + first.size() + " names to " + names.size() + " columns");
     }
-    return new Relation(
-        graph, Stream.concat(first.stream(), names.stream().skip(first.size())).toList(), types);
-  }
+    return renamedAsFarAsPossible(first); }
+
+/** As in DuckDB, a WITH may give more names than there are columns. */
+Relation renamedAsFarAsPossible(List<String> first) { return new Relation(graph, Stream.concat(first.stream(), names.stream().skip(first.size())).limit(names.size()).toList(), types); }
 }

@@ -125,9 +125,7 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     if (rule.query() != null) {
       // Building its tree finds the mistakes that the grammar lets through.
       Query unused = queries.query(rule.query());
-    } else if (in.keyword(rule.expr().getStart()).equals("TABLE")) {
-      throw in.at(rule.expr()).error("Expected a query after TABLE");
-    }
+    } 
     return new Command.CreateMacro(newName(rule.create(), rule.newName()), texts(rule.identifiers()), nodes.optional(rule.expr()),
         in.textFrom(rule.query() != null ? rule.query() : rule.expr()));
   }
@@ -260,7 +258,7 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
   }
 
   private List<Source> sources(List<JoinedContext> rules) {
-    return rules.stream().map(queries::joined).toList();
+    return rules.stream().map(new SourceBuilder(in, queries, nodes)::joined).toList();
   }
 
   private List<String> texts(@Nullable IdentifiersContext rule) {

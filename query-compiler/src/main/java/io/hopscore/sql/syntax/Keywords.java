@@ -1,5 +1,6 @@
 package io.hopscore.sql.syntax;
 
+import java.util.stream.IntStream;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
 import java.util.Set;
@@ -17,6 +18,10 @@ public final class Keywords {
           OFFSET ON ONLY OR ORDER OUTER QUALIFY RIGHT SELECT SOME THEN TRUE UNION USING WHEN WHERE WINDOW WITH
           """);
 
+private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DESCRIBE ALL UNION");
+
+  private static final Set<String> BEFORE_TABLE = words("CREATE OR REPLACE TEMP TEMPORARY SERIES DROP MACRO ALTER RENAME COMPACT");
+
   private Keywords() {}
 
   /** Even a reserved word is a name beside a dot, and after AS. */
@@ -29,7 +34,7 @@ public final class Keywords {
     Token word = tokens.get(position);
     Token after = tokens.get(position + 1);
     boolean startsQuery =
-        word.is("SELECT") || word.is("WITH") || (word.is("VALUES") && after.is("("));
+        word.is("SELECT") || word.is("WITH") || (word.is("VALUES") && after.is("(")) || startsShorthand(tokens, position);
     return before.is(".")
         || after.is(".")
         || (before.is("AS")
@@ -37,6 +42,11 @@ public final class Keywords {
             && !word.is("MATERIALIZED")
             && !after.is("MATERIALIZED")
             && !startsBody(tokens, position));
+  }
+
+  /** Whether the word TABLE here is part of a command's syntax, as in DROP TABLE. */
+  static boolean isOfCommand(Tokens tokens, int position) {
+    return startsBody(tokens, position) || IntStream.range(0, position).allMatch(at -> BEFORE_TABLE.contains(tokens.get(at).keyword()));
   }
 
   /** Whether a token follows the first AS of a CREATE, which gives no alias. */
@@ -60,4 +70,19 @@ public final class Keywords {
   public static Set<String> words(String text) {
     return ImmutableSet.copyOf(Splitter.onPattern("\\s+").omitEmptyStrings().split(text));
   }
+
+/** Whether a query starts here with TABLE, SUMMARIZE, PIVOT or UNPIVOT, each of which is elsewhere a name. */
+static boolean startsShorthand(Tokens tokens, int position) {
+  Token word = tokens.get(position);
+  Token before = tokens.get(position - 1);
+  Token after = tokens.get(position + 1);
+  boolean isName = after.isName() && !RESERVED.contains(after.keyword());
+  if (position > 0 && !BEFORE_QUERY.contains(before.keyword())) {
+    return false;
+  } else if (word.is("PIVOT") || word.is("UNPIVOT")) {
+    boolean isTable = isName || (after.is("(") && Set.of("SELECT", "FROM", "WITH", "VALUES").contains(tokens.get(position + 2).keyword()));
+    return isTable && Set.of("ON", "USING", "GROUP").contains(tokens.get(tokens.closing(position + 1) + 1).keyword());
+  }
+  return word.is("TABLE") ? isName : word.is("SUMMARIZE") && (isName || after.is("(") || after.is("SELECT") || after.is("WITH") || (after.is("FROM") && !before.is("AS") && !before.is(")")));
+}
 }

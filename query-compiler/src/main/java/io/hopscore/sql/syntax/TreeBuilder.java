@@ -1,6 +1,7 @@
 package io.hopscore.sql.syntax;
-
+import java.util.function.BiPredicate;
 import io.hopscore.sql.grammar.SqlParser.RowContext;
+
 import com.google.common.collect.Lists;
 import io.hopscore.sql.grammar.SqlParser.AliasContext;
 import io.hopscore.sql.grammar.SqlParser.BodyContext;
@@ -36,10 +37,11 @@ final class TreeBuilder {
 
   private final Parsing in;
   private final NodeBuilder nodes;
+private final SourceBuilder sources;
 
   TreeBuilder(Parsing in) {
     this.in = in;
-    this.nodes = new NodeBuilder(in, this);
+    this.nodes = new NodeBuilder(in, this); this.sources = new SourceBuilder(in, this, nodes);
   }
 
   Query query(QueryContext rule) {
@@ -54,7 +56,7 @@ final class TreeBuilder {
                   List.of(new Node.Star(at)),
                   List.of(new Source.Derived(at, query, true)),
                   null);
-      query = select.with(slice(rule));
+      Query.Slice slice = slice(rule); Query sorted = query; query = select.with(sorted instanceof Query.SetOperation ? new Query.Slice(slice.order().stream().map(term -> term.of(inArms(term.value(), sorted))).toList(), slice.limit(), slice.offset()) : slice);
     }
     return rule.with() == null
         ? query
@@ -65,14 +67,29 @@ final class TreeBuilder {
             query);
   }
 
-  private Query.Definition definition(DefinitionContext rule) {
-    return new Query.Definition(
-        in.at(rule),
-        in.name(rule.name()),
-        in.names(rule.columns),
-        in.names(rule.key),
-        query(rule.query()));
+private Query.Definition definition(DefinitionContext rule) {
+ List<String> key = new ArrayList<>();
+ for (Node column : nodes.exprs(rule.key)) { if (!(column instanceof Node.Name name)) { throw column.at().unsupported("Anything but a column in USING KEY"); } key.add(name.last()); }
+ return new Query.Definition(in.at(rule), in.name(rule.name()), in.names(rule.columns), key, query(rule.query())); }
+
+/** The order of a set operation may name a result of any of its arms, or repeat one's expression. */
+private static Node inArms(Node term, Query query) {
+ List<List<Node>> arms = new ArrayList<>();
+ addArms(query, arms);
+ BiPredicate<Node, Node> isNamed = (result, name) -> name instanceof Node.Name wanted && wanted.parts().size() == 1 && wanted.last().equalsIgnoreCase(result instanceof Node.Named named && named.name() instanceof Node.Word alias ? alias.text() : result instanceof Node.Name column ? column.last() : null);
+ for (BiPredicate<Node, Node> matches : List.of(isNamed, (result, same) -> same.equals(result instanceof Node.Named named ? named.value() : result))) {
+  for (List<Node> results : arms) {
+   if (term instanceof Node.Literal || results.stream().anyMatch(result -> result.contains(part -> part instanceof Node.Star || part instanceof Node.Columns || (part instanceof Node.Call call && call.name().equals("unnest"))))) { return term; }
+   for (int i = 0; i < results.size(); i++) { if (matches.test(results.get(i), term)) { return new Node.Column(term.at(), i); } }
   }
+ }
+ return term;
+}
+
+/** An arm whose results are not written out counts as a star. */
+private static void addArms(Query query, List<List<Node>> arms) {
+ if (query instanceof Query.SetOperation operation && !operation.byName()) { operation.arms().forEach(arm -> addArms(arm, arms)); } else { arms.add(query instanceof Query.Select select ? select.results() : List.of(new Node.Star(query.at()))); }
+}
 
   private Query.Slice slice(QueryContext rule) {
     Map<Boolean, Node> byIsOffset = new HashMap<>();
@@ -96,10 +113,8 @@ final class TreeBuilder {
   private Query body(BodyContext rule) {
     if (rule.select() != null) {
       return select(rule.select());
-    } else if (rule.query() != null) {
-      return query(rule.query());
-    } else if (rule.op == null) {
-      return values(rule);
+    } else if (in.keyword(rule.getStart()).equals("(") && rule.op == null) { return query(rule.query()); } else if (!rule.row().isEmpty()) { return values(rule.row()); } else if (rule.op == null) {
+ return new Query.Select(in.at(rule), List.of(new Node.Star(in.at(rule))), List.of(sources.shorthand(rule)), null);
     } else if (rule.byName != null
         && !(in.name(rule.byName).equalsIgnoreCase("NAME") && isUnion(rule))) {
       throw in.at(rule.byName).error("Expected UNION BY NAME");
@@ -123,20 +138,6 @@ final class TreeBuilder {
         Lists.reverse(arms));
   }
 
-  private Query values(BodyContext rule) {
-    List<List<Node>> rows = new ArrayList<>();
-    for (RowContext each : rule.row()) {
-      for (Node row : each.LIST() != null ? in.values(each.LIST()) : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
-        List<Node> cells = ((Node.Operation) row).args();
-        if (!rows.isEmpty() && cells.size() != rows.get(0).size()) {
-          throw row.at().error("This row has " + cells.size() + " values, and the first has " + rows.get(0).size());
-        }
-        rows.add(cells);
-      }
-    }
-    return new Query.Values(in.at(rule), rows);
-  }
-
   private boolean isUnion(BodyContext rule) {
     return in.keyword(rule.op).equals("UNION");
   }
@@ -155,7 +156,7 @@ final class TreeBuilder {
         at,
         results == null ? List.of(new Node.Star(at)) : results(results.result()),
         results == null || results.distinct == null ? null : nodes.exprs(results.exprs()),
-        rule.from() == null ? List.of() : rule.from().joined().stream().map(this::joined).toList(),
+        sources.from(rule),
         nodes.optional(rule.where),
         rule.groupBy() == null ? null : groups(rule.groupBy()),
         nodes.optional(rule.having),
@@ -164,29 +165,27 @@ final class TreeBuilder {
         Query.Slice.ALL);
   }
 
-  private List<Node> results(List<ResultContext> rules) {
+  Query values(List<RowContext> rules) {
+    List<List<Node>> rows = new ArrayList<>();
+    for (RowContext each : rules) {
+      for (Node row : each.LIST() != null ? in.values(each.LIST()) : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
+        List<Node> cells = ((Node.Operation) row).args();
+        if (!rows.isEmpty() && cells.size() != rows.get(0).size()) {
+          throw row.at().error("This row has " + cells.size() + " values, and the first has " + rows.get(0).size());
+        }
+        rows.add(cells);
+      }
+    }
+    return new Query.Values(in.at(rules.get(0).getParent()), rows);
+  }
+
+Node.Star star(StarContext rule) { return new Node.Star(in.at(rule), rule.name() == null ? null : in.name(rule.name()), rule.excluded.stream().map(path -> new Node.Name(in.at(path), in.names(path.name()))).toList(), aliases(rule.replaced), aliases(rule.renamed)); }
+
+List<Node> results(List<ResultContext> rules) {
     return rules.stream().map(this::result).toList();
   }
 
-  private Node result(ResultContext rule) {
-    StarContext star = rule.star();
-    if (star != null) {
-      return new Node.Star(
-          in.at(star),
-          star.name() == null ? null : in.name(star.name()),
-          star.excluded.stream()
-              .map(path -> new Node.Name(in.at(path), in.names(path.name())))
-              .toList(),
-          aliases(star.replaced),
-          aliases(star.renamed));
-    }
-    Node value = nodes.expr(rule.expr());
-    return rule.name() != null
-        ? new Node.Named(in.name(rule.name()), value)
-        : rule.LITERAL() != null
-            ? new Node.Named(value.at(), in.value(rule.LITERAL()), value)
-            : value;
-  }
+private Node result(ResultContext rule) { if (rule.star() != null) { return star(rule.star()); } Node value = nodes.expr(rule.expr()); return rule.name() != null ? new Node.Named(in.name(rule.name()), value) : rule.LITERAL() != null ? new Node.Named(value.at(), in.value(rule.LITERAL()), value) : value; }
 
   private List<Node.Named> aliases(List<AliasContext> rules) {
     return rules.stream()
@@ -244,82 +243,11 @@ final class TreeBuilder {
         .toList();
   }
 
-  Source joined(JoinedContext rule) {
-    Source left = source(rule.source());
-    for (JoinContext join : rule.join()) {
-      boolean hasCondition = join.expr() != null || join.names() != null;
-      if (hasCondition == (join.natural != null || join.cross != null)) {
-        throw in.at(join)
-            .error(
-                hasCondition
-                    ? "A NATURAL or CROSS JOIN takes no condition"
-                    : "This join needs ON or USING");
-      }
-      left =
-          new Source.Join(
-              in.at(join),
-              join.side == null ? Source.Kind.INNER : Source.Kind.valueOf(in.keyword(join.side)),
-              left,
-              source(join.source()),
-              nodes.optional(join.expr()),
-              join.names() == null
-                  ? List.of()
-                  : join.names().name().stream()
-                      .map(name -> new Node.Word(in.at(name), in.name(name)))
-                      .toList(),
-              join.natural != null,
-              join.asOf != null);
-    }
-    return left;
-  }
 
-  private Source source(SourceContext rule) {
-    Source source = aliased(table(rule.table()), rule.sourceName());
-    for (ReshapedContext each : rule.reshaped()) {
-      List<Node> choices = results(each.choices().result());
-      source =
-          aliased(
-              each.cell == null
-                  ? new Source.Pivot(
-                      in.at(each),
-                      source,
-                      results(each.result()),
-                      new Node.Name(in.at(each.key), List.of(in.name(each.key))),
-                      choices,
-                      each.exprs() == null ? null : nodes.exprs(each.exprs()))
-                  : new Source.Unpivot(
-                      in.at(each),
-                      source,
-                      in.name(each.cell),
-                      in.name(each.key),
-                      choices,
-                      in.keyword(each.nulls).equals("INCLUDE")),
-              each.sourceName());
-    }
-    return source;
-  }
 
-  private Source table(TableContext rule) {
-    Position at = in.at(rule);
-    if (rule.LITERAL() != null) {
-      throw at.error("Expected a table's name or a subquery", "To read a file, load it first.");
-    } else if (rule.name() != null) {
-      return new Source.Call(
-          at,
-          in.name(rule.name()).toLowerCase(Locale.ROOT),
-          nodes.arguments(rule.arguments()),
-          rule.ordinality != null);
-    }
-    return rule.query() != null
-        ? new Source.Derived(at, query(rule.query()), false)
-        : rule.joined() != null
-            ? joined(rule.joined())
-            : new Source.Table(at, in.names(rule.path().name()));
-  }
 
-  private Source aliased(Source source, @Nullable SourceNameContext alias) {
-    return alias == null
-        ? source
-        : new Source.Aliased(in.at(alias), source, in.name(alias.name()), in.names(alias.names()));
-  }
+
+
+
+
 }

@@ -1,5 +1,6 @@
 package io.hopscore.sql.type;
 
+import java.util.function.Function;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.sql.syntax.Node;
 import java.util.function.ToLongFunction;
@@ -22,12 +23,22 @@ public final class TypeNames {
 
   private TypeNames() {}
 
-  /** The type that a cast or a column declares. {@code sizes} reads the numbers in parentheses. */
-  public static SqlType of(Node.TypeName name, ToLongFunction<Node> sizes) {
-    String spelled = name.name() + (name.sizes().isEmpty() ? "" : name.sizes().stream().map(size -> Long.toString(sizes.applyAsLong(size))).collect(joining(",", "(", ")")));
-    SqlType type = name.name().equals("STRUCT") && !name.fields().isEmpty()
-        ? new SqlType.Struct(name.fields(), name.types().stream().map(each -> of(each, sizes)).toList())
-        : new SqlType.Flat(named(spelled).filter(any -> name.fields().isEmpty()).orElseThrow(() -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+  /**
+   * The type that a cast or a column declares.
+   *
+   * @param sizes reads a number in its parentheses
+   * @param labels reads a value of an {@code ENUM}
+   */
+  public static SqlType of(Node.TypeName name, ToLongFunction<Node> sizes, Function<Node, String> labels) {
+    SqlType type;
+    if (name.name().equals("STRUCT") && !name.fields().isEmpty()) {
+      type = new SqlType.Struct(name.fields(), name.types().stream().map(each -> of(each, sizes, labels)).toList());
+    } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) {
+      type = new SqlType.Ordered(name.sizes().stream().map(labels).distinct().toList());
+    } else {
+      String spelled = name.name() + (name.sizes().isEmpty() ? "" : name.sizes().stream().map(size -> Long.toString(sizes.applyAsLong(size))).collect(joining(",", "(", ")")));
+      type = new SqlType.Flat(named(spelled).filter(any -> name.fields().isEmpty()).orElseThrow(() -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+    }
     for (int depth = 0; depth < name.lists(); depth++) {
       type = new SqlType.ListOf(type);
     }
