@@ -3,7 +3,6 @@ package io.hopscore.engine;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.ParameterizedTest;
 import java.nio.file.Path;
-import org.apache.jena.query.Syntax;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;

@@ -1,7 +1,5 @@
 package io.hopscore.engine;
 
-import java.util.UUID;
-import io.hopscore.sparql.Supervised.Use;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

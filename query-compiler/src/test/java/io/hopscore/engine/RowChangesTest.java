@@ -1,6 +1,5 @@
 package io.hopscore.engine;
 
-import org.apache.jena.query.Syntax;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 

@@ -1,5 +1,7 @@
 package io.hopscore.engine;
 
+import java.util.Arrays;
+import org.junit.jupiter.api.Test;
 import java.util.ArrayList;
 import java.sql.Connection;
 import java.util.stream.IntStream;
@@ -40,7 +42,7 @@ class UpsertsTest {
     try (Engine engine = new Engine(directory, Options.defaults().withLayering(layering));
         Connection duck = DuckDb.open();
         java.sql.Statement theirs = duck.createStatement()) {
-      theirs.execute("SET threads = 1");
+      
       String create = "CREATE TABLE t (x DOUBLE DEFAULT 0.5, a BIGINT, s TEXT, n BIGINT, UNIQUE (%s))".formatted(dice.pick("a", "s", "s, a", "a, s"));
       Answer.of(engine, create);
       theirs.execute(create);
@@ -65,6 +67,17 @@ class UpsertsTest {
     }
   }
 
+  @Test
+  void keysWithNullsNeverConflict() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t (a BIGINT, s TEXT, UNIQUE (a, s))");
+      List<Object> row = Arrays.asList(1L, null);
+      TestTable.of("t", "a:INTEGER s:TEXT", List.of(row, row)).upload(engine, Load.Mode.UPSERT, null, "");
+      Answer.of(engine, "INSERT OR REPLACE INTO t VALUES (1, NULL), (1, NULL)");
+      assertThat(Answer.of(engine, "FROM t").rows()).containsExactly(row, row, row, row);
+    }
+  }
+
   /** Adds a column, or drops the last that was added. */
   private static String alter(List<String> others, int number, Dice dice) {
     if (others.size() > 2 && dice.chance(40)) {
@@ -75,15 +88,18 @@ class UpsertsTest {
     return "ALTER TABLE t ADD c%d %s DEFAULT %s".formatted(number, isText ? "TEXT" : "BIGINT", dice.pick("NULL", "'3'", "'14'", "'-900'"));
   }
 
-  /** They have the columns a and s, and some of the others. Their keys repeat, and may be null. */
+  /**
+   * They have the columns a and s, and some of the others, and their keys repeat. Only the first
+   * may have nulls, since DuckDB 2.0.0 takes two new keys with nulls for equal, as 2.0.1 does not.
+   */
   private static TestTable rows(List<String> others, Dice dice) {
     String header = Stream.concat(Stream.of("s:TEXT", "a:INTEGER"), others.stream().filter(any -> dice.chance(60))).collect(joining(" "));
     TestTable table = TestTable.of("t", header, List.of());
-    return table.with(Stream.generate(() -> table.types().stream().map(type -> value(type, dice)).toList()).limit(1 + dice.below(20)).toList());
+    return table.with(IntStream.rangeClosed(0, dice.below(20)).mapToObj(row -> table.types().stream().map(type -> value(type, row == 0, dice)).toList()).toList());
   }
 
-  private static @Nullable Object value(Type type, Dice dice) {
+  private static @Nullable Object value(Type type, boolean mayBeNull, Dice dice) {
     long number = dice.below(12);
-    return dice.chance(8) ? null : type == Type.TEXT ? "v" + number : type == Type.DOUBLE ? (Object) (number / 4.0) : (Object) number;
+    return mayBeNull && dice.chance(30) ? null : type == Type.TEXT ? "v" + number : type == Type.DOUBLE ? (Object) (number / 4.0) : (Object) number;
   }
 }
