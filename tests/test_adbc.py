@@ -96,6 +96,9 @@ def test_executemany_inserts_all_or_nothing(cursor):
         ("TEXT", "1.50", 0, "1.50"),
         ("INT", "2.5", 0, 3),
         ("INT", "$1 + 1", None, None),
+        ("BOOLEAN", "7 IN ($1, 8)", 7, True),
+        ("BOOLEAN", "0 IN ($1, 8)", 7, False),
+        ("INT DEFAULT 4", "DEFAULT", 0, 4),
         ("DATE", "$1", None, None),
         ("DECIMAL(9, 2)", "$1", 1.005, Decimal("1.01")),
     ],
@@ -106,6 +109,15 @@ def test_executemany_stores_what_execute_does(cursor, kind, cell, value, expecte
     cursor.execute(insert, [value])
     cursor.executemany(insert, [[value]] * 2)
     assert rows(cursor, "SELECT v FROM t") == [(expected,)] * 3
+
+
+@pytest.mark.parametrize(("rule", "expected"), [("REPLACE", "cd"), ("IGNORE", "ob")])
+def test_executemany_resolves_conflicts_as_if_row_by_row(cursor, rule, expected):
+    cursor.execute("CREATE TEMP TABLE t (id INT PRIMARY KEY, s TEXT)")
+    cursor.execute("INSERT INTO t VALUES (1, 'o')")
+    sets = [(1, "a"), (2, "b"), (1, "c"), (2, "d")]
+    cursor.executemany(f"INSERT OR {rule} INTO t VALUES (?, ?)", sets)
+    assert rows(cursor, "FROM t ORDER BY id") == list(enumerate(expected, 1))
 
 
 def test_a_change_runs_once_each_time_even_if_it_is_never_fetched(cursor, server):

@@ -2,7 +2,7 @@ package io.hopscore.engine;
 
 import io.hopscore.store.table.Constraints;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.store.change.FirstRows;
+import io.hopscore.store.change.OneRowPerKey;
 import java.util.HashMap;
 import io.hopscore.store.table.IdRows;
 import java.util.Map;
@@ -125,7 +125,7 @@ record Changes(
     TableData data = stage(upsert.rows().schema(), step -> open(upsert.rows(), step));
     IdRows rows = data.rows();
     for (List<Integer> key : upsert.keys()) {
-      rows = FirstRows.of(rows, key, segmentRows(), job);
+      rows = OneRowPerKey.of(rows, key, upsert.keep(), segmentRows(), job);
     }
     return new TransientTable(Statement.Upsert.INCOMING, new TableData(data.definition(), rows), job);
   }

@@ -117,8 +117,9 @@ public final class Session implements AutoCloseable {
 
   /** Whether a statement with so many parameters can run as a {@link BulkInsert}. */
   public boolean isBulkInsert(String sql, int parameters, Cancellation cancellation) {
-    try (Planning planning = engine.newPlanning(cancellation)) {
-      return engine.reader().isBulkInsert(sql, parameters, planning);
+    try (Visible tables = visible(List.of());
+        Planning planning = engine.newPlanning(cancellation)) {
+      return engine.reader().isBulkInsert(sql, parameters, tables.catalog(), planning);
     }
   }
 

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.store.Catalog;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.sql.syntax.Command;
@@ -43,9 +44,9 @@ public final class BulkInsert {
     return LongStream.range(0, count).<@Nullable Object>mapToObj(Long::valueOf).toList();
   }
 
-  /** A row must not read a table, which the rows before it may change, nor meet those in a conflict. */
-  static boolean suits(Command command) {
-    return command instanceof Command.Insert insert && insert.conflict() == null && !insert.byName()
+  /** The row must not read a table, which the rows before it may change. */
+  static boolean suits(Command command, Catalog catalog) {
+    return command instanceof Command.Insert insert && hasPlainConflicts(insert, catalog) && !insert.byName()
         && insert.rows() instanceof Query.Values rows && rows.rows().size() == 1
         && rows.rows().get(0).stream().noneMatch(cell -> cell.contains(node -> node instanceof Node.Subquery || node instanceof Node.Lambda));
   }
@@ -53,6 +54,13 @@ public final class BulkInsert {
   Statement.Query plan(Query.Values row, List<ArrowType> targets) {
     List<Node> cells = Streams.zip(row.rows().get(0).stream(), targets.stream(), this::cell).toList();
     return reading.plan("bulk", new Query.Select(row.at(), cells, List.of(new Source.Table(row.at(), List.of(TABLE))), null));
+  }
+
+  /** Whether it is enough to keep one of the new rows that share a key. */
+  private static boolean hasPlainConflicts(Command.Insert insert, Catalog catalog) {
+    Command.Conflict conflict = insert.conflict();
+    return conflict == null || (conflict.assignments().isEmpty()
+        && catalog.table(insert.target().table().text()).filter(table -> table.definition().constraints().distinctKeys().size() == 1).isPresent());
   }
 
   private Node cell(Node cell, ArrowType target) {

@@ -43,10 +43,10 @@ public final class SqlReader {
   }
 
   /** Whether a statement with so many parameters can run as a {@link BulkInsert}. */
-  public boolean isBulkInsert(String sql, int parameters, Planning planning) {
+  public boolean isBulkInsert(String sql, int parameters, Catalog catalog, Planning planning) {
     Tokens tokens = tokens(sql, planning);
     return tokens.get(0).is("INSERT") && placingErrors(tokens, () -> BulkInsert.suits(
-        new Shape(tokens, 0, BulkInsert.parameters(parameters), constant -> 0, planning).parseCommand()));
+        new Shape(tokens, 0, BulkInsert.parameters(parameters), constant -> 0, planning).parseCommand(), catalog));
   }
 
   public SparqlQuery sparql(String text, Planning planning) {

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.store.change.OneRowPerKey;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.store.View;
@@ -70,9 +71,9 @@ public sealed interface Statement {
    * {@code INSERT} with a rule for conflicts. Once its rows are in the table {@link #INCOMING}, the
    * statement is read again, as a {@link Merge}.
    *
-   * @param keys of the new rows that agree on one of these, only the first counts
+   * @param keys of the new rows that agree on one of these, only one counts
    */
-  record Upsert(String name, Query rows, List<List<Integer>> keys) implements ChangeOfOne {
+  record Upsert(String name, Query rows, List<List<Integer>> keys, OneRowPerKey.Keep keep) implements ChangeOfOne {
     public static final String INCOMING = "$excluded";
   }
 

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import io.hopscore.store.change.OneRowPerKey;
 import io.hopscore.sql.syntax.Command;
 import java.util.List;
 import io.hopscore.sql.syntax.Node;
@@ -25,7 +26,9 @@ record Upserts(Reading reading, RowChanges changes, Command.Conflict conflict) {
       throw conflict.at().error("excluded is the name of the new row here. Give the table another, with AS");
     }
     if (!reading.hasInput(Statement.Upsert.INCOMING)) {
-      return new Statement.Upsert(table, rows, keys);
+      // Each set of values stands for a statement of its own, which replaces the ones before it.
+      boolean lastCounts = conflict.replaces() && reading.hasInput(BulkInsert.TABLE);
+      return new Statement.Upsert(table, rows, keys, lastCounts ? OneRowPerKey.Keep.LAST : OneRowPerKey.Keep.FIRST);
     }
     List<Command.Setting> assignments = conflict.replaces() ? replacing(given, keys.get(0)) : conflict.assignments();
     return new Statement.Merge(table, assignments.isEmpty() ? null : met(assignments, keys.get(0)), fresh(keys));

@@ -73,7 +73,7 @@ public final class Upsert {
   Change change() {
     table.inspectFiles();
     TableData fitted = Widening.of(table, upload, job);
-    IdRows rows = FirstRows.of(fitted.rows(), key, segmentRows, job);
+    IdRows rows = OneRowPerKey.of(fitted.rows(), key, OneRowPerKey.Keep.FIRST, segmentRows, job);
     int width = table.definition().width();
     List<Type> types = new ArrayList<>(rows.types());
     List<Dictionary> dictionaries = new ArrayList<>(rows.dictionaries());

@@ -233,12 +233,12 @@ public final class Planner {
   }
 
   private Step window(Plan.Window window) {
-    boolean keepsFirstRows =
+    boolean keepsOneRowPerKey =
         window.limit() != null
             && window.partition().size() == 1
             && window.calls().equals(List.of(WindowCall.ROW_NUMBER));
     SourceColumn source =
-        keepsFirstRows
+        keepsOneRowPerKey
             ? SourceColumn.of(window.input(), window.partition().get(0)).orElse(null)
             : null;
     if (source == null) {

@@ -1,5 +1,6 @@
 package io.hopscore.store.change;
 
+import com.google.common.collect.Lists;
 import java.util.BitSet;
 import io.hopscore.fragment.Deletions;
 import io.hopscore.dictionary.Dictionary;
@@ -11,43 +12,50 @@ import java.util.List;
 import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import io.hopscore.fragment.Piece;
 import java.util.stream.Stream;
-/** Keeps the first row of each key, and every row that has a null in its key. */
-public final class FirstRows {
+/** Keeps one row of each key, and every row that has a null in its key. */
+public final class OneRowPerKey {
+  /** Which of the rows with one key stays. */
+  public enum Keep { FIRST, LAST }
+
   private static final int BYTES_PER_PREFIX = 48;
   private static final int PREFIXES_PER_RESERVATION = 1 << 10;
 
   private final List<Integer> key;
+  private final Keep keep;
   private final Job job;
   // Numbers the key's prefixes. An entry is for a shorter prefix's number and the next id.
   private final List<Long2IntOpenHashMap> prefixes;
   private final BitSet seen = new BitSet();
 
-  private FirstRows(List<Integer> key, Job job) {
+  private OneRowPerKey(List<Integer> key, Keep keep, Job job) {
+    this.keep = keep;
     this.key = key;
     this.job = job;
     this.prefixes = Stream.generate(Long2IntOpenHashMap::new).limit(key.size() - 1L).toList();
   }
 
   /** The result lives as long as the job. */
-  public static IdRows of(IdRows rows, List<Integer> key, int segmentRows, Job job) {
+  public static IdRows of(IdRows rows, List<Integer> key, Keep keep, int segmentRows, Job job) {
     List<Piece> marked;
     try (Job step = job.step()) {
-      marked = rows.pieces().stream().map(new FirstRows(key, step)::withoutRepeats).toList();
+      List<Piece> pieces = keep == Keep.FIRST ? rows.pieces() : Lists.reverse(rows.pieces());
+      marked = pieces.stream().map(new OneRowPerKey(key, keep, step)::withoutRepeats).toList();
     }
-    IdRows first = rows.with(marked);
-    if (first.rows() == rows.rows()) {
+    IdRows kept = rows.with(marked);
+    if (kept.rows() == rows.rows()) {
       return rows;
     }
     IdSpool spool = new IdSpool(rows.types().size(), job);
-    job.run(rows.types().size(), column -> first.forEach(column, id -> spool.add(column, id)));
+    job.run(rows.types().size(), column -> kept.forEach(column, id -> spool.add(column, id)));
     return rows.with(spool.finish(segmentRows));
   }
 
   private Piece withoutRepeats(Piece piece) {
     IdReader[] readers = key.stream().map(piece.readers()::apply).toArray(IdReader[]::new);
     Deletions.Builder repeats = new Deletions.Builder(piece.deleted(), piece.rows());
-    for (int row = 0; row < piece.rows(); row++) {
-      job.checkCancelled(row);
+    for (int done = 0; done < piece.rows(); done++) {
+      job.checkCancelled(done);
+      int row = keep == Keep.FIRST ? done : piece.rows() - 1 - done;
       int number = number(readers, row);
       if (number != Dictionary.NULL && seen.get(number)) {
         repeats.add(row);
