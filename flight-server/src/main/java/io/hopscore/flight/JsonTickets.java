@@ -1,5 +1,4 @@
 package io.hopscore.flight;
-import java.util.HashMap;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -25,6 +24,7 @@ import java.time.OffsetDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Base64;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -107,12 +107,14 @@ final class JsonTickets {
     }
   }
 
-private static Request request(String sql, JsonNode params, Limits limits) {
- if (!params.isObject()) { return new Request(sql, values(params)); }
- Map<String, @Nullable Object> named = new HashMap<>();
- params.properties().forEach(field -> named.put(field.getKey(), value(field.getValue())));
- return Request.named(sql, named, limits);
-}
+  private static Request request(String sql, JsonNode params, Limits limits) {
+    if (!params.isObject()) {
+      return new Request(sql, values(params));
+    }
+    Map<String, @Nullable Object> named = new HashMap<>();
+    params.properties().forEach(field -> named.put(field.getKey(), value(field.getValue())));
+    return Request.named(sql, named, limits);
+  }
 
   private static List<@Nullable Object> values(JsonNode list) {
     List<@Nullable Object> values = new ArrayList<>();

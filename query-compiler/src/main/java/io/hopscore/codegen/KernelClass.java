@@ -1,5 +1,4 @@
 package io.hopscore.codegen;
-import io.hopscore.plan.function.Functions;
 
 import io.hopscore.chunk.ChunkReader;
 import io.hopscore.core.DoubleKeys;
@@ -22,6 +21,7 @@ import io.hopscore.encoding.PlainReader;
 import io.hopscore.fragment.Deletions;
 import io.hopscore.fragment.KeyReader;
 import io.hopscore.fragment.Offsets;
+import io.hopscore.plan.function.Functions;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Degrees;
@@ -64,40 +64,44 @@ final class KernelClass {
       """;
   private static final Pattern CLASS_NAME = Pattern.compile("\\b[A-Z]\\w+");
   private static final Map<String, String> IMPORTS =
-      Stream.concat(Functions.CLASSES.stream(), Stream.of(Type.class,
-              DoubleKeys.class,
-              RangeDictionary.class,
-              SortedDictionary.class,
-              TextDictionary.class,
-              ExtendedNumbers.class,
-              ExtendedTexts.class,
-              PrefixedTexts.class,
-              Deletions.class,
-              UniqueRows.class,
-              Translation.class,
-              IdReader.class,
-              PlainReader.class,
-              BitPackedReader.class,
-              BlockPackedReader.class,
-              BitmapReader.class,
-              GapCodedReader.class,
-              HuffmanReader.class,
-              KeyReader.class,
-              ChunkReader.class,
-              Offsets.class,
-              Kernel.class,
-              Bindings.class,
-              Batch.class,
-              Edges.class,
-              Degrees.class,
-              IdGroups.class,
-              ValueGroups.class,
-              NestedKeys.class,
-              IntOpenHashSet.class,
-              LongOpenHashSet.class,
-              Objects.class,
-              BiPredicate.class,
-              Set.class)).collect(
+      Stream.concat(
+              Functions.CLASSES.stream(),
+              Stream.of(
+                  Type.class,
+                  DoubleKeys.class,
+                  RangeDictionary.class,
+                  SortedDictionary.class,
+                  TextDictionary.class,
+                  ExtendedNumbers.class,
+                  ExtendedTexts.class,
+                  PrefixedTexts.class,
+                  Deletions.class,
+                  UniqueRows.class,
+                  Translation.class,
+                  IdReader.class,
+                  PlainReader.class,
+                  BitPackedReader.class,
+                  BlockPackedReader.class,
+                  BitmapReader.class,
+                  GapCodedReader.class,
+                  HuffmanReader.class,
+                  KeyReader.class,
+                  ChunkReader.class,
+                  Offsets.class,
+                  Kernel.class,
+                  Bindings.class,
+                  Batch.class,
+                  Edges.class,
+                  Degrees.class,
+                  IdGroups.class,
+                  ValueGroups.class,
+                  NestedKeys.class,
+                  IntOpenHashSet.class,
+                  LongOpenHashSet.class,
+                  Objects.class,
+                  BiPredicate.class,
+                  Set.class))
+          .collect(
               Collectors.toMap(Class::getSimpleName, type -> "import " + type.getName() + ";\n"));
   private static final int LONGEST_NAME = 40;
 

@@ -120,7 +120,14 @@ public final class Splitter {
       Plan step = whole(recursive.step(), "each round of its recursion");
       return Placed.once(recursive.with(exchanges.gathered(place(recursive.seed())), step));
     }
-    Placed whole = place(plan.inputs().get(0)); Placed input = plan instanceof Plan.Unnest unnest ? new Placed(whole.plan(), whole.where(), Set.copyOf(Sets.filter(whole.keys(), key -> key < unnest.kept()))) : whole;
+    Placed whole = place(plan.inputs().get(0));
+    Placed input =
+        plan instanceof Plan.Unnest unnest
+            ? new Placed(
+                whole.plan(),
+                whole.where(),
+                Set.copyOf(Sets.filter(whole.keys(), key -> key < unnest.kept())))
+            : whole;
     return rowByRow(input, plan.withInputs(unplaced -> input.plan()));
   }
 

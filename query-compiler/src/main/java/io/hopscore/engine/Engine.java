@@ -1,7 +1,4 @@
 package io.hopscore.engine;
-import java.util.stream.IntStream;
-import io.hopscore.runtime.Batch;
-import java.util.ArrayList;
 
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.hopscore.api.Hopscore;
@@ -24,6 +21,7 @@ import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.rule.Tactic;
+import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.sql.SqlReader;
 import io.hopscore.sql.syntax.Planning;
@@ -35,11 +33,13 @@ import io.hopscore.store.table.RepeatedKey;
 import io.hopscore.store.table.Table;
 import java.nio.file.Path;
 import java.time.DateTimeException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.function.Consumer;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.jspecify.annotations.Nullable;
 
@@ -267,19 +267,26 @@ public final class Engine implements AutoCloseable {
     return new Planning(limits(), cancellation, share());
   }
 
-/** A planning that may read some tables' rows. */
-Planning newPlanning(Cancellation cancellation, Catalog catalog) {
-  return new Planning(limits(), cancellation, share(), (plan, parameters) -> {
-    List<@Nullable String> texts = new ArrayList<>();
-    translatingFaults(() -> {
-      try (Job job = newQueryJob(cancellation)) {
-        Batch rows = open(plan, parameters, new TablesRead(catalog), job, null).collect(job);
-        IntStream.range(0, rows.size()).forEach(row -> texts.add((String) rows.vector(0).get(row)));
-      }
-    });
-    return texts;
-  });
-}
+  /** A planning that may read some tables' rows. */
+  Planning newPlanning(Cancellation cancellation, Catalog catalog) {
+    return new Planning(
+        limits(),
+        cancellation,
+        share(),
+        (plan, parameters) -> {
+          List<@Nullable String> texts = new ArrayList<>();
+          translatingFaults(
+              () -> {
+                try (Job job = newQueryJob(cancellation)) {
+                  Batch rows =
+                      open(plan, parameters, new TablesRead(catalog), job, null).collect(job);
+                  IntStream.range(0, rows.size())
+                      .forEach(row -> texts.add((String) rows.vector(0).get(row)));
+                }
+              });
+          return texts;
+        });
+  }
 
   private Budget share() {
     return budget.share(

@@ -198,7 +198,10 @@ public final class Prepared implements AutoCloseable {
   private long apply(
       Statement.Change change, Store store, Edit edit, BufferAllocator allocator, Job job) {
     Catalog latest = tables.catalog(change, store, edit.snapshot());
-    boolean planned = isRepeatable && latest.version().equals(catalog.version()) && latest.views().equals(catalog.views());
+    boolean planned =
+        isRepeatable
+            && latest.version().equals(catalog.version())
+            && latest.views().equals(catalog.views());
     try {
       return new Changes(engine, edit, latest, allocator, job)
           .apply(planned ? change : (Statement.Change) read(latest), this::read);

@@ -1,13 +1,13 @@
 package io.hopscore.engine;
-import io.hopscore.sql.syntax.Arguments;
-import io.hopscore.core.Limits;
-import io.hopscore.sql.syntax.Tokens;
-import java.util.Map;
-import io.hopscore.core.Limit;
 
+import io.hopscore.core.Limit;
+import io.hopscore.core.Limits;
 import io.hopscore.proto.Part;
+import io.hopscore.sql.syntax.Arguments;
 import io.hopscore.sql.syntax.Namespace;
+import io.hopscore.sql.syntax.Tokens;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -35,8 +35,9 @@ public record Request(String sql, List<@Nullable Object> parameters, @Nullable P
     return new Request("SELECT * FROM " + Namespace.quoted(table));
   }
 
-/** A statement whose parameters have names, as {@code $gene} has. */
-public static Request named(String sql, Map<String, @Nullable Object> values, Limits limits) {
- limits.check(Limit.QUERY_LENGTH, sql.length());
- return new Request(sql, Arguments.inOrder(new Tokens(sql), values)); }
+  /** A statement whose parameters have names, as {@code $gene} has. */
+  public static Request named(String sql, Map<String, @Nullable Object> values, Limits limits) {
+    limits.check(Limit.QUERY_LENGTH, sql.length());
+    return new Request(sql, Arguments.inOrder(new Tokens(sql), values));
+  }
 }

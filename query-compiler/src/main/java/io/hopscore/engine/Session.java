@@ -111,7 +111,8 @@ public final class Session implements AutoCloseable {
   /** Checks a statement whose parameters have no values yet. */
   public Signature describe(String sql, Cancellation cancellation) {
     try (Visible tables = visible(List.of());
-        Planning planning = engine.newPlanning(cancellation, tables.catalog())) { return engine.reader().describe(sql, tables.catalog(), planning);
+        Planning planning = engine.newPlanning(cancellation, tables.catalog())) {
+      return engine.reader().describe(sql, tables.catalog(), planning);
     }
   }
 

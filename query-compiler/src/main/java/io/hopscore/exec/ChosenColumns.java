@@ -36,9 +36,13 @@ public record ChosenColumns(Rows input, int[] chosen) implements Rows {
     return input.bounded(chosen[column], bound).columns(chosen);
   }
 
-  @Override public boolean isEndless() { return input.isEndless(); }
+  @Override
+  public boolean isEndless() {
+    return input.isEndless();
+  }
 
-@Override public boolean isVast() {
+  @Override
+  public boolean isVast() {
     return input.isVast();
   }
 

@@ -72,7 +72,8 @@ public record DerivedInput(
 
   @Override
   public boolean isStreamed() {
-    Rows rows = derived.source(); return rows.isEndless() || (rows.isVast() && rows.clusteredColumn() >= 0);
+    Rows rows = derived.source();
+    return rows.isEndless() || (rows.isVast() && rows.clusteredColumn() >= 0);
   }
 
   @Override

@@ -1,5 +1,4 @@
 package io.hopscore.exec;
-import java.util.function.Consumer;
 
 import static java.util.stream.Collectors.toSet;
 
@@ -18,6 +17,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -55,40 +55,80 @@ final class Recursion {
     }
   }
 
-static Rows open(Step.Recursion step, Execution execution) {
- Job job = execution.job();
- Rows seed = execution.open(step.seed());
- Batch first = seed.collect(job);
- Rows rows = step.definition().isLazy() ? new Lazy(step, first, execution) : new HeldRows(new Recursion(step.definition(), execution).run(step, first, execution, latest -> {}), job);
- return execution.explained(rows, () -> StepText.recursion(execution.name(seed), StepText.UNLISTED), null); }
+  static Rows open(Step.Recursion step, Execution execution) {
+    Job job = execution.job();
+    Rows seed = execution.open(step.seed());
+    Batch first = seed.collect(job);
+    Rows rows =
+        step.definition().isLazy()
+            ? new Lazy(step, first, execution)
+            : new HeldRows(
+                new Recursion(step.definition(), execution)
+                    .run(step, first, execution, latest -> {}),
+                job);
+    return execution.explained(
+        rows, () -> StepText.recursion(execution.name(seed), StepText.UNLISTED), null);
+  }
 
-/** The rows of each round as soon as it has run, for a reader that may stop early. */
-private record Lazy(Step.Recursion step, Batch seed, Execution execution) implements Rows {
- @Override public List<Form> forms() { return Form.ofValues(step.definition().types()); }
-
- @Override public int parts() { return 1; }
-
- @Override public double estimate() { return seed.size(); }
-
- @Override public boolean isEndless() { return true; }
-
- @Override public Producer producer() {
-  return (part, sink) -> {
-    try (Job job = execution.job().serialStep()) {
-      Execution own = execution.repeated(List.of(), List.of(), job);
-      new Recursion(step.definition(), own).run(step, seed, own, latest -> sink.accept(recoded(latest, forms(), job)));
+  /** The rows of each round as soon as it has run, for a reader that may stop early. */
+  private record Lazy(Step.Recursion step, Batch seed, Execution execution) implements Rows {
+    @Override
+    public List<Form> forms() {
+      return Form.ofValues(step.definition().types());
     }
-  };
- }
-}
 
-/** Runs all the rounds, and returns all the rows. {@code found} sees each round's new rows before the next starts. */
+    @Override
+    public int parts() {
+      return 1;
+    }
 
-private Batch run(Step.Recursion step, Batch seed, Execution execution, Consumer<Batch> found) {
- add(seed, true, job);
- List<Integer> slots = List.of(step.definition().latest().slot());
- for (int done = 0; done < all.size(); ) { try (Job round = job.step()) { boolean isFirst = done == 0; Batch latest = new Batch(all.forms(), round); latest.append(all, done, all.size() - done); done = all.size(); found.accept(latest); add(execution.repeated(slots, Collections.singletonList(latest), round).open(step.round()).collect(round), isFirst, round); } }
- return all; }
+    @Override
+    public double estimate() {
+      return seed.size();
+    }
+
+    @Override
+    public boolean isEndless() {
+      return true;
+    }
+
+    @Override
+    public Producer producer() {
+      return (part, sink) -> {
+        try (Job job = execution.job().serialStep()) {
+          Execution own = execution.repeated(List.of(), List.of(), job);
+          new Recursion(step.definition(), own)
+              .run(step, seed, own, latest -> sink.accept(recoded(latest, forms(), job)));
+        }
+      };
+    }
+  }
+
+  /**
+   * Runs all the rounds, and returns all the rows. {@code found} sees each round's new rows before
+   * the next starts.
+   */
+  private Batch run(Step.Recursion step, Batch seed, Execution execution, Consumer<Batch> found) {
+    add(seed, true, job);
+    List<Integer> slots = List.of(step.definition().latest().slot());
+    for (int done = 0; done < all.size(); ) {
+      try (Job round = job.step()) {
+        boolean isFirst = done == 0;
+        Batch latest = new Batch(all.forms(), round);
+        latest.append(all, done, all.size() - done);
+        done = all.size();
+        found.accept(latest);
+        add(
+            execution
+                .repeated(slots, Collections.singletonList(latest), round)
+                .open(step.round())
+                .collect(round),
+            isFirst,
+            round);
+      }
+    }
+    return all;
+  }
 
   /**
    * @param isEarly whether these are the seed's or the first round's rows, whose dictionaries later

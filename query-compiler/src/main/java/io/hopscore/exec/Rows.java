@@ -37,10 +37,17 @@ public interface Rows {
   /**
    * Whether they may be far too many to hold, so that they must not be held just to be measured.
    */
-default boolean isVast() { return isEndless(); }
+  default boolean isVast() {
+    return isEndless();
+  }
 
-/** Whether they may never end. Each batch must then be passed on as it comes, for a limit to stop them. */
-  default boolean isEndless() { return false; }
+  /**
+   * Whether they may never end. Each batch must then be passed on as it comes, for a limit to stop
+   * them.
+   */
+  default boolean isEndless() {
+    return false;
+  }
 
   /**
    * A column of ids whose equal values are all next to one another, and in one part; or -1.

@@ -1,7 +1,6 @@
 package io.hopscore.exec;
-import java.util.stream.IntStream;
-import io.hopscore.core.DoubleKeys;
 
+import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import io.hopscore.memory.Job;
@@ -11,12 +10,12 @@ import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Vector;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Runs {@link Plan.Unnest}, a batch at a time. */
 public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Rows {
-  
 
   private static final int BATCH_ROWS = 1 << 12;
 
@@ -35,16 +34,21 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
     return input.estimate() * Plan.Unnest.USUAL_ITEMS;
   }
 
-  @Override public boolean isEndless() { return input.isEndless(); }
+  @Override
+  public boolean isEndless() {
+    return input.isEndless();
+  }
 
-@Override public boolean isVast() {
+  @Override
+  public boolean isVast() {
     return true;
   }
 
   @Override
   public Producer producer() {
     Producer rows = input.producer();
-    int[] kept = IntStream.range(0, plan.kept()).toArray(); Batch copies = new Batch(input.forms().subList(0, plan.kept()), job);
+    int[] kept = IntStream.range(0, plan.kept()).toArray();
+    Batch copies = new Batch(input.forms().subList(0, plan.kept()), job);
     Batch items = new Batch(added(), job);
     items.reserve(BATCH_ROWS);
     int[] origins = job.newInts(BATCH_ROWS);
@@ -82,7 +86,11 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
         for (int list = 0; list < lists.size(); list++) {
           items
               .vector(1 + list)
-              .set(at, number < lists.get(list).size() ? value(lists.get(list).get((int) number), plan.items().get(list)) : null);
+              .set(
+                  at,
+                  number < lists.get(list).size()
+                      ? value(lists.get(list).get((int) number), plan.items().get(list))
+                      : null);
         }
         items.setSize(at + 1);
         if (items.size() == BATCH_ROWS) {
@@ -97,12 +105,16 @@ public record UnnestedRows(Plan.Unnest plan, Rows input, Job job) implements Row
 
   private List<Form> added() {
     return Stream.concat(
-            Stream.of(new Form(Type.INTEGER, null, false)),
-            Form.ofValues(plan.items()).stream())
+            Stream.of(new Form(Type.INTEGER, null, false)), Form.ofValues(plan.items()).stream())
         .toList();
   }
 
-private static @Nullable Object value(@Nullable String key, Type type) {
- if (key == null || type.isHeldAsText()) { return key; }
- return type == Type.DOUBLE ? (Object) DoubleKeys.value(NestedKeys.number(key)) : (Object) NestedKeys.number(key); }
+  private static @Nullable Object value(@Nullable String key, Type type) {
+    if (key == null || type.isHeldAsText()) {
+      return key;
+    }
+    return type == Type.DOUBLE
+        ? (Object) DoubleKeys.value(NestedKeys.number(key))
+        : (Object) NestedKeys.number(key);
+  }
 }

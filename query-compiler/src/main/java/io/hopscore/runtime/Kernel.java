@@ -1,8 +1,6 @@
 package io.hopscore.runtime;
+
 import io.hopscore.function.scalar.WorkCounter;
-
-import static java.util.Objects.requireNonNull;
-
 import io.hopscore.memory.Job;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -94,7 +92,8 @@ public abstract class Kernel implements WorkCounter {
 
   /** Sends the rows so far to the sink, if there is one. */
   public final void flush() {
-    if (size > 0 && sink != null) { sink.accept(result());
+    if (size > 0 && sink != null) {
+      sink.accept(result());
       dropRows();
     }
   }

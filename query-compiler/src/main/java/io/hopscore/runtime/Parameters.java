@@ -1,5 +1,4 @@
 package io.hopscore.runtime;
-import io.hopscore.function.scalar.Casts;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,6 +7,7 @@ import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.NumberDictionary;
 import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.function.scalar.Casts;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import it.unimi.dsi.fastutil.ints.IntOpenHashSet;
 import it.unimi.dsi.fastutil.longs.LongOpenHashSet;

@@ -1,5 +1,4 @@
 package io.hopscore.runtime;
-import io.hopscore.function.scalar.Texts;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,6 +8,7 @@ import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.NumberDictionary;
 import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.dictionary.Translation;
+import io.hopscore.function.scalar.Texts;
 import io.hopscore.memory.Job;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,7 @@
 package io.hopscore.sparql;
 
-import io.hopscore.ingest.rdf.Terms;
 import io.hopscore.function.scalar.WorkCounter;
+import io.hopscore.ingest.rdf.Terms;
 import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.Supplier;

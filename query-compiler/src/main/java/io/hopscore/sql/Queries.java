@@ -24,7 +24,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -113,7 +112,7 @@ final class Queries {
   private static Planned bind(Tokens tokens, Shape shape, Binder binder, Slots slots) {
     try {
       Relation rows = binder.result(shape.parse(null));
-      
+
       return new Planned(
           Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
     } catch (Misuse e) {

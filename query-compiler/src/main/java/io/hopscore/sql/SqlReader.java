@@ -73,7 +73,8 @@ public final class SqlReader {
   }
 
   static boolean startsQuery(Token token) {
-    return Set.of("SELECT", "FROM", "WITH", "VALUES", "(", "TABLE", "SUMMARIZE", "PIVOT", "UNPIVOT").contains(token.keyword());
+    return Set.of("SELECT", "FROM", "WITH", "VALUES", "(", "TABLE", "SUMMARIZE", "PIVOT", "UNPIVOT")
+        .contains(token.keyword());
   }
 
   /** The number of times that a query has missed the cache. */

@@ -47,14 +47,15 @@ class EngineTest {
           SELECT 1; SELECT 2                          | INVALID_ARGUMENT | one statement at a time
           SELECT ?                                    | INVALID_ARGUMENT | This parameter has no value
           SELECT * FROM doc ASOF JOIN dt ON id = doc  | INVALID_ARGUMENT | needs exactly one inequality
-          SELECT id FROM doc USING SAMPLE 5           | INVALID_ARGUMENT | USING SAMPLE is not supported
-          PIVOT doc ON year                           | INVALID_ARGUMENT | PIVOT as a statement is not supported
+          SELECT id FROM doc USING SAMPLE 105%        | INVALID_ARGUMENT | percentage must be from 0 to 100
+          FROM doc POSITIONAL JOIN dt                 | INVALID_ARGUMENT | POSITIONAL JOIN is not supported
+          FROM doc LEFT JOIN dt ON random() < 0.5     | INVALID_ARGUMENT | random in a join
           SELECT lower(Title FOR 2) FROM doc          | INVALID_ARGUMENT | FROM or FOR among the arguments of lower
           SELECT [1] + 1                              | INVALID_ARGUMENT | Cannot apply + to (BIGINT[], BIGINT)
           SELECT RANK() FROM doc                      | INVALID_ARGUMENT | rank needs OVER
           SELECT * FROM rnge(3)                       | INVALID_ARGUMENT | rnge is not supported (line 1, column 15). Did you mean range?
           SELECT (SELECT id FROM doc)                 | INVALID_ARGUMENT | has 3000 rows
-          SELECT (SELECT SUM(id) FROM da) FROM doc    | INVALID_ARGUMENT | only an outer query's columns
+          FROM doc WHERE (SELECT SUM(id)) > 1         | INVALID_ARGUMENT | only an outer query's columns
           SELECT 1 FROM doc WHERE RANK() OVER () = 1  | INVALID_ARGUMENT | cannot stand here (line 1, column 25)
           SELECT medain(id) OVER () FROM doc          | INVALID_ARGUMENT | Did you mean median
           SELECT id * 9223372036854775807 FROM doc    | INVALID_ARGUMENT | Integer overflow

@@ -148,9 +148,13 @@ public final class Explanation {
       return rows.estimate();
     }
 
-    @Override public boolean isEndless() { return rows.isEndless(); }
+    @Override
+    public boolean isEndless() {
+      return rows.isEndless();
+    }
 
-@Override public boolean isVast() {
+    @Override
+    public boolean isVast() {
       return rows.isVast();
     }
 

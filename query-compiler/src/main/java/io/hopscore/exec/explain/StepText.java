@@ -41,7 +41,10 @@ public final class StepText {
 
   public static String window(Plan.Window window, boolean streams, String input) {
     String calls = window.calls().stream().map(call -> call.kind().name()).collect(joining(", "));
-    if (window.givesIds()) { return "Give each row of " + input + " an id, to draw its random numbers from"; } Expr.Param limit = window.limit();
+    if (window.givesIds()) {
+      return "Give each row of " + input + " an id, to draw its random numbers from";
+    }
+    Expr.Param limit = window.limit();
     return streams
         ? "Compute %s for each source of %s in turn%s"
             .formatted(calls, input, limit == null ? "" : ", keep $" + limit.slot())

@@ -30,9 +30,13 @@ record Paths(
     return (int) Math.min((double) source.units(), most);
   }
 
-  @Override public boolean isEndless() { return source instanceof SourceRows.Streamed streamed && streamed.input().isEndless(); }
+  @Override
+  public boolean isEndless() {
+    return source instanceof SourceRows.Streamed streamed && streamed.input().isEndless();
+  }
 
-@Override public int clusteredColumn() {
+  @Override
+  public int clusteredColumn() {
     return source.clusteredColumn(stage);
   }
 

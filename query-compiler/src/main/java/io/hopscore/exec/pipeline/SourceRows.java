@@ -53,7 +53,9 @@ public interface SourceRows {
     }
     if (input instanceof DerivedInput derived) {
       Rows rows = derived.stream();
-      if (rows.clusteredColumn() >= 0 || rows.isEndless() || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
+      if (rows.clusteredColumn() >= 0
+          || rows.isEndless()
+          || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
           || (!rows.isHeld() && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);
       }
@@ -152,7 +154,10 @@ public interface SourceRows {
               (int) i,
               batch -> {
                 kernel.setInput(batch);
-                kernel.run(0, 0, batch.size()); if (input.isEndless()) { kernel.flush(); }
+                kernel.run(0, 0, batch.size());
+                if (input.isEndless()) {
+                  kernel.flush();
+                }
               });
         }
       };

@@ -46,7 +46,13 @@ final class FrameQuantile implements FrameValue {
 
   @Override
   public @Nullable Object get() {
-    if (!(operands.second().get(from) instanceof Double signed && Math.abs(signed) <= 1)) { throw HopscoreException.invalid("A quantile must be between 0 and 1, or negative to count from the greatest value."); } double fraction = Math.abs(signed); boolean descends = Math.copySign(1, signed) < 0; if (count == 0) {
+    if (!(operands.second().get(from) instanceof Double signed && Math.abs(signed) <= 1)) {
+      throw HopscoreException.invalid(
+          "A quantile must be between 0 and 1, or negative to count from the greatest value.");
+    }
+    double fraction = Math.abs(signed);
+    boolean descends = Math.copySign(1, signed) < 0;
+    if (count == 0) {
       return null;
     } else if (call.kind() == Reduction.Kind.QUANTILE_DISC) {
       long rank =

@@ -1,4 +1,5 @@
 package io.hopscore.exec.window;
+
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.memory.Job;
@@ -14,8 +15,9 @@ interface FrameValue {
     return switch (call.kind()) {
       case QUANTILE_CONT, QUANTILE_DISC -> new FrameQuantile(call, operands, from, to, job);
       case STRING_AGG, NTH, LAST -> new FrameSequence(call, operands, to - from, job);
-      case ACCUMULATED -> new FrameAccumulator(requireNonNull(call.function()), operands, to - from, job);
-default -> new FrameSums(call, operands, to - from, job);
+      case ACCUMULATED ->
+          new FrameAccumulator(requireNonNull(call.function()), operands, to - from, job);
+      default -> new FrameSums(call, operands, to - from, job);
     };
   }
 
@@ -26,8 +28,13 @@ default -> new FrameSums(call, operands, to - from, job);
 
   @Nullable Object get();
 
-/** The value for one of the rows that have this frame. Mostly it is the {@code same} that {@link #get} gave. */
-default @Nullable Object getFor(int row, @Nullable Object same) { return same; }
+  /**
+   * The value for one of the rows that have this frame. Mostly it is the {@code same} that {@link
+   * #get} gave.
+   */
+  default @Nullable Object getFor(int row, @Nullable Object same) {
+    return same;
+  }
 
   /** The columns that a call reads. With one argument, the second is the first. */
   record Operands(Vector first, Vector second, @Nullable Vector weights, Batch rows) {
@@ -35,7 +42,8 @@ default @Nullable Object getFor(int row, @Nullable Object same) { return same; }
       this(
           rows.vector(call.args().get(0)),
           rows.vector(call.args().get(call.args().size() - 1)),
-          call.weight() == WindowCall.UNWEIGHTED ? null : rows.vector(call.weight()), rows);
+          call.weight() == WindowCall.UNWEIGHTED ? null : rows.vector(call.weight()),
+          rows);
     }
 
     long weight(int row) {

@@ -136,7 +136,8 @@ final class Partition {
             .filter(row -> counts(call, operands, row, seen))
             .toArray();
     IntStream.of(inside).forEach(value::add);
-    Object result = value.getFor(current, value.get()); IntStream.of(inside).forEach(value::remove);
+    Object result = value.getFor(current, value.get());
+    IntStream.of(inside).forEach(value::remove);
     return result;
   }
 
@@ -182,7 +183,11 @@ final class Partition {
         * (key.form().type() == Type.DOUBLE
             ? Long.compare(
                 DoubleKeys.key(key.doubleAt(row)),
-                DoubleKeys.key(key.doubleAt(origin) + sign * Long.signum(distance) * Double.longBitsToDouble(Math.abs(distance))))
+                DoubleKeys.key(
+                    key.doubleAt(origin)
+                        + sign
+                            * Long.signum(distance)
+                            * Double.longBitsToDouble(Math.abs(distance))))
             : compare(key.longAt(row), key.longAt(origin), sign * distance));
   }
 

@@ -27,7 +27,9 @@ public final class Windowing {
     long limit = limit(plan, execution.parameters());
     boolean streams = plan.partition().contains(input.clusteredColumn());
     Rows result;
-    if (plan.givesIds()) { result = new RowsWithIds(input, job); } else if (streams) {
+    if (plan.givesIds()) {
+      result = new RowsWithIds(input, job);
+    } else if (streams) {
       result = new StreamedWindow(plan, input, limit, job);
     } else {
       Batch rows = sorted(input, plan, order(plan), job);

@@ -1,16 +1,19 @@
 package io.hopscore.function.aggregate;
-import java.util.TreeMap;
-import java.util.LinkedHashMap;
-import io.hopscore.core.Type;
-import java.util.Collections;
-import java.util.Map;
 
+import io.hopscore.core.Type;
 import io.hopscore.function.scalar.Maths;
-import java.util.function.LongBinaryOperator;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.TreeMap;
 import java.util.function.DoubleUnaryOperator;
+import java.util.function.LongBinaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The aggregates that have an {@link Accumulator}. A query calls each by its name here. To add one, add its constant and its class. */
+/**
+ * The aggregates that have an {@link Accumulator}. A query calls each by its name here. To add one,
+ * add its constant and its class.
+ */
 public enum AggregateFunction {
   PRODUCT(Type.DOUBLE, Type.DOUBLE),
   MODE(null, null),
@@ -27,14 +30,23 @@ public enum AggregateFunction {
   private final @Nullable Type gives;
 
   /** A null stands for the type of the argument, which may be any. */
-  AggregateFunction(@Nullable Type takes, @Nullable Type gives) { this.takes = takes; this.gives = gives; }
+  AggregateFunction(@Nullable Type takes, @Nullable Type gives) {
+    this.takes = takes;
+    this.gives = gives;
+  }
 
-  public Type takes(Type argument) { return takes == null ? argument : takes; }
+  public Type takes(Type argument) {
+    return takes == null ? argument : takes;
+  }
 
-  public Type gives(Type argument) { return gives == null ? argument : gives; }
+  public Type gives(Type argument) {
+    return gives == null ? argument : gives;
+  }
 
   /** If not, equal values may be counted first, and added at once. */
-  public boolean dependsOnOrder() { return this == MODE; }
+  public boolean dependsOnOrder() {
+    return this == MODE;
+  }
 
   public Accumulator start() {
     return switch (this) {
@@ -54,25 +66,37 @@ public enum AggregateFunction {
   private static final class Product implements Accumulator {
     private @Nullable Double product;
 
-    @Override public void add(Object value, long times) { product = (product == null ? 1 : product) * Math.pow((Double) value, (double) times); }
+    @Override
+    public void add(Object value, long times) {
+      product = (product == null ? 1 : product) * Math.pow((Double) value, (double) times);
+    }
 
-    @Override public @Nullable Object result() { return product; }
+    @Override
+    public @Nullable Object result() {
+      return product;
+    }
   }
 
   private static final class Bitwise implements Accumulator {
     private final LongBinaryOperator operator;
     private @Nullable Long bits;
 
-    Bitwise(LongBinaryOperator operator) { this.operator = operator; }
+    Bitwise(LongBinaryOperator operator) {
+      this.operator = operator;
+    }
 
     /** For each of these operators, three copies of a value give what one does. */
-    @Override public void add(Object value, long times) {
+    @Override
+    public void add(Object value, long times) {
       long one = (Long) value;
       long all = times % 2 == 0 ? operator.applyAsLong(one, one) : one;
       bits = bits == null ? all : operator.applyAsLong(bits, all);
     }
 
-    @Override public @Nullable Object result() { return bits; }
+    @Override
+    public @Nullable Object result() {
+      return bits;
+    }
   }
 
   /** An aggregate of how often each value came, in the order in which they first did. */
@@ -80,9 +104,11 @@ public enum AggregateFunction {
     final Map<Object, Long> counts = new LinkedHashMap<>();
     long total;
 
-    @Override public void add(Object value, long times) {
+    @Override
+    public void add(Object value, long times) {
       // Adding zero makes the two zeros one.
-      counts.merge(value instanceof Double real ? (Object) (real + 0.0) : value, times, Math::addExact);
+      counts.merge(
+          value instanceof Double real ? (Object) (real + 0.0) : value, times, Math::addExact);
       total = Math.addExact(total, times);
     }
 
@@ -94,44 +120,64 @@ public enum AggregateFunction {
     }
 
     private double mean(DoubleUnaryOperator term) {
-      return counts.entrySet().stream().mapToDouble(each -> term.applyAsDouble((Double) each.getKey()) * each.getValue()).sum() / (double) total;
+      return counts.entrySet().stream()
+              .mapToDouble(each -> term.applyAsDouble((Double) each.getKey()) * each.getValue())
+              .sum()
+          / (double) total;
     }
   }
 
   /** Of several commonest values, it is the one that came first. */
   private static final class Mode extends OfCounts {
-    @Override public @Nullable Object result() { return total == 0 ? null : Collections.max(counts.entrySet(), Map.Entry.comparingByValue()).getKey(); }
+    @Override
+    public @Nullable Object result() {
+      return total == 0
+          ? null
+          : Collections.max(counts.entrySet(), Map.Entry.comparingByValue()).getKey();
+    }
   }
 
   /** In bits. */
   private static final class Entropy extends OfCounts {
-    @Override public Object result() { return counts.values().stream().mapToDouble(count -> (double) count / (double) total).map(share -> share * Maths.log2(1 / share)).sum(); }
+    @Override
+    public Object result() {
+      return counts.values().stream()
+          .mapToDouble(count -> (double) count / (double) total)
+          .map(share -> share * Maths.log2(1 / share))
+          .sum();
+    }
   }
 
   /** The median distance from the median. */
   private static final class MedianDeviation extends OfCounts {
-    @Override public @Nullable Object result() {
-      if (total == 0) { return null; }
+    @Override
+    public @Nullable Object result() {
+      if (total == 0) {
+        return null;
+      }
       double middle = median(value -> value);
       return median(value -> Math.abs(value - middle));
     }
 
     private double median(DoubleUnaryOperator term) {
       TreeMap<Double, Long> sorted = new TreeMap<>();
-      counts.forEach((value, count) -> sorted.merge(term.applyAsDouble((Double) value), count, Long::sum));
+      counts.forEach(
+          (value, count) -> sorted.merge(term.applyAsDouble((Double) value), count, Long::sum));
       TreeMap<Long, Double> byFirstRank = new TreeMap<>();
       long rank = 0;
       for (Map.Entry<Double, Long> each : sorted.entrySet()) {
         byFirstRank.put(rank, each.getKey());
         rank += each.getValue();
       }
-      return byFirstRank.floorEntry((total - 1) / 2).getValue() / 2 + byFirstRank.floorEntry(total / 2).getValue() / 2;
+      return byFirstRank.floorEntry((total - 1) / 2).getValue() / 2
+          + byFirstRank.floorEntry(total / 2).getValue() / 2;
     }
   }
 
   /** Of a sample. */
   private static final class Skewness extends OfCounts {
-    @Override public @Nullable Object result() {
+    @Override
+    public @Nullable Object result() {
       double n = (double) total;
       return n < 3 ? null : Math.sqrt(n * (n - 1)) / (n - 2) * moment(3) / Math.pow(moment(2), 1.5);
     }
@@ -141,10 +187,15 @@ public enum AggregateFunction {
   private static final class Kurtosis extends OfCounts {
     private final boolean isOfSample;
 
-    Kurtosis(boolean isOfSample) { this.isOfSample = isOfSample; }
+    Kurtosis(boolean isOfSample) {
+      this.isOfSample = isOfSample;
+    }
 
-    @Override public @Nullable Object result() {
-      if (total < (isOfSample ? 4 : 1) || moment(2) == 0) { return null; }
+    @Override
+    public @Nullable Object result() {
+      if (total < (isOfSample ? 4 : 1) || moment(2) == 0) {
+        return null;
+      }
       double n = (double) total;
       double excess = moment(4) / Math.pow(moment(2), 2) - 3;
       return isOfSample ? (n - 1) * ((n + 1) * excess + 6) / ((n - 2) * (n - 3)) : excess;

@@ -1,4 +1,5 @@
 package io.hopscore.function.scalar;
+
 import static io.hopscore.core.Type.BINARY;
 
 import java.util.HexFormat;
@@ -10,7 +11,7 @@ public final class Blobs {
   private Blobs() {}
 
   /** Printable ASCII stands for itself, but for quotes and the backslash. Others are like \xFF. */
-@SqlFunction(value = "cast", takes = BINARY)
+  @SqlFunction(value = "cast", takes = BINARY)
   public static String text(String bytes) {
     StringBuilder text = new StringBuilder();
     for (int i = 0; i < bytes.length(); i++) {
@@ -24,7 +25,7 @@ public final class Blobs {
     return text.toString();
   }
 
-@SqlFunction(value = "cast", gives = BINARY)
+  @SqlFunction(value = "cast", gives = BINARY)
   public static String parse(String text) {
     StringBuilder bytes = new StringBuilder();
     int at = 0;

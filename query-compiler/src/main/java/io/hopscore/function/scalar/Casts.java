@@ -1,11 +1,12 @@
 package io.hopscore.function.scalar;
+
 import static io.hopscore.core.Type.BOOLEAN;
 import static io.hopscore.core.Type.NESTED;
-import io.hopscore.core.EstimateKeys;
 
 import com.fasterxml.jackson.core.io.NumberOutput;
 import com.google.common.base.Ascii;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.EstimateKeys;
 import io.hopscore.core.Type;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -14,7 +15,7 @@ import java.util.Locale;
 
 /** The conversions that kernels call. One that loses the value is an error. */
 public final class Casts {
-private static final int MOST_PLACES = 400;
+  private static final int MOST_PLACES = 400;
   private static final int LONGEST_QUOTATION = 100;
 
   private Casts() {}
@@ -45,7 +46,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** Whether a text can be converted to a type and, if that is an integer, fits some bits. */
-@SqlFunction("$converts")
+  @SqlFunction("$converts")
   public static boolean converts(String text, String type, long bits) {
     try {
       return !(convert(text, Type.valueOf(type)) instanceof Long number)
@@ -56,7 +57,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** Checks the number of a scalar subquery's rows, and gives true. */
-@SqlFunction(value = "$single", gives = BOOLEAN)
+  @SqlFunction(value = "$single", gives = BOOLEAN)
   public static long single(long rows) {
     if (rows > 1) {
       throw HopscoreException.invalid(
@@ -68,7 +69,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** Halves round to even. */
-@SqlFunction("cast")
+  @SqlFunction("cast")
   public static long toInteger(double value) {
     if (!(value >= -0x1p63 && value < 0x1p63)) {
       throw failure(toText(value), "an integer");
@@ -76,7 +77,7 @@ private static final int MOST_PLACES = 400;
     return (long) Math.rint(value);
   }
 
-@SqlFunction("cast")
+  @SqlFunction("cast")
   public static long toInteger(String text) {
     BigDecimal number = NumberText.parse(text.strip());
     if (number != null) {
@@ -95,7 +96,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** Checks that a value fits a signed integer of some bits. */
-@SqlFunction("$narrow")
+  @SqlFunction("$narrow")
   public static long narrow(long value, long bits) {
     if (value >> (bits - 1) != value >> 63) {
       throw failure(Long.toString(value), "an integer of " + bits + " bits");
@@ -104,7 +105,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** Checks that a value fits an unsigned integer of fewer than 64 bits. */
-@SqlFunction("$unsigned")
+  @SqlFunction("$unsigned")
   public static long unsigned(long value, long bits) {
     if (value >>> bits != 0) {
       throw failure(Long.toString(value), "an unsigned integer of " + bits + " bits");
@@ -112,7 +113,7 @@ private static final int MOST_PLACES = 400;
     return value;
   }
 
-@SqlFunction("$float")
+  @SqlFunction("$float")
   public static double toFloat(double value) {
     if (Double.isFinite(value) && Float.isInfinite((float) value)) {
       throw failure(toText(value), "a float");
@@ -121,7 +122,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** The nearest float of 16 bits. */
-@SqlFunction("$half")
+  @SqlFunction("$half")
   public static double toHalf(double value) {
     int lastBit = Math.max(-14, Math.getExponent(value)) - 10;
     double half = Math.scalb(Math.rint(Math.scalb(value, -lastBit)), lastBit);
@@ -131,7 +132,7 @@ private static final int MOST_PLACES = 400;
     return half;
   }
 
-@SqlFunction("cast")
+  @SqlFunction("cast")
   public static double toDouble(String text) {
     String digits = Ascii.toLowerCase(text.strip());
     if (NumberText.isNumber(digits)) {
@@ -145,7 +146,7 @@ private static final int MOST_PLACES = 400;
     };
   }
 
-@SqlFunction(value = "cast", gives = BOOLEAN)
+  @SqlFunction(value = "cast", gives = BOOLEAN)
   public static long toBoolean(String text) {
     return switch (Ascii.toLowerCase(text)) {
       case "true", "t", "yes", "y", "1" -> 1;
@@ -155,7 +156,7 @@ private static final int MOST_PLACES = 400;
   }
 
   /** The fewest digits that read back as the value, with an exponent only if it is far from 1. */
-@SqlFunction("cast")
+  @SqlFunction("cast")
   public static String toText(double value) {
     if (!Double.isFinite(value)) {
       return Double.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
@@ -181,34 +182,43 @@ private static final int MOST_PLACES = 400;
   }
 
   /** The double with the fewest digits that reads back as a float. */
-@SqlFunction("$shortest")
+  @SqlFunction("$shortest")
   public static double shortestOfFloat(double value) {
     return Double.parseDouble(NumberOutput.toString((float) value, true));
   }
 
+  @SqlFunction("cast")
+  public static String digits(long value) {
+    return Long.toString(value);
+  }
 
-@SqlFunction("cast")
-public static String digits(long value) { return Long.toString(value); }
+  @SqlFunction("cast")
+  public static String word(boolean value) {
+    return Boolean.toString(value);
+  }
 
-@SqlFunction("cast")
-public static String word(boolean value) { return Boolean.toString(value); }
+  @SqlFunction(value = "answer", takes = NESTED)
+  @SqlFunction(value = "cast", takes = NESTED)
+  public static double answer(String estimate) {
+    return EstimateKeys.answer(estimate);
+  }
 
-@SqlFunction(value = "answer", takes = NESTED)
-@SqlFunction(value = "cast", takes = NESTED)
-public static double answer(String estimate) { return EstimateKeys.answer(estimate); }
+  @SqlFunction(value = "guarantee", takes = NESTED)
+  public static double guarantee(String estimate) {
+    return EstimateKeys.guarantee(estimate);
+  }
 
-@SqlFunction(value = "guarantee", takes = NESTED)
-public static double guarantee(String estimate) { return EstimateKeys.guarantee(estimate); }
+  @SqlFunction("$no_category")
+  public static String refuseCategory(String text) {
+    throw failure("'" + text + "'", "this ENUM, which has no such value");
+  }
 
-
-
-@SqlFunction("$no_category")
-public static String refuseCategory(String text) { throw failure("'" + text + "'", "this ENUM, which has no such value"); }
-
-@SqlFunction("$fits_decimal")
-public static boolean fitsDecimal(String text, long digits, long scale) {
-  BigDecimal number = NumberText.parse(text.strip());
-  return number != null && (long) number.precision() - number.scale() <= digits && number.scale() < MOST_PLACES && number.setScale((int) scale, RoundingMode.HALF_UP).precision() <= digits;
-}
-
+  @SqlFunction("$fits_decimal")
+  public static boolean fitsDecimal(String text, long digits, long scale) {
+    BigDecimal number = NumberText.parse(text.strip());
+    return number != null
+        && (long) number.precision() - number.scale() <= digits
+        && number.scale() < MOST_PLACES
+        && number.setScale((int) scale, RoundingMode.HALF_UP).precision() <= digits;
+  }
 }

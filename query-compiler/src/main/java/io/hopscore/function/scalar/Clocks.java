@@ -1,10 +1,11 @@
 package io.hopscore.function.scalar;
+
 import static io.hopscore.core.Type.DOUBLE;
-import static io.hopscore.core.Type.DURATION_NS;
 import static io.hopscore.core.Type.DURATION;
-import static io.hopscore.core.Type.TIME;
+import static io.hopscore.core.Type.DURATION_NS;
 import static io.hopscore.core.Type.INTEGER;
 import static io.hopscore.core.Type.TEXT;
+import static io.hopscore.core.Type.TIME;
 
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -23,19 +24,19 @@ public final class Clocks {
 
   private Clocks() {}
 
-@SqlFunction(value = "cast", takes = DURATION)
+  @SqlFunction(value = "cast", takes = DURATION)
   public static String microsText(long micros) {
     return text(micros, MICROS, 1_000_000);
   }
 
-@SqlFunction(value = "cast", takes = TIME)
-@SqlFunction(value = "cast", takes = DURATION_NS)
+  @SqlFunction(value = "cast", takes = TIME)
+  @SqlFunction(value = "cast", takes = DURATION_NS)
   public static String nanosText(long nanos) {
     return text(nanos, NANOS, 1_000_000_000);
   }
 
   /** The nanoseconds since midnight. */
-@SqlFunction(value = "cast", gives = TIME)
+  @SqlFunction(value = "cast", gives = TIME)
   public static long parseTime(String text) {
     Matcher clock = CLOCK.matcher(text.strip());
     if (!clock.matches()
@@ -46,18 +47,18 @@ public final class Clocks {
     return units(seconds(clock), NANOS);
   }
 
-@SqlFunction(value = "cast", gives = DURATION)
+  @SqlFunction(value = "cast", gives = DURATION)
   public static long parseMicros(String text) {
     return units(duration(text), MICROS);
   }
 
-@SqlFunction(value = "cast", gives = DURATION_NS)
+  @SqlFunction(value = "cast", gives = DURATION_NS)
   public static long parseNanos(String text) {
     return units(duration(text), NANOS);
   }
 
   /** So many of a unit, in microseconds. */
-@SqlFunction(value = "$duration", gives = DURATION)
+  @SqlFunction(value = "$duration", gives = DURATION)
   public static long micros(long count, String unit) {
     if (Dates.months(unit) > 0) {
       throw Casts.failure(
@@ -119,25 +120,45 @@ public final class Clocks {
         fraction.substring(1));
   }
 
+  @SqlFunction(
+      value = "$shift",
+      takes = {DURATION, INTEGER, TEXT},
+      gives = DURATION)
+  public static long lengthen(long micros, long count, String unit) {
+    return Ticks.add(micros, micros(count, unit));
+  }
 
-@SqlFunction(value = "$shift", takes = {DURATION, INTEGER, TEXT}, gives = DURATION)
-public static long lengthen(long micros, long count, String unit) { return Ticks.add(micros, micros(count, unit)); }
+  @SqlFunction(
+      value = "$shift",
+      takes = {DURATION_NS, INTEGER, TEXT},
+      gives = DURATION_NS)
+  public static long lengthenNanos(long nanos, long count, String unit) {
+    return Ticks.add(nanos, Ticks.toNanos(micros(count, unit)));
+  }
 
-@SqlFunction(value = "$shift", takes = {DURATION_NS, INTEGER, TEXT}, gives = DURATION_NS)
-public static long lengthenNanos(long nanos, long count, String unit) { return Ticks.add(nanos, Ticks.toNanos(micros(count, unit))); }
+  @SqlFunction(value = "make_time", gives = TIME)
+  public static long time(long hour, long minute, double seconds) {
+    if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || !(seconds >= 0 && seconds <= 60)) {
+      throw Casts.failure(hour + ":" + minute + ":" + seconds, "a time");
+    }
+    return 1000 * ((hour * 60 + minute) * 60_000_000 + Math.round(seconds * 1e6));
+  }
 
+  @SqlFunction(
+      value = "$shift",
+      takes = {TIME, INTEGER, TEXT},
+      gives = TIME)
+  public static long later(long nanos, long count, String unit) {
+    return Math.floorMod(
+        nanos + Ticks.toNanos(micros(count, unit) % Times.MICROS_PER_DAY),
+        1000 * Times.MICROS_PER_DAY);
+  }
 
-
-@SqlFunction(value = "make_time", gives = TIME)
-public static long time(long hour, long minute, double seconds) {
-  if (hour < 0 || hour > 23 || minute < 0 || minute > 59 || !(seconds >= 0 && seconds <= 60)) { throw Casts.failure(hour + ":" + minute + ":" + seconds, "a time"); }
-  return 1000 * ((hour * 60 + minute) * 60_000_000 + Math.round(seconds * 1e6));
-}
-
-@SqlFunction(value = "$shift", takes = {TIME, INTEGER, TEXT}, gives = TIME)
-public static long later(long nanos, long count, String unit) { return Math.floorMod(nanos + Ticks.toNanos(micros(count, unit) % Times.MICROS_PER_DAY), 1000 * Times.MICROS_PER_DAY); }
-
-@SqlFunction(value = "/", takes = {DURATION, DOUBLE}, gives = DURATION)
-public static long divide(long micros, double divisor) { return Casts.toInteger(Maths.trunc((double) micros / divisor)); }
-
+  @SqlFunction(
+      value = "/",
+      takes = {DURATION, DOUBLE},
+      gives = DURATION)
+  public static long divide(long micros, double divisor) {
+    return Casts.toInteger(Maths.trunc((double) micros / divisor));
+  }
 }

@@ -1,9 +1,10 @@
 package io.hopscore.function.scalar;
-import static io.hopscore.core.Type.TIME;
-import static io.hopscore.core.Type.INTEGER;
+
 import static io.hopscore.core.Type.DATE;
-import static io.hopscore.core.Type.TIMESTAMP;
+import static io.hopscore.core.Type.INTEGER;
 import static io.hopscore.core.Type.TEXT;
+import static io.hopscore.core.Type.TIME;
+import static io.hopscore.core.Type.TIMESTAMP;
 
 import com.google.common.base.Ascii;
 import io.hopscore.api.HopscoreException;
@@ -45,7 +46,7 @@ public final class Dates {
     return days;
   }
 
-@SqlFunction(value = "make_date", gives = DATE)
+  @SqlFunction(value = "make_date", gives = DATE)
   public static long of(long year, long month, long day) {
     return day(
         LocalDate.of(
@@ -55,17 +56,20 @@ public final class Dates {
             .toEpochDay());
   }
 
-@SqlFunction(value = "week weekofyear", takes = TIMESTAMP)
+  @SqlFunction(value = "week weekofyear", takes = TIMESTAMP)
   public static long week(long micros) {
     return at(micros).get(IsoFields.WEEK_OF_WEEK_BASED_YEAR);
   }
 
-@SqlFunction(value = "last_day", takes = TIMESTAMP, gives = DATE)
+  @SqlFunction(value = "last_day", takes = TIMESTAMP, gives = DATE)
   public static long lastDay(long micros) {
     return at(micros).toLocalDate().with(TemporalAdjusters.lastDayOfMonth()).toEpochDay();
   }
 
-@SqlFunction(value = "$shift", takes = {TIMESTAMP, INTEGER, TEXT}, gives = TIMESTAMP)
+  @SqlFunction(
+      value = "$shift",
+      takes = {TIMESTAMP, INTEGER, TEXT},
+      gives = TIMESTAMP)
   public static long shift(long micros, long count, String unit) {
     int months = months(unit);
     return months == 0
@@ -73,7 +77,10 @@ public final class Dates {
         : micros(at(micros).plusMonths(Ticks.multiply(count, months)));
   }
 
-@SqlFunction(value = "date_trunc datetrunc", takes = {TEXT, TIMESTAMP}, gives = TIMESTAMP)
+  @SqlFunction(
+      value = "date_trunc datetrunc",
+      takes = {TEXT, TIMESTAMP},
+      gives = TIMESTAMP)
   public static long truncate(String unit, long micros) {
     int months = months(singular(unit));
     long periods = periods(singular(unit), micros);
@@ -86,7 +93,9 @@ public final class Dates {
    * How many times a unit begins between two moments; but for weeks, the whole ones between their
    * days.
    */
-@SqlFunction(value = "date_diff datediff", takes = {TEXT, TIMESTAMP, TIMESTAMP})
+  @SqlFunction(
+      value = "date_diff datediff",
+      takes = {TEXT, TIMESTAMP, TIMESTAMP})
   public static long boundaries(String unit, long from, long to) {
     String name = singular(unit);
     return name.equals("week")
@@ -94,7 +103,9 @@ public final class Dates {
         : Ticks.subtract(periods(name, to), periods(name, from));
   }
 
-@SqlFunction(value = "strftime", takes = {TIMESTAMP, TEXT})
+  @SqlFunction(
+      value = "strftime",
+      takes = {TIMESTAMP, TEXT})
   public static String format(long micros, String format) {
     StringBuilder text = new StringBuilder();
     LocalDateTime time = at(micros);
@@ -171,7 +182,10 @@ public final class Dates {
    * The start of a moment's bucket. As in DuckDB, they count from 2000: from its first Monday, or
    * for months from its first day.
    */
-@SqlFunction(value = "$bucket", takes = {INTEGER, TEXT, TIMESTAMP}, gives = TIMESTAMP)
+  @SqlFunction(
+      value = "$bucket",
+      takes = {INTEGER, TEXT, TIMESTAMP},
+      gives = TIMESTAMP)
   public static long bucket(long count, String unit, long micros) {
     if (count <= 0) {
       throw HopscoreException.invalid("The width of a time bucket must be above 0.");
@@ -192,29 +206,52 @@ public final class Dates {
         time.get(ChronoField.MICRO_OF_SECOND));
   }
 
+  @SqlFunction(
+      value = "+",
+      takes = {DATE, INTEGER},
+      gives = DATE)
+  @SqlFunction(
+      value = "+",
+      takes = {INTEGER, DATE},
+      gives = DATE)
+  public static long plusDays(long a, long b) {
+    return day(Ticks.add(a, b));
+  }
 
-@SqlFunction(value = "+", takes = {DATE, INTEGER}, gives = DATE)
-@SqlFunction(value = "+", takes = {INTEGER, DATE}, gives = DATE)
-public static long plusDays(long a, long b) { return day(Ticks.add(a, b)); }
+  @SqlFunction(
+      value = "-",
+      takes = {DATE, INTEGER},
+      gives = DATE)
+  public static long minusDays(long date, long days) {
+    return day(Ticks.subtract(date, days));
+  }
 
-@SqlFunction(value = "-", takes = {DATE, INTEGER}, gives = DATE)
-public static long minusDays(long date, long days) { return day(Ticks.subtract(date, days)); }
+  @SqlFunction(value = "epoch_ms", gives = TIMESTAMP)
+  public static long ofMillis(long millis) {
+    return Ticks.multiply(millis, 1000);
+  }
 
-@SqlFunction(value = "epoch_ms", gives = TIMESTAMP)
-public static long ofMillis(long millis) { return Ticks.multiply(millis, 1000); }
+  @SqlFunction(value = "to_timestamp", gives = TIMESTAMP)
+  public static long ofSeconds(double seconds) {
+    return Casts.toInteger(seconds * 1e6);
+  }
 
-@SqlFunction(value = "to_timestamp", gives = TIMESTAMP)
-public static long ofSeconds(double seconds) { return Casts.toInteger(seconds * 1e6); }
+  @SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
+  public static long ofMicros(long micros) {
+    return micros;
+  }
 
+  @SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
+  public static long timestamp(
+      long year, long month, long day, long hour, long minute, double seconds) {
+    return plusTime(of(year, month, day), Clocks.time(hour, minute, seconds));
+  }
 
-
-@SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
-public static long ofMicros(long micros) { return micros; }
-
-@SqlFunction(value = "make_timestamp", gives = TIMESTAMP)
-public static long timestamp(long year, long month, long day, long hour, long minute, double seconds) { return plusTime(of(year, month, day), Clocks.time(hour, minute, seconds)); }
-
-@SqlFunction(value = "+", takes = {DATE, TIME}, gives = TIMESTAMP)
-public static long plusTime(long date, long nanos) { return Ticks.add(Ticks.midnight(date), nanos / 1000); }
-
+  @SqlFunction(
+      value = "+",
+      takes = {DATE, TIME},
+      gives = TIMESTAMP)
+  public static long plusTime(long date, long nanos) {
+    return Ticks.add(Ticks.midnight(date), nanos / 1000);
+  }
 }

@@ -1,6 +1,6 @@
 package io.hopscore.function.scalar;
-import com.google.common.math.LongMath;
 
+import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -46,7 +46,7 @@ public final class Maths {
     return Texts.compare(b, a) < 0 ? b : a;
   }
 
-@SqlFunction("$remainder")
+  @SqlFunction("$remainder")
   public static long remainder(long a, long b) {
     if (a == Long.MIN_VALUE && b == -1) {
       throw new ArithmeticException();
@@ -54,7 +54,7 @@ public final class Maths {
     return a % b;
   }
 
-@SqlFunction("$quotient")
+  @SqlFunction("$quotient")
   public static long quotient(long a, long b) {
     return b == -1 ? Math.negateExact(a) : a / b;
   }
@@ -68,7 +68,7 @@ public final class Maths {
     return x;
   }
 
-@SqlFunction("sqrt")
+  @SqlFunction("sqrt")
   public static double sqrt(double x) {
     if (x < 0) {
       throw HopscoreException.invalid(
@@ -77,23 +77,23 @@ public final class Maths {
     return Math.sqrt(x);
   }
 
-@SqlFunction("ln")
+  @SqlFunction("ln")
   public static double ln(double x) {
     return Math.log(positive(x));
   }
 
-@SqlFunction("log2")
+  @SqlFunction("log2")
   public static double log2(double x) {
     int exponent = Math.getExponent(positive(x));
     return x == Math.scalb(1.0, exponent) ? exponent : Math.log(x) / LN_2;
   }
 
-@SqlFunction("log10 log")
+  @SqlFunction("log10 log")
   public static double log10(double x) {
     return Math.log10(positive(x));
   }
 
-@SqlFunction("log")
+  @SqlFunction("log")
   public static double log(double base, double x) {
     if (base == 1) {
       throw HopscoreException.invalid("Cannot take a logarithm to the base 1.");
@@ -102,31 +102,31 @@ public final class Maths {
   }
 
   /** As in C, 1 to any power is 1. */
-@SqlFunction("pow power")
+  @SqlFunction("pow power")
   public static double pow(double x, double y) {
     return x == 1 || (x == -1 && Double.isInfinite(y)) ? 1 : Math.pow(x, y);
   }
 
-@SqlFunction("trunc")
+  @SqlFunction("trunc")
   public static double trunc(double x) {
     return x < 0 ? Math.ceil(x) : Math.floor(x);
   }
 
   /** Halves round away from zero. */
-@SqlFunction("round")
+  @SqlFunction("round")
   public static double round(double x) {
     double whole = trunc(x);
     return Math.abs(x - whole) >= 0.5 ? whole + Math.signum(x) : whole;
   }
 
-@SqlFunction("round")
+  @SqlFunction("round")
   public static double round(double x, long digits) {
     double scale = Math.pow(10, Math.abs((double) digits));
     double rounded = digits < 0 ? round(x / scale) * scale : round(x * scale) / scale;
     return Double.isFinite(rounded) ? rounded : digits < 0 ? 0 : x;
   }
 
-@SqlFunction("round")
+  @SqlFunction("round")
   public static long round(long x, long digits) {
     if (digits >= 0 || digits < -18) {
       return digits >= 0 ? x : 0;
@@ -143,7 +143,7 @@ public final class Maths {
   }
 
   /** The logarithm of the gamma function's size. */
-@SqlFunction("lgamma")
+  @SqlFunction("lgamma")
   public static double lgamma(double x) {
     if (x == 0) {
       throw HopscoreException.invalid("Cannot take lgamma of zero.");
@@ -155,7 +155,7 @@ public final class Maths {
             : Math.log(Math.PI / Math.abs(Math.sin(Math.PI * x))) - Gamma.logGamma(1 - x);
   }
 
-@SqlFunction("<<")
+  @SqlFunction("<<")
   public static long shiftLeft(long x, long bits) {
     if (x < 0 || bits < 0 || (x != 0 && bits >= Long.numberOfLeadingZeros(x))) {
       throw HopscoreException.invalid("Cannot shift " + x + " left by " + bits + " bits.");
@@ -163,91 +163,143 @@ public final class Maths {
     return x << bits;
   }
 
-@SqlFunction(">>")
+  @SqlFunction(">>")
   public static long shiftRight(long x, long bits) {
     return bits < 0 || bits >= Long.SIZE ? 0 : x >> bits;
   }
 
+  @SqlFunction("abs")
+  public static long abs(long x) {
+    return Math.absExact(x);
+  }
 
-@SqlFunction("abs")
-public static long abs(long x) { return Math.absExact(x); }
+  @SqlFunction("abs")
+  public static double abs(double x) {
+    return Math.abs(x);
+  }
 
-@SqlFunction("abs")
-public static double abs(double x) { return Math.abs(x); }
+  @SqlFunction("sign")
+  public static long sign(double x) {
+    return (long) Math.signum(x);
+  }
 
-@SqlFunction("sign")
-public static long sign(double x) { return (long) Math.signum(x); }
+  @SqlFunction("round trunc")
+  public static long whole(long x) {
+    return x;
+  }
 
-@SqlFunction("round trunc")
-public static long whole(long x) { return x; }
+  @SqlFunction("ceil ceiling")
+  public static double ceil(double x) {
+    return Math.ceil(x);
+  }
 
-@SqlFunction("ceil ceiling")
-public static double ceil(double x) { return Math.ceil(x); }
+  @SqlFunction("xor")
+  public static long xor(long a, long b) {
+    return a ^ b;
+  }
 
-@SqlFunction("xor")
-public static long xor(long a, long b) { return a ^ b; }
+  @SqlFunction("pi")
+  public static double pi() {
+    return Math.PI;
+  }
 
-@SqlFunction("pi")
-public static double pi() { return Math.PI; }
+  @SqlFunction("asin")
+  public static double asin(double x) {
+    return Math.asin(unit(x));
+  }
 
-@SqlFunction("asin")
-public static double asin(double x) { return Math.asin(unit(x)); }
+  @SqlFunction("acos")
+  public static double acos(double x) {
+    return Math.acos(unit(x));
+  }
 
-@SqlFunction("acos")
-public static double acos(double x) { return Math.acos(unit(x)); }
+  @SqlFunction("atan2")
+  public static double atan2(double y, double x) {
+    return Math.atan2(y, x);
+  }
 
-@SqlFunction("atan2")
-public static double atan2(double y, double x) { return Math.atan2(y, x); }
+  @SqlFunction("degrees")
+  public static double degrees(double x) {
+    return Math.toDegrees(x);
+  }
 
-@SqlFunction("degrees")
-public static double degrees(double x) { return Math.toDegrees(x); }
+  @SqlFunction("radians")
+  public static double radians(double x) {
+    return Math.toRadians(x);
+  }
 
-@SqlFunction("radians")
-public static double radians(double x) { return Math.toRadians(x); }
+  @SqlFunction("isnan")
+  public static boolean isNan(double x) {
+    return Double.isNaN(x);
+  }
 
-@SqlFunction("isnan")
-public static boolean isNan(double x) { return Double.isNaN(x); }
+  @SqlFunction("isinf")
+  public static boolean isInfinite(double x) {
+    return Double.isInfinite(x);
+  }
 
-@SqlFunction("isinf")
-public static boolean isInfinite(double x) { return Double.isInfinite(x); }
+  @SqlFunction("isfinite")
+  public static boolean isFinite(double x) {
+    return Double.isFinite(x);
+  }
 
-@SqlFunction("isfinite")
-public static boolean isFinite(double x) { return Double.isFinite(x); }
+  @SqlFunction("gcd greatest_common_divisor")
+  public static long gcd(long a, long b) {
+    return LongMath.gcd(abs(a), abs(b));
+  }
 
-@SqlFunction("gcd greatest_common_divisor")
-public static long gcd(long a, long b) { return LongMath.gcd(abs(a), abs(b)); }
+  @SqlFunction("lcm least_common_multiple")
+  public static long lcm(long a, long b) {
+    return a == 0 ? 0 : abs(Math.multiplyExact(a / gcd(a, b), b));
+  }
 
-@SqlFunction("lcm least_common_multiple")
-public static long lcm(long a, long b) { return a == 0 ? 0 : abs(Math.multiplyExact(a / gcd(a, b), b)); }
+  @SqlFunction("exp")
+  public static double exp(double x) {
+    return Math.exp(x);
+  }
 
-@SqlFunction("exp")
-public static double exp(double x) { return Math.exp(x); }
+  @SqlFunction("floor")
+  public static double floor(double x) {
+    return Math.floor(x);
+  }
 
-@SqlFunction("floor")
-public static double floor(double x) { return Math.floor(x); }
+  @SqlFunction("sin")
+  public static double sin(double x) {
+    return Math.sin(x);
+  }
 
-@SqlFunction("sin")
-public static double sin(double x) { return Math.sin(x); }
+  @SqlFunction("cos")
+  public static double cos(double x) {
+    return Math.cos(x);
+  }
 
-@SqlFunction("cos")
-public static double cos(double x) { return Math.cos(x); }
+  @SqlFunction("tan")
+  public static double tan(double x) {
+    return Math.tan(x);
+  }
 
-@SqlFunction("tan")
-public static double tan(double x) { return Math.tan(x); }
+  @SqlFunction("atan")
+  public static double atan(double x) {
+    return Math.atan(x);
+  }
 
-@SqlFunction("atan")
-public static double atan(double x) { return Math.atan(x); }
+  @SqlFunction("sinh")
+  public static double sinh(double x) {
+    return Math.sinh(x);
+  }
 
-@SqlFunction("sinh")
-public static double sinh(double x) { return Math.sinh(x); }
+  @SqlFunction("cosh")
+  public static double cosh(double x) {
+    return Math.cosh(x);
+  }
 
-@SqlFunction("cosh")
-public static double cosh(double x) { return Math.cosh(x); }
+  @SqlFunction("tanh")
+  public static double tanh(double x) {
+    return Math.tanh(x);
+  }
 
-@SqlFunction("tanh")
-public static double tanh(double x) { return Math.tanh(x); }
-
-@SqlFunction("cbrt")
-public static double cbrt(double x) { return Math.cbrt(x); }
-
+  @SqlFunction("cbrt")
+  public static double cbrt(double x) {
+    return Math.cbrt(x);
+  }
 }

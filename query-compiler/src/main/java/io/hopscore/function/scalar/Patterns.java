@@ -37,7 +37,7 @@ public final class Patterns {
   }
 
   /** On a mismatch, the last % takes one more letter and the rest is tried again. */
-@SqlFunction("like")
+  @SqlFunction("like")
   public static boolean like(
       String text, String pattern, String escape, @Nullable WorkCounter work) {
     if (escape.length() > 1) {
@@ -77,12 +77,12 @@ public final class Patterns {
     return true;
   }
 
-@SqlFunction("regexp_matches")
+  @SqlFunction("regexp_matches")
   public static boolean finds(String text, String pattern, String options, WorkCounter work) {
     return matcher(text, pattern, options, work).find();
   }
 
-@SqlFunction("regexp_extract")
+  @SqlFunction("regexp_extract")
   public static String extract(String text, String pattern, long group, WorkCounter work) {
     Matcher matcher = matcher(text, pattern, "", work);
     return group >= 0 && group <= matcher.groupCount() && matcher.find()
@@ -91,7 +91,7 @@ public final class Patterns {
   }
 
   /** Replaces the first match, or with the option g all. A backslash and a digit name a group. */
-@SqlFunction("regexp_replace")
+  @SqlFunction("regexp_replace")
   public static String replace(
       String text, String pattern, String replacement, String options, WorkCounter work) {
     Matcher matcher = matcher(text, pattern, options, work);
@@ -211,26 +211,40 @@ public final class Patterns {
     }
   }
 
+  @SqlFunction("like")
+  public static boolean likeUnescaped(String text, String pattern, WorkCounter work) {
+    return like(text, pattern, "", work);
+  }
 
-@SqlFunction("like")
-public static boolean likeUnescaped(String text, String pattern, WorkCounter work) { return like(text, pattern, "", work); }
+  @SqlFunction("ilike")
+  public static boolean likeInAnyCase(String text, String pattern, WorkCounter work) {
+    return likeInAnyCase(text, pattern, "", work);
+  }
 
-@SqlFunction("ilike")
-public static boolean likeInAnyCase(String text, String pattern, WorkCounter work) { return likeInAnyCase(text, pattern, "", work); }
+  @SqlFunction("ilike")
+  public static boolean likeInAnyCase(
+      String text, String pattern, String escape, WorkCounter work) {
+    return like(Texts.lower(text), Texts.lower(pattern), escape, work);
+  }
 
-@SqlFunction("ilike")
-public static boolean likeInAnyCase(String text, String pattern, String escape, WorkCounter work) { return like(Texts.lower(text), Texts.lower(pattern), escape, work); }
+  @SqlFunction("regexp_matches")
+  public static boolean hasMatch(String text, String pattern, WorkCounter work) {
+    return finds(text, pattern, "", work);
+  }
 
-@SqlFunction("regexp_matches")
-public static boolean hasMatch(String text, String pattern, WorkCounter work) { return finds(text, pattern, "", work); }
+  @SqlFunction("regexp_full_match")
+  public static boolean isMatch(String text, String pattern, WorkCounter work) {
+    return finds(text, "^(?:" + pattern + ")$", "", work);
+  }
 
-@SqlFunction("regexp_full_match")
-public static boolean isMatch(String text, String pattern, WorkCounter work) { return finds(text, "^(?:" + pattern + ")$", "", work); }
+  @SqlFunction("regexp_extract")
+  public static String firstMatch(String text, String pattern, WorkCounter work) {
+    return extract(text, pattern, 0, work);
+  }
 
-@SqlFunction("regexp_extract")
-public static String firstMatch(String text, String pattern, WorkCounter work) { return extract(text, pattern, 0, work); }
-
-@SqlFunction("regexp_replace")
-public static String replaceFirst(String text, String pattern, String replacement, WorkCounter work) { return replace(text, pattern, replacement, "", work); }
-
+  @SqlFunction("regexp_replace")
+  public static String replaceFirst(
+      String text, String pattern, String replacement, WorkCounter work) {
+    return replace(text, pattern, replacement, "", work);
+  }
 }

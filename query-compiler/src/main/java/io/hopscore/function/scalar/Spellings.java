@@ -1,7 +1,6 @@
 package io.hopscore.function.scalar;
-import static io.hopscore.core.Type.BINARY;
-import io.hopscore.runtime.Form;
 
+import static io.hopscore.core.Type.BINARY;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.base.Utf8;
@@ -25,14 +24,14 @@ public final class Spellings {
 
   private Spellings() {}
 
-@SqlFunction("strip_accents")
+  @SqlFunction("strip_accents")
   public static String stripAccents(String text) {
     return Normalizer.normalize(
         MARKS.matcher(Normalizer.normalize(text, Normalizer.Form.NFD)).replaceAll(""),
         Normalizer.Form.NFC);
   }
 
-@SqlFunction("levenshtein editdist3")
+  @SqlFunction("levenshtein editdist3")
   public static long levenshtein(String one, String other, WorkCounter work) {
     byte[] a = one.getBytes(UTF_8);
     byte[] b = other.getBytes(UTF_8);
@@ -48,7 +47,7 @@ public final class Spellings {
     return edits[b.length];
   }
 
-@SqlFunction("jaro_similarity")
+  @SqlFunction("jaro_similarity")
   public static double jaro(String one, String other, WorkCounter work) {
     byte[] a = one.getBytes(UTF_8);
     byte[] b = other.getBytes(UTF_8);
@@ -77,7 +76,7 @@ public final class Spellings {
         : (common / a.length + common / b.length + (common - swaps) / common) / 3;
   }
 
-@SqlFunction("jaro_winkler_similarity")
+  @SqlFunction("jaro_winkler_similarity")
   public static double jaroWinkler(String one, String other, WorkCounter work) {
     double jaro = jaro(one, other, work);
     byte[] a = one.getBytes(UTF_8);
@@ -87,13 +86,13 @@ public final class Spellings {
   }
 
   @SuppressWarnings("deprecation") // Guava warns that MD5 is no longer secure.
-@SqlFunction("md5")
+  @SqlFunction("md5")
   public static String md5(String text) {
     return Hashing.md5().hashString(text, UTF_8).toString();
   }
 
   /** The text that some bytes spell in UTF-8. */
-@SqlFunction(value = "decode", takes = BINARY)
+  @SqlFunction(value = "decode", takes = BINARY)
   public static String decode(String bytes) {
     if (!Utf8.isWellFormed(BinaryKeys.value(bytes))) {
       throw Casts.failure("'" + Blobs.text(bytes) + "'", "a text, since it is not UTF-8");
@@ -101,7 +100,7 @@ public final class Spellings {
     return new String(BinaryKeys.value(bytes), UTF_8);
   }
 
-@SqlFunction(value = "encode", gives = BINARY)
+  @SqlFunction(value = "encode", gives = BINARY)
   public static String encode(String text) {
     return BinaryKeys.key(text.getBytes(UTF_8));
   }

@@ -1,8 +1,9 @@
 package io.hopscore.function.scalar;
-import static io.hopscore.core.Type.NESTED;
-import static io.hopscore.core.Type.BINARY;
-import com.google.common.base.Utf8;
 
+import static io.hopscore.core.Type.BINARY;
+import static io.hopscore.core.Type.NESTED;
+
+import com.google.common.base.Utf8;
 import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
 import java.util.function.IntPredicate;
@@ -28,18 +29,18 @@ public final class Texts {
     return a.length() - b.length();
   }
 
-@SqlFunction("length len char_length character_length")
+  @SqlFunction("length len char_length character_length")
   public static long length(String text) {
     return text.codePointCount(0, text.length());
   }
 
   /** Letter by letter, so that the length stays as it is. */
-@SqlFunction("lower lcase")
+  @SqlFunction("lower lcase")
   public static String lower(String text) {
     return map(text, Character::toLowerCase);
   }
 
-@SqlFunction("upper ucase")
+  @SqlFunction("upper ucase")
   public static String upper(String text) {
     return map(text, letter -> letter == 'ß' ? 'ẞ' : Character.toUpperCase(letter));
   }
@@ -48,7 +49,7 @@ public final class Texts {
    * Positions count from 1, or back from the end if negative. A negative count takes what lies
    * before.
    */
-@SqlFunction("substring substr")
+  @SqlFunction("substring substr")
   public static String substring(String text, long position, long count) {
     long length = length(text);
     long start = position < 0 ? Math.max(0, length + position) : Math.min(length, position - 1);
@@ -56,12 +57,12 @@ public final class Texts {
     return slice(text, Math.min(start, end), Math.max(start, end));
   }
 
-@SqlFunction("left")
+  @SqlFunction("left")
   public static String left(String text, long count) {
     return slice(text, 0, count < 0 ? length(text) + count : count);
   }
 
-@SqlFunction("right")
+  @SqlFunction("right")
   public static String right(String text, long count) {
     return slice(
         text,
@@ -101,7 +102,7 @@ public final class Texts {
     return left ? padding + text : text + padding;
   }
 
-@SqlFunction("replace")
+  @SqlFunction("replace")
   public static String replace(String text, String from, String to, WorkCounter work) {
     int found = from.isEmpty() ? -1 : find(text, from, 0, work);
     if (found < 0) {
@@ -138,7 +139,7 @@ public final class Texts {
     }
   }
 
-@SqlFunction("repeat")
+  @SqlFunction("repeat")
   public static String repeat(String text, long times) {
     if ((double) times * text.length() > LONGEST_REPEAT) {
       throw HopscoreException.invalid(
@@ -147,7 +148,7 @@ public final class Texts {
     return times <= 0 || text.isEmpty() ? "" : text.repeat((int) times);
   }
 
-@SqlFunction("split_part")
+  @SqlFunction("split_part")
   public static String splitPart(String text, String separator, long position, WorkCounter work) {
     long index = position < 0 ? parts(text, separator, work) + position : position - 1;
     if (index < 0 || separator.isEmpty()) {
@@ -175,7 +176,7 @@ public final class Texts {
     return parts;
   }
 
-@SqlFunction("strpos instr")
+  @SqlFunction("strpos instr")
   public static long position(String text, String wanted, WorkCounter work) {
     int found = find(text, wanted, 0, work);
     return found < 0 ? 0 : text.codePointCount(0, found) + 1L;
@@ -197,66 +198,106 @@ public final class Texts {
     return changed.toString();
   }
 
-
-@SqlFunction("substring substr")
-public static String rest(String text, long position) { return substring(text, position, Integer.MAX_VALUE); }
-
-@SqlFunction("trim")
-public static String trimBoth(String text, WorkCounter work) { return trim(text, null, true, true, work); }
-
-@SqlFunction("trim")
-public static String trimBoth(String text, String letters, WorkCounter work) { return trim(text, letters, true, true, work); }
-
-@SqlFunction("ltrim")
-public static String trimLeft(String text, WorkCounter work) { return trim(text, null, true, false, work); }
-
-@SqlFunction("ltrim")
-public static String trimLeft(String text, String letters, WorkCounter work) { return trim(text, letters, true, false, work); }
-
-@SqlFunction("rtrim")
-public static String trimRight(String text, WorkCounter work) { return trim(text, null, false, true, work); }
-
-@SqlFunction("rtrim")
-public static String trimRight(String text, String letters, WorkCounter work) { return trim(text, letters, false, true, work); }
-
-@SqlFunction("lpad")
-public static String padLeft(String text, long length, String filler) { return pad(text, length, filler, true); }
-
-@SqlFunction("rpad")
-public static String padRight(String text, long length, String filler) { return pad(text, length, filler, false); }
-
-@SqlFunction("reverse")
-public static String reverse(String text) { return new StringBuilder(text).reverse().toString(); }
-
-@SqlFunction("contains")
-public static boolean contains(String text, String wanted, WorkCounter work) { return find(text, wanted, 0, work) >= 0; }
-
-@SqlFunction("starts_with prefix")
-public static boolean startsWith(String text, String start) { return text.startsWith(start); }
-
-@SqlFunction("ends_with suffix")
-public static boolean endsWith(String text, String end) { return text.endsWith(end); }
-
-@SqlFunction("$concat")
-@SqlFunction(value = "$concat", takes = {BINARY, BINARY}, gives = BINARY)
-@SqlFunction(value = "$append", takes = {NESTED, NESTED}, gives = NESTED)
-public static String concat(String first, String second) { return first.concat(second); }
-
-@SqlFunction("ascii")
-public static long ascii(String text) { return Math.max(0, unicode(text)); }
-
-@SqlFunction("unicode ord")
-public static long unicode(String text) { return text.isEmpty() ? -1 : text.codePointAt(0); }
-
-@SqlFunction("chr")
-public static String letter(long code) {
-  if (code < 0 || code > Character.MAX_CODE_POINT || Character.getType((int) code) == Character.SURROGATE) {
-    throw HopscoreException.invalid("No character has the code " + code + ".");
+  @SqlFunction("substring substr")
+  public static String rest(String text, long position) {
+    return substring(text, position, Integer.MAX_VALUE);
   }
-  return Character.toString((int) code);
-}
 
-@SqlFunction("strlen")
-public static long bytes(String text) { return Utf8.encodedLength(text); }
+  @SqlFunction("trim")
+  public static String trimBoth(String text, WorkCounter work) {
+    return trim(text, null, true, true, work);
+  }
 
+  @SqlFunction("trim")
+  public static String trimBoth(String text, String letters, WorkCounter work) {
+    return trim(text, letters, true, true, work);
+  }
+
+  @SqlFunction("ltrim")
+  public static String trimLeft(String text, WorkCounter work) {
+    return trim(text, null, true, false, work);
+  }
+
+  @SqlFunction("ltrim")
+  public static String trimLeft(String text, String letters, WorkCounter work) {
+    return trim(text, letters, true, false, work);
+  }
+
+  @SqlFunction("rtrim")
+  public static String trimRight(String text, WorkCounter work) {
+    return trim(text, null, false, true, work);
+  }
+
+  @SqlFunction("rtrim")
+  public static String trimRight(String text, String letters, WorkCounter work) {
+    return trim(text, letters, false, true, work);
+  }
+
+  @SqlFunction("lpad")
+  public static String padLeft(String text, long length, String filler) {
+    return pad(text, length, filler, true);
+  }
+
+  @SqlFunction("rpad")
+  public static String padRight(String text, long length, String filler) {
+    return pad(text, length, filler, false);
+  }
+
+  @SqlFunction("reverse")
+  public static String reverse(String text) {
+    return new StringBuilder(text).reverse().toString();
+  }
+
+  @SqlFunction("contains")
+  public static boolean contains(String text, String wanted, WorkCounter work) {
+    return find(text, wanted, 0, work) >= 0;
+  }
+
+  @SqlFunction("starts_with prefix")
+  public static boolean startsWith(String text, String start) {
+    return text.startsWith(start);
+  }
+
+  @SqlFunction("ends_with suffix")
+  public static boolean endsWith(String text, String end) {
+    return text.endsWith(end);
+  }
+
+  @SqlFunction("$concat")
+  @SqlFunction(
+      value = "$concat",
+      takes = {BINARY, BINARY},
+      gives = BINARY)
+  @SqlFunction(
+      value = "$append",
+      takes = {NESTED, NESTED},
+      gives = NESTED)
+  public static String concat(String first, String second) {
+    return first.concat(second);
+  }
+
+  @SqlFunction("ascii")
+  public static long ascii(String text) {
+    return Math.max(0, unicode(text));
+  }
+
+  @SqlFunction("unicode ord")
+  public static long unicode(String text) {
+    return text.isEmpty() ? -1 : text.codePointAt(0);
+  }
+
+  @SqlFunction("chr")
+  public static String letter(long code) {
+    if (code < 0
+        || code > Character.MAX_CODE_POINT
+        || Character.getType((int) code) == Character.SURROGATE) {
+      throw HopscoreException.invalid("No character has the code " + code + ".");
+    }
+    return Character.toString((int) code);
+  }
+
+  @SqlFunction("strlen")
+  public static long bytes(String text) {
+    return Utf8.encodedLength(text);
+  }
 }

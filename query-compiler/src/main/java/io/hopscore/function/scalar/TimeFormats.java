@@ -1,6 +1,6 @@
 package io.hopscore.function.scalar;
-import static io.hopscore.core.Type.TIMESTAMP;
 
+import static io.hopscore.core.Type.TIMESTAMP;
 import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -45,7 +45,7 @@ public final class TimeFormats {
   private TimeFormats() {}
 
   /** In microseconds. What the format leaves out is as at the start of 1900. */
-@SqlFunction(value = "strptime", gives = TIMESTAMP)
+  @SqlFunction(value = "strptime", gives = TIMESTAMP)
   public static long parse(String text, String format) {
     try {
       TemporalAccessor found = requireNonNull(FORMATS.get(format)).parse(text.strip());

@@ -1,8 +1,9 @@
 package io.hopscore.function.scalar;
-import static io.hopscore.core.Type.INTEGER;
+
 import static io.hopscore.core.Type.DATE;
-import static io.hopscore.core.Type.TIMESTAMP_NS;
+import static io.hopscore.core.Type.INTEGER;
 import static io.hopscore.core.Type.TIMESTAMP;
+import static io.hopscore.core.Type.TIMESTAMP_NS;
 
 import java.time.DateTimeException;
 import java.time.LocalDate;
@@ -28,7 +29,7 @@ public final class Times {
 
   private Times() {}
 
-@SqlFunction(value = "cast", gives = DATE)
+  @SqlFunction(value = "cast", gives = DATE)
   public static long parseDate(String text) {
     return parse(text, "a date").toLocalDate().toEpochDay();
   }
@@ -38,7 +39,7 @@ public final class Times {
     return parts.matches() && parts.group(8) != null;
   }
 
-@SqlFunction(value = "cast", gives = TIMESTAMP)
+  @SqlFunction(value = "cast", gives = TIMESTAMP)
   public static long parseMicros(String text) {
     return micros(inUtc(text));
   }
@@ -65,7 +66,7 @@ public final class Times {
     return Ticks.add(Ticks.multiply(time.toEpochSecond(), 1_000_000), time.getNano() / 1000);
   }
 
-@SqlFunction(value = "cast", gives = TIMESTAMP_NS)
+  @SqlFunction(value = "cast", gives = TIMESTAMP_NS)
   public static long parseNanos(String text) {
     return nanos(inUtc(text));
   }
@@ -79,22 +80,25 @@ public final class Times {
   }
 
   /** The nearest multiple of a unit. Halves round away from 1970. */
-@SqlFunction(value = "$coarse", takes = {TIMESTAMP, INTEGER}, gives = TIMESTAMP)
+  @SqlFunction(
+      value = "$coarse",
+      takes = {TIMESTAMP, INTEGER},
+      gives = TIMESTAMP)
   public static long rounded(long micros, long unit) {
     return Ticks.add(micros, Long.signum(micros) * (unit / 2)) / unit * unit;
   }
 
-@SqlFunction(value = "cast", takes = DATE)
+  @SqlFunction(value = "cast", takes = DATE)
   public static String dateText(long days) {
     return LocalDate.ofEpochDay(days).toString().replace("+", "");
   }
 
-@SqlFunction(value = "cast", takes = TIMESTAMP)
+  @SqlFunction(value = "cast", takes = TIMESTAMP)
   public static String microsText(long micros) {
     return text(Math.floorDiv(micros, 1_000_000), Math.floorMod(micros, 1_000_000) * 1000);
   }
 
-@SqlFunction(value = "cast", takes = TIMESTAMP_NS)
+  @SqlFunction(value = "cast", takes = TIMESTAMP_NS)
   public static String nanosText(long nanos) {
     return text(Math.floorDiv(nanos, 1_000_000_000), Math.floorMod(nanos, 1_000_000_000));
   }

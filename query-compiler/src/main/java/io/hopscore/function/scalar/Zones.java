@@ -1,8 +1,9 @@
 package io.hopscore.function.scalar;
+
 import static io.hopscore.core.Type.INTEGER;
-import static io.hopscore.core.Type.TIMESTAMP_NS;
-import static io.hopscore.core.Type.TIMESTAMP;
 import static io.hopscore.core.Type.TEXT;
+import static io.hopscore.core.Type.TIMESTAMP;
+import static io.hopscore.core.Type.TIMESTAMP_NS;
 
 import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
@@ -32,8 +33,14 @@ public final class Zones {
         || zone.equals("Etc/UTC");
   }
 
-@SqlFunction(value = "$local", takes = {TIMESTAMP, TEXT, INTEGER}, gives = TIMESTAMP)
-@SqlFunction(value = "$local", takes = {TIMESTAMP_NS, TEXT, INTEGER}, gives = TIMESTAMP_NS)
+  @SqlFunction(
+      value = "$local",
+      takes = {TIMESTAMP, TEXT, INTEGER},
+      gives = TIMESTAMP)
+  @SqlFunction(
+      value = "$local",
+      takes = {TIMESTAMP_NS, TEXT, INTEGER},
+      gives = TIMESTAMP_NS)
   public static long local(long moment, String zone, long perSecond) {
     return Ticks.add(moment, offset(moment, zone, perSecond).getTotalSeconds() * perSecond);
   }
@@ -41,8 +48,14 @@ public final class Zones {
   /**
    * A time that the clocks skip is read as before they changed, and one that they repeat as after.
    */
-@SqlFunction(value = "$moment", takes = {TIMESTAMP, TEXT, INTEGER}, gives = TIMESTAMP)
-@SqlFunction(value = "$moment", takes = {TIMESTAMP_NS, TEXT, INTEGER}, gives = TIMESTAMP_NS)
+  @SqlFunction(
+      value = "$moment",
+      takes = {TIMESTAMP, TEXT, INTEGER},
+      gives = TIMESTAMP)
+  @SqlFunction(
+      value = "$moment",
+      takes = {TIMESTAMP_NS, TEXT, INTEGER},
+      gives = TIMESTAMP_NS)
   public static long moment(long local, String zone, long perSecond) {
     LocalDateTime time =
         LocalDateTime.ofEpochSecond(Math.floorDiv(local, perSecond), 0, ZoneOffset.UTC);
@@ -55,15 +68,19 @@ public final class Zones {
   }
 
   /** Such as +01 or -03:30. */
-@SqlFunction(value = "$offset", takes = {TIMESTAMP, TEXT, INTEGER})
-@SqlFunction(value = "$offset", takes = {TIMESTAMP_NS, TEXT, INTEGER})
+  @SqlFunction(
+      value = "$offset",
+      takes = {TIMESTAMP, TEXT, INTEGER})
+  @SqlFunction(
+      value = "$offset",
+      takes = {TIMESTAMP_NS, TEXT, INTEGER})
   public static String offsetText(long moment, String zone, long perSecond) {
     return offset(moment, zone, perSecond).getId().replace("Z", "+00").replaceFirst(":00$", "");
   }
 
   /** The moment that a text names. Without an offset it is a time in the zone. */
-@SqlFunction(value = "$zoned", gives = TIMESTAMP)
-@SqlFunction(value = "$zoned_ns", gives = TIMESTAMP_NS)
+  @SqlFunction(value = "$zoned", gives = TIMESTAMP)
+  @SqlFunction(value = "$zoned_ns", gives = TIMESTAMP_NS)
   public static long parse(String text, String zone, long perSecond) {
     long asWritten =
         perSecond == Times.MICROS_PER_SECOND ? Times.parseZoned(text) : Times.parseZonedNanos(text);

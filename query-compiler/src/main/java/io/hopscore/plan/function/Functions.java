@@ -1,23 +1,12 @@
 package io.hopscore.plan.function;
-import io.hopscore.function.scalar.NestedTexts;
-import java.util.Set;
-import java.util.Map;
-import java.util.ArrayList;
-import io.hopscore.core.Type;
-import java.util.TreeSet;
-import io.hopscore.plan.logical.Exprs;
-import java.util.List;
-import io.hopscore.api.HopscoreException;
-import com.google.common.base.Splitter;
-import io.hopscore.plan.logical.Expr;
-import java.util.stream.Collectors;
-import java.util.StringJoiner;
-import java.util.Arrays;
-import com.google.common.collect.ImmutableList;
-import static java.util.Objects.requireNonNull;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.base.Splitter;
+import com.google.common.collect.ImmutableList;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.Type;
 import io.hopscore.function.scalar.Blobs;
 import io.hopscore.function.scalar.Casts;
 import io.hopscore.function.scalar.Clocks;
@@ -26,29 +15,68 @@ import io.hopscore.function.scalar.Dates;
 import io.hopscore.function.scalar.Decimals;
 import io.hopscore.function.scalar.Hashes;
 import io.hopscore.function.scalar.Maths;
+import io.hopscore.function.scalar.NestedTexts;
 import io.hopscore.function.scalar.Patterns;
 import io.hopscore.function.scalar.Sequences;
 import io.hopscore.function.scalar.Spellings;
+import io.hopscore.function.scalar.SqlFunction;
 import io.hopscore.function.scalar.Texts;
 import io.hopscore.function.scalar.Ticks;
 import io.hopscore.function.scalar.TimeFormats;
 import io.hopscore.function.scalar.Times;
-import io.hopscore.function.scalar.Zones;
-import io.hopscore.function.scalar.SqlFunction;
 import io.hopscore.function.scalar.WorkCounter;
-
+import io.hopscore.function.scalar.Zones;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator.Scalar;
 import java.lang.reflect.Method;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.StringJoiner;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
 
-/** The registry of scalar functions: the methods that are marked as a {@link SqlFunction}, the {@link Operators} and the {@link Shorthands}. */
+/**
+ * The registry of scalar functions: the methods that are marked as a {@link SqlFunction}, the
+ * {@link Operators} and the {@link Shorthands}.
+ */
 public final class Functions {
   /** The classes whose methods kernels call. */
-  public static final ImmutableList<Class<?>> CLASSES = ImmutableList.of(Blobs.class, Casts.class, Clocks.class, DateParts.class, Dates.class, Decimals.class,
-     Hashes.class, Maths.class, NestedTexts.class, Patterns.class, Sequences.class, Spellings.class, Texts.class, Ticks.class, TimeFormats.class, Times.class, Zones.class);
+  public static final ImmutableList<Class<?>> CLASSES =
+      ImmutableList.of(
+          Blobs.class,
+          Casts.class,
+          Clocks.class,
+          DateParts.class,
+          Dates.class,
+          Decimals.class,
+          Hashes.class,
+          Maths.class,
+          NestedTexts.class,
+          Patterns.class,
+          Sequences.class,
+          Spellings.class,
+          Texts.class,
+          Ticks.class,
+          TimeFormats.class,
+          Times.class,
+          Zones.class);
 
   static final String CAST = "cast";
 
-  private static final Map<Class<?>, Type> USUAL_TYPES = Map.of(boolean.class, Type.BOOLEAN, long.class, Type.INTEGER, double.class, Type.DOUBLE, String.class, Type.TEXT);
+  private static final Map<Class<?>, Type> USUAL_TYPES =
+      Map.of(
+          boolean.class,
+          Type.BOOLEAN,
+          long.class,
+          Type.INTEGER,
+          double.class,
+          Type.DOUBLE,
+          String.class,
+          Type.TEXT);
   private static final Map<String, List<Scalar>> OVERLOADS = overloads();
 
   private Functions() {}
@@ -63,10 +91,14 @@ public final class Functions {
 
   /** The types that the overloads of a function take first. */
   public static List<Type> firstTypes(String name) {
-    return overloads(name).stream().flatMap(overload -> overload.parameters().stream().limit(1)).toList();
+    return overloads(name).stream()
+        .flatMap(overload -> overload.parameters().stream().limit(1))
+        .toList();
   }
 
-  public static Expr call(String name, Expr... args) { return call(name, List.of(args)); }
+  public static Expr call(String name, Expr... args) {
+    return call(name, List.of(args));
+  }
 
   /** Calls the overload that the arguments fit best. It throws if they fit none. */
   public static Expr call(String name, List<Expr> args) {
@@ -75,7 +107,8 @@ public final class Functions {
     }
     Scalar best = null;
     for (Scalar overload : overloads(name)) {
-      if (fit(args, overload.parameters()) && (best == null || isCloser(overload.parameters(), best.parameters(), args))) {
+      if (fit(args, overload.parameters())
+          && (best == null || isCloser(overload.parameters(), best.parameters(), args))) {
         best = overload;
       }
     }
@@ -99,12 +132,17 @@ public final class Functions {
   }
 
   static boolean fits(Expr arg, Type type) {
-    return arg.type() == type || Exprs.isNullLiteral(arg) || ((arg.type().isNumeric() || arg.type() == Type.NESTED) && type == Type.DOUBLE) || (arg.type() == Type.DURATION && type == Type.DURATION_NS) || (arg.type().isTemporal() && type == Type.TIMESTAMP);
+    return arg.type() == type
+        || Exprs.isNullLiteral(arg)
+        || ((arg.type().isNumeric() || arg.type() == Type.NESTED) && type == Type.DOUBLE)
+        || (arg.type() == Type.DURATION && type == Type.DURATION_NS)
+        || (arg.type().isTemporal() && type == Type.TIMESTAMP);
   }
 
   static HopscoreException mismatch(String name, List<Expr> args) {
     String types = args.stream().map(arg -> arg.type().name()).collect(joining(", "));
-    return HopscoreException.invalid("Cannot apply %s to (%s)".formatted(name.replace("$", ""), types));
+    return HopscoreException.invalid(
+        "Cannot apply %s to (%s)".formatted(name.replace("$", ""), types));
   }
 
   private static boolean fit(List<Expr> args, List<Type> types) {
@@ -115,21 +153,29 @@ public final class Functions {
     return all;
   }
 
-  /** At the first parameter in which they differ, the argument's own type wins, or else the narrower. */
+  /**
+   * At the first parameter in which they differ, the argument's own type wins, or else the
+   * narrower.
+   */
   private static boolean isCloser(List<Type> types, List<Type> others, List<Expr> args) {
     int at = Arrays.mismatch(types.toArray(), others.toArray());
     Type given = args.get(at).type();
-    return types.get(at) == given || (others.get(at) != given && types.get(at).compareTo(others.get(at)) < 0);
+    return types.get(at) == given
+        || (others.get(at) != given && types.get(at).compareTo(others.get(at)) < 0);
   }
 
-  private static List<Scalar> overloads(String name) { return OVERLOADS.getOrDefault(name, List.of()); }
+  private static List<Scalar> overloads(String name) {
+    return OVERLOADS.getOrDefault(name, List.of());
+  }
 
   private static Map<String, List<Scalar>> overloads() {
     List<Scalar> all = new ArrayList<>(Operators.all());
     for (Class<?> owner : CLASSES) {
       for (Method method : owner.getDeclaredMethods()) {
         for (SqlFunction declared : method.getAnnotationsByType(SqlFunction.class)) {
-          Splitter.on(' ').split(declared.value()).forEach(name -> all.add(scalar(name, declared, method)));
+          Splitter.on(' ')
+              .split(declared.value())
+              .forEach(name -> all.add(scalar(name, declared, method)));
         }
       }
     }
@@ -139,14 +185,26 @@ public final class Functions {
   /** Kernels hold a truth value in a long, which is converted on its way in and out. */
   private static Scalar scalar(String name, SqlFunction declared, Method method) {
     List<Type> parameters = new ArrayList<>();
-    StringJoiner call = new StringJoiner(", ", method.getDeclaringClass().getSimpleName() + "." + method.getName() + "(", ")");
+    StringJoiner call =
+        new StringJoiner(
+            ", ", method.getDeclaringClass().getSimpleName() + "." + method.getName() + "(", ")");
     for (Class<?> parameter : method.getParameterTypes()) {
-      call.add(parameter == WorkCounter.class ? "this" : parameter == boolean.class ? "%s != 0" : "%s");
+      call.add(
+          parameter == WorkCounter.class ? "this" : parameter == boolean.class ? "%s != 0" : "%s");
       if (parameter != WorkCounter.class) {
-        parameters.add(declared.takes().length == 0 ? USUAL_TYPES.get(parameter) : declared.takes()[parameters.size()]);
+        parameters.add(
+            declared.takes().length == 0
+                ? USUAL_TYPES.get(parameter)
+                : declared.takes()[parameters.size()]);
       }
     }
     Class<?> result = method.getReturnType();
-    return new Scalar(name, List.copyOf(parameters), declared.gives().length == 0 ? requireNonNull(USUAL_TYPES.get(result)) : declared.gives()[0], result == boolean.class ? "(" + call + " ? 1L : 0L)" : call.toString());
+    return new Scalar(
+        name,
+        List.copyOf(parameters),
+        declared.gives().length == 0
+            ? requireNonNull(USUAL_TYPES.get(result))
+            : declared.gives()[0],
+        result == boolean.class ? "(" + call + " ? 1L : 0L)" : call.toString());
   }
 }

@@ -1,22 +1,17 @@
 package io.hopscore.plan.function;
 
-
-
 import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import java.util.List;
-import java.util.Map;
 
 /**
- * The steps that the functions of lists and structs are made of. These know nothing of the
- * items' types, which the binder checks.
+ * The steps that the functions of lists and structs are made of. These know nothing of the items'
+ * types, which the binder checks.
  */
 public final class ListFunctions {
   private ListFunctions() {}
-
-
 
   /** A value as a text that is one item of a list. It is never null. */
   public static Expr item(Expr value) {

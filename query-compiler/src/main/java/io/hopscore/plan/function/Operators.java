@@ -1,15 +1,19 @@
 package io.hopscore.plan.function;
-import java.util.List;
-import io.hopscore.core.Type;
-import java.util.ArrayList;
 
 import static io.hopscore.core.Type.BOOLEAN;
 import static io.hopscore.core.Type.DOUBLE;
 import static io.hopscore.core.Type.INTEGER;
 import static io.hopscore.core.Type.TEXT;
-import io.hopscore.plan.logical.Operator.Scalar;
 
-/** The scalar functions that a kernel writes out as Java's own operators, and those that are alike for every type. */
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Operator.Scalar;
+import java.util.ArrayList;
+import java.util.List;
+
+/**
+ * The scalar functions that a kernel writes out as Java's own operators, and those that are alike
+ * for every type.
+ */
 final class Operators {
   private final List<Scalar> all = new ArrayList<>();
 
@@ -49,18 +53,35 @@ final class Operators {
     unary(Functions.CAST, INTEGER, BOOLEAN, "(%s != 0 ? 1L : 0L)");
     unary(Functions.CAST, DOUBLE, BOOLEAN, "(%s != 0 ? 1L : 0L)");
     unary("$single_precision", DOUBLE, DOUBLE, "(double) (float) (%s)");
-    unary("$opaque", TEXT, TEXT, "%s"); unary("$opaque", DOUBLE, DOUBLE, "%s");
+    unary("$opaque", TEXT, TEXT, "%s");
+    unary("$opaque", DOUBLE, DOUBLE, "%s");
   }
 
   /** The greater and the lesser of two, and the way into a list and out of it. */
   private void ofAnyType(Type type) {
     binary("$greater", type, "Maths.greater(%s, %s)");
     binary("$lesser", type, "Maths.lesser(%s, %s)");
-    unary("$key" + type, type, TEXT, type.isHeldAsText() ? "%s" : type == DOUBLE ? "NestedKeys.key(DoubleKeys.key(%s))" : "NestedKeys.key(%s)");
-    unary("$value" + type, TEXT, type, type.isHeldAsText() ? "%s" : type == DOUBLE ? "DoubleKeys.value(NestedKeys.number(%s))" : "NestedKeys.number(%s)");
+    unary(
+        "$key" + type,
+        type,
+        TEXT,
+        type.isHeldAsText()
+            ? "%s"
+            : type == DOUBLE ? "NestedKeys.key(DoubleKeys.key(%s))" : "NestedKeys.key(%s)");
+    unary(
+        "$value" + type,
+        TEXT,
+        type,
+        type.isHeldAsText()
+            ? "%s"
+            : type == DOUBLE ? "DoubleKeys.value(NestedKeys.number(%s))" : "NestedKeys.number(%s)");
   }
 
-  private void unary(String name, Type from, Type to, String code) { all.add(new Scalar(name, List.of(from), to, code)); }
+  private void unary(String name, Type from, Type to, String code) {
+    all.add(new Scalar(name, List.of(from), to, code));
+  }
 
-  private void binary(String name, Type type, String code) { all.add(new Scalar(name, List.of(type, type), type, code)); }
+  private void binary(String name, Type type, String code) {
+    all.add(new Scalar(name, List.of(type, type), type, code));
+  }
 }

@@ -14,8 +14,6 @@ import java.util.Set;
 public final class SeriesFunctions {
   private SeriesFunctions() {}
 
-
-
   /** The estimate whose answer an expression is; or else the expression. */
   public static Expr behindAnswer(Expr expr) {
     return expr instanceof Expr.Call call

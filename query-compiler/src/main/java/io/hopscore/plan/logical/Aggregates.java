@@ -1,5 +1,4 @@
 package io.hopscore.plan.logical;
-import io.hopscore.function.aggregate.AggregateFunction;
 
 import static io.hopscore.plan.logical.Exprs.integer;
 import static java.util.Objects.requireNonNull;
@@ -7,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.google.common.base.Splitter;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.function.aggregate.AggregateFunction;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.function.ListFunctions;
 import io.hopscore.plan.logical.Reduction.Kind;
@@ -84,14 +84,34 @@ public record Aggregates(
                 Exprs.cast(call.arg(1, new Expr.Literal(Type.TEXT, ",")), Type.TEXT)));
     define("first arbitrary", 1, 1, Aggregates::first);
     define("list array_agg", 1, 1, Aggregates::list);
-    for (AggregateFunction function : AggregateFunction.values()) { define(function.name().toLowerCase(Locale.ROOT), 1, 1, call -> call.accumulated(function)); }
-define("fsum kahan_sum sumkahan", 1, 1, call -> call.reduce(Kind.SUM, call.real(0)));
-define("favg", 1, 1, call -> call.mean(0));
-define("geomean geometric_mean", 1, 1, call -> Functions.call("exp", Functions.call("/", call.reduce(Kind.SUM, Functions.call("ln", call.real(0))), call.reduce(Kind.COUNT, call.real(0)))));
-define("weighted_avg wavg", 2, 2, call -> call.whereKnown().weightedMean());
-define("sem", 1, 1, call -> Functions.call("sqrt", Functions.call("/", call.covariance(0, 0, 0), call.reduce(Kind.COUNT, call.real(0)))));
-define("arg_min_null", 2, 2, call -> call.whereKnown(1).by(false).first());
-define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
+    for (AggregateFunction function : AggregateFunction.values()) {
+      define(function.name().toLowerCase(Locale.ROOT), 1, 1, call -> call.accumulated(function));
+    }
+    define("fsum kahan_sum sumkahan", 1, 1, call -> call.reduce(Kind.SUM, call.real(0)));
+    define("favg", 1, 1, call -> call.mean(0));
+    define(
+        "geomean geometric_mean",
+        1,
+        1,
+        call ->
+            Functions.call(
+                "exp",
+                Functions.call(
+                    "/",
+                    call.reduce(Kind.SUM, Functions.call("ln", call.real(0))),
+                    call.reduce(Kind.COUNT, call.real(0)))));
+    define("weighted_avg wavg", 2, 2, call -> call.whereKnown().weightedMean());
+    define(
+        "sem",
+        1,
+        1,
+        call ->
+            Functions.call(
+                "sqrt",
+                Functions.call(
+                    "/", call.covariance(0, 0, 0), call.reduce(Kind.COUNT, call.real(0)))));
+    define("arg_min_null", 2, 2, call -> call.whereKnown(1).by(false).first());
+    define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
     regressions();
     define("last", 1, 1, call -> call.reduce(Kind.LAST, call.arg(0)));
     define("any_value", 1, 1, call -> call.whereKnown().first());
@@ -103,7 +123,8 @@ define("arg_max_null", 2, 2, call -> call.whereKnown(1).by(true).first());
       defineWindow(kind.name().toLowerCase(Locale.ROOT), 0, 0, call -> call.reduce(kind));
     }
     defineWindow("rank_dense", 0, 0, call -> call.reduce(Kind.DENSE_RANK));
-defineWindow("ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.number(0), Type.INTEGER)));
+    defineWindow(
+        "ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.number(0), Type.INTEGER)));
     defineWindow("lag", 1, 3, call -> call.shifted(1));
     defineWindow("lead", 1, 3, call -> call.shifted(-1));
     defineWindow("first_value", 1, 1, Aggregates::first);
@@ -114,8 +135,6 @@ defineWindow("ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.numb
         2,
         call -> call.reduce(Kind.NTH, call.arg(0), Exprs.cast(call.number(1), Type.INTEGER)));
   }
-
-  
 
   /** Each takes y and then x, over the rows that have both. */
   private static void regressions() {
@@ -180,16 +199,31 @@ defineWindow("ntile", 1, 1, call -> call.reduce(Kind.NTILE, Exprs.cast(call.numb
         "/", reduce(Kind.SUM, real(position)), reduce(Kind.COUNT, real(position)));
   }
 
-private Expr weightedMean() { return Functions.call("/", reduce(Kind.SUM, Functions.call("*", real(0), real(1))), reduce(Kind.SUM, real(1))); }
+  private Expr weightedMean() {
+    return Functions.call(
+        "/", reduce(Kind.SUM, Functions.call("*", real(0), real(1))), reduce(Kind.SUM, real(1)));
+  }
 
-private Expr accumulated(AggregateFunction function) {
-  Type wanted = function.takes(arg(0).type());
-  Expr value = wanted == Type.DOUBLE ? real(0) : arg(0);
-  if (value.type() != wanted) { throw HopscoreException.invalid("This function needs an integer, and not " + value.type()); }
-  Expr result = results.apply(new Reduction(Kind.ACCUMULATED, List.of(value), filter, distinct, function.dependsOnOrder() ? order : List.of(), function));
-Object ofNoRows = function.start().result();
-return ofNoRows == null ? result : Exprs.coalesce(List.of(result, new Expr.Literal(result.type(), ofNoRows)));
-}
+  private Expr accumulated(AggregateFunction function) {
+    Type wanted = function.takes(arg(0).type());
+    Expr value = wanted == Type.DOUBLE ? real(0) : arg(0);
+    if (value.type() != wanted) {
+      throw HopscoreException.invalid("This function needs an integer, and not " + value.type());
+    }
+    Expr result =
+        results.apply(
+            new Reduction(
+                Kind.ACCUMULATED,
+                List.of(value),
+                filter,
+                distinct,
+                function.dependsOnOrder() ? order : List.of(),
+                function));
+    Object ofNoRows = function.start().result();
+    return ofNoRows == null
+        ? result
+        : Exprs.coalesce(List.of(result, new Expr.Literal(result.type(), ofNoRows)));
+  }
 
   private Expr slope() {
     return Functions.call("/", covariance(0, 1, 0), covariance(1, 1, 0));
@@ -207,14 +241,6 @@ return ofNoRows == null ? result : Exprs.coalesce(List.of(result, new Expr.Liter
         reduce(Kind.STRING_AGG, ListFunctions.item(arg(0)), new Expr.Literal(Type.TEXT, "")),
         Type.NESTED);
   }
-
-
-
-
-
-
-
-
 
   private Expr first() {
     return reduce(Kind.NTH, arg(0), Exprs.ONE);
@@ -248,9 +274,15 @@ return ofNoRows == null ? result : Exprs.coalesce(List.of(result, new Expr.Liter
   }
 
   /** The same call, over only the rows in which no argument is null. */
-public Aggregates whereKnown() { return whereKnown(0); }
+  public Aggregates whereKnown() {
+    return whereKnown(0);
+  }
 
-private Aggregates whereKnown(int firstArg) { List<Expr> terms = new ArrayList<>(Exprs.conjuncts(filter)); args.stream().skip(firstArg).forEach(arg -> terms.add(Exprs.not(Exprs.isNull(arg)))); return new Aggregates(args, Exprs.and(terms), distinct, order, results); }
+  private Aggregates whereKnown(int firstArg) {
+    List<Expr> terms = new ArrayList<>(Exprs.conjuncts(filter));
+    args.stream().skip(firstArg).forEach(arg -> terms.add(Exprs.not(Exprs.isNull(arg))));
+    return new Aggregates(args, Exprs.and(terms), distinct, order, results);
+  }
 
   /** The same call, with the rows in the order of its second argument. */
   public Aggregates by(boolean descending) {

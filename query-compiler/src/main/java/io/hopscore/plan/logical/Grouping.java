@@ -1,8 +1,8 @@
 package io.hopscore.plan.logical;
-import io.hopscore.function.aggregate.AggregateFunction;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.function.aggregate.AggregateFunction;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -144,7 +144,10 @@ public final class Grouping {
               each.type(),
               args.get(calls.size() - 1),
               merges ? all.size() : counts,
-              each.distinct(), WindowCall.Frame.WHOLE, each.function(), List.of()));
+              each.distinct(),
+              WindowCall.Frame.WHOLE,
+              each.function(),
+              List.of()));
     }
     Plan window =
         new Plan.Window(rows, IntStream.range(0, keys.size()).boxed().toList(), order, calls, null);
@@ -162,7 +165,9 @@ public final class Grouping {
 
   private static boolean isOrdered(Reduction reduction) {
     AggregateFunction function = reduction.function();
-return function != null ? function.dependsOnOrder() : reduction.kind().compareTo(Reduction.Kind.STRING_AGG) >= 0;
+    return function != null
+        ? function.dependsOnOrder()
+        : reduction.kind().compareTo(Reduction.Kind.STRING_AGG) >= 0;
   }
 
   private static List<Expr> varying(List<Expr> exprs) {

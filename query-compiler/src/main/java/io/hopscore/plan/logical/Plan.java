@@ -4,7 +4,6 @@ import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import java.io.Serializable;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -58,9 +57,14 @@ public sealed interface Plan extends Serializable {
   }
 
   /** Whether this node gives a slot its values, for the plans below it. */
-default boolean fills(int slot) { return (this instanceof Lateral lateral && lateral.slots.contains(slot)) || (this instanceof Recursive recursion && (recursion.latest.slot == slot || (recursion.keyed != null && recursion.keyed.all.slot == slot))); }
+  default boolean fills(int slot) {
+    return (this instanceof Lateral lateral && lateral.slots.contains(slot))
+        || (this instanceof Recursive recursion
+            && (recursion.latest.slot == slot
+                || (recursion.keyed != null && recursion.keyed.all.slot == slot)));
+  }
 
-/** The stored tables that it reads. */
+  /** The stored tables that it reads. */
   default Set<String> tables() {
     Set<String> tables = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     nodes()
@@ -327,8 +331,11 @@ default boolean fills(int slot) { return (this instanceof Lateral lateral && lat
       List<Integer> partition,
       List<SortKey> keys,
       List<WindowCall> calls,
-      Expr.@Nullable Param limit) implements Plan {
-public boolean givesIds() { return calls.equals(List.of(WindowCall.ROW_ID)); }
+      Expr.@Nullable Param limit)
+      implements Plan {
+    public boolean givesIds() {
+      return calls.equals(List.of(WindowCall.ROW_ID));
+    }
 
     @Override
     public List<Type> types() {
@@ -422,17 +429,32 @@ public boolean givesIds() { return calls.equals(List.of(WindowCall.ROW_ID)); }
       implements Serializable {}
 
   /**
- * The first {@code kept} columns of the input, as many times as its next column says. Then come the copy's number from 0, and that item of each of the lists that are the input's other columns.
- */
-record Unnest(Plan input, int kept, List<Type> items) implements Plan {
-/** A guess at the length of a list. */
-public static final int USUAL_ITEMS = 8;
+   * The first {@code kept} columns of the input, as many times as its next column says. Then come
+   * the copy's number from 0, and that item of each of the lists that are the input's other
+   * columns.
+   */
+  record Unnest(Plan input, int kept, List<Type> items) implements Plan {
+    /** A guess at the length of a list. */
+    public static final int USUAL_ITEMS = 8;
 
- @Override public List<Type> types() { List<Type> types = new ArrayList<>(input.types().subList(0, kept)); types.add(Type.INTEGER); types.addAll(items); return types; }
+    @Override
+    public List<Type> types() {
+      List<Type> types = new ArrayList<>(input.types().subList(0, kept));
+      types.add(Type.INTEGER);
+      types.addAll(items);
+      return types;
+    }
 
- @Override public List<Plan> inputs() { return List.of(input); }
+    @Override
+    public List<Plan> inputs() {
+      return List.of(input);
+    }
 
- @Override public Plan withInputs(UnaryOperator<Plan> change) { return new Unnest(change.apply(input), kept, items); } }
+    @Override
+    public Plan withInputs(UnaryOperator<Plan> change) {
+      return new Unnest(change.apply(input), kept, items);
+    }
+  }
 
   /** Rows of parameters and literals, end to end. */
   record Values(List<Type> types, List<Expr> exprs) implements Plan {}
@@ -465,7 +487,8 @@ public static final int USUAL_ITEMS = 8;
    * @param isLazy whether each round runs only when its rows are asked for
    */
   record Recursive(
-      Plan seed, Held latest, Plan step, boolean distinct, @Nullable Keyed keyed, boolean isLazy) implements Plan {
+      Plan seed, Held latest, Plan step, boolean distinct, @Nullable Keyed keyed, boolean isLazy)
+      implements Plan {
     @Override
     public List<Type> types() {
       return latest.types();
@@ -485,7 +508,9 @@ public static final int USUAL_ITEMS = 8;
       return new Recursive(otherSeed, latest, otherStep, distinct, keyed, isLazy);
     }
 
-public Recursive lazy() { return new Recursive(seed, latest, step, distinct, keyed, keyed == null); }
+    public Recursive lazy() {
+      return new Recursive(seed, latest, step, distinct, keyed, keyed == null);
+    }
   }
 
   /** The key of a {@link Recursive}, and where its step finds all the rows so far. */

@@ -1,8 +1,9 @@
 package io.hopscore.plan.logical;
-import io.hopscore.function.aggregate.AggregateFunction;
+
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.core.Type;
+import io.hopscore.function.aggregate.AggregateFunction;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -14,8 +15,15 @@ import org.jspecify.annotations.Nullable;
  * @param order in which the rows of a group are taken
  */
 public record Reduction(
-    Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order, @Nullable AggregateFunction function) {
- public Reduction(Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order) { this(kind, args, filter, distinct, order, null); }
+    Kind kind,
+    List<Expr> args,
+    Expr filter,
+    boolean distinct,
+    List<Order> order,
+    @Nullable AggregateFunction function) {
+  public Reduction(Kind kind, List<Expr> args, Expr filter, boolean distinct, List<Order> order) {
+    this(kind, args, filter, distinct, order, null);
+  }
 
   /** Kernels compute the first four. */
   public enum Kind {
@@ -30,17 +38,22 @@ public record Reduction(
     QUANTILE_DISC,
     /** The sum of the products of two arguments' distances from their means. */
     CO_DEVIATION,
-/** What the accumulator of the {@code function} makes of a value. */
-ACCUMULATED,
-/** A text and a separator. */
+    /** What the accumulator of the {@code function} makes of a value. */
+    ACCUMULATED,
+    /** A text and a separator. */
     STRING_AGG,
     /** A value and a position among the rows, from 1. */
     NTH,
     LAST,
     ROW_NUMBER,
     /** A number that no other row has, and that needs no sort. */
-ROW_ID, RANK, DENSE_RANK, PERCENT_RANK, CUME_DIST, NTILE,
-/** A value, how many rows back it is taken from, and what to give if there is no such row. */
+    ROW_ID,
+    RANK,
+    DENSE_RANK,
+    PERCENT_RANK,
+    CUME_DIST,
+    NTILE,
+    /** A value, how many rows back it is taken from, and what to give if there is no such row. */
     LAG
   }
 
@@ -50,7 +63,7 @@ ROW_ID, RANK, DENSE_RANK, PERCENT_RANK, CUME_DIST, NTILE,
   public Type type() {
     return switch (kind) {
       case ACCUMULATED -> requireNonNull(function).gives(args.get(0).type());
-case COUNT, APPROX_DISTINCT, ROW_NUMBER, ROW_ID, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
+      case COUNT, APPROX_DISTINCT, ROW_NUMBER, ROW_ID, RANK, DENSE_RANK, NTILE -> Type.INTEGER;
       case QUANTILE_CONT, CO_DEVIATION, PERCENT_RANK, CUME_DIST -> Type.DOUBLE;
       case SUM, MIN, MAX, QUANTILE_DISC, STRING_AGG, NTH, LAST, LAG -> args.get(0).type();
     };

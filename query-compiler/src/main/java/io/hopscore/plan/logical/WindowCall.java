@@ -1,11 +1,11 @@
 package io.hopscore.plan.logical;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.function.aggregate.AggregateFunction;
 
 import io.hopscore.core.Type;
+import io.hopscore.function.aggregate.AggregateFunction;
 import java.io.Serializable;
 import java.util.List;
 import java.util.stream.LongStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Reduction} over a frame, with its operands as the positions of columns.
@@ -14,17 +14,35 @@ import java.util.stream.LongStream;
  * @param order in which the rows of a frame are taken, if not in the window's
  */
 public record WindowCall(
-    Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame, @Nullable AggregateFunction function, List<Plan.SortKey> order) implements Serializable {
+    Reduction.Kind kind,
+    Type type,
+    List<Integer> args,
+    int weight,
+    boolean distinct,
+    Frame frame,
+    @Nullable AggregateFunction function,
+    List<Plan.SortKey> order)
+    implements Serializable {
   /** As a weight: every row counts once. */
   public static final int UNWEIGHTED = -1;
 
-public static final WindowCall ROW_ID = new WindowCall(Reduction.Kind.ROW_ID, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
+  public static final WindowCall ROW_ID =
+      new WindowCall(
+          Reduction.Kind.ROW_ID, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
 
   public static final WindowCall ROW_NUMBER =
       new WindowCall(
           Reduction.Kind.ROW_NUMBER, Type.INTEGER, List.of(), UNWEIGHTED, false, Frame.WHOLE);
 
-public WindowCall(Reduction.Kind kind, Type type, List<Integer> args, int weight, boolean distinct, Frame frame) { this(kind, type, args, weight, distinct, frame, null, List.of()); }
+  public WindowCall(
+      Reduction.Kind kind,
+      Type type,
+      List<Integer> args,
+      int weight,
+      boolean distinct,
+      Frame frame) {
+    this(kind, type, args, weight, distinct, frame, null, List.of());
+  }
 
   /**
    * The rows from {@code start} to {@code end}, both included, as distances from the current row.

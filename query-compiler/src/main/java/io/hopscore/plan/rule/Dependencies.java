@@ -178,7 +178,10 @@ public final class Dependencies {
   }
 
   /** Whether a node has this column of its one input, unchanged. */
-  private static boolean passesOn(Plan plan, int column) { if (plan instanceof Plan.Unnest unnest) { return column < unnest.kept(); }
+  private static boolean passesOn(Plan plan, int column) {
+    if (plan instanceof Plan.Unnest unnest) {
+      return column < unnest.kept();
+    }
     return (plan instanceof Plan.Kept
             || plan instanceof Plan.Sort
             || plan instanceof Plan.Window

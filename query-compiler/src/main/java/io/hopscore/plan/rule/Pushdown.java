@@ -108,7 +108,10 @@ public final class Pushdown implements JoinRule {
               List.of(Exprs.equal(among.refs(atoms.size()).get(0), inside))));
       return new Plan.Select(atoms, select.filters(), select.output());
     }
-    boolean passes = plan instanceof Plan.Union || (plan instanceof Plan.Unnest unnest && readsOnly(test, column -> column < unnest.kept()))
+    boolean passes =
+        plan instanceof Plan.Union
+            || (plan instanceof Plan.Unnest unnest
+                && readsOnly(test, column -> column < unnest.kept()))
             || (plan instanceof Plan.Window window && readsOnly(test, window.partition()::contains))
             || (plan instanceof Plan.Sort sort
                 && sort.offset() == 0

@@ -27,7 +27,8 @@ public record Rules(
               new WindowsToGroups(),
               new AntiJoins(),
               // The rules after it see a subquery's tables as those of the join itself.
-              new Inlining(), new UnnestedColumns(),
+              new Inlining(),
+              new UnnestedColumns(),
               new PinnedValues(),
               new DegreeLookups(),
               new DistinctJoins(),

@@ -101,7 +101,8 @@ public final class Subplans {
       }
     } else if (!(plan instanceof Plan.Scan
         || plan instanceof Plan.Kept
-        || (plan instanceof Plan.Unnest unnest && !unnest.items().isEmpty()) || plan instanceof Plan.Union
+        || (plan instanceof Plan.Unnest unnest && !unnest.items().isEmpty())
+        || plan instanceof Plan.Union
         || plan instanceof Plan.Sort
         || plan instanceof Plan.Window)) {
       return false;
@@ -114,7 +115,10 @@ public final class Subplans {
     if (plan instanceof Plan.Scan scan) {
       return facts.rows(scan.table());
     } else if (plan instanceof Plan.Union) {
-      return plan.inputs().stream().mapToDouble(this::rows).sum(); } else if (plan instanceof Plan.Unnest unnest) { return rows(unnest.input()) * Plan.Unnest.USUAL_ITEMS; }
+      return plan.inputs().stream().mapToDouble(this::rows).sum();
+    } else if (plan instanceof Plan.Unnest unnest) {
+      return rows(unnest.input()) * Plan.Unnest.USUAL_ITEMS;
+    }
     double rows = plan.inputs().stream().mapToDouble(this::rows).max().orElse(UNKNOWN_ROWS);
     if (plan instanceof Plan.Select select && select.output().mode() != Output.Mode.ROWS) {
       double groups = 1;

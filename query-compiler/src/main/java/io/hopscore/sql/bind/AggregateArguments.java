@@ -32,13 +32,16 @@ final class AggregateArguments {
     this.call = call;
     boolean isPercentile = call.name().matches("percentile_(cont|disc)");
     if (isPercentile && call.order().size() != 1) {
-      throw call.at()
-          .error(call.name() + " needs WITHIN GROUP (ORDER BY value)");
+      throw call.at().error(call.name() + " needs WITHIN GROUP (ORDER BY value)");
     }
     boolean takesOrdered =
         isPercentile
             || (call.name().equals("mode") && call.args().isEmpty() && call.order().size() == 1);
-    this.args = rows.of(takesOrdered ? FromClause.concat(List.of(call.order().get(0).value()), call.args()) : call.args());
+    this.args =
+        rows.of(
+            takesOrdered
+                ? FromClause.concat(List.of(call.order().get(0).value()), call.args())
+                : call.args());
     this.order = rows.order(call.order());
     // Any value will do, and the least can be found without listing a join's paths.
     boolean isLeast =
@@ -63,15 +66,44 @@ final class AggregateArguments {
   }
 
   /** The function's value, over the columns that {@code results} gives for its reductions. */
-Value value(Function<Reduction, Expr> results) {
-Function<List<Value>, Value> with = values -> new AggregateCall(binder.types, values, filter, call.distinct(), order, results).value(name);
-if (!name.startsWith("quantile") || args.size() != 2) { return call.at().blame(() -> with.apply(args)); }
-// A negative fraction counts from the greatest value.
-boolean descends = call.name().startsWith("percentile") && call.order().get(0).descending();
-Function<Value, Value> quantile = fraction -> with.apply(List.of(args.get(0), descends ? binder.calls.call("-", List.of(binder.types.settled(fraction))) : fraction));
-if (!(call.args().get(call.args().size() - 1) instanceof Node.Call list) || !list.name().equals("list_value")) { return call.at().blame(() -> quantile.apply(args.get(1))); }
-List<Value> fractions = new Expressions(binder, Scope.empty(null, binder.slots)).of(list.args());
-return call.at().blame(() -> { List<Value> quantiles = fractions.stream().map(quantile).toList(); Value all = binder.calls.call("list_value", quantiles); return quantiles.isEmpty() ? all : all.with(Exprs.choose(Exprs.isNull(quantiles.get(0).expr()), Exprs.nullOf(Type.NESTED), all.expr())); }); }
+  Value value(Function<Reduction, Expr> results) {
+    Function<List<Value>, Value> with =
+        values ->
+            new AggregateCall(binder.types, values, filter, call.distinct(), order, results)
+                .value(name);
+    if (!name.startsWith("quantile") || args.size() != 2) {
+      return call.at().blame(() -> with.apply(args));
+    }
+    // A negative fraction counts from the greatest value.
+    boolean descends = call.name().startsWith("percentile") && call.order().get(0).descending();
+    Function<Value, Value> quantile =
+        fraction ->
+            with.apply(
+                List.of(
+                    args.get(0),
+                    descends
+                        ? binder.calls.call("-", List.of(binder.types.settled(fraction)))
+                        : fraction));
+    if (!(call.args().get(call.args().size() - 1) instanceof Node.Call list)
+        || !list.name().equals("list_value")) {
+      return call.at().blame(() -> quantile.apply(args.get(1)));
+    }
+    List<Value> fractions =
+        new Expressions(binder, Scope.empty(null, binder.slots)).of(list.args());
+    return call.at()
+        .blame(
+            () -> {
+              List<Value> quantiles = fractions.stream().map(quantile).toList();
+              Value all = binder.calls.call("list_value", quantiles);
+              return quantiles.isEmpty()
+                  ? all
+                  : all.with(
+                      Exprs.choose(
+                          Exprs.isNull(quantiles.get(0).expr()),
+                          Exprs.nullOf(Type.NESTED),
+                          all.expr()));
+            });
+  }
 
   private void check() {
     if (!Aggregates.names().contains(name)) {
@@ -82,7 +114,10 @@ return call.at().blame(() -> { List<Value> quantiles = fractions.stream().map(qu
                   "Unknown aggregate or window function " + name,
                   Suggestions.near(name, Aggregates.names()));
     } else if (Aggregates.needsWindow(name)
-        && (call.window() == null || call.filter() != null || call.distinct())) { throw call.at().error(name + " needs OVER, and takes no FILTER or DISTINCT"); } else if (Aggregates.needsWindow(name) && !order.isEmpty() && !name.endsWith("_value")) { throw call.at().unsupported("An ORDER BY inside " + name);
+        && (call.window() == null || call.filter() != null || call.distinct())) {
+      throw call.at().error(name + " needs OVER, and takes no FILTER or DISTINCT");
+    } else if (Aggregates.needsWindow(name) && !order.isEmpty() && !name.endsWith("_value")) {
+      throw call.at().unsupported("An ORDER BY inside " + name);
     } else if (call.ignoresNulls() && !SKIP_NULLS.contains(name)) {
       throw call.at().unsupported("IGNORE NULLS in " + name);
     }

@@ -17,7 +17,6 @@ import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.type.Value;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Predicate;
 
@@ -122,8 +121,6 @@ final class AsOf {
         .unsupported(
             "In an ASOF join, a condition that does not compare the left side with the right");
   }
-
-
 
   private static Node shifted(Node node, int width) {
     return node instanceof Node.Column column

@@ -1,17 +1,15 @@
 package io.hopscore.sql.bind;
-import io.hopscore.sql.syntax.Node;
-import io.hopscore.plan.logical.Estimates;
-import java.util.IdentityHashMap;
-import java.util.Optional;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Limit;
+import io.hopscore.plan.logical.Estimates;
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.sparql.SparqlQuery;
 import io.hopscore.sql.syntax.Misuse;
+import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
@@ -30,8 +28,10 @@ import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import io.hopscore.store.table.Table;
 import java.util.HashSet;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
@@ -61,9 +61,11 @@ public final class Binder {
   private final Set<View> openViews = new HashSet<>();
   private @Nullable Definition definitions;
   private int scans;
-// For each SELECT that is being bound, the columns of its FROM, and its aggregates that stand in its subqueries.
-private final IdentityHashMap<List<Scope.Column>, Query.Select> selectOfColumns = new IdentityHashMap<>();
-private final IdentityHashMap<Query.Select, List<Node>> innerAggregates = new IdentityHashMap<>();
+  // For each SELECT that is being bound, the columns of its FROM, and its aggregates that stand in
+  // its subqueries.
+  private final IdentityHashMap<List<Scope.Column>, Query.Select> selectOfColumns =
+      new IdentityHashMap<>();
+  private final IdentityHashMap<Query.Select, List<Node>> innerAggregates = new IdentityHashMap<>();
 
   public Binder(
       Catalog catalog,
@@ -130,7 +132,13 @@ private final IdentityHashMap<Query.Select, List<Node>> innerAggregates = new Id
     if (view != null && !view.isMacro()) {
       return view(view, table.at(), null).renamed(table.at(), view.columns());
     }
-    if (table.path().size() > 1 && table.path().get(table.path().size() - 2).equalsIgnoreCase(InformationSchema.NAME)) { return new InformationSchema(this, table.at()).table(table.path().get(table.path().size() - 1)); } Table found = catalog
+    if (table.path().size() > 1
+        && table.path().get(table.path().size() - 2).equalsIgnoreCase(InformationSchema.NAME)) {
+      return new InformationSchema(this, table.at())
+          .table(table.path().get(table.path().size() - 1));
+    }
+    Table found =
+        catalog
             .table(name)
             .filter(any -> table.path().size() == 1)
             .orElseThrow(
@@ -174,30 +182,50 @@ private final IdentityHashMap<Query.Select, List<Node>> innerAggregates = new Id
     return view(macro, use, Scope.of(null, slots, macro.name(), parameters));
   }
 
-List<Node> innerAggregates(Query.Select select) { return innerAggregates.getOrDefault(select, List.of()); }
+  List<Node> innerAggregates(Query.Select select) {
+    return innerAggregates.getOrDefault(select, List.of());
+  }
 
-/** Notes that the query of a scope has an aggregate, which was found in one of its subqueries. */
-void addInnerAggregate(Scope owner, Node call) {
- Query.Select select = selectOfColumns.get(owner.columns());
- if (select != null && !innerAggregates(select).contains(call)) { innerAggregates.put(select, FromClause.concat(innerAggregates(select), List.of(call))); }
-}
+  /** Notes that the query of a scope has an aggregate, which was found in one of its subqueries. */
+  void addInnerAggregate(Scope owner, Node call) {
+    Query.Select select = selectOfColumns.get(owner.columns());
+    if (select != null && !innerAggregates(select).contains(call)) {
+      innerAggregates.put(select, FromClause.concat(innerAggregates(select), List.of(call)));
+    }
+  }
 
-/** Runs a plan of one column of texts now. It gives null if the rows are not at hand, or if the plan reads an outer query's row. */
-@Nullable List<@Nullable String> lookUp(Plan plan) {
- Planning.Lookup lookup = planning.lookup();
- if (lookup == null || plan.slotsRead().stream().anyMatch(slot -> slots.isFilledByPlan(slot) && plan.nodes().noneMatch(node -> node.fills(slot)))) { return null; }
- slots.forbidReuse();
- return lookup.texts(Estimates.lift(plan), slots.parameters());
-}
+  /**
+   * Runs a plan of one column of texts now. It gives null if the rows are not at hand, or if the
+   * plan reads an outer query's row.
+   */
+  @Nullable List<@Nullable String> lookUp(Plan plan) {
+    Planning.Lookup lookup = planning.lookup();
+    if (lookup == null
+        || plan.slotsRead().stream()
+            .anyMatch(
+                slot ->
+                    slots.isFilledByPlan(slot)
+                        && plan.nodes().noneMatch(node -> node.fills(slot)))) {
+      return null;
+    }
+    slots.forbidReuse();
+    return lookup.texts(Estimates.lift(plan), slots.parameters());
+  }
 
-boolean isInValueMacro() { return openViews.stream().anyMatch(view -> view.kind() == View.Kind.VALUE_MACRO); }
+  boolean isInValueMacro() {
+    return openViews.stream().anyMatch(view -> view.kind() == View.Kind.VALUE_MACRO);
+  }
 
-/** The columns of a view, by themselves; or nothing, if it does not work. */
-Optional<Relation> columnsOf(View view, Position use) {
- Binder apart = new Binder(catalog, views, new Slots(List.of(), planning), planning, sparql);
- apart.openViews.addAll(openViews);
- try { return Optional.of(apart.view(view, use, null).renamed(use, view.columns())); } catch (Misuse broken) { return Optional.empty(); }
-}
+  /** The columns of a view, by themselves; or nothing, if it does not work. */
+  Optional<Relation> columnsOf(View view, Position use) {
+    Binder apart = new Binder(catalog, views, new Slots(List.of(), planning), planning, sparql);
+    apart.openViews.addAll(openViews);
+    try {
+      return Optional.of(apart.view(view, use, null).renamed(use, view.columns()));
+    } catch (Misuse broken) {
+      return Optional.empty();
+    }
+  }
 
   void countTable() {
     planning.limits().check(Limit.JOINS, ++scans);
@@ -216,13 +244,25 @@ Optional<Relation> columnsOf(View view, Position use) {
     return new SetQueries(this).values((Query.Values) query, outer);
   }
 
-/** A subquery may turn out to have one of this query's aggregates. That changes its groups, so it is then bound again. */
-private Relation select(Query.Select select, @Nullable Scope outer, boolean isResult) {
- Scope from = new FromClause(this, outer).bind(select.from());
- int known = innerAggregates(select).size();
- selectOfColumns.put(from.columns(), select);
- try { return new SelectClauses(this, from, select).bind(isResult); } catch (Misuse e) { if (innerAggregates(select).size() == known) { throw e; } return select(select, outer, isResult); } finally { selectOfColumns.remove(from.columns()); }
-}
+  /**
+   * A subquery may turn out to have one of this query's aggregates. That changes its groups, so it
+   * is then bound again.
+   */
+  private Relation select(Query.Select select, @Nullable Scope outer, boolean isResult) {
+    Scope from = new FromClause(this, outer).bind(select.from());
+    int known = innerAggregates(select).size();
+    selectOfColumns.put(from.columns(), select);
+    try {
+      return new SelectClauses(this, from, select).bind(isResult);
+    } catch (Misuse e) {
+      if (innerAggregates(select).size() == known) {
+        throw e;
+      }
+      return select(select, outer, isResult);
+    } finally {
+      selectOfColumns.remove(from.columns());
+    }
+  }
 
   private @Nullable Definition define(Query.With with, @Nullable Scope outer) {
     Definition all = definitions;
@@ -247,7 +287,11 @@ private Relation select(Query.Select select, @Nullable Scope outer, boolean isRe
   private Relation seeing(@Nullable Definition visible, Supplier<Relation> work) {
     Definition before = definitions;
     definitions = visible;
-    try { return work.get(); } finally { definitions = before; }
+    try {
+      return work.get();
+    } finally {
+      definitions = before;
+    }
   }
 
   /** Errors in a view's text are placed where it is used. */
@@ -265,6 +309,10 @@ private Relation select(Query.Select select, @Nullable Scope outer, boolean isRe
                 constant -> slots.fixed(constant.value()),
                 planning)
             .parse(use);
-    try { return seeing(null, query, arguments); } finally { openViews.remove(view); }
+    try {
+      return seeing(null, query, arguments);
+    } finally {
+      openViews.remove(view);
+    }
   }
 }

@@ -1,13 +1,12 @@
 package io.hopscore.sql.bind;
-import com.google.common.collect.Lists;
-import io.hopscore.core.Type;
-import io.hopscore.plan.logical.Expr;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
-import com.google.common.collect.Iterables;
+import com.google.common.collect.Lists;
 import com.google.common.io.Resources;
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Expr;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Keywords;
 import io.hopscore.sql.syntax.Namespace;
@@ -58,7 +57,13 @@ public record ColumnNames(Slots slots) {
     } else if (node instanceof Node.Word word) {
       return word.text();
     } else if (node instanceof Node.Named named) {
-      return (named.name() instanceof Node.Literal literal && slots.pin(new Expr.Param(literal.slot(), literal.constant().type()), Type.TEXT) instanceof String text ? quoted(text) : of(named.name())) + " := " + of(named.value());
+      return (named.name() instanceof Node.Literal literal
+                  && slots.pin(new Expr.Param(literal.slot(), literal.constant().type()), Type.TEXT)
+                      instanceof String text
+              ? quoted(text)
+              : of(named.name()))
+          + " := "
+          + of(named.value());
     } else if (node instanceof Node.Call call) {
       return call(call.name(), all(call.args(), ", "));
     } else if (node instanceof Node.Aggregation call) {
@@ -69,7 +74,11 @@ public record ColumnNames(Slots slots) {
           + " AS "
           + type(cast.type())
           + ")";
-    } else if (node instanceof Node.Outer outer) { return of(outer.call()); } else if (node instanceof Node.Random) { return "random()"; } else if (node instanceof Node.Lambda lambda) {
+    } else if (node instanceof Node.Outer outer) {
+      return of(outer.call());
+    } else if (node instanceof Node.Random) {
+      return "random()";
+    } else if (node instanceof Node.Lambda lambda) {
       return "(lambda " + String.join(", ", lambda.parameters()) + ": " + of(lambda.body()) + ")";
     }
     return node instanceof Node.Operation operation
@@ -80,7 +89,12 @@ public record ColumnNames(Slots slots) {
   private static String call(String name, String args) {
     return name.equals("count") && args.isEmpty()
         ? "count_star()"
-        : (name.equals("coalesce") || name.equals("grouping") ? name.toUpperCase(Locale.ROOT) : quoted(name)) + "(" + args + ")";
+        : (name.equals("coalesce") || name.equals("grouping")
+                ? name.toUpperCase(Locale.ROOT)
+                : quoted(name))
+            + "("
+            + args
+            + ")";
   }
 
   private String aggregation(Node.Aggregation call) {
@@ -130,7 +144,7 @@ public record ColumnNames(Slots slots) {
       case "BETWEEN" -> "(" + first + " BETWEEN " + all(rest, " AND ") + ")";
       case "IN" -> "(" + first + " IN (" + all(rest, ", ") + "))";
       case "WITHIN" -> call("contains", all(Lists.reverse(args), ", "));
-case "ROW" -> call("row", first + ", " + all(rest, ", "));
+      case "ROW" -> call("row", first + ", " + all(rest, ", "));
       case "[]", "[:]" -> first + "[" + all(rest, ":") + "]";
       case "." -> "(" + first + ")." + of(rest.get(0));
       case "INTERVAL" -> ("INTERVAL " + first + " " + of(rest.get(0))).strip();

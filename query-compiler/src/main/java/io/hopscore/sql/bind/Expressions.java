@@ -1,6 +1,4 @@
 package io.hopscore.sql.bind;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.plan.logical.Output;
 
 import static java.util.stream.Collectors.joining;
 
@@ -9,12 +7,13 @@ import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.function.scalar.Dates;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Aggregates;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
+import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Reduction;
-import io.hopscore.function.scalar.Dates;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.Conversions;
@@ -30,6 +29,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Binds expressions over the rows of a scope. Their subqueries are joined to its graph. */
 record Expressions(Binder binder, Scope scope) {
@@ -92,12 +92,31 @@ record Expressions(Binder binder, Scope scope) {
   }
 
   /** A number that is part of the plan, such as a limit. */
-long count(Node node) { Value value = of(node); Object known = binder.slots.pin(value.expr(), Type.INTEGER);
-if (known == null && !(node instanceof Node.Literal) && scope.columns().isEmpty() && value.type().held() == Type.INTEGER) {
- List<@Nullable String> computed = binder.lookUp(scope.graph().close(Output.rows(List.of(Exprs.cast(value.expr(), Type.TEXT)))));
- known = computed == null || computed.get(0) == null ? null : Long.valueOf(computed.get(0)); }
-if (known instanceof Long count && count >= 0) { return count; }
-throw known != null || node instanceof Node.Literal ? node.at().error("Expected a whole number that is not negative, and found " + (node instanceof Node.Literal literal ? (literal.constant().type() == Type.TEXT ? "the text " : "") + literal.constant().value() : known)) : node.at().unsupported("This expression in place of a whole number"); }
+  long count(Node node) {
+    Value value = of(node);
+    Object known = binder.slots.pin(value.expr(), Type.INTEGER);
+    if (known == null
+        && !(node instanceof Node.Literal)
+        && scope.columns().isEmpty()
+        && value.type().held() == Type.INTEGER) {
+      List<@Nullable String> computed =
+          binder.lookUp(
+              scope.graph().close(Output.rows(List.of(Exprs.cast(value.expr(), Type.TEXT)))));
+      known = computed == null || computed.get(0) == null ? null : Long.valueOf(computed.get(0));
+    }
+    if (known instanceof Long count && count >= 0) {
+      return count;
+    }
+    throw known != null || node instanceof Node.Literal
+        ? node.at()
+            .error(
+                "Expected a whole number that is not negative, and found "
+                    + (node instanceof Node.Literal literal
+                        ? (literal.constant().type() == Type.TEXT ? "the text " : "")
+                            + literal.constant().value()
+                        : known))
+        : node.at().unsupported("This expression in place of a whole number");
+  }
 
   /** A text that is part of the plan, such as a name. */
   String text(Node node) {
@@ -126,7 +145,16 @@ throw known != null || node instanceof Node.Literal ? node.at().error("Expected 
       return cast(of(cast.value()), type(cast.type()), cast.tries());
     } else if (node instanceof Node.Subquery subquery) {
       return new Quantifiers(binder, scope).value(subquery);
-    } else if (node instanceof Node.Outer outer) { return ofOuterQuery(outer.call()); } else if (node instanceof Node.Random call) { if (!scope.graph().atoms().isEmpty() || !scope.columns().isEmpty() || (scope.parent() != null && !scope.parent().columns().isEmpty())) { throw call.at().unsupported("random in a join's condition, a lambda or a table function"); } return new RandomNumbers(binder).once(call); } else if (node instanceof Node.Column column) {
+    } else if (node instanceof Node.Outer outer) {
+      return ofOuterQuery(outer.call());
+    } else if (node instanceof Node.Random call) {
+      if (!scope.graph().atoms().isEmpty()
+          || !scope.columns().isEmpty()
+          || (scope.parent() != null && !scope.parent().columns().isEmpty())) {
+        throw call.at().unsupported("random in a join's condition, a lambda or a table function");
+      }
+      return new RandomNumbers(binder).once(call);
+    } else if (node instanceof Node.Column column) {
       throw node.at()
           .error(
               "The column " + scope.columns().get(column.index()).name() + " is not grouped",
@@ -140,16 +168,26 @@ throw known != null || node instanceof Node.Literal ? node.at().error("Expected 
                     ? "A lambda here"
                     : node instanceof Node.Named
                         ? "A named argument here"
-                        : node instanceof Node.Columns ? "COLUMNS here" : "A star inside an expression");
+                        : node instanceof Node.Columns
+                            ? "COLUMNS here"
+                            : "A star inside an expression");
   }
 
-/** Converts as {@code CAST} does or, if it {@code tries}, as {@code TRY_CAST}. */
-Value cast(Value value, SqlType type, boolean tries) {
- if (value.type() instanceof SqlType.ListOf from && type instanceof SqlType.ListOf to && (tries || !Conversions.convertsItems(from, to))) {
-  return new ListQueries(binder, scope).transform(value, (inner, item) -> new Expressions(binder, inner).cast(item, to.item(), tries));
- } else if (type instanceof SqlType.Ordered labels) { return binder.comparisons.category(binder.types.cast(value, SqlType.Flat.TEXT), labels, tries); }
- return Conversions.computed(tries ? binder.types.tryCast(value, type) : binder.types.cast(value, type));
-}
+  /** Converts as {@code CAST} does or, if it {@code tries}, as {@code TRY_CAST}. */
+  Value cast(Value value, SqlType type, boolean tries) {
+    if (value.type() instanceof SqlType.ListOf from
+        && type instanceof SqlType.ListOf to
+        && (tries || !Conversions.convertsItems(from, to))) {
+      return new ListQueries(binder, scope)
+          .transform(
+              value, (inner, item) -> new Expressions(binder, inner).cast(item, to.item(), tries));
+    } else if (type instanceof SqlType.Ordered labels) {
+      return binder.comparisons.category(
+          binder.types.cast(value, SqlType.Flat.TEXT), labels, tries);
+    }
+    return Conversions.computed(
+        tries ? binder.types.tryCast(value, type) : binder.types.cast(value, type));
+  }
 
   private Value named(Node.Name name) {
     Node own = scope.resolve(name);
@@ -170,19 +208,23 @@ Value cast(Value value, SqlType type, boolean tries) {
     return binder.calls.call(clock, List.of());
   }
 
-/** An aggregate belongs to the nearest query that has one of its columns. */
-private Value ofOuterQuery(Node.Aggregation call) {
- for (Scope outer = scope.parent(); outer != null; outer = outer.parent()) {
-  Node own = outer.resolveAll(call);
-  if (!own.equals(call)) {
-   Value value = outer.find(own);
-   if (value != null) { return value.with(outer.lend(value.expr())); }
-   binder.addInnerAggregate(outer, own);
-   break;
+  /** An aggregate belongs to the nearest query that has one of its columns. */
+  private Value ofOuterQuery(Node.Aggregation call) {
+    for (Scope outer = scope.parent(); outer != null; outer = outer.parent()) {
+      Node own = outer.resolveAll(call);
+      if (!own.equals(call)) {
+        Value value = outer.find(own);
+        if (value != null) {
+          return value.with(outer.lend(value.expr()));
+        }
+        binder.addInnerAggregate(outer, own);
+        break;
+      }
+    }
+    throw call.at()
+        .error(
+            "This aggregate reads only an outer query's columns, and cannot stand here in that query");
   }
- }
- throw call.at().error("This aggregate reads only an outer query's columns, and cannot stand here in that query");
-}
 
   private Value call(Node.Call call) {
     String name = CLOCKS.getOrDefault(call.name(), call.name());
@@ -300,10 +342,31 @@ private Value ofOuterQuery(Node.Aggregation call) {
     }
   }
 
-SqlType type(Node.TypeName name) { SqlType type = itemType(name); for (int depth = 0; depth < name.lists(); depth++) { type = new SqlType.ListOf(type); } return type; }
+  SqlType type(Node.TypeName name) {
+    SqlType type = itemType(name);
+    for (int depth = 0; depth < name.lists(); depth++) {
+      type = new SqlType.ListOf(type);
+    }
+    return type;
+  }
 
-private SqlType itemType(Node.TypeName name) {
-if (name.name().equals("STRUCT") && !name.fields().isEmpty()) { return new SqlType.Struct(name.fields(), name.types().stream().map(this::type).toList()); } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) { return new SqlType.Ordered(name.sizes().stream().map(this::text).distinct().toList()); }
-String spelled = name.name() + (name.sizes().isEmpty() ? "" : name.sizes().stream().map(size -> Long.toString(count(size))).collect(joining(",", "(", ")")));
-return new SqlType.Flat(TypeNames.named(spelled).filter(any -> name.fields().isEmpty()).orElseThrow(() -> HopscoreException.invalid("The type " + spelled + " is not supported"))); }
+  private SqlType itemType(Node.TypeName name) {
+    if (name.name().equals("STRUCT") && !name.fields().isEmpty()) {
+      return new SqlType.Struct(name.fields(), name.types().stream().map(this::type).toList());
+    } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) {
+      return new SqlType.Ordered(name.sizes().stream().map(this::text).distinct().toList());
+    }
+    String spelled =
+        name.name()
+            + (name.sizes().isEmpty()
+                ? ""
+                : name.sizes().stream()
+                    .map(size -> Long.toString(count(size)))
+                    .collect(joining(",", "(", ")")));
+    return new SqlType.Flat(
+        TypeNames.named(spelled)
+            .filter(any -> name.fields().isEmpty())
+            .orElseThrow(
+                () -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+  }
 }

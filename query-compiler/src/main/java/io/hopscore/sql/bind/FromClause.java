@@ -1,6 +1,5 @@
 package io.hopscore.sql.bind;
 
-import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.JoinGraph;
@@ -16,7 +15,13 @@ import org.jspecify.annotations.Nullable;
  * left.
  */
 record FromClause(Binder binder, @Nullable Scope outer) {
-Scope bind(List<Source> sources) { Scope all = sources.isEmpty() ? Scope.empty(outer, binder.slots) : bind(sources.get(0)); for (int i = 1; i < sources.size(); i++) { all = afterComma(all, sources.get(i)); } return all; }
+  Scope bind(List<Source> sources) {
+    Scope all = sources.isEmpty() ? Scope.empty(outer, binder.slots) : bind(sources.get(0));
+    for (int i = 1; i < sources.size(); i++) {
+      all = afterComma(all, sources.get(i));
+    }
+    return all;
+  }
 
   Scope bind(Source source) {
     if (source instanceof Source.Table table) {
@@ -31,7 +36,12 @@ Scope bind(List<Source> sources) { Scope all = sources.isEmpty() ? Scope.empty(o
     } else if (source instanceof Source.Call call) {
       return new TableFunctions(binder).after(Scope.empty(outer, binder.slots), call);
     } else if (source instanceof Source.Join join) {
-      return new Joins(this, join).after(bind(join.left())); } else if (source instanceof Source.Sample sample) { return new RandomNumbers(binder).sample(bind(sample.sources()), sample); } else if (source instanceof Source.Summary summary) { return scope("", new ColumnSummaries(binder).bind(bind(summary.source()))); }
+      return new Joins(this, join).after(bind(join.left()));
+    } else if (source instanceof Source.Sample sample) {
+      return new RandomNumbers(binder).sample(bind(sample.sources()), sample);
+    } else if (source instanceof Source.Summary summary) {
+      return scope("", new ColumnSummaries(binder).bind(bind(summary.source())));
+    }
     return scope(
         "",
         source instanceof Source.Pivot pivot

@@ -29,7 +29,7 @@ record Groups(Binder binder, Scope rows) {
     List<Reduction> reductions = new ArrayList<>();
     List<Value> aggregates = new ArrayList<>();
     for (Node call : calls) {
-      
+
       aggregates.add(
           new AggregateArguments(ofRow, (Node.Aggregation) call)
               .value(

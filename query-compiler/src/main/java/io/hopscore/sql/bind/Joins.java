@@ -1,9 +1,7 @@
 package io.hopscore.sql.bind;
-import java.util.Collections;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Iterables;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
@@ -14,6 +12,7 @@ import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;

@@ -1,5 +1,4 @@
 package io.hopscore.sql.bind;
-import java.util.function.BiFunction;
 
 import com.google.common.collect.ImmutableSet;
 import com.google.common.collect.Iterables;
@@ -21,6 +20,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.BiFunction;
 
 /**
  * Binds the functions that compute something for each item of a list. Each is a subquery that
@@ -94,12 +94,16 @@ record ListQueries(Binder binder, Scope scope) {
     }
   }
 
-/** The list of what a function makes of each item, in a scope of the items. */
-Value transform(Value list, BiFunction<Scope, Value, Value> function) {
- Unnesting rows = Unnesting.of(new JoinGraph(), List.of(), List.of(list.with(scope.lend(list.expr()))));
- Scope items = Scope.of(scope, binder.slots, "", Relation.of(rows.graph(), List.of(""), rows.items()));
- return orEmpty(list, aggregate(rows, "list", List.of(function.apply(items, rows.items().get(0))), Exprs.TRUE));
-}
+  /** The list of what a function makes of each item, in a scope of the items. */
+  Value transform(Value list, BiFunction<Scope, Value, Value> function) {
+    Unnesting rows =
+        Unnesting.of(new JoinGraph(), List.of(), List.of(list.with(scope.lend(list.expr()))));
+    Scope items =
+        Scope.of(scope, binder.slots, "", Relation.of(rows.graph(), List.of(""), rows.items()));
+    return orEmpty(
+        list,
+        aggregate(rows, "list", List.of(function.apply(items, rows.items().get(0))), Exprs.TRUE));
+  }
 
   private Value aggregate(Unnesting rows, String function, List<Value> args, Expr filter) {
     List<Reduction> reductions = new ArrayList<>();

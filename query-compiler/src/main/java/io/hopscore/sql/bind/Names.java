@@ -1,19 +1,19 @@
 package io.hopscore.sql.bind;
-import io.hopscore.sql.type.ScalarCalls;
-import io.hopscore.sql.type.SqlType;
-import io.hopscore.function.scalar.Patterns;
-import com.google.re2j.Pattern;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Streams;
+import com.google.re2j.Pattern;
 import io.hopscore.core.Limit;
+import io.hopscore.function.scalar.Patterns;
 import io.hopscore.plan.logical.Aggregates;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.type.ScalarCalls;
+import io.hopscore.sql.type.SqlType;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -48,7 +48,10 @@ final class Names {
     binder.planning.limits().check(Limit.COLUMNS, results.size());
     Objects.requireNonNullElse(select.groups(), List.<List<Node>>of(List.of()))
         .forEach(set -> groups.add(set.stream().flatMap(this::keys).distinct().toList()));
-    this.isGrouped = select.groups() != null || !binder.innerAggregates(select).isEmpty() || select.having() != null
+    this.isGrouped =
+        select.groups() != null
+            || !binder.innerAggregates(select).isEmpty()
+            || select.having() != null
             || Streams.concat(
                     results.stream(),
                     Stream.ofNullable(select.qualify()),
@@ -87,10 +90,25 @@ final class Names {
   }
 
   /** An expression over the rows of the FROM clause. */
-Node ofRow(Node node) { if (node instanceof Node.Name name) { return ofName(name); }
-Node.Aggregation call = asAggregation(node); Node.Window window = call == null ? null : call.window();
-Node plain = (call == null ? node : window == null ? call : call.over(Windows.spelledOut(call.at(), window, select.windows()))).map(this::ofRow);
-return isAggregate(plain) && !plain.contains(part -> part instanceof Node.Column || part instanceof Node.Subquery) && plain.contains(part -> part instanceof Node.Name name && isOuter(name)) ? new Node.Outer(plain.at(), (Node.Aggregation) plain) : plain; }
+  Node ofRow(Node node) {
+    if (node instanceof Node.Name name) {
+      return ofName(name);
+    }
+    Node.Aggregation call = asAggregation(node);
+    Node.Window window = call == null ? null : call.window();
+    Node plain =
+        (call == null
+                ? node
+                : window == null
+                    ? call
+                    : call.over(Windows.spelledOut(call.at(), window, select.windows())))
+            .map(this::ofRow);
+    return isAggregate(plain)
+            && !plain.contains(part -> part instanceof Node.Column || part instanceof Node.Subquery)
+            && plain.contains(part -> part instanceof Node.Name name && isOuter(name))
+        ? new Node.Outer(plain.at(), (Node.Aggregation) plain)
+        : plain;
+  }
 
   /** An expression that is computed after any grouping. */
   Node ofGroup(Node node) {
@@ -122,18 +140,50 @@ return isAggregate(plain) && !plain.contains(part -> part instanceof Node.Column
     return Stream.of(position >= 0 ? results.get(position) : ofGroup(node));
   }
 
-/** A name that is left as it is may be an outer query's. A table's name stands for its row, as a struct. */
-private Node ofName(Node.Name name) { String first = name.parts().get(0); int alias = alias(first); boolean isAmbiguous = alias >= 0 && name.parts().size() == 1 && from.matching(null, first).size() > 1; Node column = isAmbiguous ? null : from.resolve(name);
-if (column != null) { return column; } else if (alias >= 0 && (name.parts().size() == 1 || !(isOuter(name) || isTable(first)))) { return Scope.withFields(use(alias), name.parts().subList(1, name.parts().size())); }
-return name.parts().size() == 1 && isTable(first) && !isOuter(name) ? new Node.Call(name.at(), "struct_pack", from.matching(first, null).stream().<Node>map(index -> new Node.Column(name.at(), index)).toList()) : name; }
+  /**
+   * A name that is left as it is may be an outer query's. A table's name stands for its row, as a
+   * struct.
+   */
+  private Node ofName(Node.Name name) {
+    String first = name.parts().get(0);
+    int alias = alias(first);
+    boolean isAmbiguous =
+        alias >= 0 && name.parts().size() == 1 && from.matching(null, first).size() > 1;
+    Node column = isAmbiguous ? null : from.resolve(name);
+    if (column != null) {
+      return column;
+    } else if (alias >= 0 && (name.parts().size() == 1 || !(isOuter(name) || isTable(first)))) {
+      return Scope.withFields(use(alias), name.parts().subList(1, name.parts().size()));
+    }
+    return name.parts().size() == 1 && isTable(first) && !isOuter(name)
+        ? new Node.Call(
+            name.at(),
+            "struct_pack",
+            from.matching(first, null).stream()
+                .<Node>map(index -> new Node.Column(name.at(), index))
+                .toList())
+        : name;
+  }
 
-private boolean isTable(String name) { return from.columns().stream().anyMatch(column -> column.table().equalsIgnoreCase(name)); }
+  private boolean isTable(String name) {
+    return from.columns().stream().anyMatch(column -> column.table().equalsIgnoreCase(name));
+  }
 
   private void addResult(Node result) {
     if (result instanceof Node.Star star) {
-      addAll(star); return; }
-List<Node> expanding = SelectClauses.collect(List.of(result), Node.Columns.class::isInstance);
-if (!expanding.isEmpty()) { addForEach(result, expanding); return; } else if (result instanceof Node.Call call && call.name().equals("unnest") && call.args().size() == 1 && addFields(ofRow(call.args().get(0)))) { return; }
+      addAll(star);
+      return;
+    }
+    List<Node> expanding = SelectClauses.collect(List.of(result), Node.Columns.class::isInstance);
+    if (!expanding.isEmpty()) {
+      addForEach(result, expanding);
+      return;
+    } else if (result instanceof Node.Call call
+        && call.name().equals("unnest")
+        && call.args().size() == 1
+        && addFields(ofRow(call.args().get(0)))) {
+      return;
+    }
     Node value = ofRow(result instanceof Node.Named named ? named.value() : result);
     boolean isColumn =
         value instanceof Node.Column
@@ -149,37 +199,81 @@ if (!expanding.isEmpty()) { addForEach(result, expanding); return; } else if (re
     results.add(value);
   }
 
-/** A copy of a result for each column that its {@code COLUMNS} stands for, with that column's name. */
-private void addForEach(Node result, List<Node> expanding) {
- Node.Columns columns = (Node.Columns) expanding.get(0);
- if (expanding.size() > 1 || result instanceof Node.Named) { throw columns.at().unsupported("COLUMNS with an alias, or with another in one expression,"); }
- Names all = new Names(binder, from, new Query.Select(columns.at(), List.of(columns.star()), List.of(), null));
- Node choice = columns.choice();
- Pattern pattern = choice == null ? null : choice.at().blame(() -> Patterns.regex(new Expressions(binder, from).text(choice)));
- int before = results.size();
- for (int i = 0; i < all.names.size(); i++) {
-  if (pattern == null || pattern.matcher(all.names.get(i)).find()) {
-   results.add(ofRow(replaced(result, columns, all.results.get(i))));
-   names.add(all.names.get(i));
+  /**
+   * A copy of a result for each column that its {@code COLUMNS} stands for, with that column's
+   * name.
+   */
+  private void addForEach(Node result, List<Node> expanding) {
+    Node.Columns columns = (Node.Columns) expanding.get(0);
+    if (expanding.size() > 1 || result instanceof Node.Named) {
+      throw columns.at().unsupported("COLUMNS with an alias, or with another in one expression,");
+    }
+    Names all =
+        new Names(
+            binder, from, new Query.Select(columns.at(), List.of(columns.star()), List.of(), null));
+    Node choice = columns.choice();
+    Pattern pattern =
+        choice == null
+            ? null
+            : choice.at().blame(() -> Patterns.regex(new Expressions(binder, from).text(choice)));
+    int before = results.size();
+    for (int i = 0; i < all.names.size(); i++) {
+      if (pattern == null || pattern.matcher(all.names.get(i)).find()) {
+        results.add(ofRow(replaced(result, columns, all.results.get(i))));
+        names.add(all.names.get(i));
+      }
+    }
+    if (results.size() == before) {
+      throw columns.at().error("No column's name matches this pattern");
+    }
   }
- }
- if (results.size() == before) { throw columns.at().error("No column's name matches this pattern"); }
-}
 
-private static Node replaced(Node node, Node old, Node other) { return node.equals(old) ? other : node.map(operand -> replaced(operand, old, other)); }
+  private static Node replaced(Node node, Node old, Node other) {
+    return node.equals(old) ? other : node.map(operand -> replaced(operand, old, other));
+  }
 
-/** Adds each field of a struct, and says whether it is one. Only one that its own row gives is seen to be. */
-private boolean addFields(Node value) {
- if (value.contains(node -> node instanceof Node.Aggregation || node instanceof Node.Subquery || node instanceof Node.Lambda || node instanceof Node.Random || node instanceof Node.Name || node instanceof Node.Outer || (node instanceof Node.Call call && !ScalarCalls.names().contains(call.name()) && !call.name().equals("struct_pack"))) || !(new Expressions(binder, from).of(value).type() instanceof SqlType.Struct struct) || struct.names().contains("")) { return false; }
- for (String field : struct.names()) { names.add(field); results.add(Scope.withFields(value, List.of(field))); }
- return true;
-}
+  /**
+   * Adds each field of a struct, and says whether it is one. Only one that its own row gives is
+   * seen to be.
+   */
+  private boolean addFields(Node value) {
+    if (value.contains(
+            node ->
+                node instanceof Node.Aggregation
+                    || node instanceof Node.Subquery
+                    || node instanceof Node.Lambda
+                    || node instanceof Node.Random
+                    || node instanceof Node.Name
+                    || node instanceof Node.Outer
+                    || (node instanceof Node.Call call
+                        && !ScalarCalls.names().contains(call.name())
+                        && !call.name().equals("struct_pack")))
+        || !(new Expressions(binder, from).of(value).type() instanceof SqlType.Struct struct)
+        || struct.names().contains("")) {
+      return false;
+    }
+    for (String field : struct.names()) {
+      names.add(field);
+      results.add(Scope.withFields(value, List.of(field)));
+    }
+    return true;
+  }
 
   private void addAll(Node.Star star) {
     List<Integer> columns = from.matching(star.table(), null);
-    Node struct = columns.isEmpty() && star.table() != null ? from.resolve(new Node.Name(star.at(), List.of(star.table()))) : null;
-if (struct != null && star.excluded().isEmpty() && star.replaced().isEmpty() && star.renamed().isEmpty() && addFields(struct)) { return; }
-if (columns.isEmpty()) { throw star.at()
+    Node struct =
+        columns.isEmpty() && star.table() != null
+            ? from.resolve(new Node.Name(star.at(), List.of(star.table())))
+            : null;
+    if (struct != null
+        && star.excluded().isEmpty()
+        && star.replaced().isEmpty()
+        && star.renamed().isEmpty()
+        && addFields(struct)) {
+      return;
+    }
+    if (columns.isEmpty()) {
+      throw star.at()
           .error(
               star.table() != null
                   ? "No table in FROM is called " + star.table()
@@ -259,7 +353,7 @@ if (columns.isEmpty()) { throw star.at()
 
   private boolean isOuter(Node.Name name) {
     return Stream.iterate(from.parent(), Objects::nonNull, Scope::parent)
-            .anyMatch(scope -> scope.resolve(name) != null);
+        .anyMatch(scope -> scope.resolve(name) != null);
   }
 
   /** The position of the last result of a name, or -1. */

@@ -5,7 +5,6 @@ import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.SetOperations;
-import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.Conversions;
@@ -40,7 +39,7 @@ final class RecursiveQuery {
   }
 
   Relation bind() {
-    
+
     if (!(withInsideArms(definition.query()) instanceof Query.SetOperation union)
         || !union.operator().equals("UNION")
         || union.byName()) {
@@ -63,8 +62,20 @@ final class RecursiveQuery {
     return combined(union, seed, latest, keyed);
   }
 
-private static Query withInsideArms(Query query) {
- return query instanceof Query.With with && withInsideArms(with.body()) instanceof Query.SetOperation union ? new Query.SetOperation(union.at(), union.operator(), union.all(), union.byName(), union.arms().stream().<Query>map(arm -> new Query.With(with.at(), with.recursive(), with.definitions(), arm)).toList()) : query; }
+  private static Query withInsideArms(Query query) {
+    return query instanceof Query.With with
+            && withInsideArms(with.body()) instanceof Query.SetOperation union
+        ? new Query.SetOperation(
+            union.at(),
+            union.operator(),
+            union.all(),
+            union.byName(),
+            union.arms().stream()
+                .<Query>map(
+                    arm -> new Query.With(with.at(), with.recursive(), with.definitions(), arm))
+                .toList())
+        : query;
+  }
 
   private Relation plain(Binder.@Nullable Definition visible) {
     if (!definition.key().isEmpty()) {
@@ -135,7 +146,8 @@ private static Query withInsideArms(Query query) {
             latest,
             union.all() ? step : SetOperations.distinct(step),
             !union.all(),
-            keyed, false));
+            keyed,
+            false));
   }
 
   /**

@@ -1,5 +1,4 @@
 package io.hopscore.sql.bind;
-import org.apache.arrow.vector.types.pojo.Field;
 
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
@@ -15,6 +14,7 @@ import java.util.TreeSet;
 import java.util.function.UnaryOperator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.Field;
 
 /** The rows of a query, with the names and types of their columns. */
 public record Relation(JoinGraph graph, List<String> names, List<SqlType> types) {
@@ -40,7 +40,11 @@ public record Relation(JoinGraph graph, List<String> names, List<SqlType> types)
     return unique;
   }
 
-public List<Field> fields() { return IntStream.range(0, names.size()).mapToObj(i -> types.get(i).field(names.get(i))).toList(); }
+  public List<Field> fields() {
+    return IntStream.range(0, names.size())
+        .mapToObj(i -> types.get(i).field(names.get(i)))
+        .toList();
+  }
 
   Value column(int position) {
     return new Value(graph.columns().get(position), types.get(position));
@@ -64,8 +68,16 @@ public List<Field> fields() { return IntStream.range(0, names.size()).mapToObj(i
     if (first.size() > names.size()) {
       throw at.error("This gives " + first.size() + " names to " + names.size() + " columns");
     }
-    return renamedAsFarAsPossible(first); }
+    return renamedAsFarAsPossible(first);
+  }
 
-/** As in DuckDB, a WITH may give more names than there are columns. */
-Relation renamedAsFarAsPossible(List<String> first) { return new Relation(graph, Stream.concat(first.stream(), names.stream().skip(first.size())).limit(names.size()).toList(), types); }
+  /** As in DuckDB, a WITH may give more names than there are columns. */
+  Relation renamedAsFarAsPossible(List<String> first) {
+    return new Relation(
+        graph,
+        Stream.concat(first.stream(), names.stream().skip(first.size()))
+            .limit(names.size())
+            .toList(),
+        types);
+  }
 }

@@ -172,8 +172,12 @@ final class Scope {
     return null;
   }
 
-/** An expression with those of its names resolved that this scope has. */
-Node resolveAll(Node node) { return node instanceof Node.Name name ? Objects.requireNonNullElse(resolve(name), name) : node.map(this::resolveAll); }
+  /** An expression with those of its names resolved that this scope has. */
+  Node resolveAll(Node node) {
+    return node instanceof Node.Name name
+        ? Objects.requireNonNullElse(resolve(name), name)
+        : node.map(this::resolveAll);
+  }
 
   static Node withFields(Node struct, List<String> fields) {
     Node node = struct;

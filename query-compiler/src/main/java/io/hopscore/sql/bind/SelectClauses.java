@@ -1,14 +1,12 @@
 package io.hopscore.sql.bind;
-import io.hopscore.plan.logical.Output;
 
 import com.google.common.collect.Streams;
-import com.google.common.math.LongMath;
 import io.hopscore.core.Type;
-import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Columns;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.JoinGraph;
+import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.SetOperations;
 import io.hopscore.sql.syntax.Node;
@@ -65,14 +63,31 @@ final class SelectClauses {
         Streams.concat(columns.stream(), Stream.ofNullable(qualify), Stream.ofNullable(firstOfEach))
             .toList();
 
-    List<Node> afterWhere = Streams.concat(later.stream(), Stream.ofNullable(having), binder.innerAggregates(select).stream(), names.groupingSets().stream().flatMap(List::stream)).toList();
-if (select.where() != null) { where(names.ofRow(select.where()), afterWhere); }
-if (names.isGrouped()) {
-scope = new RandomNumbers(binder).add(scope, FromClause.concat(collect(afterWhere, Names::isAggregate), names.groupingSets().stream().flatMap(List::stream).toList()), afterWhere);
+    List<Node> afterWhere =
+        Streams.concat(
+                later.stream(),
+                Stream.ofNullable(having),
+                binder.innerAggregates(select).stream(),
+                names.groupingSets().stream().flatMap(List::stream))
+            .toList();
+    if (select.where() != null) {
+      where(names.ofRow(select.where()), afterWhere);
+    }
+    if (names.isGrouped()) {
       scope =
-          new Groups(binder, scope)
-              .bind(names.groupingSets(), afterWhere);
-      } scope = new RandomNumbers(binder).add(scope, FromClause.concat(later, Stream.ofNullable(having).toList()), afterWhere); filter(having);
+          new RandomNumbers(binder)
+              .add(
+                  scope,
+                  FromClause.concat(
+                      collect(afterWhere, Names::isAggregate),
+                      names.groupingSets().stream().flatMap(List::stream).toList()),
+                  afterWhere);
+      scope = new Groups(binder, scope).bind(names.groupingSets(), afterWhere);
+    }
+    scope =
+        new RandomNumbers(binder)
+            .add(scope, FromClause.concat(later, Stream.ofNullable(having).toList()), afterWhere);
+    filter(having);
     scope =
         new Windows(binder)
             .add(scope, FromClause.concat(columns, Stream.ofNullable(qualify).toList()), later);
@@ -171,10 +186,11 @@ scope = new RandomNumbers(binder).add(scope, FromClause.concat(collect(afterWher
     }
     long offset = count(slice.offset(), 0);
     long limit = count(slice.limit(), Plan.Sort.ALL);
-Plan all = rows.graph().project(input.all()).close();
+    Plan all = rows.graph().project(input.all()).close();
     JoinGraph sorted =
         new JoinGraph(
-            new Plan.Sort(keys.isEmpty() && limit != Plan.Sort.ALL ? lazy(all) : all, keys, offset, limit));
+            new Plan.Sort(
+                keys.isEmpty() && limit != Plan.Sort.ALL ? lazy(all) : all, keys, offset, limit));
     int width = rows.names().size();
     return new Relation(
         sorted.project(sorted.columns().subList(0, width)),
@@ -182,12 +198,18 @@ Plan all = rows.graph().project(input.all()).close();
         rows.types().subList(0, width));
   }
 
-/** A recursion whose rows only pass through to a limit runs no more rounds than that needs. */
-private static Plan lazy(Plan plan) {
- if (plan instanceof Plan.Recursive recursion) { return recursion.lazy(); }
- boolean passes = plan instanceof Plan.Union || plan instanceof Plan.Unnest || (plan instanceof Plan.Window window && window.givesIds()) || (plan instanceof Plan.Select join && join.output().mode() == Output.Mode.ROWS);
- return passes ? plan.withInputs(SelectClauses::lazy) : plan;
-}
+  /** A recursion whose rows only pass through to a limit runs no more rounds than that needs. */
+  private static Plan lazy(Plan plan) {
+    if (plan instanceof Plan.Recursive recursion) {
+      return recursion.lazy();
+    }
+    boolean passes =
+        plan instanceof Plan.Union
+            || plan instanceof Plan.Unnest
+            || (plan instanceof Plan.Window window && window.givesIds())
+            || (plan instanceof Plan.Select join && join.output().mode() == Output.Mode.ROWS);
+    return passes ? plan.withInputs(SelectClauses::lazy) : plan;
+  }
 
   private long count(@Nullable Node node, long ifNull) {
     return node == null
@@ -197,13 +219,13 @@ private static Plan lazy(Plan plan) {
             : new Expressions(binder, Scope.empty(scope.parent(), binder.slots)).count(node);
   }
 
-/** The terms without random numbers come first, since they may be those that join the tables. */
-private void where(Node condition, List<Node> later) {
- List<Node> terms = Expressions.conjuncts(condition);
- terms.stream().filter(term -> !RandomNumbers.isIn(term)).forEach(this::filter);
- scope = new RandomNumbers(binder).add(scope, terms, FromClause.concat(terms, later));
- terms.stream().filter(RandomNumbers::isIn).forEach(this::filter);
-}
+  /** The terms without random numbers come first, since they may be those that join the tables. */
+  private void where(Node condition, List<Node> later) {
+    List<Node> terms = Expressions.conjuncts(condition);
+    terms.stream().filter(term -> !RandomNumbers.isIn(term)).forEach(this::filter);
+    scope = new RandomNumbers(binder).add(scope, terms, FromClause.concat(terms, later));
+    terms.stream().filter(RandomNumbers::isIn).forEach(this::filter);
+  }
 
   private void filter(@Nullable Node condition) {
     if (condition != null) {

@@ -64,7 +64,14 @@ record TableFunctions(Binder binder) {
     int width = left.columns().size();
     Unnesting rows;
     Value value;
-    if (call.name().equals("unnest") && args.size() != 1) { throw call.at().unsupported("In FROM, unnest of anything but one list"); } else if (call.name().equals("unnest") || NestedValues.isOfTimes(args)) { rows = Unnesting.of(left.graph(), left.values(), args.size() == 1 ? args : List.of(binder.calls.call(call.name(), args)));
+    if (call.name().equals("unnest") && args.size() != 1) {
+      throw call.at().unsupported("In FROM, unnest of anything but one list");
+    } else if (call.name().equals("unnest") || NestedValues.isOfTimes(args)) {
+      rows =
+          Unnesting.of(
+              left.graph(),
+              left.values(),
+              args.size() == 1 ? args : List.of(binder.calls.call(call.name(), args)));
       value = rows.items().get(0);
     } else {
       NestedValues.Range range = binder.nested.range(args, call.name().equals("generate_series"));

@@ -1,9 +1,8 @@
 package io.hopscore.sql.bind;
-import java.util.stream.Stream;
-import io.hopscore.core.Type;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Columns;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
@@ -23,6 +22,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Binds window functions. Those that sort alike are computed together. */
@@ -130,7 +130,15 @@ record Windows(Binder binder) {
     List<Reduction.Order> terms = rows.order(window.order());
     Value key = window.order().size() == 1 ? rows.of(window.order().get(0).value()) : null;
     if (key != null && calls.stream().anyMatch(call -> isByDistance(frame(call)))) {
-      key = binder.calls.measurable(key, calls.stream().flatMap(call -> Stream.of(frame(call).start(), frame(call).end())).anyMatch(bound -> bound.distance() instanceof Node.Literal literal && literal.constant().type() == Type.DOUBLE));
+      key =
+          binder.calls.measurable(
+              key,
+              calls.stream()
+                  .flatMap(call -> Stream.of(frame(call).start(), frame(call).end()))
+                  .anyMatch(
+                      bound ->
+                          bound.distance() instanceof Node.Literal literal
+                              && literal.constant().type() == Type.DOUBLE));
       terms =
           List.of(
               new Reduction.Order(
@@ -172,7 +180,9 @@ record Windows(Binder binder) {
 
   private static WindowCall call(
       Node call, Reduction reduction, WindowCall.Frame frame, Columns input) {
-    if (reduction.kind() == Reduction.Kind.ACCUMULATED && !reduction.order().isEmpty()) { throw call.at().unsupported("This aggregate with an order of its own, over a window,"); }
+    if (reduction.kind() == Reduction.Kind.ACCUMULATED && !reduction.order().isEmpty()) {
+      throw call.at().unsupported("This aggregate with an order of its own, over a window,");
+    }
     int weight =
         reduction.filter().equals(Exprs.TRUE)
             ? WindowCall.UNWEIGHTED
@@ -186,7 +196,10 @@ record Windows(Binder binder) {
             reduction.type(),
             input.positionsOf(reduction.args()),
             weight,
-            estimates || reduction.distinct(), frame, reduction.function(), input.keys(reduction.order()));
+            estimates || reduction.distinct(),
+            frame,
+            reduction.function(),
+            input.keys(reduction.order()));
   }
 
   private WindowCall.Frame frame(Node call, @Nullable Value key) {

@@ -1,5 +1,4 @@
 package io.hopscore.sql.syntax;
-import java.util.Locale;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,6 +7,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -68,19 +68,30 @@ public final class Arguments {
     return mark.text().equals("?") ? needed : number == null ? -1 : number - 1;
   }
 
-/** The values of a statement's named parameters, in the order of their numbers. */
-public static List<@Nullable Object> inOrder(Tokens tokens, Map<String, @Nullable Object> named) {
- List<String> names = tokens.parameterNames();
- Map<String, @Nullable Object> given = new HashMap<>();
- named.forEach((name, value) -> {
-  if (!names.contains(name.toLowerCase(Locale.ROOT))) { throw HopscoreException.invalid("The statement has no parameter $" + name + ". " + Suggestions.nearOrAll(name, names, "named parameters")); }
-  given.put(name.toLowerCase(Locale.ROOT), value); });
- List<@Nullable Object> values = new ArrayList<>();
- for (String name : names) {
-  if (!given.containsKey(name)) { throw HopscoreException.invalid("The parameter $" + name + " has no value."); }
-  values.add(given.get(name)); }
- return values;
-}
+  /** The values of a statement's named parameters, in the order of their numbers. */
+  public static List<@Nullable Object> inOrder(Tokens tokens, Map<String, @Nullable Object> named) {
+    List<String> names = tokens.parameterNames();
+    Map<String, @Nullable Object> given = new HashMap<>();
+    named.forEach(
+        (name, value) -> {
+          if (!names.contains(name.toLowerCase(Locale.ROOT))) {
+            throw HopscoreException.invalid(
+                "The statement has no parameter $"
+                    + name
+                    + ". "
+                    + Suggestions.nearOrAll(name, names, "named parameters"));
+          }
+          given.put(name.toLowerCase(Locale.ROOT), value);
+        });
+    List<@Nullable Object> values = new ArrayList<>();
+    for (String name : names) {
+      if (!given.containsKey(name)) {
+        throw HopscoreException.invalid("The parameter $" + name + " has no value.");
+      }
+      values.add(given.get(name));
+    }
+    return values;
+  }
 
   public List<@Nullable Object> values() {
     return values;

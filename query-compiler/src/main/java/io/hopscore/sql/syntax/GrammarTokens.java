@@ -15,10 +15,10 @@ final class GrammarTokens {
   private static final Map<String, Integer> TYPES = types();
   private static final Set<String> AFTER_ASOF =
       Keywords.words("JOIN LEFT RIGHT FULL INNER SEMI ANTI");
-  
-private static final Set<String> OPERATORS = Set.of("#", "@", "!");
+
+  private static final Set<String> OPERATORS = Set.of("#", "@", "!");
   private static final Set<String> UNSUPPORTED_PAIRS =
-      Set.of( "POSITIONAL JOIN", "FOR UPDATE", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
+      Set.of("POSITIONAL JOIN", "FOR UPDATE", "RIGHT SEMI", "RIGHT ANTI", "BETWEEN SYMMETRIC");
 
   /** A token of the grammar, and what it stands for. */
   static final class Terminal extends CommonToken {
@@ -59,7 +59,11 @@ private static final Set<String> OPERATORS = Set.of("#", "@", "!");
     } else if (token.kind() == Token.Kind.SYMBOL) {
       Integer type = TYPES.get(token.text());
       if (type == null) {
-        throw tokens.error(token, OPERATORS.contains(token.text()) ? "The operator " + token.text() + " is not supported" : "Syntax error at " + tokens.quote(token));
+        throw tokens.error(
+            token,
+            OPERATORS.contains(token.text())
+                ? "The operator " + token.text() + " is not supported"
+                : "Syntax error at " + tokens.quote(token));
       }
       return type;
     } else if (token.text().isEmpty()
@@ -72,7 +76,11 @@ private static final Set<String> OPERATORS = Set.of("#", "@", "!");
       return SqlParser.NAME;
     }
     String pair = token.keyword() + " " + tokens.get(at + 1).keyword();
-    if (token.is("COLLATE") || (token.is("GLOB") && tokens.get(at + 1).kind() == Token.Kind.TEXT)) { throw tokens.error(token, token.keyword() + " is not supported"); } else if (UNSUPPORTED_PAIRS.contains(pair)) { throw tokens.error(token, pair + " is not supported"); }
+    if (token.is("COLLATE") || (token.is("GLOB") && tokens.get(at + 1).kind() == Token.Kind.TEXT)) {
+      throw tokens.error(token, token.keyword() + " is not supported");
+    } else if (UNSUPPORTED_PAIRS.contains(pair)) {
+      throw tokens.error(token, pair + " is not supported");
+    }
     return isKeyword(tokens, at)
         ? TYPES.getOrDefault(token.keyword(), SqlParser.NAME)
         : SqlParser.NAME;
@@ -84,9 +92,13 @@ private static final Set<String> OPERATORS = Set.of("#", "@", "!");
     return switch (tokens.get(at).keyword()) {
       case "LEFT", "RIGHT" -> !after.is("(");
       case "VALUES" -> after.is("(");
-case "TABLE", "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
-case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
-      case "UNPIVOT" -> after.is("(") || after.is("INCLUDE") || after.is("EXCLUDE") || Keywords.startsShorthand(tokens, at);
+      case "TABLE", "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
+      case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
+      case "UNPIVOT" ->
+          after.is("(")
+              || after.is("INCLUDE")
+              || after.is("EXCLUDE")
+              || Keywords.startsShorthand(tokens, at);
       case "SEMI", "ANTI" -> after.is("JOIN");
       case "ASOF" -> AFTER_ASOF.contains(after.keyword());
       default -> true;

@@ -17,7 +17,8 @@ public final class Keywords {
           OFFSET ON ONLY OR ORDER OUTER QUALIFY RIGHT SELECT SOME THEN TRUE UNION USING WHEN WHERE WINDOW WITH
           """);
 
-private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DESCRIBE ALL UNION");
+  private static final Set<String> BEFORE_QUERY =
+      words("( ) AS EXPLAIN ANALYZE DESCRIBE ALL UNION");
 
   private Keywords() {}
 
@@ -31,7 +32,10 @@ private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DE
     Token word = tokens.get(position);
     Token after = tokens.get(position + 1);
     boolean startsQuery =
-        word.is("SELECT") || word.is("WITH") || (word.is("VALUES") && after.is("(")) || startsShorthand(tokens, position);
+        word.is("SELECT")
+            || word.is("WITH")
+            || (word.is("VALUES") && after.is("("))
+            || startsShorthand(tokens, position);
     return before.is(".")
         || after.is(".")
         || (before.is("AS")
@@ -40,7 +44,8 @@ private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DE
             && !after.is("MATERIALIZED")
             && !(word.is("FROM")
                 && tokens.get(0).is("CREATE")
-                && (after.isName() || after.is("(")) && !after.is("FROM")));
+                && (after.isName() || after.is("("))
+                && !after.is("FROM")));
   }
 
   /** Whether a parameter here counts rows, like a limit. */
@@ -56,18 +61,34 @@ private static final Set<String> BEFORE_QUERY = words("( ) AS EXPLAIN ANALYZE DE
     return ImmutableSet.copyOf(Splitter.onPattern("\\s+").omitEmptyStrings().split(text));
   }
 
-/** Whether a query starts here with TABLE, SUMMARIZE, PIVOT or UNPIVOT, each of which is elsewhere a name. */
-static boolean startsShorthand(Tokens tokens, int position) {
-  Token word = tokens.get(position);
-  Token before = tokens.get(position - 1);
-  Token after = tokens.get(position + 1);
-  boolean isName = after.isName() && !RESERVED.contains(after.keyword());
-  if (position > 0 && !BEFORE_QUERY.contains(before.keyword())) {
-    return false;
-  } else if (word.is("PIVOT") || word.is("UNPIVOT")) {
-    boolean isTable = isName || (after.is("(") && Set.of("SELECT", "FROM", "WITH", "VALUES").contains(tokens.get(position + 2).keyword()));
-    return isTable && Set.of("ON", "USING", "GROUP").contains(tokens.get(tokens.closing(position + 1) + 1).keyword());
+  /**
+   * Whether a query starts here with TABLE, SUMMARIZE, PIVOT or UNPIVOT, each of which is elsewhere
+   * a name.
+   */
+  static boolean startsShorthand(Tokens tokens, int position) {
+    Token word = tokens.get(position);
+    Token before = tokens.get(position - 1);
+    Token after = tokens.get(position + 1);
+    boolean isName = after.isName() && !RESERVED.contains(after.keyword());
+    if (position > 0 && !BEFORE_QUERY.contains(before.keyword())) {
+      return false;
+    } else if (word.is("PIVOT") || word.is("UNPIVOT")) {
+      boolean isTable =
+          isName
+              || (after.is("(")
+                  && Set.of("SELECT", "FROM", "WITH", "VALUES")
+                      .contains(tokens.get(position + 2).keyword()));
+      return isTable
+          && Set.of("ON", "USING", "GROUP")
+              .contains(tokens.get(tokens.closing(position + 1) + 1).keyword());
+    }
+    return word.is("TABLE")
+        ? isName
+        : word.is("SUMMARIZE")
+            && (isName
+                || after.is("(")
+                || after.is("SELECT")
+                || after.is("WITH")
+                || (after.is("FROM") && !before.is("AS") && !before.is(")")));
   }
-  return word.is("TABLE") ? isName : word.is("SUMMARIZE") && (isName || after.is("(") || after.is("SELECT") || after.is("WITH") || (after.is("FROM") && !before.is("AS") && !before.is(")")));
-}
 }

@@ -62,7 +62,10 @@ public sealed interface Node {
 
   /** A name, with any that qualify it. */
   record Name(Position at, List<String> parts) implements Node {
- public String last() { return parts.get(parts.size() - 1); } }
+    public String last() {
+      return parts.get(parts.size() - 1);
+    }
+  }
 
   /** A name that has been found among the columns of its FROM clause. */
   record Column(Position at, int index) implements Node {}
@@ -177,15 +180,15 @@ public sealed interface Node {
   record Lambda(Position at, List<String> parameters, Node body) implements Node {}
 
   /** An aggregate that reads only the columns of an outer query, and so is one of that query's. */
-record Outer(Position at, Aggregation call) implements Node {}
+  record Outer(Position at, Aggregation call) implements Node {}
 
-/** A call of {@code random}. Two are equal only if they were written at the same site. */
-record Random(Position at, int site) implements Node {}
+  /** A call of {@code random}. Two are equal only if they were written at the same site. */
+  record Random(Position at, int site) implements Node {}
 
-/** {@code COLUMNS}, of a star; or of a pattern, which then chooses among the star's names. */
-record Columns(Position at, Star star, @Nullable Node choice) implements Node {}
+  /** {@code COLUMNS}, of a star; or of a pattern, which then chooses among the star's names. */
+  record Columns(Position at, Star star, @Nullable Node choice) implements Node {}
 
-/** One term of an order. */
+  /** One term of an order. */
   record Order(Node value, boolean descending, boolean nullsFirst) {
     public Order of(Node other) {
       return new Order(other, descending, nullsFirst);

@@ -1,6 +1,4 @@
 package io.hopscore.sql.syntax;
-import io.hopscore.sql.grammar.SqlParser.ColumnsContext;
-import io.hopscore.sql.grammar.SqlParser.ComprehensionContext;
 
 import static java.util.Objects.requireNonNull;
 
@@ -14,8 +12,10 @@ import io.hopscore.sql.grammar.SqlParser.CalledContext;
 import io.hopscore.sql.grammar.SqlParser.CasesContext;
 import io.hopscore.sql.grammar.SqlParser.CastContext;
 import io.hopscore.sql.grammar.SqlParser.CollectedContext;
+import io.hopscore.sql.grammar.SqlParser.ColumnsContext;
 import io.hopscore.sql.grammar.SqlParser.ComparedContext;
 import io.hopscore.sql.grammar.SqlParser.ComparisonContext;
+import io.hopscore.sql.grammar.SqlParser.ComprehensionContext;
 import io.hopscore.sql.grammar.SqlParser.ConjunctionContext;
 import io.hopscore.sql.grammar.SqlParser.ConvertedContext;
 import io.hopscore.sql.grammar.SqlParser.DistinctFromContext;
@@ -62,7 +62,8 @@ import org.jspecify.annotations.Nullable;
 final class NodeBuilder extends SqlBaseVisitor<Node> {
   private static final Map<String, String> OPPOSITES =
       Map.of("=", "!=", "!=", "=", "<", ">=", ">=", "<", ">", "<=", "<=", ">");
-private static final Map<String, String> MATCHES = Map.of("~", "SIMILAR", "~~", "LIKE", "~~*", "ILIKE");
+  private static final Map<String, String> MATCHES =
+      Map.of("~", "SIMILAR", "~~", "LIKE", "~~*", "ILIKE");
   private static final Map<String, String> TRIMS = Map.of("LEADING", "ltrim", "TRAILING", "rtrim");
 
   private final Parsing in;
@@ -194,8 +195,11 @@ private static final Map<String, String> MATCHES = Map.of("~", "SIMILAR", "~~", 
         test.LIST() != null
             ? in.values(test.LIST())
             : test.exprs() != null ? exprs(test.exprs()) : all(test.value()));
-    String written = test.LIST() != null ? "IN" : in.keyword(test.op); String symbol = MATCHES.getOrDefault(written.replace("!", ""), written);
-    return negated(test.not != null || written.startsWith("!"), operation(rule, symbol.equals("IN") && !test.value().isEmpty() ? "WITHIN" : symbol, args));
+    String written = test.LIST() != null ? "IN" : in.keyword(test.op);
+    String symbol = MATCHES.getOrDefault(written.replace("!", ""), written);
+    return negated(
+        test.not != null || written.startsWith("!"),
+        operation(rule, symbol.equals("IN") && !test.value().isEmpty() ? "WITHIN" : symbol, args));
   }
 
   @Override
@@ -281,22 +285,41 @@ private static final Map<String, String> MATCHES = Map.of("~", "SIMILAR", "~~", 
   }
 
   @Override
-public Node visitCollected(CollectedContext rule) {
- Position at = in.at(rule);
- Source rows = new Source.Derived(at, queries.query(rule.query()), false);
- Node items = new Node.Call(at, "list", List.of(new Node.Column(at, 0)));
- Node list = new Node.Call(at, "coalesce", List.of(items, new Node.Call(at, "list_value", List.of())));
- return new Node.Subquery(at, "", null, new Query.Select(at, List.of(list), List.of(rows), null), in.words(rule)); }
+  public Node visitCollected(CollectedContext rule) {
+    Position at = in.at(rule);
+    Source rows = new Source.Derived(at, queries.query(rule.query()), false);
+    Node items = new Node.Call(at, "list", List.of(new Node.Column(at, 0)));
+    Node list =
+        new Node.Call(at, "coalesce", List.of(items, new Node.Call(at, "list_value", List.of())));
+    return new Node.Subquery(
+        at, "", null, new Query.Select(at, List.of(list), List.of(rows), null), in.words(rule));
+  }
 
-@Override public Node visitComprehension(ComprehensionContext rule) {
- Position at = in.at(rule);
- List<String> names = in.names(rule.name());
- if (rule.filter != null && names.size() > 1) { throw at.unsupported("A list comprehension with both a position and IF"); }
- Node list = rule.filter == null ? visit(rule.origin) : new Node.Call(at, "list_filter", List.of(visit(rule.origin), new Node.Lambda(at, names, expr(rule.filter))));
- return new Node.Call(at, "list_transform", List.of(list, new Node.Lambda(at, names, expr(rule.item)))); }
+  @Override
+  public Node visitComprehension(ComprehensionContext rule) {
+    Position at = in.at(rule);
+    List<String> names = in.names(rule.name());
+    if (rule.filter != null && names.size() > 1) {
+      throw at.unsupported("A list comprehension with both a position and IF");
+    }
+    Node list =
+        rule.filter == null
+            ? visit(rule.origin)
+            : new Node.Call(
+                at,
+                "list_filter",
+                List.of(visit(rule.origin), new Node.Lambda(at, names, expr(rule.filter))));
+    return new Node.Call(
+        at, "list_transform", List.of(list, new Node.Lambda(at, names, expr(rule.item))));
+  }
 
-@Override public Node visitColumns(ColumnsContext rule) {
- return new Node.Columns(in.at(rule), rule.star() == null ? new Node.Star(in.at(rule)) : queries.star(rule.star()), optional(rule.expr())); }
+  @Override
+  public Node visitColumns(ColumnsContext rule) {
+    return new Node.Columns(
+        in.at(rule),
+        rule.star() == null ? new Node.Star(in.at(rule)) : queries.star(rule.star()),
+        optional(rule.expr()));
+  }
 
   @Override
   public Node visitCast(CastContext rule) {
@@ -345,7 +368,9 @@ public Node visitCollected(CollectedContext rule) {
     List<Node> args = arguments(rule.arguments());
     if (rule.origin != null || rule.length != null || rule.side != null) {
       return withKeywords(name, args, rule);
-    } else if (name.equals("random") && args.isEmpty()) { return new Node.Random(in.at(rule), in.site(rule)); } else if (name.equals("position")
+    } else if (name.equals("random") && args.isEmpty()) {
+      return new Node.Random(in.at(rule), in.site(rule));
+    } else if (name.equals("position")
         && args.size() == 1
         && args.get(0) instanceof Node.Operation test
         && test.args().size() == 2
@@ -377,7 +402,10 @@ public Node visitCollected(CollectedContext rule) {
   }
 
   @Override
-  public Node visitTyped(TypedContext rule) { if (in.name(rule.name()).equalsIgnoreCase("E")) { throw in.at(rule).unsupported("A text with escapes, written E'...',"); }
+  public Node visitTyped(TypedContext rule) {
+    if (in.name(rule.name()).equalsIgnoreCase("E")) {
+      throw in.at(rule).unsupported("A text with escapes, written E'...',");
+    }
     return new Node.Cast(
         in.at(rule),
         in.value(rule.LITERAL()),
@@ -427,7 +455,17 @@ public Node visitCollected(CollectedContext rule) {
     throw at.unsupported("FROM or FOR among the arguments of " + name);
   }
 
-private Node.TypeName type(TypeContext rule) { if (rule.length != null) { throw in.at(rule).unsupported("A list of a fixed length"); } return new Node.TypeName(in.name(rule.name(0)).toUpperCase(Locale.ROOT) + (rule.zone == null ? "" : "TZ"), rule.LITERAL().stream().map(in::value).toList(), in.names(rule.members), rule.type().stream().map(this::type).toList(), rule.lists.size()); }
+  private Node.TypeName type(TypeContext rule) {
+    if (rule.length != null) {
+      throw in.at(rule).unsupported("A list of a fixed length");
+    }
+    return new Node.TypeName(
+        in.name(rule.name(0)).toUpperCase(Locale.ROOT) + (rule.zone == null ? "" : "TZ"),
+        rule.LITERAL().stream().map(in::value).toList(),
+        in.names(rule.members),
+        rule.type().stream().map(this::type).toList(),
+        rule.lists.size());
+  }
 
   private Node.Bound bound(BoundContext rule) {
     String side = in.keyword(rule.side);

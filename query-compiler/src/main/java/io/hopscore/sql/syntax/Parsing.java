@@ -1,5 +1,4 @@
 package io.hopscore.sql.syntax;
-import java.util.Objects;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
@@ -8,6 +7,7 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.sql.grammar.SqlParser;
 import java.util.List;
 import java.util.Locale;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.antlr.v4.runtime.BailErrorStrategy;
@@ -23,7 +23,8 @@ import org.jspecify.annotations.Nullable;
 /** One run of the parser over a {@link Shape}, and the way back from its tokens to the user's. */
 final class Parsing {
   private static final long BYTES_PER_PIECE = 512;
-private static final Set<String> STATEMENTS = Keywords.words("DESCRIBE SHOW EXPLAIN INSERT UPDATE DELETE");
+  private static final Set<String> STATEMENTS =
+      Keywords.words("DESCRIBE SHOW EXPLAIN INSERT UPDATE DELETE");
   private static final int FREE_PIECES = 4096;
   private static final int STEPS_PER_CHECK = 4096;
 
@@ -117,8 +118,11 @@ private static final Set<String> STATEMENTS = Keywords.words("DESCRIBE SHOW EXPL
         .collect(toSet());
   }
 
-/** A number that tells this place from others, in the statement and in its views. */
-int site(ParserRuleContext rule) { return Objects.hash(use == null ? -1 : use.token().start(), tokens.size(), piece(rule.getStart()).position()); }
+  /** A number that tells this place from others, in the statement and in its views. */
+  int site(ParserRuleContext rule) {
+    return Objects.hash(
+        use == null ? -1 : use.token().start(), tokens.size(), piece(rule.getStart()).position());
+  }
 
   private Token token(org.antlr.v4.runtime.Token terminal) {
     return tokens.get(piece(terminal).position());
@@ -142,13 +146,37 @@ int site(ParserRuleContext rule) { return Objects.hash(use == null ? -1 : use.to
     };
   }
 
-private HopscoreException syntaxError(int position) {
-Token at = tokens.get(position);
-if (tokens.get(position - 1).is("*") && (at.is("LIKE") || at.is("ILIKE") || at.is("NOT"))) { return tokens.error(HopscoreException.Code.INVALID_ARGUMENT, at, "A pattern after a star is not supported", "Write COLUMNS('regex')."); }
-for (int start = position; start >= position - 3; start--) {
- if (tokens.get(start - 1).is("(") && STATEMENTS.contains(tokens.get(start).keyword())) { return tokens.error(tokens.get(start), tokens.get(start).keyword() + " inside a query is not supported"); }
-}
-// A mistyped keyword passes for an alias, and the parser stumbles only after it.
-for (int suspect = position; suspect >= position - 1; suspect--) { Token token = tokens.get(suspect);
-String near = token.text().length() < 4 ? "" : Suggestions.near(token.text(), Keywords.RESERVED); if (token.kind() == Token.Kind.WORD && !Keywords.isReserved(tokens, suspect) && !near.isEmpty()) { return tokens.error(HopscoreException.Code.INVALID_ARGUMENT, token, "Syntax error near " + tokens.quote(token), near); } } return tokens.error(tokens.get(position), "Syntax error at " + tokens.quote(tokens.get(position))); }
+  private HopscoreException syntaxError(int position) {
+    Token at = tokens.get(position);
+    if (tokens.get(position - 1).is("*") && (at.is("LIKE") || at.is("ILIKE") || at.is("NOT"))) {
+      return tokens.error(
+          HopscoreException.Code.INVALID_ARGUMENT,
+          at,
+          "A pattern after a star is not supported",
+          "Write COLUMNS('regex').");
+    }
+    for (int start = position; start >= position - 3; start--) {
+      if (tokens.get(start - 1).is("(") && STATEMENTS.contains(tokens.get(start).keyword())) {
+        return tokens.error(
+            tokens.get(start), tokens.get(start).keyword() + " inside a query is not supported");
+      }
+    }
+    // A mistyped keyword passes for an alias, and the parser stumbles only after it.
+    for (int suspect = position; suspect >= position - 1; suspect--) {
+      Token token = tokens.get(suspect);
+      String near =
+          token.text().length() < 4 ? "" : Suggestions.near(token.text(), Keywords.RESERVED);
+      if (token.kind() == Token.Kind.WORD
+          && !Keywords.isReserved(tokens, suspect)
+          && !near.isEmpty()) {
+        return tokens.error(
+            HopscoreException.Code.INVALID_ARGUMENT,
+            token,
+            "Syntax error near " + tokens.quote(token),
+            near);
+      }
+    }
+    return tokens.error(
+        tokens.get(position), "Syntax error at " + tokens.quote(tokens.get(position)));
+  }
 }

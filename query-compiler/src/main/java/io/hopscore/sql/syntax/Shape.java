@@ -47,8 +47,8 @@ public final class Shape {
     this.planning = planning;
     int depth = 0;
     int chain = 0;
-// The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
-int pivotDepth = -1;
+    // The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
+    int pivotDepth = -1;
     for (at = first; at < tokens.size(); at++) {
       Token token = tokens.get(at);
       depth +=
@@ -65,8 +65,17 @@ int pivotDepth = -1;
       } else if (at % TOKENS_PER_CHECK == TOKENS_PER_CHECK - 1) {
         planning.check();
       }
-      if (token.is("PIVOT")) { pivotDepth = Keywords.startsShorthand(tokens, at) ? depth : tokens.get(at + 1).is("(") ? depth + 1 : pivotDepth; } else if (token.is(")") && depth < pivotDepth) { pivotDepth = -1; }
-add(token, depth != pivotDepth); } }
+      if (token.is("PIVOT")) {
+        pivotDepth =
+            Keywords.startsShorthand(tokens, at)
+                ? depth
+                : tokens.get(at + 1).is("(") ? depth + 1 : pivotDepth;
+      } else if (token.is(")") && depth < pivotDepth) {
+        pivotDepth = -1;
+      }
+      add(token, depth != pivotDepth);
+    }
+  }
 
   public static HopscoreException tooDeep() {
     return HopscoreException.invalid(
@@ -78,7 +87,9 @@ add(token, depth != pivotDepth); } }
   }
 
   /** Parses it. If {@code use} is not null, errors are placed there, and not in this text. */
-public Query parse(@Nullable Position use) { return new Parsing(tokens, pieces, use, planning).query(); }
+  public Query parse(@Nullable Position use) {
+    return new Parsing(tokens, pieces, use, planning).query();
+  }
 
   private void add(Token token, boolean joinsLists) {
     if (token.isName() || (token.kind() == Token.Kind.SYMBOL && !literals.isSign(at))) {

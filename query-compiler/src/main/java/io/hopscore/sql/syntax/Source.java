@@ -44,17 +44,34 @@ public sealed interface Source {
     ANTI
   }
 
-  /** A column for each aggregate and each choice of the keys. Null groups mean all the other columns. */
-record Pivot(Position at, Source source, List<Node> aggregates, List<PivotKey> keys, @Nullable List<Node> groups) implements Source {}
+  /**
+   * A column for each aggregate and each choice of the keys. Null groups mean all the other
+   * columns.
+   */
+  record Pivot(
+      Position at,
+      Source source,
+      List<Node> aggregates,
+      List<PivotKey> keys,
+      @Nullable List<Node> groups)
+      implements Source {}
 
-/** A key of a {@link Pivot}. Without choices it has one for each of its values. */
-record PivotKey(Node value, List<Node> choices) {}
+  /** A key of a {@link Pivot}. Without choices it has one for each of its values. */
+  record PivotKey(Node value, List<Node> choices) {}
 
-/** A row of statistics for each column. */
-record Summary(Position at, Source source) implements Source {}
+  /** A row of statistics for each column. */
+  record Summary(Position at, Source source) implements Source {}
 
-/** Some random rows of the product of some sources: so many of them, or such a percentage. */
-record Sample(Position at, List<Source> sources, Node size, boolean isPercent, String method, Node.Random draw, @Nullable Node seed) implements Source {}
+  /** Some random rows of the product of some sources: so many of them, or such a percentage. */
+  record Sample(
+      Position at,
+      List<Source> sources,
+      Node size,
+      boolean isPercent,
+      String method,
+      Node.Random draw,
+      @Nullable Node seed)
+      implements Source {}
 
   /**
    * A row for each chosen column, with that column's name in {@code key} and its value in {@code

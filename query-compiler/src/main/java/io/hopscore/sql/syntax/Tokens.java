@@ -1,7 +1,4 @@
 package io.hopscore.sql.syntax;
-import java.util.Locale;
-import java.util.Map;
-import java.util.LinkedHashMap;
 
 import com.google.common.base.Ascii;
 import io.hopscore.api.HopscoreException;
@@ -9,7 +6,10 @@ import io.hopscore.api.HopscoreException.Code;
 import io.hopscore.sql.syntax.Token.Kind;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +17,9 @@ import org.jspecify.annotations.Nullable;
 /** A statement cut into tokens, without its comments and trailing semicolons. */
 public final class Tokens {
   private static final Set<String> LONG_SYMBOLS =
-      Set.of("<=", ">=", "<>", "!=", "==", "||", "::", "//", "**", "->", ":=", "=>", "<<", ">>", "!~", "~~", "!~~", "~~*", "!~~*");
+      Set.of(
+          "<=", ">=", "<>", "!=", "==", "||", "::", "//", "**", "->", ":=", "=>", "<<", ">>", "!~",
+          "~~", "!~~", "~~*", "!~~*");
   private static final int LONGEST_QUOTATION = 60;
   // Reading a number takes time in the square of its digits, and cannot be cancelled.
   private static final int LONGEST_NUMBER = 1 << 14;
@@ -30,7 +32,7 @@ public final class Tokens {
   private final List<Token> tokens = new ArrayList<>();
   private final Token end;
   private final Map<String, Integer> parameterNumbers = new LinkedHashMap<>();
-private int at;
+  private int at;
   private int @Nullable [] closings;
 
   public Tokens(String sql) {
@@ -55,7 +57,8 @@ private int at;
       tokens.remove(size() - 1);
     }
     if (tidies) {
-      Namespace.unqualify(tokens); checkParametersAreAlike();
+      Namespace.unqualify(tokens);
+      checkParametersAreAlike();
     }
   }
 
@@ -97,8 +100,12 @@ private int at;
     return get(opening).opens() ? closings[opening] : opening;
   }
 
-/** The names of parameters such as {@code $gene}, in lower case and in the order of their numbers. */
-public List<String> parameterNames() { return List.copyOf(parameterNumbers.keySet()); }
+  /**
+   * The names of parameters such as {@code $gene}, in lower case and in the order of their numbers.
+   */
+  public List<String> parameterNames() {
+    return List.copyOf(parameterNumbers.keySet());
+  }
 
   public List<Token> all() {
     return tokens;
@@ -148,32 +155,47 @@ public List<String> parameterNames() { return List.copyOf(parameterNumbers.keySe
       at++;
       skipWhile(letter -> first == '$' && letter >= '0' && letter <= '9');
       add(Kind.PARAMETER, start, "");
-    } else if (first == '$' && at + 1 < sql.length() && isWordPart(sql.charAt(at + 1))) { scanNamedParameter(); } else if (isWordPart(first) && first != '$') {
+    } else if (first == '$' && at + 1 < sql.length() && isWordPart(sql.charAt(at + 1))) {
+      scanNamedParameter();
+    } else if (isWordPart(first) && first != '$') {
       skipWhile(Tokens::isWordPart);
       checkName(start, at - start);
       add(Kind.WORD, start, Ascii.toUpperCase(sql.substring(start, at)));
     } else {
-      at++; while (at < sql.length() && "<>=!|:/*-~".indexOf(first) >= 0 && LONG_SYMBOLS.contains(sql.substring(start, at + 1))) { at++; }
+      at++;
+      while (at < sql.length()
+          && "<>=!|:/*-~".indexOf(first) >= 0
+          && LONG_SYMBOLS.contains(sql.substring(start, at + 1))) {
+        at++;
+      }
       String symbol = first == ',' ? "," : sql.substring(start, at);
       tokens.add(new Token(Kind.SYMBOL, symbol, symbol, start, at));
     }
   }
 
-/** A name gets the next number when it first comes. */
-private void scanNamedParameter() {
- int start = at++;
- skipWhile(letter -> letter != '$' && isWordPart(letter));
- checkName(start, at - start);
- if (sql.startsWith("$", at)) { throw error(new Token(Kind.TEXT, "", "", start, at), "A text between dollar signs is not supported"); }
- int number = parameterNumbers.computeIfAbsent(sql.substring(start + 1, at).toLowerCase(Locale.ROOT), name -> parameterNumbers.size() + 1);
- tokens.add(new Token(Kind.PARAMETER, "$" + number, "", start, at));
-}
+  /** A name gets the next number when it first comes. */
+  private void scanNamedParameter() {
+    int start = at++;
+    skipWhile(letter -> letter != '$' && isWordPart(letter));
+    checkName(start, at - start);
+    if (sql.startsWith("$", at)) {
+      throw error(
+          new Token(Kind.TEXT, "", "", start, at), "A text between dollar signs is not supported");
+    }
+    int number =
+        parameterNumbers.computeIfAbsent(
+            sql.substring(start + 1, at).toLowerCase(Locale.ROOT),
+            name -> parameterNumbers.size() + 1);
+    tokens.add(new Token(Kind.PARAMETER, "$" + number, "", start, at));
+  }
 
-private void checkParametersAreAlike() {
- for (Token token : parameterNumbers.isEmpty() ? List.<Token>of() : tokens) {
-  if (token.kind() == Kind.PARAMETER && quote(token).equals(token.text())) { throw error(token, "A statement cannot have both parameters with names and others"); }
- }
-}
+  private void checkParametersAreAlike() {
+    for (Token token : parameterNumbers.isEmpty() ? List.<Token>of() : tokens) {
+      if (token.kind() == Kind.PARAMETER && quote(token).equals(token.text())) {
+        throw error(token, "A statement cannot have both parameters with names and others");
+      }
+    }
+  }
 
   private void scanQuoted(String quote) {
     int start = at;

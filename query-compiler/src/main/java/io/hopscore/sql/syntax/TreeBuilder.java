@@ -1,6 +1,4 @@
 package io.hopscore.sql.syntax;
-import java.util.function.BiPredicate;
-import io.hopscore.sql.grammar.SqlParser.RowContext;
 
 import com.google.common.collect.Lists;
 import io.hopscore.sql.grammar.SqlParser.AliasContext;
@@ -8,28 +6,22 @@ import io.hopscore.sql.grammar.SqlParser.BodyContext;
 import io.hopscore.sql.grammar.SqlParser.DefinitionContext;
 import io.hopscore.sql.grammar.SqlParser.GroupByContext;
 import io.hopscore.sql.grammar.SqlParser.GroupingContext;
-import io.hopscore.sql.grammar.SqlParser.JoinContext;
-import io.hopscore.sql.grammar.SqlParser.JoinedContext;
 import io.hopscore.sql.grammar.SqlParser.LimitContext;
 import io.hopscore.sql.grammar.SqlParser.NameContext;
 import io.hopscore.sql.grammar.SqlParser.QueryContext;
-import io.hopscore.sql.grammar.SqlParser.ReshapedContext;
 import io.hopscore.sql.grammar.SqlParser.ResultContext;
 import io.hopscore.sql.grammar.SqlParser.ResultsContext;
+import io.hopscore.sql.grammar.SqlParser.RowContext;
 import io.hopscore.sql.grammar.SqlParser.SelectContext;
-import io.hopscore.sql.grammar.SqlParser.SourceContext;
-import io.hopscore.sql.grammar.SqlParser.SourceNameContext;
 import io.hopscore.sql.grammar.SqlParser.StarContext;
-import io.hopscore.sql.grammar.SqlParser.TableContext;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /** Makes a {@link Query} of what the parser has found. */
 final class TreeBuilder {
@@ -37,11 +29,12 @@ final class TreeBuilder {
 
   private final Parsing in;
   private final NodeBuilder nodes;
-private final SourceBuilder sources;
+  private final SourceBuilder sources;
 
   TreeBuilder(Parsing in) {
     this.in = in;
-    this.nodes = new NodeBuilder(in, this); this.sources = new SourceBuilder(in, this, nodes);
+    this.nodes = new NodeBuilder(in, this);
+    this.sources = new SourceBuilder(in, this, nodes);
   }
 
   Query query(QueryContext rule) {
@@ -56,7 +49,18 @@ private final SourceBuilder sources;
                   List.of(new Node.Star(at)),
                   List.of(new Source.Derived(at, query, true)),
                   null);
-      Query.Slice slice = slice(rule); Query sorted = query; query = select.with(sorted instanceof Query.SetOperation ? new Query.Slice(slice.order().stream().map(term -> term.of(inArms(term.value(), sorted))).toList(), slice.limit(), slice.offset()) : slice);
+      Query.Slice slice = slice(rule);
+      Query sorted = query;
+      query =
+          select.with(
+              sorted instanceof Query.SetOperation
+                  ? new Query.Slice(
+                      slice.order().stream()
+                          .map(term -> term.of(inArms(term.value(), sorted)))
+                          .toList(),
+                      slice.limit(),
+                      slice.offset())
+                  : slice);
     }
     return rule.with() == null
         ? query
@@ -67,29 +71,74 @@ private final SourceBuilder sources;
             query);
   }
 
-private Query.Definition definition(DefinitionContext rule) {
- List<String> key = new ArrayList<>();
- for (Node column : nodes.exprs(rule.key)) { if (!(column instanceof Node.Name name)) { throw column.at().unsupported("Anything but a column in USING KEY"); } key.add(name.last()); }
- return new Query.Definition(in.at(rule), in.name(rule.name()), in.names(rule.columns), key, query(rule.query())); }
-
-/** The order of a set operation may name a result of any of its arms, or repeat one's expression. */
-private static Node inArms(Node term, Query query) {
- List<List<Node>> arms = new ArrayList<>();
- addArms(query, arms);
- BiPredicate<Node, Node> isNamed = (result, name) -> name instanceof Node.Name wanted && wanted.parts().size() == 1 && wanted.last().equalsIgnoreCase(result instanceof Node.Named named && named.name() instanceof Node.Word alias ? alias.text() : result instanceof Node.Name column ? column.last() : null);
- for (BiPredicate<Node, Node> matches : List.of(isNamed, (result, same) -> same.equals(result instanceof Node.Named named ? named.value() : result))) {
-  for (List<Node> results : arms) {
-   if (term instanceof Node.Literal || results.stream().anyMatch(result -> result.contains(part -> part instanceof Node.Star || part instanceof Node.Columns || (part instanceof Node.Call call && call.name().equals("unnest"))))) { return term; }
-   for (int i = 0; i < results.size(); i++) { if (matches.test(results.get(i), term)) { return new Node.Column(term.at(), i); } }
+  private Query.Definition definition(DefinitionContext rule) {
+    List<String> key = new ArrayList<>();
+    for (Node column : nodes.exprs(rule.key)) {
+      if (!(column instanceof Node.Name name)) {
+        throw column.at().unsupported("Anything but a column in USING KEY");
+      }
+      key.add(name.last());
+    }
+    return new Query.Definition(
+        in.at(rule), in.name(rule.name()), in.names(rule.columns), key, query(rule.query()));
   }
- }
- return term;
-}
 
-/** An arm whose results are not written out counts as a star. */
-private static void addArms(Query query, List<List<Node>> arms) {
- if (query instanceof Query.SetOperation operation && !operation.byName()) { operation.arms().forEach(arm -> addArms(arm, arms)); } else { arms.add(query instanceof Query.Select select ? select.results() : List.of(new Node.Star(query.at()))); }
-}
+  /**
+   * The order of a set operation may name a result of any of its arms, or repeat one's expression.
+   */
+  private static Node inArms(Node term, Query query) {
+    List<List<Node>> arms = new ArrayList<>();
+    addArms(query, arms);
+    BiPredicate<Node, Node> isNamed =
+        (result, name) ->
+            name instanceof Node.Name wanted
+                && wanted.parts().size() == 1
+                && wanted
+                    .last()
+                    .equalsIgnoreCase(
+                        result instanceof Node.Named named
+                                && named.name() instanceof Node.Word alias
+                            ? alias.text()
+                            : result instanceof Node.Name column ? column.last() : null);
+    for (BiPredicate<Node, Node> matches :
+        List.of(
+            isNamed,
+            (result, same) ->
+                same.equals(result instanceof Node.Named named ? named.value() : result))) {
+      for (List<Node> results : arms) {
+        if (term instanceof Node.Literal
+            || results.stream()
+                .anyMatch(
+                    result ->
+                        result.contains(
+                            part ->
+                                part instanceof Node.Star
+                                    || part instanceof Node.Columns
+                                    || (part instanceof Node.Call call
+                                        && call.name().equals("unnest"))))) {
+          return term;
+        }
+        for (int i = 0; i < results.size(); i++) {
+          if (matches.test(results.get(i), term)) {
+            return new Node.Column(term.at(), i);
+          }
+        }
+      }
+    }
+    return term;
+  }
+
+  /** An arm whose results are not written out counts as a star. */
+  private static void addArms(Query query, List<List<Node>> arms) {
+    if (query instanceof Query.SetOperation operation && !operation.byName()) {
+      operation.arms().forEach(arm -> addArms(arm, arms));
+    } else {
+      arms.add(
+          query instanceof Query.Select select
+              ? select.results()
+              : List.of(new Node.Star(query.at())));
+    }
+  }
 
   private Query.Slice slice(QueryContext rule) {
     Map<Boolean, Node> byIsOffset = new HashMap<>();
@@ -113,8 +162,13 @@ private static void addArms(Query query, List<List<Node>> arms) {
   private Query body(BodyContext rule) {
     if (rule.select() != null) {
       return select(rule.select());
-    } else if (in.keyword(rule.getStart()).equals("(") && rule.op == null) { return query(rule.query()); } else if (!rule.row().isEmpty()) { return values(rule.row()); } else if (rule.op == null) {
- return new Query.Select(in.at(rule), List.of(new Node.Star(in.at(rule))), List.of(sources.shorthand(rule)), null);
+    } else if (in.keyword(rule.getStart()).equals("(") && rule.op == null) {
+      return query(rule.query());
+    } else if (!rule.row().isEmpty()) {
+      return values(rule.row());
+    } else if (rule.op == null) {
+      return new Query.Select(
+          in.at(rule), List.of(new Node.Star(in.at(rule))), List.of(sources.shorthand(rule)), null);
     } else if (rule.byName != null
         && !(in.name(rule.byName).equalsIgnoreCase("NAME") && isUnion(rule))) {
       throw in.at(rule.byName).error("Expected UNION BY NAME");
@@ -165,15 +219,37 @@ private static void addArms(Query query, List<List<Node>> arms) {
         Query.Slice.ALL);
   }
 
-  Query values(List<RowContext> rows) { return new Query.Values(in.at(rows.get(0)), rows.stream().map(row -> nodes.exprs(row.exprs())).toList()); }
+  Query values(List<RowContext> rows) {
+    return new Query.Values(
+        in.at(rows.get(0)), rows.stream().map(row -> nodes.exprs(row.exprs())).toList());
+  }
 
-Node.Star star(StarContext rule) { return new Node.Star(in.at(rule), rule.name() == null ? null : in.name(rule.name()), rule.excluded.stream().map(path -> new Node.Name(in.at(path), in.names(path.name()))).toList(), aliases(rule.replaced), aliases(rule.renamed)); }
+  Node.Star star(StarContext rule) {
+    return new Node.Star(
+        in.at(rule),
+        rule.name() == null ? null : in.name(rule.name()),
+        rule.excluded.stream()
+            .map(path -> new Node.Name(in.at(path), in.names(path.name())))
+            .toList(),
+        aliases(rule.replaced),
+        aliases(rule.renamed));
+  }
 
-List<Node> results(List<ResultContext> rules) {
+  List<Node> results(List<ResultContext> rules) {
     return rules.stream().map(this::result).toList();
   }
 
-private Node result(ResultContext rule) { if (rule.star() != null) { return star(rule.star()); } Node value = nodes.expr(rule.expr()); return rule.name() != null ? new Node.Named(in.name(rule.name()), value) : rule.LITERAL() != null ? new Node.Named(value.at(), in.value(rule.LITERAL()), value) : value; }
+  private Node result(ResultContext rule) {
+    if (rule.star() != null) {
+      return star(rule.star());
+    }
+    Node value = nodes.expr(rule.expr());
+    return rule.name() != null
+        ? new Node.Named(in.name(rule.name()), value)
+        : rule.LITERAL() != null
+            ? new Node.Named(value.at(), in.value(rule.LITERAL()), value)
+            : value;
+  }
 
   private List<Node.Named> aliases(List<AliasContext> rules) {
     return rules.stream()
@@ -230,12 +306,4 @@ private Node result(ResultContext rule) { if (rule.star() != null) { return star
                 right.stream().map(other -> Stream.concat(one.stream(), other.stream()).toList()))
         .toList();
   }
-
-
-
-
-
-
-
-
 }

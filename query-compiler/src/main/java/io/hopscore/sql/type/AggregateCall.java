@@ -29,7 +29,7 @@ public record AggregateCall(
     Function<Reduction, Expr> results) {
   private static final Set<String> CHOOSING =
       Keywords.words("first arbitrary last any_value mode first_value last_value nth_value");
-private static final Set<String> INTERPOLATING = Keywords.words("avg mean median quantile_cont");
+  private static final Set<String> INTERPOLATING = Keywords.words("avg mean median quantile_cont");
   private static final Set<String> COUNTING = Keywords.words("count approx_count_distinct entropy");
 
   /** The function's value. */
@@ -39,8 +39,11 @@ private static final Set<String> INTERPOLATING = Keywords.words("avg mean median
     }
     Value first = args.get(0);
     Comparisons comparisons = new Comparisons(types);
-    if (first.type().held().isTemporal() && INTERPOLATING.contains(name)) { return ofTimes(first, name); }
-return switch (name) { case "sum" ->
+    if (first.type().held().isTemporal() && INTERPOLATING.contains(name)) {
+      return ofTimes(first, name);
+    }
+    return switch (name) {
+      case "sum" ->
           ScalarCalls.isUnsigned(first)
               ? Value.of(with(ScalarCalls.whole(first)).value(name))
               : first.hasScale() ? sum(first) : Value.of(withNumber(first).value(name));
@@ -49,7 +52,13 @@ return switch (name) { case "sum" ->
               ? Value.of(
                   Functions.call("/", types.plain(sum(first)), with(first.expr()).value("count")))
               : Value.of(withNumber(first).value(name));
-      case "min", "max" -> args.size() == 2 ? new AggregateCall(types, List.of(first, first, args.get(1)), filter, distinct, order, results).value("arg_" + name) : comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
+      case "min", "max" ->
+          args.size() == 2
+              ? new AggregateCall(
+                      types, List.of(first, first, args.get(1)), filter, distinct, order, results)
+                  .value("arg_" + name)
+              : comparisons.fromSortable(
+                  with(comparisons.sortable(first)).value(name), first.type());
       case "quantile", "quantile_disc" ->
           comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
       case "median" ->
@@ -62,10 +71,20 @@ return switch (name) { case "sum" ->
       case "list", "array_agg" -> listOf(first, with(types.settled(first).expr()));
       case "string_agg", "group_concat", "listagg" ->
           Value.of(with(types.cast(first, SqlType.Flat.TEXT).expr()).value(name));
-      case "arg_min", "argmin", "min_by", "arg_max", "argmax", "max_by", "arg_min_null", "arg_max_null" ->
+      case "arg_min",
+          "argmin",
+          "min_by",
+          "arg_max",
+          "argmax",
+          "max_by",
+          "arg_min_null",
+          "arg_max_null" ->
           chosenBy(name, comparisons);
-      case "bit_and", "bit_or", "bit_xor" -> ScalarCalls.isUnsigned(first) ? ScalarCalls.unsigned(with(ScalarCalls.bits(first)).value(name)) : Value.of(withNumber(first).value(name));
-case "lag", "lead" -> shifted(name);
+      case "bit_and", "bit_or", "bit_xor" ->
+          ScalarCalls.isUnsigned(first)
+              ? ScalarCalls.unsigned(with(ScalarCalls.bits(first)).value(name))
+              : Value.of(withNumber(first).value(name));
+      case "lag", "lead" -> shifted(name);
       default ->
           CHOOSING.contains(name)
               ? first.with(with(first.expr()).value(name))
@@ -74,11 +93,12 @@ case "lag", "lead" -> shifted(name);
     };
   }
 
-/** It is computed on doubles, which hold each microsecond within 285 years of 1970. */
-private Value ofTimes(Value time, String name) {
- Expr micros = with(Functions.call("epoch_us", time.expr())).value(name);
- return Moments.inZoneOf(time, Functions.call("make_timestamp", Exprs.cast(micros, Type.INTEGER)));
-}
+  /** It is computed on doubles, which hold each microsecond within 285 years of 1970. */
+  private Value ofTimes(Value time, String name) {
+    Expr micros = with(Functions.call("epoch_us", time.expr())).value(name);
+    return Moments.inZoneOf(
+        time, Functions.call("make_timestamp", Exprs.cast(micros, Type.INTEGER)));
+  }
 
   private Value sum(Value value) {
     return types.numbers.sum(value, distinct, number -> with(number).value("sum"));

@@ -120,11 +120,19 @@ public record Comparisons(Conversions types) {
         Exprs.ZERO);
   }
 
-/** A text as a category. One that is not among them is an error, or with {@code orNull} null. */
-public Value category(Value text, SqlType.Ordered type, boolean orNull) {
- Expr isKnown = Exprs.less(Exprs.ZERO, Functions.call("$position", labels(type), ListFunctions.pack(List.of(text.expr()))));
- return new Value(Exprs.choose(isKnown, text.expr(), orNull ? Exprs.nullOf(Type.TEXT) : Functions.call("$no_category", text.expr())), type);
-}
+  /** A text as a category. One that is not among them is an error, or with {@code orNull} null. */
+  public Value category(Value text, SqlType.Ordered type, boolean orNull) {
+    Expr isKnown =
+        Exprs.less(
+            Exprs.ZERO,
+            Functions.call("$position", labels(type), ListFunctions.pack(List.of(text.expr()))));
+    return new Value(
+        Exprs.choose(
+            isKnown,
+            text.expr(),
+            orNull ? Exprs.nullOf(Type.TEXT) : Functions.call("$no_category", text.expr())),
+        type);
+  }
 
   /** The value of a type that an expression from {@link #sortable} stands for. */
   Value fromSortable(Expr sorted, SqlType type) {

@@ -1,26 +1,26 @@
 package io.hopscore.sql.type;
-import java.util.Collections;
-import java.util.ArrayList;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.core.NestedKeys;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
+import io.hopscore.function.scalar.Casts;
+import io.hopscore.function.scalar.Zones;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.function.ListFunctions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.function.scalar.Casts;
-import io.hopscore.function.scalar.Zones;
 import io.hopscore.sql.syntax.Constant;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.BinaryOperator;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.jspecify.annotations.Nullable;
 
 /** Casts, and the one type that several values can share. */
 public final class Conversions {
@@ -130,7 +130,10 @@ public final class Conversions {
           type);
     } else if (value.type().equals(SqlType.Struct.ESTIMATE) && type.held() != Type.NESTED) {
       return cast(Value.of(Exprs.cast(value.expr(), Type.DOUBLE)), type);
-    } else if (type.held() == Type.TEXT && value.type().held() == Type.NESTED) { return new Value(Functions.call("$nested_text", value.expr(), Exprs.text(described(value.type()))), type); } else if (type.held() == Type.NESTED || value.type().held() == Type.NESTED) {
+    } else if (type.held() == Type.TEXT && value.type().held() == Type.NESTED) {
+      return new Value(
+          Functions.call("$nested_text", value.expr(), Exprs.text(described(value.type()))), type);
+    } else if (type.held() == Type.NESTED || value.type().held() == Type.NESTED) {
       return new Value(nested(value, type), type);
     }
     ArrowType arrow = type.field("").getType();
@@ -153,27 +156,62 @@ public final class Conversions {
   }
 
   /** A cast that gives null where it would fail. */
-public Value tryCast(Value value, SqlType type) { Type from = value.expr().type();
-if (value.isUntyped() || (from != Type.TEXT && !from.isNumeric())) { return cast(value, type); } else if (type.zone() != null || type.held() == Type.NESTED) { throw HopscoreException.invalid("TRY_CAST to " + type.sqlName() + " is not supported"); }
-// A parameter would be converted, and fail, before any test of it.
-Value opaque = from == Type.TEXT || from == Type.DOUBLE ? value.with(Functions.call("$opaque", value.expr())) : value;
-Value cast = cast(opaque, type);
-return cast.with(Exprs.choose(fits(opaque, type), cast.expr(), Exprs.nullOf(cast.expr().type()))); }
+  public Value tryCast(Value value, SqlType type) {
+    Type from = value.expr().type();
+    if (value.isUntyped() || (from != Type.TEXT && !from.isNumeric())) {
+      return cast(value, type);
+    } else if (type.zone() != null || type.held() == Type.NESTED) {
+      throw HopscoreException.invalid("TRY_CAST to " + type.sqlName() + " is not supported");
+    }
+    // A parameter would be converted, and fail, before any test of it.
+    Value opaque =
+        from == Type.TEXT || from == Type.DOUBLE
+            ? value.with(Functions.call("$opaque", value.expr()))
+            : value;
+    Value cast = cast(opaque, type);
+    return cast.with(
+        Exprs.choose(fits(opaque, type), cast.expr(), Exprs.nullOf(cast.expr().type())));
+  }
 
-/** Whether a text or a number can be cast to a type. */
-private Expr fits(Value value, SqlType type) {
- ArrowType arrow = type.field("").getType();
- Expr text = text(value);
- if (arrow instanceof ArrowType.Decimal decimal) { return Functions.call("$fits_decimal", text, Exprs.integer(decimal.getPrecision()), Exprs.integer(decimal.getScale())); } else if (arrow instanceof ArrowType.Int integer && !integer.getIsSigned()) {
-  Expr number = Functions.call("round", Exprs.cast(text, Type.DOUBLE));
-  Expr isInRange = Exprs.and(List.of(Comparisons.of(">=", number, Exprs.ZERO), Exprs.less(number, new Expr.Literal(Type.DOUBLE, Math.scalb(1.0, integer.getBitWidth())))));
-  return Exprs.choose(fits(value, SqlType.Flat.DOUBLE), isInRange, Exprs.FALSE);
- } else if (type.isFloat()) {
-  Expr size = Functions.call("abs", Exprs.cast(text, Type.DOUBLE));
-  return Exprs.choose(fits(value, SqlType.Flat.DOUBLE), Exprs.or(List.of(Comparisons.of("<=", size, new Expr.Literal(Type.DOUBLE, (double) Float.MAX_VALUE)), Exprs.not(Functions.call("isfinite", size)))), Exprs.FALSE);
- }
- return value.expr().type() != Type.TEXT && type.held() != Type.INTEGER ? Exprs.TRUE : Functions.call("$converts", text, Exprs.text(type.held().name()), Exprs.integer(type.held() == Type.INTEGER ? ArrowNumbers.bits(arrow) : Long.SIZE));
-}
+  /** Whether a text or a number can be cast to a type. */
+  private Expr fits(Value value, SqlType type) {
+    ArrowType arrow = type.field("").getType();
+    Expr text = text(value);
+    if (arrow instanceof ArrowType.Decimal decimal) {
+      return Functions.call(
+          "$fits_decimal",
+          text,
+          Exprs.integer(decimal.getPrecision()),
+          Exprs.integer(decimal.getScale()));
+    } else if (arrow instanceof ArrowType.Int integer && !integer.getIsSigned()) {
+      Expr number = Functions.call("round", Exprs.cast(text, Type.DOUBLE));
+      Expr isInRange =
+          Exprs.and(
+              List.of(
+                  Comparisons.of(">=", number, Exprs.ZERO),
+                  Exprs.less(
+                      number,
+                      new Expr.Literal(Type.DOUBLE, Math.scalb(1.0, integer.getBitWidth())))));
+      return Exprs.choose(fits(value, SqlType.Flat.DOUBLE), isInRange, Exprs.FALSE);
+    } else if (type.isFloat()) {
+      Expr size = Functions.call("abs", Exprs.cast(text, Type.DOUBLE));
+      return Exprs.choose(
+          fits(value, SqlType.Flat.DOUBLE),
+          Exprs.or(
+              List.of(
+                  Comparisons.of(
+                      "<=", size, new Expr.Literal(Type.DOUBLE, (double) Float.MAX_VALUE)),
+                  Exprs.not(Functions.call("isfinite", size)))),
+          Exprs.FALSE);
+    }
+    return value.expr().type() != Type.TEXT && type.held() != Type.INTEGER
+        ? Exprs.TRUE
+        : Functions.call(
+            "$converts",
+            text,
+            Exprs.text(type.held().name()),
+            Exprs.integer(type.held() == Type.INTEGER ? ArrowNumbers.bits(arrow) : Long.SIZE));
+  }
 
   /** A computed integer has 64 bits, and a computed time has the unit that it is held in. */
   public static Value computed(Value value) {
@@ -185,17 +223,28 @@ private Expr fits(Value value, SqlType type) {
             : Moments.inZoneOf(value, value.expr());
   }
 
-/** A type, in the form that {@code NestedTexts} reads. */
-private String described(SqlType type) {
- List<@Nullable String> parts = new ArrayList<>();
- if (type instanceof SqlType.ListOf list) { Collections.addAll(parts, "LIST", described(list.item())); } else if (type instanceof SqlType.Struct struct) {
-  parts.add("STRUCT");
-  IntStream.range(0, struct.names().size()).forEach(i -> Collections.addAll(parts, struct.names().get(i), described(struct.types().get(i))));
- } else {
-  Collections.addAll(parts, type.held().name(), type.isDecimal() ? Integer.toString(numbers.size(new Value(Exprs.ZERO, type)).scale()) : type.isFloat() ? "FLOAT" : Objects.requireNonNullElse(type.zone(), ""));
- }
- return NestedKeys.join(parts);
-}
+  /** A type, in the form that {@code NestedTexts} reads. */
+  private String described(SqlType type) {
+    List<@Nullable String> parts = new ArrayList<>();
+    if (type instanceof SqlType.ListOf list) {
+      Collections.addAll(parts, "LIST", described(list.item()));
+    } else if (type instanceof SqlType.Struct struct) {
+      parts.add("STRUCT");
+      IntStream.range(0, struct.names().size())
+          .forEach(
+              i ->
+                  Collections.addAll(
+                      parts, struct.names().get(i), described(struct.types().get(i))));
+    } else {
+      Collections.addAll(
+          parts,
+          type.held().name(),
+          type.isDecimal()
+              ? Integer.toString(numbers.size(new Value(Exprs.ZERO, type)).scale())
+              : type.isFloat() ? "FLOAT" : Objects.requireNonNullElse(type.zone(), ""));
+    }
+    return NestedKeys.join(parts);
+  }
 
   private Expr text(Value value) {
     if (value.hasScale()) {
@@ -297,7 +346,17 @@ private String described(SqlType type) {
               .toList();
       return Exprs.choose(
           Exprs.isNull(expr), Exprs.nullOf(Type.NESTED), ListFunctions.pack(fields));
-    } else if (value.type() instanceof SqlType.ListOf from && type instanceof SqlType.ListOf to && convertsItems(from, to)) { return isHeldAlike(from.item(), to.item()) ? expr : Functions.call("$convert", expr, Exprs.text(from.item().held().name()), Exprs.text(to.item().held().name())); }
+    } else if (value.type() instanceof SqlType.ListOf from
+        && type instanceof SqlType.ListOf to
+        && convertsItems(from, to)) {
+      return isHeldAlike(from.item(), to.item())
+          ? expr
+          : Functions.call(
+              "$convert",
+              expr,
+              Exprs.text(from.item().held().name()),
+              Exprs.text(to.item().held().name()));
+    }
     throw HopscoreException.invalid(
         "A cast from " + value.type().sqlName() + " to " + type.sqlName() + " is not supported");
   }
@@ -331,9 +390,18 @@ private String described(SqlType type) {
         : NestedValues.position(from, to.names().get(field));
   }
 
-/** Whether {@link #cast} takes one list to the other. Any other must be cast item by item. */
-public static boolean convertsItems(SqlType.ListOf from, SqlType.ListOf to) { Type held = from.item().held(); SqlType item = to.item();
-return isHeldAlike(from.item(), item) || (held == Type.TEXT && item.held() != Type.NESTED && item.zone() == null && !item.isDecimal() && !item.isFloat()) || (held == Type.INTEGER && item.equals(SqlType.Flat.DOUBLE)); }
+  /** Whether {@link #cast} takes one list to the other. Any other must be cast item by item. */
+  public static boolean convertsItems(SqlType.ListOf from, SqlType.ListOf to) {
+    Type held = from.item().held();
+    SqlType item = to.item();
+    return isHeldAlike(from.item(), item)
+        || (held == Type.TEXT
+            && item.held() != Type.NESTED
+            && item.zone() == null
+            && !item.isDecimal()
+            && !item.isFloat())
+        || (held == Type.INTEGER && item.equals(SqlType.Flat.DOUBLE));
+  }
 
   public static boolean isZoned(ArrowType type) {
     return new SqlType.Flat(type).zone() != null;

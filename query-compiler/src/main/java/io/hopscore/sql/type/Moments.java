@@ -2,11 +2,11 @@ package io.hopscore.sql.type;
 
 import com.google.common.math.LongMath;
 import io.hopscore.core.Type;
+import io.hopscore.function.scalar.Times;
+import io.hopscore.function.scalar.Zones;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.function.scalar.Times;
-import io.hopscore.function.scalar.Zones;
 import io.hopscore.sql.syntax.Keywords;
 import java.util.List;
 import java.util.Set;
@@ -72,9 +72,10 @@ final class Moments {
     if (zone == null) {
       return Exprs.cast(local(value), held);
     } else if (expr.type() == Type.TEXT) {
-      
+
       return slots.isConstant(expr)
-          ? slots.derive(expr, held, zone, text -> Zones.parse((String) text, zone, perSecond(held)))
+          ? slots.derive(
+              expr, held, zone, text -> Zones.parse((String) text, zone, perSecond(held)))
           : inZone(held == Type.TIMESTAMP ? "$zoned" : "$zoned_ns", expr, zone, held);
     }
     Expr cast = Exprs.cast(expr, held);
@@ -160,8 +161,11 @@ final class Moments {
     return Zones.isUtc(zone) ? local : inZone("$moment", local, zone, local.type());
   }
 
-private static Expr inZone(String function, Expr value, String zone, Type held) {
- return Functions.call(function, value, Exprs.text(zone), Exprs.integer(perSecond(held))); }
+  private static Expr inZone(String function, Expr value, String zone, Type held) {
+    return Functions.call(function, value, Exprs.text(zone), Exprs.integer(perSecond(held)));
+  }
 
-private static long perSecond(Type held) { return held == Type.TIMESTAMP_NS ? 1_000_000_000 : 1_000_000; }
+  private static long perSecond(Type held) {
+    return held == Type.TIMESTAMP_NS ? 1_000_000_000 : 1_000_000;
+  }
 }

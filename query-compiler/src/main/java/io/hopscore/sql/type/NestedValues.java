@@ -1,11 +1,11 @@
 package io.hopscore.sql.type;
-import io.hopscore.function.scalar.Zones;
 
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Splitter;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.function.scalar.Zones;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.function.ListFunctions;
 import io.hopscore.plan.logical.Expr;
@@ -107,9 +107,9 @@ public final class NestedValues {
                 changed("$flatten", args.get(0)).expr(),
                 list(new Value(args.get(0).expr(), itemType(args.get(0)))).type()));
     define("list_dot_product list_inner_product", 2, 2, (it, args) -> it.ofVectors("$dot", args));
-define("list_cosine_similarity", 2, 2, (it, args) -> it.ofVectors("$cosine", args));
-define("list_distance", 2, 2, (it, args) -> it.ofVectors("$distance", args));
-define("range", 1, 3, (it, args) -> it.rangeAsList(args, false));
+    define("list_cosine_similarity", 2, 2, (it, args) -> it.ofVectors("$cosine", args));
+    define("list_distance", 2, 2, (it, args) -> it.ofVectors("$distance", args));
+    define("range", 1, 3, (it, args) -> it.rangeAsList(args, false));
     define("generate_series", 1, 3, (it, args) -> it.rangeAsList(args, true));
     define(
         "string_split str_split split string_to_array",
@@ -325,19 +325,39 @@ define("range", 1, 3, (it, args) -> it.rangeAsList(args, false));
     return lists.get(0).with(Functions.call("$intersect", Value.exprs(lists)));
   }
 
-  private Value ofVectors(String function, List<Value> args) { return Value.of(Functions.call(function, args.stream().map(arg -> types.cast(list(arg), new SqlType.ListOf(SqlType.Flat.DOUBLE)).expr()).toList())); }
+  private Value ofVectors(String function, List<Value> args) {
+    return Value.of(
+        Functions.call(
+            function,
+            args.stream()
+                .map(arg -> types.cast(list(arg), new SqlType.ListOf(SqlType.Flat.DOUBLE)).expr())
+                .toList()));
+  }
 
-/** Whether a range is one of timestamps, which is always made as a list. */
-public static boolean isOfTimes(List<Value> args) { return args.size() == 3 && args.get(2).expr().function().equals("$duration"); }
+  /** Whether a range is one of timestamps, which is always made as a list. */
+  public static boolean isOfTimes(List<Value> args) {
+    return args.size() == 3 && args.get(2).expr().function().equals("$duration");
+  }
 
-private Value rangeAsList(List<Value> args, boolean includesEnd) {
-if (isOfTimes(args)) {
- String zone = types.common(args.subList(0, 2)).zone();
- if (zone != null && !Zones.isUtc(zone)) { throw HopscoreException.invalid("A range of timestamps in a zone other than UTC is not supported"); }
- SqlType item = SqlType.Flat.timestamp(Type.TIMESTAMP, zone);
- Expr step = args.get(2).expr();
- return new Value(Functions.call("$time_range", types.cast(args.get(0), item).expr(), types.cast(args.get(1), item).expr(), step.arg(0), step.arg(1), includesEnd ? Exprs.TRUE : Exprs.FALSE), new SqlType.ListOf(item));
-}
+  private Value rangeAsList(List<Value> args, boolean includesEnd) {
+    if (isOfTimes(args)) {
+      String zone = types.common(args.subList(0, 2)).zone();
+      if (zone != null && !Zones.isUtc(zone)) {
+        throw HopscoreException.invalid(
+            "A range of timestamps in a zone other than UTC is not supported");
+      }
+      SqlType item = SqlType.Flat.timestamp(Type.TIMESTAMP, zone);
+      Expr step = args.get(2).expr();
+      return new Value(
+          Functions.call(
+              "$time_range",
+              types.cast(args.get(0), item).expr(),
+              types.cast(args.get(1), item).expr(),
+              step.arg(0),
+              step.arg(1),
+              includesEnd ? Exprs.TRUE : Exprs.FALSE),
+          new SqlType.ListOf(item));
+    }
     Range range = range(args, includesEnd);
     return new Value(Functions.call("$range", range.start, range.step, range.count), INTEGERS);
   }

@@ -1,28 +1,25 @@
 package io.hopscore.sql.type;
-import com.google.common.collect.ImmutableSet;
-import com.google.common.collect.Iterables;
-import io.hopscore.core.DecimalKeys;
-import io.hopscore.function.scalar.Hashes;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ImmutableSet;
+import com.google.common.collect.Iterables;
 import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.DecimalKeys;
 import io.hopscore.core.Type;
+import io.hopscore.function.scalar.Clocks;
+import io.hopscore.function.scalar.Dates;
+import io.hopscore.function.scalar.Hashes;
+import io.hopscore.function.scalar.Times;
 import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
-import io.hopscore.function.scalar.Clocks;
-import io.hopscore.function.scalar.Dates;
-import io.hopscore.function.scalar.Times;
 import io.hopscore.sql.syntax.Keywords;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Set;
-import java.util.TreeSet;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 
 /**
@@ -31,8 +28,10 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
  */
 public final class ScalarCalls {
   private static final Set<String> OWN =
-      Keywords.words("now today hash date date_part datepart timezone time_bucket typeof date_add to_years to_months to_weeks to_days to_hours to_minutes");
-private static final Set<String> NAMES = ImmutableSet.copyOf(Iterables.concat(Functions.names(), NestedValues.names(), OWN));
+      Keywords.words(
+          "now today hash date date_part datepart timezone time_bucket typeof date_add to_years to_months to_weeks to_days to_hours to_minutes");
+  private static final Set<String> NAMES =
+      ImmutableSet.copyOf(Iterables.concat(Functions.names(), NestedValues.names(), OWN));
   private static final Set<String> EXACT_OPERATORS = Set.of("+", "-", "*", "%");
 
   private final Conversions types;
@@ -46,7 +45,9 @@ private static final Set<String> NAMES = ImmutableSet.copyOf(Iterables.concat(Fu
   }
 
   /** The functions that a query can call. */
-  public static Set<String> names() { return NAMES; }
+  public static Set<String> names() {
+    return NAMES;
+  }
 
   public Value call(String name, List<Value> args) {
     if (NestedValues.names().contains(name)) {
@@ -70,7 +71,7 @@ private static final Set<String> NAMES = ImmutableSet.copyOf(Iterables.concat(Fu
                 all.get(0).type()));
       }
       case "hash" -> unsigned(hashBits(args));
-case "concat", "concat_ws", "||" -> concatenated(name, args);
+      case "concat", "concat_ws", "||" -> concatenated(name, args);
       default ->
           switch (args.size()) {
             case 1 -> unary(name, args.get(0));
@@ -96,7 +97,12 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
   }
 
   /** A key of a window as a number, from which {@link #distance} counts. */
-  public Value measurable(Value key, boolean byFractions) { if (key.type() instanceof SqlType.Written || (byFractions && key.type().held() == Type.INTEGER)) { return Value.of(types.numbers.real(key)); } return key.type().isDecimal()
+  public Value measurable(Value key, boolean byFractions) {
+    if (key.type() instanceof SqlType.Written
+        || (byFractions && key.type().held() == Type.INTEGER)) {
+      return Value.of(types.numbers.real(key));
+    }
+    return key.type().isDecimal()
         ? key.with(types.numbers.units(key, types.numbers.size(key).scale()))
         : key.type().held() == Type.DATE
             ? new Value(Exprs.cast(key.expr(), Type.TIMESTAMP), key.type())
@@ -112,7 +118,9 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
         types.slots.pin(
             isInterval ? expr.arg(0) : types.numbers.real(distance),
             isInterval ? Type.INTEGER : Type.DOUBLE);
-    if (count instanceof Number number && number.doubleValue() >= 0 && Double.isFinite(number.doubleValue())) {
+    if (count instanceof Number number
+        && number.doubleValue() >= 0
+        && Double.isFinite(number.doubleValue())) {
       if (held.isTemporal() && (isInterval || key.type().held() == Type.DATE)) {
         long micros =
             Clocks.micros(
@@ -120,7 +128,11 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
                 isInterval ? (String) requireNonNull(((Expr.Literal) expr.arg(1)).value()) : "day");
         return held == Type.TIMESTAMP_NS ? LongMath.saturatedMultiply(micros, 1000) : micros;
       }
-      if (held == Type.DOUBLE && !isInterval) { return Double.doubleToLongBits(number.doubleValue() + 0.0); } BigDecimal units = BigDecimal.valueOf(number.doubleValue())
+      if (held == Type.DOUBLE && !isInterval) {
+        return Double.doubleToLongBits(number.doubleValue() + 0.0);
+      }
+      BigDecimal units =
+          BigDecimal.valueOf(number.doubleValue())
               .movePointRight(key.hasScale() ? types.numbers.size(key).scale() : 0);
       if (held.isNumeric() && !isInterval && units.stripTrailingZeros().scale() <= 0) {
         return (long) units.doubleValue();
@@ -130,24 +142,46 @@ case "concat", "concat_ws", "||" -> concatenated(name, args);
         "This distance is not supported. Over numbers, RANGE takes a constant, with no more places than a decimal key, and over dates and timestamps an interval");
   }
 
-/** The hash of some values, as the 64 bits of an integer. */
-public Expr hashBits(List<Value> values) {
- return values.stream().map(value -> Exprs.coalesce(List.of(hashOf(types.settled(value)), Exprs.integer(Hashes.OF_NULL)))).reduce((a, b) -> Functions.call("$hash_both", a, b)).orElseThrow();
-}
+  /** The hash of some values, as the 64 bits of an integer. */
+  public Expr hashBits(List<Value> values) {
+    return values.stream()
+        .map(
+            value ->
+                Exprs.coalesce(
+                    List.of(hashOf(types.settled(value)), Exprs.integer(Hashes.OF_NULL))))
+        .reduce((a, b) -> Functions.call("$hash_both", a, b))
+        .orElseThrow();
+  }
 
-/** As in DuckDB, a narrow number is hashed by its 32 bits. */
-private Expr hashOf(Value value) {
- if (value.type().isFloat()) { return Functions.call("$hash_float", value.expr()); } else if (isUnsigned(value)) { return Functions.call("$hash", bits(value)); }
- Numbers.Size size = value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
- if (size == null || (value.hasScale() && size.precision() > DecimalKeys.LONG_DIGITS)) { return Functions.call("$hash", value.expr()); }
- Expr units = types.numbers.units(value, size.scale());
- return Functions.call("$hash", size.precision() < (value.hasScale() ? 10 : 11) ? Functions.call("&", units, Exprs.integer(0xFFFFFFFFL)) : units);
-}
+  /** As in DuckDB, a narrow number is hashed by its 32 bits. */
+  private Expr hashOf(Value value) {
+    if (value.type().isFloat()) {
+      return Functions.call("$hash_float", value.expr());
+    } else if (isUnsigned(value)) {
+      return Functions.call("$hash", bits(value));
+    }
+    Numbers.Size size = value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
+    if (size == null || (value.hasScale() && size.precision() > DecimalKeys.LONG_DIGITS)) {
+      return Functions.call("$hash", value.expr());
+    }
+    Expr units = types.numbers.units(value, size.scale());
+    return Functions.call(
+        "$hash",
+        size.precision() < (value.hasScale() ? 10 : 11)
+            ? Functions.call("&", units, Exprs.integer(0xFFFFFFFFL))
+            : units);
+  }
 
-/** The UBIGINT that the 64 bits of an integer stand for. */
-static Value unsigned(Expr bits) { return new Value(Functions.call("$of_bits", bits), new SqlType.Flat(new ArrowType.Int(Long.SIZE, false))); }
+  /** The UBIGINT that the 64 bits of an integer stand for. */
+  static Value unsigned(Expr bits) {
+    return new Value(
+        Functions.call("$of_bits", bits), new SqlType.Flat(new ArrowType.Int(Long.SIZE, false)));
+  }
 
-static Expr bits(Value unsigned) { Expr key = unsigned.expr(); return key.function().equals("$of_bits") ? key.arg(0) : Functions.call("$bits", key); }
+  static Expr bits(Value unsigned) {
+    Expr key = unsigned.expr();
+    return key.function().equals("$of_bits") ? key.arg(0) : Functions.call("$bits", key);
+  }
 
   private Value unary(String name, Value value) {
     SqlType type = value.type();
@@ -169,8 +203,13 @@ static Expr bits(Value unsigned) { Expr key = unsigned.expr(); return key.functi
               : plain(name, List.of(value));
       case "date" -> types.cast(value, SqlType.of(Type.DATE));
       case "to_timestamp" -> Moments.inUtc(plain(name, List.of(value)).expr());
-      case "to_years", "to_months", "to_weeks", "to_days", "to_hours", "to_minutes" -> Value.of(Functions.call("$duration", value.expr(), Exprs.text(Dates.singular(name.substring("to_".length())))));
-case "typeof" -> Value.of(Exprs.text(type.sqlName()));
+      case "to_years", "to_months", "to_weeks", "to_days", "to_hours", "to_minutes" ->
+          Value.of(
+              Functions.call(
+                  "$duration",
+                  value.expr(),
+                  Exprs.text(Dates.singular(name.substring("to_".length())))));
+      case "typeof" -> Value.of(Exprs.text(type.sqlName()));
       default -> plain(name, List.of(value));
     };
   }
@@ -180,7 +219,7 @@ case "typeof" -> Value.of(Exprs.text(type.sqlName()));
     return switch (name) {
       case "+", "-", "*", "/", "//", "%" -> arithmetic(name, left, right);
       case "date_add" -> arithmetic("+", left, right);
-case "mod" -> arithmetic("%", left, right);
+      case "mod" -> arithmetic("%", left, right);
       case "^", "**" -> plain("pow", both);
       case "nullif" ->
           Conversions.computed(
@@ -225,10 +264,20 @@ case "mod" -> arithmetic("%", left, right);
       return arithmetic(symbol, right, left);
     } else if (left.type().held().isTemporal() && right.type().held().isTemporal()) {
       return plain(symbol, types.unified(both));
-    } else if (isUnsigned(left) && right.type().held() == Type.INTEGER && (symbol.equals("%") || symbol.equals("//"))) {
- Expr divisor = Exprs.nullIf(right.expr(), Exprs.ZERO);
- return Value.of(symbol.equals("%") ? Functions.call("$unsigned_remainder", bits(left), divisor) : Functions.call("$whole", Functions.call("$exact_quotient", left.expr(), Exprs.cast(divisor, Type.DECIMAL))));
- } else if (left.isExact() && right.isExact() && !symbol.equals("/")
+    } else if (isUnsigned(left)
+        && right.type().held() == Type.INTEGER
+        && (symbol.equals("%") || symbol.equals("//"))) {
+      Expr divisor = Exprs.nullIf(right.expr(), Exprs.ZERO);
+      return Value.of(
+          symbol.equals("%")
+              ? Functions.call("$unsigned_remainder", bits(left), divisor)
+              : Functions.call(
+                  "$whole",
+                  Functions.call(
+                      "$exact_quotient", left.expr(), Exprs.cast(divisor, Type.DECIMAL))));
+    } else if (left.isExact()
+        && right.isExact()
+        && !symbol.equals("/")
         && both.stream().noneMatch(side -> side.hasScale() && !isUnsigned(side))) {
       return Value.of(Functions.call(symbol, whole(left), whole(right)));
     } else if (left.isExact() && right.isExact() && EXACT_OPERATORS.contains(symbol)) {

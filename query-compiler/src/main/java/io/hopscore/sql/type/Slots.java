@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
-import io.hopscore.plan.logical.Expr;
 import io.hopscore.function.scalar.Casts;
+import io.hopscore.plan.logical.Expr;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Planning;
@@ -55,7 +55,10 @@ public final class Slots {
     }
   }
 
-private enum OfRequest { TIME, SEED }
+  private enum OfRequest {
+    TIME,
+    SEED
+  }
 
   private final Planning planning;
   private final int given;
@@ -78,7 +81,9 @@ private enum OfRequest { TIME, SEED }
     return new Parameters(values);
   }
 
-public boolean isFilledByPlan(int slot) { return filledByPlan.get(slot); }
+  public boolean isFilledByPlan(int slot) {
+    return filledByPlan.get(slot);
+  }
 
   /** Whether a slot has one of the statement's own values. */
   public boolean isGiven(int slot) {
@@ -109,7 +114,8 @@ public boolean isFilledByPlan(int slot) { return filledByPlan.get(slot); }
   }
 
   /**
-   * A function of a constant, or of each item of a list. The {@code key} tells it from other functions.
+   * A function of a constant, or of each item of a list. The {@code key} tells it from other
+   * functions.
    */
   Expr derive(Expr constant, Type type, Object key, UnaryOperator<Object> function) {
     Expr.Param from = (Expr.Param) constant;
@@ -145,11 +151,17 @@ public boolean isFilledByPlan(int slot) { return filledByPlan.get(slot); }
             : expr instanceof Expr.Literal literal ? literal.value() : null;
   }
 
-/** A random integer, which is another for each request. */
-public Expr seed() { return new Expr.Param(add(OfRequest.SEED, (earlier, now) -> now.seed()), Type.INTEGER); }
+  /** A random integer, which is another for each request. */
+  public Expr seed() {
+    return new Expr.Param(add(OfRequest.SEED, (earlier, now) -> now.seed()), Type.INTEGER);
+  }
 
-/** Says that the plan holds something of the store as it is now, and so serves no other request. */
-public void forbidReuse() { recipe.assumptions.add(all -> false); }
+  /**
+   * Says that the plan holds something of the store as it is now, and so serves no other request.
+   */
+  public void forbidReuse() {
+    recipe.assumptions.add(all -> false);
+  }
 
   private int add(Object key, Filler filler) {
     Integer slot = known.get(key);

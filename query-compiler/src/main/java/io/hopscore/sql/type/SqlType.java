@@ -1,10 +1,10 @@
 package io.hopscore.sql.type;
-import java.util.stream.Collectors;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.ingest.Categories;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
 import org.apache.arrow.vector.types.TimeUnit;
@@ -40,7 +40,9 @@ public sealed interface SqlType {
   }
 
   /** As DuckDB spells it. */
-default String sqlName() { return held() == Type.TEXT ? "VARCHAR" : ArrowTypes.sqlName(field("")); }
+  default String sqlName() {
+    return held() == Type.TEXT ? "VARCHAR" : ArrowTypes.sqlName(field(""));
+  }
 
   /** Whether it is a decimal that was stored, bound or cast to. */
   default boolean isDecimal() {
@@ -123,7 +125,10 @@ default String sqlName() { return held() == Type.TEXT ? "VARCHAR" : ArrowTypes.s
 
   /** A list. */
   record ListOf(SqlType item) implements SqlType {
-@Override public String sqlName() { return item.sqlName() + "[]"; }
+    @Override
+    public String sqlName() {
+      return item.sqlName() + "[]";
+    }
 
     @Override
     public Field field(String name) {
@@ -138,7 +143,12 @@ default String sqlName() { return held() == Type.TEXT ? "VARCHAR" : ArrowTypes.s
     static final SqlType ESTIMATE =
         new Struct(List.of("answer", "guarantee"), List.of(Flat.DOUBLE, Flat.DOUBLE));
 
-@Override public String sqlName() { return IntStream.range(0, names.size()).mapToObj(i -> (names.get(i) + " " + types.get(i).sqlName()).strip()).collect(Collectors.joining(", ", "STRUCT(", ")")); }
+    @Override
+    public String sqlName() {
+      return IntStream.range(0, names.size())
+          .mapToObj(i -> (names.get(i) + " " + types.get(i).sqlName()).strip())
+          .collect(Collectors.joining(", ", "STRUCT(", ")"));
+    }
 
     @Override
     public Field field(String name) {
