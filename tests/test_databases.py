@@ -156,12 +156,15 @@ def test_a_whole_postgres_database(load, server):
         CREATE TABLE audit.buyer (n int) PARTITION BY RANGE (n);
         CREATE TABLE audit.early PARTITION OF audit.buyer DEFAULT;
         INSERT INTO buyer VALUES (1);
-        INSERT INTO "Basket" VALUES (1, 8, '{1.5,NULL,20}'), (1, 9, NULL);
+        INSERT INTO "Basket" VALUES (1, 8, '{1.5,NULL,20}'), (1, 9, NULL), (1, 10, '{}');
         INSERT INTO audit.buyer SELECT generate_series(1, 100000);
     """)
     shop = URL.replace("/postgres?", "/shop?")
-    assert "--unnest sizes" in load("--jdbc", shop, status=1)
-    assert "audit_buyer" not in server.tables()
+    load("--jdbc", shop, "Basket", "--table", "whole_basket")
+    lists = server.rows("SELECT sizes FROM whole_basket ORDER BY id")
+    assert lists == [([Decimal("1.5"), None, 20],), (None,), ([],)]
+    square = ["--query", "SELECT '{{1},{2}}'::int[] AS m", "--table", "square"]
+    assert "column m, an array has several dimensions" in load("--jdbc", shop, *square, status=1)
     assert load("--jdbc", shop, "--unnest", "sizes").count("Loaded") == 4
     assert server.rows("SELECT count(*), max(n) FROM audit_buyer") == [(100_000, 100_000)]
     assert keys(server, "basket") == ["id", "buyer"]

@@ -150,12 +150,10 @@ def test_files_match_columns_by_name(load, server, tmp_path):
     assert "unmatched" not in server.tables()
 
 
-def test_a_nested_column_is_refused_with_its_options(load, server, tmp_path):
+def test_unnest_and_exclude_name_their_mistakes(load, server, tmp_path):
     file = tmp_path / "refused.parquet"
     pq.write_table(POSTS, file)
-    assert "--exclude tags, or make it a table of its own with --unnest" in load(file, status=1)
     for flags, cause in [
-        ("--exclude tags", "place is nested"),
         ("--exclude place --unnest tags", "needs --key"),
         ("--exclude tags --unnest place --key id", "not a list of plain values"),
         ("--exclude tags,plaice", "no column plaice to exclude"),

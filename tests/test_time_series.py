@@ -322,6 +322,6 @@ def test_the_command_line_prints_the_fields(hopscore, tmp_path):
     query("CREATE SERIES TABLE s AS SELECT t, v FROM r")
     sql = "SELECT tsa('avg($1)', 0, series) AS r FROM s"
     assert query(sql, "--format", "csv") == b"r.answer,r.guarantee\n2.5,0.0\n"
-    assert json.loads(query(sql, "--format", "json")) == {"r.answer": 2.5, "r.guarantee": 0}
+    assert json.loads(query(sql, "--format", "json")) == {"r": {"answer": 2.5, "guarantee": 0}}
     arrow = pa.ipc.open_stream(query(sql, "--format", "arrow")).read_all()
     assert arrow.to_pylist() == [{"r": {"answer": 2.5, "guarantee": 0}}]

@@ -5,11 +5,16 @@ import { bars, histogram } from "./charts.js";
 import { button, card, empty, field, h, into, offer, source, view, wanting } from "./dom.js";
 import { count, text } from "./format.js";
 import { range, rowsSql, words } from "./restrictions.js";
-import { list, name } from "./sql.js";
+import { isNested, list, name } from "./sql.js";
 
 const AT_ONCE = 3;
 const PATIENCE_MS = 500;
 const SHARES = /([\d.]+)% skipped, ([\d.]+)% cached, ([\d.]+)% scanned/;
+
+/** A list or a struct gets no chart, since a click could not restrict it. */
+function charted(table) {
+  return table.columns.filter((column) => !isNested(column.type));
+}
 
 export function drill({ store, flight, go }) {
   const tables = store.tables.filter((table) => table.kind !== "series");
@@ -128,8 +133,8 @@ export function drill({ store, flight, go }) {
       tables.toSorted((a, b) => b.columns.length - a.columns.length)[0];
     if (chosen !== table) {
       table = chosen;
-      boxes = table.columns.map(() => h("div", {}, empty("Loading…")));
-      charts.replaceChildren(...table.columns.map((column, at) => card(column.name, boxes[at])));
+      boxes = charted(table).map(() => h("div", {}, empty("Loading…")));
+      charts.replaceChildren(...charted(table).map((column, at) => card(column.name, boxes[at])));
       offer(
         choice,
         tables.map((each) => [each.name, each.name]),
@@ -140,7 +145,7 @@ export function drill({ store, flight, go }) {
       table.columns.some((column) => column.name === each?.column),
     );
     const rows = rowsSql(table, restrictions);
-    const waiting = table.columns.map((column, at) => ({ column, box: boxes[at] }));
+    const waiting = charted(table).map((column, at) => ({ column, box: boxes[at] }));
     for (const box of boxes) box.setAttribute("aria-busy", "true");
     code.replaceChildren(...source(`SELECT *\n${rows}`, flight));
     into(chips, signal, () =>

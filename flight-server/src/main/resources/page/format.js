@@ -33,5 +33,7 @@ export function bytes(size) {
 }
 
 export function text(value) {
-  return value === null ? "NULL" : value === "" ? "(empty)" : String(value);
+  if (value === null) return "NULL";
+  if (typeof value === "object") return JSON.stringify(value);
+  return value === "" ? "(empty)" : String(value);
 }

@@ -77,7 +77,7 @@ async function narrow(sql, box, signal) {
     data,
   );
   for await (const row of stream(sql, { signal })) {
-    const [answer, guarantee] = [row["r.answer"], row["r.guarantee"]];
+    const { answer = null, guarantee } = row.r ?? {};
     if (answer === null) return empty("The expression has no value for these series.");
     if (!element.isConnected) box.replaceChildren(readout, element);
     box.setAttribute("aria-busy", "false");

@@ -10,12 +10,16 @@ export function isInteger(type) {
   return /INT(EGER)?$/.test(type);
 }
 
+export function isNested(type) {
+  return /^STRUCT|\[\]$/.test(type);
+}
+
 export function isNumeric(type) {
-  return isInteger(type) || /^(DECIMAL|DOUBLE|FLOAT)/.test(type);
+  return !isNested(type) && (isInteger(type) || /^(DECIMAL|DOUBLE|FLOAT)/.test(type));
 }
 
 export function isMoment(type) {
-  return /^(DATE|TIMESTAMP)/.test(type);
+  return !isNested(type) && /^(DATE|TIMESTAMP)/.test(type);
 }
 
 /** A value beside a column of some type, which a text is read as. */

@@ -7,8 +7,6 @@ import com.google.common.collect.Maps;
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.core.ArrowTypes;
-import io.hopscore.core.Type;
 import io.hopscore.ingest.Progress;
 import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
@@ -33,10 +31,8 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
@@ -197,7 +193,7 @@ final class LoadCommand implements Callable<Integer> {
                 paths.stream().anyMatch(RdfSource::isRdf)
                     ? graph(paths, progress, allocator)
                     : new FileSource(
-                        paths, options.withHints(hints(backend, name)), progress, allocator)));
+                        paths, options, tableColumns(backend, name), progress, allocator)));
     if (hasTextFlags()
         && sources.values().stream()
             .noneMatch(each -> each instanceof FileSource source && source.isText())) {
@@ -218,13 +214,10 @@ final class LoadCommand implements Callable<Integer> {
     return new RdfSource(files, uploadId, progress, allocator);
   }
 
-  /** The types that an append's rows will meet. */
-  private Map<String, Type> hints(Hopscore backend, String name) {
+  /** The columns that an append's rows will meet. */
+  private List<Field> tableColumns(Hopscore backend, String name) {
     return (mode == Load.Mode.APPEND ? Target.schema(backend, name) : Optional.<Schema>empty())
-        .stream()
-            .flatMap(schema -> schema.getFields().stream())
-            .filter(field -> !(field.getType() instanceof ArrowType.Null))
-            .collect(Collectors.toMap(Field::getName, ArrowTypes::typeOf));
+        .stream().flatMap(schema -> schema.getFields().stream()).toList();
   }
 
   private Map<String, Source> tables(Database database) {

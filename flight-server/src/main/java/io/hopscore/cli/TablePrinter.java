@@ -34,6 +34,11 @@ final class TablePrinter implements ResultPrinter {
   }
 
   @Override
+  public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
+    return ResultPrinter.withStructsSplit(batch);
+  }
+
+  @Override
   public void print(VectorSchemaRoot batch) throws IOException {
     List<IntFunction<@Nullable String>> columns = ResultPrinter.texts(batch);
     for (int row = 0; row < Math.min(batch.getRowCount(), mostRows - rows); row++) {

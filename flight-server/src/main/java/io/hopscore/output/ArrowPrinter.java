@@ -15,12 +15,6 @@ public final class ArrowPrinter implements ResultPrinter {
     this.out = out;
   }
 
-  /** The same root each time, which the writer needs. */
-  @Override
-  public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
-    return batch;
-  }
-
   @Override
   public void print(VectorSchemaRoot batch) throws IOException {
     writer(batch).writeBatch();

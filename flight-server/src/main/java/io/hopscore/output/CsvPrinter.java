@@ -44,6 +44,11 @@ public final class CsvPrinter implements ResultPrinter {
   }
 
   @Override
+  public VectorSchemaRoot shaped(VectorSchemaRoot batch) {
+    return ResultPrinter.withStructsSplit(batch);
+  }
+
+  @Override
   public void print(VectorSchemaRoot batch) throws IOException {
     start(batch);
     List<IntFunction<@Nullable String>> columns = ResultPrinter.texts(batch);

@@ -3,15 +3,12 @@ package io.hopscore.output;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import io.hopscore.api.HopscoreException;
-import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
 import java.util.Set;
-import java.util.function.IntFunction;
 import org.apache.arrow.vector.VectorSchemaRoot;
-import org.jspecify.annotations.Nullable;
 
 /** JSON Lines: an object per row. NaN and the infinities, which JSON lacks, are strings. */
 public final class JsonPrinter implements ResultPrinter {
@@ -31,22 +28,15 @@ public final class JsonPrinter implements ResultPrinter {
 
   @Override
   public void print(VectorSchemaRoot batch) throws IOException {
-    List<IntFunction<@Nullable String>> columns = ResultPrinter.texts(batch);
-    List<Type> types = batch.getSchema().getFields().stream().map(ArrowTypes::typeOf).toList();
+    List<JsonValues> columns =
+        batch.getFieldVectors().stream()
+            .map(vector -> new JsonValues(vector, JsonPrinter::isBare))
+            .toList();
     for (int row = 0; row < batch.getRowCount(); row++) {
       json.writeStartObject();
       for (int column = 0; column < columns.size(); column++) {
         json.writeFieldName(batch.getSchema().getFields().get(column).getName());
-        String text = columns.get(column).apply(row);
-        Type type = types.get(column);
-        boolean bare =
-            type == Type.BOOLEAN
-                || (type.isNumeric() && !NOT_FINITE.contains(String.valueOf(text)));
-        if (bare && text != null) {
-          json.writeRawValue(text);
-        } else {
-          json.writeString(text);
-        }
+        columns.get(column).write(row, json);
       }
       json.writeEndObject();
       json.writeRaw('\n');
@@ -59,5 +49,9 @@ public final class JsonPrinter implements ResultPrinter {
   public void finish(VectorSchemaRoot root) throws IOException {
     json.flush();
     ResultPrinter.check(out);
+  }
+
+  private static boolean isBare(Type type, String text) {
+    return type == Type.BOOLEAN || (type.isNumeric() && !NOT_FINITE.contains(text));
   }
 }

@@ -7,11 +7,9 @@ import io.hopscore.core.Type;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.util.List;
-import java.util.function.IntFunction;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
-import org.jspecify.annotations.Nullable;
 
 /**
  * One JSON object, with the columns' names and types and a list per row. What a double cannot hold
@@ -36,17 +34,14 @@ public final class JsonTablePrinter implements ResultPrinter {
   @Override
   public void print(VectorSchemaRoot batch) throws IOException {
     start(batch.getSchema());
-    List<IntFunction<@Nullable String>> columns = ResultPrinter.texts(batch);
-    List<Type> types = batch.getSchema().getFields().stream().map(ArrowTypes::typeOf).toList();
+    List<JsonValues> columns =
+        batch.getFieldVectors().stream()
+            .map(vector -> new JsonValues(vector, JsonTablePrinter::isBare))
+            .toList();
     for (int row = 0; row < Math.min(batch.getRowCount(), mostRows - rows); row++) {
       json.writeStartArray();
-      for (int column = 0; column < columns.size(); column++) {
-        String text = columns.get(column).apply(row);
-        if (text != null && isBare(types.get(column), text)) {
-          json.writeRawValue(text);
-        } else {
-          json.writeString(text);
-        }
+      for (JsonValues column : columns) {
+        column.write(row, json);
       }
       json.writeEndArray();
     }

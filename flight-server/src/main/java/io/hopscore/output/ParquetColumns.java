@@ -3,7 +3,6 @@ package io.hopscore.output;
 import static org.apache.arrow.vector.types.TimeUnit.MICROSECOND;
 import static org.apache.arrow.vector.types.TimeUnit.NANOSECOND;
 
-import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.DoubleKeys;
@@ -14,11 +13,11 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
-import java.util.function.IntConsumer;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.parquet.column.ColumnWriter;
 import org.apache.parquet.io.api.Binary;
@@ -42,55 +41,74 @@ final class ParquetColumns {
       for (int copy = 1; !taken.add(name); copy++) {
         name = field.getName() + "_" + copy;
       }
-      fields.add(Field.nullable(name, written(field)));
+      fields.add(written(name, field));
     }
     return new Schema(fields);
   }
 
   static MessageType schema(Schema schema) {
     Types.MessageTypeBuilder message = Types.buildMessage();
-    named(schema)
-        .getFields()
-        .forEach(field -> message.addField(column(field).named(field.getName())));
+    named(schema).getFields().forEach(field -> message.addField(type(field)));
     return message.named("schema");
   }
 
-  /** Writes the value of a row. */
-  static IntConsumer writer(FieldVector vector, ColumnWriter column) {
+  /** Writes the value of a row of a plain vector, which is not null. */
+  static ParquetRows.Writer writer(FieldVector vector, ColumnWriter column, int definition) {
     VectorReader values = new VectorReader(vector, null);
     Field field = Field.nullable("", written(vector.getField()));
     long perUnit = values.type() == Type.TIME && !isNanos(field.getType()) ? 1000 : 1;
-    IntConsumer present =
-        switch (column(field).named("").getPrimitiveTypeName()) {
-          case BOOLEAN -> row -> column.write(values.number(row) != 0, 0, 1);
-          case INT32 -> row -> column.write((int) values.number(row), 0, 1);
-          case INT64 ->
-              row ->
-                  column.write(
+    return switch (column(field).named("").getPrimitiveTypeName()) {
+      case BOOLEAN ->
+          (row, repetition) -> column.write(values.number(row) != 0, repetition, definition);
+      case INT32 ->
+          (row, repetition) -> column.write((int) values.number(row), repetition, definition);
+      case INT64 ->
+          (row, repetition) ->
+              column.write(
+                  values.type() == Type.DECIMAL
+                      ? values.decimal(row).longValue()
+                      : values.number(row) / perUnit,
+                  repetition,
+                  definition);
+      case FLOAT ->
+          (row, repetition) ->
+              column.write((float) DoubleKeys.value(values.number(row)), repetition, definition);
+      case DOUBLE ->
+          (row, repetition) ->
+              column.write(DoubleKeys.value(values.number(row)), repetition, definition);
+      default ->
+          (row, repetition) ->
+              column.write(
+                  Binary.fromConstantByteArray(
                       values.type() == Type.DECIMAL
-                          ? values.decimal(row).longValue()
-                          : values.number(row) / perUnit,
-                      0,
-                      1);
-          case FLOAT -> row -> column.write((float) DoubleKeys.value(values.number(row)), 0, 1);
-          case DOUBLE -> row -> column.write(DoubleKeys.value(values.number(row)), 0, 1);
-          default ->
-              row ->
-                  column.write(
-                      Binary.fromConstantByteArray(
-                          values.type() == Type.DECIMAL
-                              ? unscaled(values.decimal(row))
-                              : values.bytes(row)),
-                      0,
-                      1);
-        };
-    return row -> {
-      if (values.isNull(row)) {
-        column.writeNull(0, 0);
-      } else {
-        present.accept(row);
-      }
+                          ? unscaled(values.decimal(row))
+                          : values.bytes(row)),
+                  repetition,
+                  definition);
     };
+  }
+
+  /** Every value may be null, and a list has the format's three levels. */
+  private static org.apache.parquet.schema.Type type(Field field) {
+    var parts =
+        field.getChildren().stream()
+            .map(ParquetColumns::type)
+            .toArray(org.apache.parquet.schema.Type[]::new);
+    if (ArrowTypes.isList(field.getType())) {
+      return Types.optionalList().element(parts[0]).named(field.getName());
+    }
+    return parts.length == 0
+        ? column(field).named(field.getName())
+        : Types.optionalGroup().addFields(parts).named(field.getName());
+  }
+
+  private static Field written(String name, Field field) {
+    boolean isList = ArrowTypes.isList(field.getType());
+    List<Field> parts =
+        field.getChildren().stream()
+            .map(part -> written(isList ? "element" : part.getName(), part))
+            .toList();
+    return new Field(name, FieldType.nullable(written(field)), parts);
   }
 
   /** Some readers trust the file's Arrow schema over its own, so the two must agree. */
@@ -100,12 +118,7 @@ final class ParquetColumns {
       int scale = Math.max(0, decimal.getScale());
       return ArrowTypes.decimal(
           Math.max(scale, decimal.getPrecision() - decimal.getScale() + scale), scale);
-    } else if (ArrowTypes.isNested(type)) {
-      throw HopscoreException.invalid(
-          "Writing the list or struct "
-              + field.getName()
-              + " to Parquet is not supported. Unnest it, or use the format arrow.");
-    } else if (type instanceof ArrowType.Int || isNanos(type)) {
+    } else if (ArrowTypes.isNested(type) || type instanceof ArrowType.Int || isNanos(type)) {
       return type;
     } else if (type instanceof ArrowType.Time) {
       return new ArrowType.Time(MICROSECOND, Long.SIZE);

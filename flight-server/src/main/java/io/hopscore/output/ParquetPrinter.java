@@ -5,12 +5,8 @@ import com.google.common.io.CountingOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.PrintStream;
-import java.util.ArrayList;
 import java.util.Base64;
-import java.util.List;
 import java.util.Map;
-import java.util.function.IntConsumer;
-import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.parquet.bytes.BytesInput;
@@ -46,16 +42,11 @@ public final class ParquetPrinter implements ResultPrinter {
   public void print(VectorSchemaRoot batch) throws IOException {
     MessageType schema = ParquetColumns.schema(batch.getSchema());
     group = group == null ? new Group(schema) : group;
-    List<IntConsumer> columns = new ArrayList<>();
-    for (FieldVector vector : batch.getFieldVectors()) {
-      columns.add(
-          ParquetColumns.writer(
-              vector, group.columns.getColumnWriter(schema.getColumns().get(columns.size()))));
-    }
+    ParquetRows rows =
+        new ParquetRows(
+            batch, schema.getColumns().stream().map(group.columns::getColumnWriter).toList());
     for (int row = 0; row < batch.getRowCount(); row++, group.rows++) {
-      for (IntConsumer column : columns) {
-        column.accept(row);
-      }
+      rows.write(row);
       group.columns.endRecord();
     }
     if (group.columns.getBufferedSize() > GROUP_BYTES) {

@@ -51,10 +51,15 @@ public interface ResultPrinter {
     }
   }
 
-  /**
-   * What is printed of a batch: a column for each field of a struct, named as in {@code r.answer}.
-   */
+  /** What is printed of a batch. */
   default VectorSchemaRoot shaped(VectorSchemaRoot batch) {
+    return batch;
+  }
+
+  /**
+   * For formats without nesting: a column for each field of a struct, named as in {@code r.answer}.
+   */
+  static VectorSchemaRoot withStructsSplit(VectorSchemaRoot batch) {
     List<Field> fields = new ArrayList<>();
     List<FieldVector> vectors = new ArrayList<>();
     for (FieldVector column : batch.getFieldVectors()) {
@@ -90,7 +95,7 @@ public interface ResultPrinter {
   }
 
   /** A list is written as [a, b], and a struct as {name: a}. */
-  private static IntFunction<@Nullable String> texts(FieldVector vector) {
+  static IntFunction<@Nullable String> texts(FieldVector vector) {
     ArrowType type = vector.getField().getType();
     if (!ArrowTypes.isNested(type)) {
       VectorReader values = new VectorReader(vector, null);

@@ -12,6 +12,8 @@ import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
 import io.hopscore.ingest.file.FileBatches;
 import io.hopscore.ingest.text.TextOptions;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.nio.file.Files;
@@ -29,7 +31,17 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
+import org.apache.arrow.vector.IntVector;
+import org.apache.arrow.vector.VarCharVector;
+import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.dictionary.Dictionary;
+import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.ipc.ArrowReader;
+import org.apache.arrow.vector.ipc.ArrowStreamReader;
+import org.apache.arrow.vector.ipc.ArrowStreamWriter;
+import org.apache.arrow.vector.types.pojo.DictionaryEncoding;
+import org.apache.arrow.vector.types.pojo.FieldType;
+import org.apache.arrow.vector.util.Text;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
@@ -96,6 +108,37 @@ class HopscoreTest {
     }
     load(Load.replace("t"), "n\n7\n");
     assertThat(text(db.sql("DESCRIBE t"))).startsWith("n\tBIGINT\t0\t1\t");
+  }
+
+  @Test
+  void anOrderedDictionaryKeepsItsOrder() throws IOException {
+    DictionaryEncoding ordered = new DictionaryEncoding(0, true, null);
+    ByteArrayOutputStream stream = new ByteArrayOutputStream();
+    try (VarCharVector labels = new VarCharVector("labels", allocator);
+        IntVector codes =
+            new IntVector(
+                "level", new FieldType(true, ordered.getIndexType(), ordered), allocator)) {
+      List<String> levels = List.of("low", "mid", "high");
+      for (int row = 0; row < levels.size(); row++) {
+        labels.setSafe(row, new Text(levels.get(row)));
+        codes.setSafe(row, levels.size() - 1 - row);
+      }
+      labels.setValueCount(levels.size());
+      codes.setValueCount(levels.size());
+      try (ArrowStreamWriter writer =
+          new ArrowStreamWriter(
+              VectorSchemaRoot.of(codes),
+              new DictionaryProvider.MapDictionaryProvider(new Dictionary(labels, ordered)),
+              stream)) {
+        writer.writeBatch();
+        writer.writeBatch();
+      }
+    }
+    try (ArrowReader rows =
+        new ArrowStreamReader(new ByteArrayInputStream(stream.toByteArray()), allocator)) {
+      assertThat(db.load(Load.create("t"), rows)).isEqualTo(6);
+    }
+    assertThat(text(db.sql("SELECT min(level), max(level) FROM t"))).isEqualTo("low\thigh");
   }
 
   @Test

@@ -341,6 +341,21 @@ class JdbcTest {
     }
   }
 
+  @Test
+  void readsAndListsNestedColumns() throws SQLException {
+    update("CREATE TABLE nested AS SELECT [255::UTINYINT, NULL] AS l, {'n': 1} AS s");
+    try (Statement statement = jdbc.createStatement();
+        ResultSet result = statement.executeQuery("FROM nested")) {
+      assertThat(texts(jdbc.getMetaData().getColumns(null, null, "nested", null), 4, 5))
+          .containsExactly("l " + Types.ARRAY, "s " + Types.STRUCT);
+      assertThat(result.next()).isTrue();
+      assertThat((Object[]) result.getArray(1).getArray()).containsExactly((short) 255, null);
+      assertThat(result.getObject(2)).isEqualTo(Map.of("n", 1L));
+    } finally {
+      update("DROP TABLE nested");
+    }
+  }
+
   /** Some columns of each row, with spaces between them. */
   private static List<String> texts(ResultSet result, Integer... columns) throws SQLException {
     return rows(result).stream()

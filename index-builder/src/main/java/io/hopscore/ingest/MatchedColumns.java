@@ -1,10 +1,13 @@
 package io.hopscore.ingest;
 
+import com.google.common.base.Strings;
+import com.google.common.collect.Iterables;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -40,6 +43,14 @@ public final class MatchedColumns {
                 "the column %1$s holds pandas periods. Convert them with to_timestamp() or astype(str), or leave it out with --exclude %1$s"
                     .formatted(field.getName())));
       }
+      repeatedName(encoded)
+          .ifPresent(
+              name ->
+                  conflicts.putIfAbsent(
+                      field.getName(),
+                      HopscoreException.invalid(
+                          "in the column %1$s, two fields of a struct are called %2$s, and names match in any letter case. Rename one, or give --exclude %1$s"
+                              .formatted(field.getName(), name))));
       List<Path> before = holders.computeIfAbsent(field.getName(), name -> new ArrayList<>());
       Integer position = positions.putIfAbsent(field.getName(), fields.size());
       if (position == null) {
@@ -72,7 +83,24 @@ public final class MatchedColumns {
     return List.copyOf(fields);
   }
 
-  /** Throws if the files give a column types that nothing holds together, or pandas periods. */
+  /**
+   * Gives each list or struct the type that it has in a table, if that holds its values. An append
+   * needs exactly that type, and the files may lack some fields or have them in another order.
+   */
+  public void fitTo(List<Field> table) {
+    for (Field theirs : table) {
+      Integer position = positions.get(theirs.getName());
+      if (position != null && ArrowTypes.isNested(theirs.getType())) {
+        Field own = fields.get(position);
+        merge(theirs, own)
+            .filter(merged -> merged.getChildren().equals(theirs.getChildren()))
+            .ifPresent(
+                merged -> fields.set(position, typed(own, merged.getType(), merged.getChildren())));
+      }
+    }
+  }
+
+  /** Throws if the files give a column types that nothing holds together, or it cannot be read. */
   public void check(String column) {
     HopscoreException conflict = conflicts.get(column);
     if (conflict != null) {
@@ -93,10 +121,24 @@ public final class MatchedColumns {
     return notes;
   }
 
+  /** A name that two fields of one struct have, at any depth. */
+  private static Optional<String> repeatedName(Field field) {
+    Set<String> seen = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    for (Field part : field.getChildren()) {
+      String name = Strings.nullToEmpty(part.getName());
+      Optional<String> repeated = seen.add(name) ? repeatedName(part) : Optional.of(name);
+      if (repeated.isPresent()) {
+        return repeated;
+      }
+    }
+    return Optional.empty();
+  }
+
   /** Arrow holds a pandas period as a bare count of its units, which would pass for a number. */
   private static boolean hasPeriods(Field field) {
     return "pandas.period"
-        .equals(field.getMetadata().get(ArrowType.ExtensionType.EXTENSION_METADATA_KEY_NAME));
+            .equals(field.getMetadata().get(ArrowType.ExtensionType.EXTENSION_METADATA_KEY_NAME))
+        || field.getChildren().stream().anyMatch(MatchedColumns::hasPeriods);
   }
 
   private static HopscoreException conflict(Field known, List<Path> before, Field own, Path file) {
@@ -105,13 +147,17 @@ public final class MatchedColumns {
             .formatted(before.get(0), known, file, own, known.getName()));
   }
 
+  /** A field without encodings, and with one layout for lists. A map is the list of its entries. */
   private static Field plain(Field field, DictionaryProvider dictionaries) {
     ArrowType type = ArrowTypes.returned(ArrowTypes.valueType(field, dictionaries));
-    if (ArrowTypes.isList(type) && field.getChildren().size() == 1) {
-      Field element = plain(field.getChildren().get(0), dictionaries);
-      return typed(field, ArrowType.List.INSTANCE, List.of(element));
-    }
-    return typed(field, type.isComplex() ? ArrowType.Struct.INSTANCE : type, List.of());
+    boolean isList = ArrowTypes.isList(type) || type instanceof ArrowType.Map;
+    // The parts of an encoded list or struct are not read, so it gets none and is refused.
+    boolean hasParts = (isList || type instanceof ArrowType.Struct) && type.equals(field.getType());
+    List<Field> parts =
+        hasParts
+            ? field.getChildren().stream().map(part -> plain(part, dictionaries)).toList()
+            : List.of();
+    return typed(field, isList ? ArrowType.List.INSTANCE : type, parts);
   }
 
   /** Only hopscore's own metadata is kept: an extension's would make the field one again. */
@@ -124,14 +170,47 @@ public final class MatchedColumns {
     if (second.getType() instanceof ArrowType.Null) {
       return Optional.of(first);
     } else if (first.getType() instanceof ArrowType.Null) {
-      return Optional.of(typed(first, second.getType(), second.getChildren()));
+      return Optional.of(
+          withLabelsOf(second, typed(first, second.getType(), second.getChildren())));
+    } else if (ArrowTypes.isNested(first.getType())
+        && (first.getChildren().isEmpty() || second.getChildren().isEmpty())) {
+      return Optional.of(first).filter(second::equals);
+    } else if (first.getType() instanceof ArrowType.Struct
+        && second.getType() instanceof ArrowType.Struct) {
+      return mergeStructs(first, second);
     } else if (ArrowTypes.isList(first.getType()) && ArrowTypes.isList(second.getType())) {
       return merge(first.getChildren().get(0), second.getChildren().get(0))
           .map(element -> typed(first, first.getType(), List.of(element)));
     }
     return ArrowTypes.wider(first.getType(), second.getType())
         .or(() -> ArrowTypes.wider(promoted(first.getType()), promoted(second.getType())))
-        .map(type -> typed(first, type, List.of()));
+        .map(type -> withLabelsOf(second, typed(first, type, List.of())));
+  }
+
+  /** The fields of structs match by name, as columns do. */
+  private static Optional<Field> mergeStructs(Field first, Field second) {
+    List<Field> parts = new ArrayList<>(first.getChildren());
+    for (Field part : second.getChildren()) {
+      int position =
+          Iterables.indexOf(
+              first.getChildren(), known -> known.getName().equalsIgnoreCase(part.getName()));
+      Optional<Field> merged = position < 0 ? Optional.of(part) : merge(parts.get(position), part);
+      if (merged.isEmpty()) {
+        return merged;
+      } else if (position < 0) {
+        parts.add(part);
+      } else {
+        parts.set(position, merged.get());
+      }
+    }
+    return Optional.of(typed(first, first.getType(), parts));
+  }
+
+  /** The ordered categories that a later file adds follow the others. */
+  private static Field withLabelsOf(Field later, Field field) {
+    Set<String> labels = new LinkedHashSet<>(Categories.of(field));
+    labels.addAll(Categories.of(later));
+    return Categories.declared(field, labels);
   }
 
   /** The type into which {@link VectorWriter#copy} can convert values of another {@link Type}. */

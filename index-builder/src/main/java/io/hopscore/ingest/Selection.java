@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -68,7 +69,7 @@ public record Selection(
   }
 
   private List<Part> plan(Source source) throws IOException {
-    List<Field> flat = new ArrayList<>();
+    List<Field> kept = new ArrayList<>();
     List<Field> lists = new ArrayList<>();
     for (Field field : source.schema().getFields()) {
       if (has(excluded, field.getName())) {
@@ -82,28 +83,27 @@ public record Selection(
         throw HopscoreException.invalid("a column has no name. Leave it out with --exclude ''");
       } else if (has(unnested, field.getName())) {
         lists.add(field);
-      } else if (ArrowTypes.held(field.getType()).isPresent()) {
-        flat.add(field);
       } else {
-        throw refusal(field);
+        checkType(field.getName(), field);
+        kept.add(field);
       }
     }
-    if (flat.isEmpty()) {
+    if (kept.isEmpty()) {
       throw HopscoreException.invalid("it has no column to load");
     }
     Schema own =
         Load.create("")
             .cluster(cluster.toArray(String[]::new))
-            .declare(new Schema(flat, source.schema().getCustomMetadata()));
+            .declare(new Schema(kept, source.schema().getCustomMetadata()));
     List<Part> parts = new ArrayList<>();
     parts.add(new Part(keys.isEmpty() ? own : Declarations.withKeys(own, keys), null));
     for (Field list : lists) {
-      parts.add(relationship(flat, keys.isEmpty() ? source.identity() : keys, list));
+      parts.add(relationship(kept, keys.isEmpty() ? source.identity() : keys, list));
     }
     return parts;
   }
 
-  private static Part relationship(List<Field> flat, List<String> identity, Field list) {
+  private static Part relationship(List<Field> kept, List<String> identity, Field list) {
     if (!isFlatList(list)) {
       throw HopscoreException.invalid(
           "the column %s is not a list of plain values, so it cannot be unnested"
@@ -111,9 +111,17 @@ public record Selection(
     }
     List<Field> fields = new ArrayList<>();
     for (String key : identity) {
-      flat.stream()
+      kept.stream()
           .filter(field -> field.getName().equalsIgnoreCase(key))
-          .forEach(field -> fields.add(Field.nullable(field.getName(), field.getType())));
+          .forEach(
+              field ->
+                  fields.add(
+                      Categories.declared(
+                          new Field(
+                              field.getName(),
+                              FieldType.nullable(field.getType()),
+                              field.getChildren()),
+                          Categories.of(field))));
     }
     if (identity.isEmpty() || fields.size() < identity.size()) {
       throw HopscoreException.invalid(
@@ -125,24 +133,25 @@ public record Selection(
         list.getName());
   }
 
-  private static HopscoreException refusal(Field field) {
-    ArrowType type = field.getType();
-    String name = field.getName();
-    return HopscoreException.invalid(
-        "the column %s %s, which hopscore cannot store. Leave it out with --exclude %s%s"
-            .formatted(
-                name,
-                isFlatList(field)
-                    ? "is a nested list"
-                    : type.isComplex() ? "is nested" : "has the type " + type,
-                name,
-                isFlatList(field)
-                    ? ", or make it a table of its own with --unnest " + name + " and --key"
-                    : type.isComplex() ? ". Only a list of plain values takes --unnest" : ""));
+  /** Throws unless a column, or a part of it, can be stored. */
+  private static void checkType(String column, Field part) {
+    ArrowType type = part.getType();
+    if (ArrowTypes.isNested(type) && !part.getChildren().isEmpty()) {
+      part.getChildren().forEach(each -> checkType(column, each));
+    } else if (ArrowTypes.held(type).isEmpty()) {
+      throw HopscoreException.invalid(
+          "the column %1$s has %2$s, which hopscore cannot store. Leave it out with --exclude %1$s"
+              .formatted(
+                  column,
+                  ArrowTypes.isNested(type)
+                      ? "a struct without fields, or a dictionary of lists or structs"
+                      : "the type " + type));
+    }
   }
 
   private static boolean isFlatList(Field field) {
     return ArrowTypes.isList(field.getType())
+        && field.getChildren().size() == 1
         && ArrowTypes.held(field.getChildren().get(0).getType()).isPresent();
   }
 

@@ -4,13 +4,14 @@ import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.FieldVector;
-import org.apache.arrow.vector.NullVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.ipc.message.ArrowFieldNode;
@@ -18,7 +19,7 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
-/** The flat batches of one table that is made of a source. Every failure says where it arose. */
+/** The batches of one table that is made of a source. Every failure says where it arose. */
 public class TableBatches extends ArrowReader {
   private static final int UNNESTED_ROWS = 1 << 15;
 
@@ -43,10 +44,20 @@ public class TableBatches extends ArrowReader {
   /** Each column's name and type. */
   public List<String> columns() {
     return part.schema().getFields().stream()
-        .map(
-            field ->
-                field.getName() + " " + ArrowTypes.typeOf(field).name().toLowerCase(Locale.ROOT))
+        .map(field -> field.getName() + " " + typeName(field))
         .toList();
+  }
+
+  private static String typeName(Field field) {
+    List<Field> parts = field.getChildren();
+    if (ArrowTypes.isList(field.getType())) {
+      return typeName(parts.get(0)) + "[]";
+    }
+    return parts.isEmpty()
+        ? ArrowTypes.typeOf(field).name().toLowerCase(Locale.ROOT)
+        : parts.stream()
+            .map(part -> part.getName() + " " + typeName(part))
+            .collect(Collectors.joining(", ", "struct(", ")"));
   }
 
   /** The names of the keys. */
@@ -113,13 +124,14 @@ public class TableBatches extends ArrowReader {
     }
     int count = next.rows();
     for (FieldVector to : root.getFieldVectors()) {
-      FieldVector from = find(next, to.getName());
+      FieldVector from = VectorCopier.find(next.vectors(), to.getName());
       if (from != null
+          && !ArrowTypes.isNested(to.getField().getType())
           && from.getField().getDictionary() == null
           && from.getField().getType().equals(to.getField().getType())) {
         to.loadFieldBuffers(new ArrowFieldNode(count, from.getNullCount()), from.getFieldBuffers());
       } else {
-        copy(next, from, row -> row, count, to);
+        copy(next, from, IntStream.range(0, count).toArray(), to);
       }
     }
     root.setRowCount(count);
@@ -134,7 +146,7 @@ public class TableBatches extends ArrowReader {
       if (batch == null) {
         return false;
       }
-      FieldVector lists = find(batch, list);
+      FieldVector lists = VectorCopier.find(batch.vectors(), list);
       elements = lists == null ? null : new Elements(lists, batch.rows());
     }
     int count = 0;
@@ -144,49 +156,25 @@ public class TableBatches extends ArrowReader {
     } while (count < UNNESTED_ROWS && elements.next());
     for (FieldVector to : root.getFieldVectors()) {
       if (to.getName().equals(list)) {
-        copy(batch, elements.values(), row -> positions[row], count, to);
+        copy(batch, elements.values(), Arrays.copyOf(positions, count), to);
       } else {
-        copy(batch, find(batch, to.getName()), row -> owners[row], count, to);
+        copy(
+            batch,
+            VectorCopier.find(batch.vectors(), to.getName()),
+            Arrays.copyOf(owners, count),
+            to);
       }
     }
     root.setRowCount(count);
     return true;
   }
 
-  /** Null if the batch has only nulls in this column, whether or not it has the column. */
-  private static @Nullable FieldVector find(Source.Batch batch, String name) {
-    for (FieldVector vector : batch.vectors()) {
-      if (name.equalsIgnoreCase(vector.getName()) && !(vector instanceof NullVector)) {
-        return vector;
-      }
-    }
-    return null;
-  }
-
   private static void copy(
-      Source.Batch batch,
-      @Nullable FieldVector from,
-      IntUnaryOperator positions,
-      int count,
-      FieldVector to)
+      Source.Batch batch, @Nullable FieldVector from, int[] positions, FieldVector to)
       throws IOException {
-    to.setInitialCapacity(count);
+    to.setInitialCapacity(positions.length);
     to.allocateNew();
-    if (from == null) {
-      return;
-    }
-    var encoding = from.getField().getDictionary();
-    VectorReader reader =
-        new VectorReader(
-            from,
-            encoding == null ? null : batch.dictionaries().lookup(encoding.getId()).getVector());
-    VectorWriter writer = new VectorWriter(to);
     Failures.inColumn(
-        to.getName(),
-        () -> {
-          for (int row = 0; row < count; row++) {
-            writer.copy(row, reader, positions.applyAsInt(row));
-          }
-        });
+        to.getName(), () -> new VectorCopier(batch.dictionaries()).copy(from, positions, to));
   }
 }

@@ -120,7 +120,11 @@ public final class TableBuilder {
               column -> staged.get(column).ids(start),
               Deletions.NONE));
     }
-    Schema schema = new Schema(IntStream.range(0, fields.size()).mapToObj(this::stored).toList());
+    Schema schema =
+        new Schema(
+            IntStream.range(0, fields.size())
+                .mapToObj(column -> stored(column, finished[numbers.get(column)]))
+                .toList());
     IdRows ids =
         new IdRows(
             fields.stream().map(ArrowTypes::typeOf).toList(),
@@ -144,13 +148,13 @@ public final class TableBuilder {
         ids);
   }
 
-  private Field stored(int column) {
+  private Field stored(int column, Dictionary values) {
     Field field = fields.get(column);
     return ArrowTypes.isNested(field.getType())
         ? ArrowTypes.returned(field)
         : categories
             .get(column)
-            .on(Field.nullable(field.getName(), ArrowTypes.returned(field.getType())));
+            .on(Field.nullable(field.getName(), ArrowTypes.returned(field.getType())), values);
   }
 
   private void stage(int column, VectorSchemaRoot batch, DictionaryProvider provider) {

@@ -2,9 +2,13 @@ package io.hopscore.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import java.io.IOException;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import org.apache.arrow.flight.FlightClient;
@@ -17,23 +21,32 @@ import org.apache.arrow.vector.VectorUnloader;
 import org.apache.arrow.vector.dictionary.DictionaryEncoder;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.ipc.message.ArrowRecordBatch;
-import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.apache.arrow.vector.util.Text;
+import org.jspecify.annotations.Nullable;
 
 /** A reader's batches on their way to a server, which takes them only if all arrive. */
 final class Outgoing implements AutoCloseable {
   private static final byte[] COMMIT = "commit".getBytes(UTF_8);
+  private static final String CATEGORIES = "hopscore.categories";
   private static final long PAUSE_NANOS = 200_000;
 
   private final ArrowReader batches;
   private final BufferAllocator allocator;
   private final VectorSchemaRoot root;
+  // Whether the first batch exists, if it has been read ahead and not yet sent.
+  private @Nullable Boolean readAhead;
 
   /** Flight sends a dictionary only once, and a reader's may change, so values are sent instead. */
   Outgoing(Schema schema, ArrowReader batches, BufferAllocator fallback) throws IOException {
     this.batches = batches;
+    // The labels of an ordered category go in the schema, and a stream has none before its first
+    // batch.
+    if (schema.getFields().stream().anyMatch(Outgoing::isOrdered)) {
+      readAhead = batches.loadNextBatch();
+    }
     // Arrow moves buffers only between allocators of one root, and the reader's may be another.
     this.allocator =
         batches.getVectorSchemaRoot().getFieldVectors().stream()
@@ -57,7 +70,7 @@ final class Outgoing implements AutoCloseable {
   long send(FlightClient.ClientStreamListener stream, BooleanSupplier refused) throws IOException {
     long rows = 0;
     try {
-      while (hasRoom(stream, refused) && batches.loadNextBatch()) {
+      while (hasRoom(stream, refused) && next()) {
         move(batches.getVectorSchemaRoot());
         stream.putNext();
         rows += root.getRowCount();
@@ -92,12 +105,33 @@ final class Outgoing implements AutoCloseable {
     throw Failures.interrupted();
   }
 
+  private boolean next() throws IOException {
+    Boolean ahead = readAhead;
+    readAhead = null;
+    return ahead != null ? ahead : batches.loadNextBatch();
+  }
+
+  private static boolean isOrdered(Field field) {
+    return field.getDictionary() != null && field.getDictionary().isOrdered();
+  }
+
   private Field decoded(Field field) {
     if (field.getDictionary() == null) {
       return field;
     }
-    ArrowType type = batches.lookup(field.getDictionary().getId()).getVectorType();
-    return new Field(field.getName(), new FieldType(true, type, null, field.getMetadata()), null);
+    FieldVector values = batches.lookup(field.getDictionary().getId()).getVector();
+    ArrayNode labels = JsonNodeFactory.instance.arrayNode();
+    for (int id = 0; isOrdered(field) && id < values.getValueCount(); id++) {
+      if (values.getObject(id) instanceof Text label) {
+        labels.add(label.toString());
+      }
+    }
+    Map<String, String> metadata = new HashMap<>(field.getMetadata());
+    if (!labels.isEmpty()) {
+      metadata.put(CATEGORIES, labels.toString());
+    }
+    return new Field(
+        field.getName(), new FieldType(true, values.getField().getType(), null, metadata), null);
   }
 
   private void move(VectorSchemaRoot from) {

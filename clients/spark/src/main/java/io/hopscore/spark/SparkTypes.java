@@ -134,7 +134,7 @@ final class SparkTypes {
         .orElseThrow(
             () ->
                 HopscoreException.invalid(
-                    "The column %s has the type %s, which hopscore cannot store. Drop it, explode it, or cast it."
+                    "The column %s has the type %s, which the connector cannot write. Drop it, explode it, or cast it."
                         .formatted(column.name(), type.simpleString())));
   }
 }

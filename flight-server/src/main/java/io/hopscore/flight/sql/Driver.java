@@ -2,6 +2,7 @@ package io.hopscore.flight.sql;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import java.util.List;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
 import org.apache.arrow.vector.types.TimeUnit;
 import org.apache.arrow.vector.types.pojo.ArrowType;
@@ -71,17 +72,20 @@ public enum Driver {
   }
 
   public Schema result(Schema schema) {
-    return new Schema(
-        schema.getFields().stream()
-            .map(
-                field ->
-                    new Field(
-                        field.getName(),
-                        new FieldType(
-                            field.isNullable(), column(field.getType()), null, field.getMetadata()),
-                        field.getChildren()))
-            .toList(),
-        schema.getCustomMetadata());
+    return new Schema(fields(schema.getFields()), schema.getCustomMetadata());
+  }
+
+  /** Columns, or the parts of one, in the types to send them in. */
+  List<Field> fields(List<Field> fields) {
+    return fields.stream()
+        .map(
+            field ->
+                new Field(
+                    field.getName(),
+                    new FieldType(
+                        field.isNullable(), column(field.getType()), null, field.getMetadata()),
+                    fields(field.getChildren())))
+        .toList();
   }
 
   /**

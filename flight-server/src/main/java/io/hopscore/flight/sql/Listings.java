@@ -169,7 +169,7 @@ public final class Listings {
           new Field(
               field.getName(),
               new FieldType(nullable, driver.column(field.getType()), null, metadata),
-              null));
+              driver.fields(field.getChildren())));
     }
     return new Schema(fields, fields.isEmpty() ? schema.getCustomMetadata() : null);
   }

@@ -195,12 +195,13 @@ final class DatabaseSource extends Source {
         return;
       }
       Array array = current.getArray(column + 1);
+      if (array == null) {
+        return;
+      }
       int first = lists.startNewValue(row);
       int count = 0;
       // An array's rows have an index and an element.
-      for (ResultSet items = array == null ? null : array.getResultSet();
-          items != null && items.next();
-          count++) {
+      for (ResultSet items = array.getResultSet(); items.next(); count++) {
         if (items.getMetaData().getColumnType(2) == Types.ARRAY) {
           throw HopscoreException.invalid("an array has several dimensions. Use --exclude");
         }

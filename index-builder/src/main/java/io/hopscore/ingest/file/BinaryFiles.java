@@ -1,10 +1,12 @@
 package io.hopscore.ingest.file;
 
+import io.hopscore.ingest.Categories;
 import io.hopscore.ingest.MatchedColumns;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -59,17 +61,26 @@ final class BinaryFiles {
   }
 
   void addColumns(MatchedColumns matched) throws IOException {
+    Map<String, Path> withoutOrder = new LinkedHashMap<>();
     for (Path path : paths) {
       reading.accept(path);
       try (ArrowReader reader = open(path, name -> true)) {
-        List<Field> fields = new ArrayList<>(reader.getVectorSchemaRoot().getSchema().getFields());
+        List<Field> fields = new ArrayList<>(Categories.declaredIn(reader));
         PandasIndex index = index(path);
         if (index != null) {
           fields.add(index.field());
         }
         matched.add(path, fields, reader);
+        if (reader instanceof ParquetBatches parquet) {
+          parquet.withoutOrder().forEach(column -> withoutOrder.putIfAbsent(column, path));
+        }
       }
     }
+    withoutOrder.forEach(
+        (column, path) ->
+            notes.add(
+                "The column %s had ordered categories, but %s does not hold their order. Write it with use_dictionary=True."
+                    .formatted(column, path)));
   }
 
   /** The reader may leave out the columns that are not wanted. It lacks the {@link #index}. */

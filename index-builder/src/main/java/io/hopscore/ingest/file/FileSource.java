@@ -38,6 +38,7 @@ import org.jspecify.annotations.Nullable;
 public final class FileSource extends Source {
   private final List<Path> files;
   private final TextOptions options;
+  private final List<Field> table;
   private final Progress progress;
   private final BufferAllocator allocator;
   private final MatchedColumns matched = new MatchedColumns();
@@ -60,8 +61,19 @@ public final class FileSource extends Source {
 
   public FileSource(
       List<Path> files, TextOptions options, Progress progress, BufferAllocator allocator) {
+    this(files, options, List.of(), progress, allocator);
+  }
+
+  /** The rows will be added to a table that has the columns {@code table}, if there are any. */
+  public FileSource(
+      List<Path> files,
+      TextOptions options,
+      List<Field> table,
+      Progress progress,
+      BufferAllocator allocator) {
     this.files = files;
-    this.options = options;
+    this.table = table;
+    this.options = options.forTable(table);
     this.progress = progress;
     this.allocator = allocator;
     file = files.get(0);
@@ -85,6 +97,7 @@ public final class FileSource extends Source {
                 .formatted(files.size(), files.get(0), files.get(files.size() - 1)));
       }
       matchColumns();
+      matched.fitTo(table);
       List<Field> fields = new ArrayList<>(matched.fields());
       folderFields =
           FolderColumns.of(files, options).stream()

@@ -2,12 +2,14 @@ package io.hopscore.ingest.file;
 
 import com.google.common.collect.Maps;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.Categories;
 import io.hopscore.ingest.Failures;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -17,12 +19,14 @@ import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ipc.ArrowReader;
+import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.apache.parquet.ParquetReadOptions;
 import org.apache.parquet.column.ColumnDescriptor;
 import org.apache.parquet.column.impl.ColumnReadStoreImpl;
 import org.apache.parquet.column.page.DictionaryPage;
+import org.apache.parquet.column.page.DictionaryPageReadStore;
 import org.apache.parquet.column.page.PageReadStore;
 import org.apache.parquet.conf.PlainParquetConfiguration;
 import org.apache.parquet.example.data.simple.convert.GroupRecordConverter;
@@ -43,14 +47,15 @@ final class ParquetBatches extends ArrowReader {
   private final long fileBytes;
   private final MessageType schema;
   private final Set<String> inMicros;
-  private final List<ParquetColumn> columns = new ArrayList<>();
+  private final List<ParquetColumn> leaves = new ArrayList<>();
+  private final List<String> withoutOrder = new ArrayList<>();
   private int groups;
   private long batchRows;
   private long rowsLeftInGroup;
   private long rowsRead;
 
   /**
-   * Of nested columns, only lists of plain values can be read.
+   * Reads the columns that are {@code wanted}.
    *
    * @param inMicros the INT96 columns that are {@link #beyondNanos} in some file of the table
    */
@@ -84,9 +89,9 @@ final class ParquetBatches extends ArrowReader {
         new ParquetBatches(path, ParquetTypes::isInt96, Set.of(), allocator)) {
       while (!times.isFromSpark() && times.groups < times.file.getRowGroups().size()) {
         times.nextGroup();
-        for (int i = 0; i < times.columns.size(); i++) {
-          if (!times.columns.get(i).fitsNanos()) {
-            found.add(times.schema.getFieldName(i));
+        for (ParquetColumn leaf : times.leaves) {
+          if (!leaf.fitsNanos()) {
+            found.add(leaf.columnName());
           }
         }
       }
@@ -105,12 +110,13 @@ final class ParquetBatches extends ArrowReader {
     }
     int rows = (int) Math.min(batchRows, rowsLeftInGroup);
     root.clear();
-    for (int i = 0; i < columns.size(); i++) {
-      ParquetColumn column = columns.get(i);
+    ParquetAssembly assembly = new ParquetAssembly(leaves);
+    for (int i = 0; i < schema.getFieldCount(); i++) {
+      ParquetShape shape = ParquetShape.of(schema.getType(i));
       FieldVector vector = root.getVector(i);
       vector.setInitialCapacity(rows);
       vector.allocateNew();
-      Failures.inColumn(vector.getName(), () -> column.read(vector, rows));
+      Failures.inColumn(vector.getName(), () -> assembly.read(shape, vector, rows));
     }
     root.setRowCount(rows);
     rowsLeftInGroup -= rows;
@@ -133,11 +139,53 @@ final class ParquetBatches extends ArrowReader {
   protected Schema readSchema() throws IOException {
     Map<String, String> metadata = file.getFileMetaData().getKeyValueMetaData();
     List<Field> written = ParquetTypes.written(metadata);
-    return new Schema(
-        schema.getFields().stream()
-            .map(column -> ParquetTypes.field(column, written, hasMicros(column)))
-            .toList(),
-        Maps.filterValues(metadata, Objects::nonNull));
+    List<Field> fields = new ArrayList<>();
+    for (Type column : schema.getFields()) {
+      Field origin =
+          written.stream()
+              .filter(each -> column.getName().equals(each.getName()))
+              .findFirst()
+              .orElse(null);
+      Field field =
+          ParquetTypes.field(column.getName(), ParquetShape.of(column), origin, hasMicros(column));
+      boolean hasOrder =
+          origin != null
+              && Categories.isOrdered(origin)
+              && field.getType() instanceof ArrowType.Utf8;
+      Set<String> labels = hasOrder ? labels(column) : Set.of();
+      if (hasOrder && labels.isEmpty() && file.getRecordCount() > 0) {
+        withoutOrder.add(column.getName());
+      }
+      fields.add(labels.isEmpty() ? field : Categories.declared(field, labels));
+    }
+    return new Schema(fields, Maps.filterValues(metadata, Objects::nonNull));
+  }
+
+  /**
+   * The ordered categories that were written without a dictionary. Known once the schema is read.
+   */
+  List<String> withoutOrder() {
+    return withoutOrder;
+  }
+
+  /**
+   * Arrow writes the labels of an ordered category, used or not, as each row group's dictionary.
+   */
+  private Set<String> labels(Type column) throws IOException {
+    ColumnDescriptor leaf = schema.getColumnDescription(new String[] {column.getName()});
+    Set<String> labels = new LinkedHashSet<>();
+    for (BlockMetaData block : file.getRowGroups()) {
+      check(block);
+      DictionaryPageReadStore pages = file.getDictionaryReader(block);
+      DictionaryPage page = pages.readDictionaryPage(leaf);
+      if (page != null) {
+        var dictionary = page.getEncoding().initDictionary(leaf, page);
+        for (int id = 0; id <= dictionary.getMaxId(); id++) {
+          labels.add(dictionary.decodeToBinary(id).toStringUsingUTF8());
+        }
+      }
+    }
+    return labels;
   }
 
   /** Spark has only microseconds, so its INT96 columns need no look at their values. */
@@ -152,7 +200,7 @@ final class ParquetBatches extends ArrowReader {
   private void nextGroup() throws IOException {
     BlockMetaData block = file.getRowGroups().get(groups++);
     check(block);
-    columns.clear();
+    leaves.clear();
     rowsLeftInGroup = block.getRowCount();
 
     batchRows = BATCH_ROWS;
@@ -169,12 +217,10 @@ final class ParquetBatches extends ArrowReader {
             file.getFileMetaData().getCreatedBy());
     double rowBytes = Math.max(1, (double) block.getTotalByteSize() / block.getRowCount());
     for (ColumnDescriptor leaf : schema.getColumns()) {
-      rowBytes += entryBytes(group.getPageReader(leaf).readDictionaryPage());
-      columns.add(
-          new ParquetColumn(
-              store.getColumnReader(leaf),
-              group.getPageReader(leaf).getTotalValueCount(),
-              file.getFileMetaData()));
+      long values = group.getPageReader(leaf).getTotalValueCount();
+      rowBytes +=
+          entryBytes(group.getPageReader(leaf).readDictionaryPage()) * values / block.getRowCount();
+      leaves.add(new ParquetColumn(store.getColumnReader(leaf), values, file.getFileMetaData()));
     }
     batchRows = (long) Math.max(1, Math.min(BATCH_ROWS, BATCH_BYTES / rowBytes));
   }
@@ -193,7 +239,8 @@ final class ParquetBatches extends ArrowReader {
       sound &= chunk.getTotalSize() >= 0 && chunk.getTotalSize() <= fileBytes;
     }
     if (!sound) {
-      throw HopscoreException.invalid("its row group " + groups + " is damaged");
+      throw HopscoreException.invalid(
+          "its row group " + (file.getRowGroups().indexOf(block) + 1) + " is damaged");
     }
   }
 }

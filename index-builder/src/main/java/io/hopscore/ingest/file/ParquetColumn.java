@@ -9,14 +9,14 @@ import java.util.function.LongUnaryOperator;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.NullVector;
 import org.apache.arrow.vector.TimeStampMicroVector;
-import org.apache.arrow.vector.complex.ListVector;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.parquet.column.ColumnReader;
 import org.apache.parquet.hadoop.metadata.FileMetaData;
 import org.apache.parquet.schema.PrimitiveType;
-import org.apache.parquet.schema.Type.Repetition;
 
-/** Copies a row group's values of one column into vectors that {@link ParquetTypes} has typed. */
+/**
+ * Copies a row group's values of one leaf column into vectors that {@link ParquetTypes} has typed.
+ */
 final class ParquetColumn {
   private final ColumnReader reader;
   private final PrimitiveType stored;
@@ -32,20 +32,43 @@ final class ParquetColumn {
     valuesLeft = values;
   }
 
-  void read(FieldVector vector, int rows) {
-    if (vector instanceof ListVector lists) {
-      readLists(lists, rows);
-      return;
-    }
+  /** What reads the next entry into a position of a vector. */
+  IntConsumer reader(FieldVector vector) {
     IntConsumer copier = copier(vector);
-    for (int row = 0; row < rows; row++) {
-      take(copier, row);
-    }
+    return position -> {
+      if (definition() == defined) {
+        copier.accept(position);
+      }
+      skip();
+    };
   }
 
-  /** Reads all the values of an INT96 column, and returns whether nanoseconds hold them. */
+  /** The next entry's {@linkplain ParquetShape definition level}. */
+  int definition() {
+    checkHasMore();
+    return reader.getCurrentDefinitionLevel();
+  }
+
+  /** The next entry's {@linkplain ParquetShape repetition level}, or 0 at the end. */
+  int repetition() {
+    return valuesLeft > 0 ? reader.getCurrentRepetitionLevel() : 0;
+  }
+
+  /** Moves past an entry that is null, or whose value has been read. */
+  void skip() {
+    checkHasMore();
+    valuesLeft--;
+    reader.consume();
+  }
+
+  /** The name of the table's column that this is, or is a part of. */
+  String columnName() {
+    return reader.getDescriptor().getPath()[0];
+  }
+
+  /** Whether nanoseconds hold all its INT96 timestamps, if it has any. It uses them up. */
   boolean fitsNanos() {
-    for (; valuesLeft > 0; valuesLeft--) {
+    for (; ParquetTypes.isInt96(stored) && valuesLeft > 0; valuesLeft--) {
       if (reader.getCurrentDefinitionLevel() == defined
           && !Int96.of(reader.getBinary()).fitsNanos()) {
         return false;
@@ -55,30 +78,10 @@ final class ParquetColumn {
     return true;
   }
 
-  /** A null list is read as an empty one, since neither has elements. */
-  private void readLists(ListVector lists, int rows) {
-    IntConsumer copier = copier(lists.getDataVector());
-    int listed = stored.isRepetition(Repetition.OPTIONAL) ? defined - 1 : defined;
-    for (int row = 0; row < rows; row++) {
-      int first = lists.startNewValue(row);
-      int count = 0;
-      do {
-        boolean present = reader.getCurrentDefinitionLevel() >= listed;
-        take(copier, first + count);
-        count += present ? 1 : 0;
-      } while (valuesLeft > 0 && reader.getCurrentRepetitionLevel() > 0);
-      lists.endValue(row, count);
-    }
-  }
-
-  private void take(IntConsumer copier, int position) {
-    if (valuesLeft-- <= 0) {
+  private void checkHasMore() {
+    if (valuesLeft <= 0) {
       throw HopscoreException.invalid("there are fewer values than rows");
     }
-    if (reader.getCurrentDefinitionLevel() == defined) {
-      copier.accept(position);
-    }
-    reader.consume();
   }
 
   private IntConsumer copier(FieldVector vector) {

@@ -5,6 +5,7 @@ import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.NarrowDecimals;
 import io.hopscore.core.Type;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -19,7 +20,6 @@ import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.arrow.vector.util.ByteArrayReadableSeekableByteChannel;
 import org.apache.parquet.schema.LogicalTypeAnnotation;
 import org.apache.parquet.schema.PrimitiveType;
-import org.apache.parquet.schema.Type.Repetition;
 import org.jspecify.annotations.Nullable;
 
 /** The Arrow types of Parquet's columns, as pyarrow reads them. */
@@ -44,53 +44,40 @@ final class ParquetTypes {
     return metadata.containsKey("org.apache.spark.sql.parquet.row.metadata");
   }
 
-  /** Whether a column has INT96 timestamps, or lists of them. */
+  /** Whether a column has INT96 timestamps, at any depth. */
   static boolean isInt96(org.apache.parquet.schema.Type column) {
-    PrimitiveType values = element(column);
-    return values != null && values.getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.INT96;
+    return column.isPrimitive()
+        ? column.asPrimitiveType().getPrimitiveTypeName() == PrimitiveType.PrimitiveTypeName.INT96
+        : column.asGroupType().getFields().stream().anyMatch(ParquetTypes::isInt96);
   }
 
-  /** Anything nested but a list of plain values is given as a struct without fields. */
+  /**
+   * The field of a column, or of a part of one. {@code origin} is what it was {@link #written}
+   * from.
+   */
   static Field field(
-      org.apache.parquet.schema.Type column, List<Field> written, boolean int96InMicros) {
-    Type int96 = int96InMicros ? Type.TIMESTAMP : Type.TIMESTAMP_NS;
-    Field origin =
-        written.stream().filter(f -> column.getName().equals(f.getName())).findFirst().orElse(null);
-    if (column.isPrimitive() && !column.isRepetition(Repetition.REPEATED)) {
-      return flat(column.getName(), column.asPrimitiveType(), origin, int96);
+      String name, ParquetShape shape, @Nullable Field origin, boolean int96InMicros) {
+    List<Field> origins = origin == null ? List.of() : origin.getChildren();
+    if (shape instanceof ParquetShape.ListOf list) {
+      Field item = field("item", list.item(), Iterables.getFirst(origins, null), int96InMicros);
+      return new Field(name, FieldType.nullable(ArrowType.List.INSTANCE), List.of(item));
+    } else if (shape instanceof ParquetShape.Struct struct) {
+      List<Field> fields = new ArrayList<>();
+      for (int i = 0; i < struct.fields().size(); i++) {
+        fields.add(
+            field(
+                struct.names().get(i),
+                struct.fields().get(i),
+                Iterables.get(origins, i, null),
+                int96InMicros));
+      }
+      return new Field(name, FieldType.nullable(ArrowType.Struct.INSTANCE), fields);
     }
-    PrimitiveType element = element(column);
-    if (element == null) {
-      return Field.nullable(column.getName(), ArrowType.Struct.INSTANCE);
-    }
-    Field inner = origin == null ? null : Iterables.getFirst(origin.getChildren(), null);
-    return new Field(
-        column.getName(),
-        FieldType.nullable(ArrowType.List.INSTANCE),
-        List.of(flat("element", element, inner, int96)));
-  }
-
-  /** Lists have three levels, or from older writers two or one. */
-  private static @Nullable PrimitiveType element(org.apache.parquet.schema.Type column) {
-    if (column.isPrimitive()) {
-      return column.asPrimitiveType();
-    } else if (!LogicalTypeAnnotation.listType().equals(column.getLogicalTypeAnnotation())
-        || column.isRepetition(Repetition.REPEATED)
-        || column.asGroupType().getFieldCount() != 1) {
-      return null;
-    }
-    var repeated = column.asGroupType().getType(0);
-    if (!repeated.isRepetition(Repetition.REPEATED)) {
-      return null;
-    } else if (repeated.isPrimitive()) {
-      return repeated.asPrimitiveType();
-    }
-    var fields = repeated.asGroupType().getFields();
-    return fields.size() == 1
-            && fields.get(0).isPrimitive()
-            && !fields.get(0).isRepetition(Repetition.REPEATED)
-        ? fields.get(0).asPrimitiveType()
-        : null;
+    return flat(
+        name,
+        ((ParquetShape.Leaf) shape).type(),
+        origin,
+        int96InMicros ? Type.TIMESTAMP : Type.TIMESTAMP_NS);
   }
 
   private static Field flat(String name, PrimitiveType column, @Nullable Field origin, Type int96) {

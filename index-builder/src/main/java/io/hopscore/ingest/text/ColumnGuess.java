@@ -35,9 +35,7 @@ final class ColumnGuess {
   private boolean valueInFirstRow;
   private boolean valuesBelow;
   private boolean sawTyped;
-  private boolean sawScalar;
-  private boolean sawList;
-  private boolean sawNested;
+
   private @Nullable Place doubt;
   private @Nullable Place widener;
 
@@ -50,32 +48,7 @@ final class ColumnGuess {
 
   /** Returns whether this field is the one that makes the column text. */
   boolean see(Path file, Fields row, int field, boolean isFirstRow) {
-    Fields.Kind kind = row.kind(field);
-    if (kind == Fields.Kind.NESTED) {
-      sawNested = true;
-    } else if (kind == Fields.Kind.LIST) {
-      sawList = true;
-      Fields elements = row.elements(field);
-      for (int element = 0; element < elements.size(); element++) {
-        if (elements.kind(element) != Fields.Kind.NULL) {
-          narrow(file, elements, element, false);
-        }
-      }
-    } else if (kind != Fields.Kind.NULL) {
-      sawScalar = true;
-      return narrow(file, row, field, isFirstRow);
-    }
-    return false;
-  }
-
-  /** Whether its values are lists, in which case all else describes their elements. */
-  boolean isList() {
-    return sawList && !isNested();
-  }
-
-  /** Whether it has objects, deeper lists, or lists among other values. */
-  boolean isNested() {
-    return sawNested || (sawList && sawScalar);
+    return row.kind(field) != Fields.Kind.NULL && narrow(file, row, field, isFirstRow);
   }
 
   boolean hasValues() {

@@ -15,10 +15,14 @@ final class Fields {
     QUOTED,
     /** A string of JSON's, which can be a date but is never a number. */
     STRING,
-    /** An array of JSON's that holds no array or object. */
+    /** An array of JSON's. Its parts are its items. */
     LIST,
-    /** Any other array, or an object. */
-    NESTED
+    /** An object of JSON's. Its parts are its keys and values, in turn. */
+    OBJECT;
+
+    boolean isNested() {
+      return this == LIST || this == OBJECT;
+    }
   }
 
   private static final Kind[] KINDS = Kind.values();
@@ -30,8 +34,8 @@ final class Fields {
   private byte[] kinds = new byte[16];
   private int[] firsts = new int[16];
   private long[] lines = new long[16];
-  // Each list is a row of these, and has that row's number as its start and end.
-  private @Nullable Fields lists;
+  // Each array or object is a row of these, and has that row's number as its start and end.
+  private @Nullable Fields inner;
   private int used;
   private int usedBeforeLastRow;
   private int entries;
@@ -42,8 +46,8 @@ final class Fields {
 
   void clear() {
     used = entries = rows = first = size = 0;
-    if (lists != null) {
-      lists.clear();
+    if (inner != null) {
+      inner.clear();
     }
   }
 
@@ -75,16 +79,12 @@ final class Fields {
     used += length;
   }
 
-  void setNested(int field) {
-    set(field, 0, 0, Kind.NESTED);
-  }
-
-  /** Makes a field a list, and returns the row in which to set its elements. */
-  Fields setList(int field) {
-    Fields elements = lists();
-    set(field, elements.rows, elements.rows, Kind.LIST);
-    elements.begin(line);
-    return elements;
+  /** Makes a field an array or an object, and returns the row in which to set its parts. */
+  Fields setNested(int field, Kind kind) {
+    Fields parts = inner();
+    set(field, parts.rows, parts.rows, kind);
+    parts.begin(line);
+    return parts;
   }
 
   /** Adds nulls to the last row, until it has this many fields. */
@@ -100,7 +100,7 @@ final class Fields {
 
   /** A measure of the memory in use: the characters, and a few for each field and row. */
   long weight() {
-    return used + 4L * (entries + rows) + (lists == null ? 0 : lists.weight());
+    return used + 4L * (entries + rows) + (inner == null ? 0 : inner.weight());
   }
 
   void moveTo(int row) {
@@ -135,15 +135,13 @@ final class Fields {
   }
 
   String text(int field) {
-    return kind(field) == Kind.LIST
-        ? ""
-        : new String(chars, start(field), end(field) - start(field));
+    return kind(field).isNested() ? "" : new String(chars, start(field), end(field) - start(field));
   }
 
-  /** A list's elements, as the fields of a row. */
-  Fields elements(int field) {
-    lists().moveTo(start(field));
-    return lists();
+  /** The parts of an array or an object, as the fields of a row. */
+  Fields parts(int field) {
+    inner().moveTo(start(field));
+    return inner();
   }
 
   boolean is(int field, String text) {
@@ -191,10 +189,10 @@ final class Fields {
     entries = first + size;
   }
 
-  private Fields lists() {
-    if (lists == null) {
-      lists = new Fields();
+  private Fields inner() {
+    if (inner == null) {
+      inner = new Fields();
     }
-    return lists;
+    return inner;
   }
 }

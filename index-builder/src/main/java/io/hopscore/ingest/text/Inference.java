@@ -10,8 +10,8 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.LongConsumer;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * Reads all of a table's text files to decide how each column is spelled. It never guesses
@@ -24,6 +24,8 @@ final class Inference {
   private final TextFile widest;
   private final List<String> names;
   private final List<ColumnGuess> guesses = new ArrayList<>();
+  // These take the place of the guesses if the files are JSON.
+  private final List<JsonShape> shapes = new ArrayList<>();
   private final List<String> notes = new ArrayList<>();
   private long rows;
   private long firstLine;
@@ -61,7 +63,11 @@ final class Inference {
     reading.accept(files.get(0).path());
     TypeChoice choice = new TypeChoice(files, guesses, options, reading, notes);
     return IntStream.range(0, names.size())
-        .mapToObj(column -> choice.column(names.get(column), guesses.get(column)))
+        .mapToObj(
+            column ->
+                isJson()
+                    ? shapes.get(column).choose(names.get(column), choice, options)
+                    : choice.column(names.get(column), guesses.get(column)))
         .toList();
   }
 
@@ -87,24 +93,29 @@ final class Inference {
     }
   }
 
-  /** The guesses in the order of a file's fields. Those of JSON grow with its keys. */
-  private List<ColumnGuess> guessesOf(TextFile file) {
+  /** The guesses in the order of a file's fields. */
+  private List<ColumnGuess> guessesOf(DelimitedFile file) {
     addGuesses(names.size());
-    return file instanceof DelimitedFile
-        ? IntStream.of(file.positionsIn(names))
-            .mapToObj(guesses::get)
-            .collect(Collectors.toCollection(ArrayList::new))
-        : guesses;
+    return IntStream.of(file.positionsIn(names)).mapToObj(guesses::get).toList();
+  }
+
+  private boolean isJson() {
+    return widest instanceof JsonLinesFile;
   }
 
   private void read(TextFile file, LongConsumer position) throws IOException {
-    List<ColumnGuess> own = guessesOf(file);
+    List<ColumnGuess> own =
+        file instanceof DelimitedFile delimited ? guessesOf(delimited) : List.of();
     FooterCheck footer = new FooterCheck();
     try (ReadAhead blocks = new ReadAhead(file.open(position))) {
       for (Fields block = blocks.next(); block != null; block = blocks.next()) {
         for (int row = 0; row < block.rows(); row++) {
           block.moveTo(row);
-          see(file, block, own, footer);
+          if (isJson()) {
+            seeObject(file, block);
+          } else {
+            see(file, block, own, footer);
+          }
         }
         footer.seeLatest(block, rows);
       }
@@ -115,9 +126,7 @@ final class Inference {
   }
 
   private void see(TextFile file, Fields row, List<ColumnGuess> own, FooterCheck footer) {
-    if (row.size() > guesses.size()) {
-      addGuesses(row.size());
-    }
+
     Path path = file.path();
     for (int column = 0; column < Math.min(row.size(), own.size()); column++) {
       if (own.get(column).see(path, row, column, rows == 0) && own.get(column).sawTyped()) {
@@ -127,30 +136,45 @@ final class Inference {
     firstLine = rows++ == 0 ? row.line() : firstLine;
   }
 
+  /** The columns of JSON grow in number with the keys that have been read. */
+  private void seeObject(TextFile file, Fields row) {
+    addGuesses(row.size());
+    for (int column = 0; column < row.size(); column++) {
+      shapes.get(column).see(file.path(), row, column);
+    }
+  }
+
   private void addGuesses(int count) {
+    for (int column = isJson() ? shapes.size() : guesses.size(); column < count; column++) {
+      if (isJson()) {
+        shapes.add(new JsonShape(names.get(column), this::newGuess));
+      } else {
+        guesses.add(newGuess(names.get(column)));
+      }
+    }
+  }
+
+  private ColumnGuess newGuess(String name) {
     TextOptions.Values values = options.values();
     // JSON has only the decimal point.
-    Boolean comma = files.get(0) instanceof DelimitedFile ? values.decimalComma() : Boolean.FALSE;
+    Boolean comma = isJson() ? Boolean.FALSE : values.decimalComma();
     Boolean dayFirst = values.dayFirst();
-    while (guesses.size() < Math.min(count, names.size())) {
-      Type given = options.typeOf(names.get(guesses.size()));
-      int allowed =
-          Spelling.setOf(
-              each ->
-                  (given == null || each.type == (given == Type.DECIMAL ? Type.DOUBLE : given))
-                      && (comma == null
-                          || !each.type.isNumeric()
-                          || each.hasDecimalComma() == comma)
-                      && (dayFirst == null
-                          || !each.type.isTemporal()
-                          || each.hasMonthFirst() != dayFirst));
-      guesses.add(new ColumnGuess(allowed, given));
-    }
+    Type given = options.typeOf(name);
+    int allowed =
+        Spelling.setOf(
+            each ->
+                (given == null || each.type == (given == Type.DECIMAL ? Type.DOUBLE : given))
+                    && (comma == null || !each.type.isNumeric() || each.hasDecimalComma() == comma)
+                    && (dayFirst == null
+                        || !each.type.isTemporal()
+                        || each.hasMonthFirst() != dayFirst));
+    return new ColumnGuess(allowed, given);
   }
 
   private void checkTypedNames() {
     for (String name : options.values().types().keySet()) {
-      if (names.stream().noneMatch(name::equalsIgnoreCase)) {
+      Stream<String> paths = isJson() ? shapes.stream().flatMap(JsonShape::paths) : names.stream();
+      if (paths.noneMatch(path -> JsonShape.isNamed(path, name))) {
         throw HopscoreException.invalid(
             "--types names " + name + ", and the columns are " + String.join(", ", names));
       }

@@ -114,28 +114,31 @@ record JsonLinesFile(TextSource source, List<String> names, int skip, List<Strin
       }
       for (String name = parser.nextFieldName(); name != null; name = parser.nextFieldName()) {
         int field = position(name, rows.line());
-        JsonToken value = parser.nextToken();
-        if (value == JsonToken.START_ARRAY) {
-          readArray(rows, field);
-        } else if (value == JsonToken.START_OBJECT) {
-          parser.skipChildren();
-          rows.setNested(field);
-        } else {
-          readScalar(rows, field);
-        }
+        parser.nextToken();
+        readValue(rows, field);
       }
       return true;
     }
 
-    private void readArray(Fields row, int field) throws IOException {
-      Fields elements = row.setList(field);
-      while (parser.nextToken() != JsonToken.END_ARRAY) {
-        if (parser.currentToken().isStructStart()) {
-          parser.skipChildren();
-          row.setNested(field);
-        } else {
-          readScalar(elements, elements.size());
+    /** Reads the value or the key that starts at the current token. */
+    private void readValue(Fields row, int field) throws IOException {
+      JsonToken start = parser.currentToken();
+      if (start == JsonToken.FIELD_NAME) {
+        row.set(
+            field,
+            parser.getTextCharacters(),
+            parser.getTextOffset(),
+            parser.getTextLength(),
+            Fields.Kind.STRING);
+      } else if (start.isStructStart()) {
+        Fields parts =
+            row.setNested(
+                field, start == JsonToken.START_ARRAY ? Fields.Kind.LIST : Fields.Kind.OBJECT);
+        while (!parser.nextToken().isStructEnd()) {
+          readValue(parts, parts.size());
         }
+      } else {
+        readScalar(row, field);
       }
     }
 

@@ -82,12 +82,16 @@ final class TextBatches extends ArrowReader {
     ahead.allocateNew();
     int count = 0;
     long weight = 0;
+    int width = fillers.stream().mapToInt(VectorFiller::width).sum();
     for (Fields rows; count < BATCH_ROWS && weight < BATCH_WEIGHT && (rows = next()) != null; ) {
       for (int field = 0; field < positions.length; field++) {
-        fillers.get(positions[field]).fill(rows, field, ahead.getVector(positions[field]), count);
+        weight +=
+            fillers
+                .get(positions[field])
+                .fill(rows, field, ahead.getVector(positions[field]), count);
       }
       count += rows.rows();
-      weight += rows.weight() + (long) rows.rows() * fillers.size();
+      weight += rows.weight() + (long) rows.rows() * width;
     }
     ahead.setRowCount(count);
     return count >= BATCH_ROWS || weight >= BATCH_WEIGHT;

@@ -2,14 +2,18 @@ package io.hopscore.ingest.text;
 
 import com.google.common.collect.ImmutableMap;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import java.nio.charset.Charset;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -65,6 +69,27 @@ public record TextOptions(
     return new TextOptions(form, values, types, excluded);
   }
 
+  /** These options, with the types of a table's columns and of all their parts as further hints. */
+  public TextOptions forTable(List<Field> columns) {
+    Map<String, Type> types = new HashMap<>(hints);
+    columns.forEach(column -> addHints(column.getName(), column, types));
+    return withHints(types);
+  }
+
+  private static void addHints(String path, Field field, Map<String, Type> types) {
+    if (!(field.getType() instanceof ArrowType.Null)) {
+      types.put(path, ArrowTypes.typeOf(field));
+    }
+    for (Field part : field.getChildren()) {
+      addHints(
+          ArrowTypes.isList(field.getType())
+              ? JsonShape.itemPath(path)
+              : JsonShape.fieldPath(path, part.getName()),
+          part,
+          types);
+    }
+  }
+
   public TextOptions without(List<String> columns) {
     return new TextOptions(form, values, hints, columns);
   }
@@ -91,7 +116,7 @@ public record TextOptions(
   /** The name of the type that the user gave a column. */
   @Nullable String givenType(String column) {
     for (Map.Entry<String, String> given : values.types().entrySet()) {
-      if (given.getKey().equalsIgnoreCase(column)) {
+      if (JsonShape.isNamed(column, given.getKey())) {
         return given.getValue();
       }
     }

@@ -46,21 +46,24 @@ final class TypeChoice {
         && (delimiter == ';' || guess.sawDecimalComma());
   }
 
+  /** For a column of plain values, or for those at one {@linkplain JsonShape path} in JSON. */
   TextColumn column(String name, ColumnGuess guess) {
-    if (guess.isNested()) {
-      return TextColumn.nested(name);
-    }
-    TextColumn column;
     if (options.excludes(name) || !guess.hasValues()) {
-      column = unread(name);
-    } else {
-      Spelling spelling = spelling(name, guess);
-      column =
-          spelling.type.isNumeric() && options.typeOf(name) == null
-              ? numbers(name, guess.numbers(spelling), spelling)
-              : TextColumn.of(name, zoned(name, guess.type(spelling), guess), spelling);
+      return unread(name);
     }
-    return guess.isList() ? column.inLists() : column;
+    Spelling spelling = spelling(name, guess);
+    return spelling.type.isNumeric() && options.typeOf(name) == null
+        ? numbers(name, guess.numbers(spelling), spelling)
+        : TextColumn.of(name, zoned(name, guess.type(spelling), guess), spelling);
+  }
+
+  void note(String sentence) {
+    notes.add(sentence);
+  }
+
+  /** What goes before the number of a line, if there are several files. */
+  String inFile(Path file) {
+    return files.size() > 1 ? "in " + file.getFileName() + " " : "";
   }
 
   /** A column that reads as numbers, in a type that keeps its different values different. */
@@ -97,19 +100,19 @@ final class TypeChoice {
 
   private TextColumn textSince(String name, ColumnGuess.Place place, String reason) {
     notes.add(name + " is text, since " + where(place) + reason);
-    return TextColumn.of(name, ArrowTypes.of(Type.TEXT), Spelling.TEXT);
+    return TextColumn.text(name);
   }
 
   private String where(ColumnGuess.Place place) {
-    return (files.size() > 1 ? "in " + place.file().getFileName() + " " : "") + place;
+    return inFile(place.file()) + place;
   }
 
   /** A column that is left out, or has only nulls and their spellings. */
   private TextColumn unread(String name) {
     Type given = options.typeOf(name);
     Type type = given != null ? given : options.hints().getOrDefault(name, Type.TEXT);
-    if (type == Type.TEXT || options.excludes(name)) {
-      return TextColumn.of(name, ArrowTypes.of(Type.TEXT), Spelling.TEXT);
+    if (type == Type.TEXT || type == Type.NESTED || options.excludes(name)) {
+      return TextColumn.text(name);
     }
     ArrowType arrow = ArrowTypes.of(type);
     return TextColumn.of(name, options.isZoned(name, false) ? inUtc(arrow) : arrow, null);

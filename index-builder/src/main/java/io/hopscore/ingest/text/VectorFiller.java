@@ -8,6 +8,9 @@ import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;
 import java.nio.charset.CharsetEncoder;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
 import org.apache.arrow.vector.BigIntVector;
 import org.apache.arrow.vector.BitVector;
 import org.apache.arrow.vector.DateDayVector;
@@ -15,11 +18,13 @@ import org.apache.arrow.vector.Decimal256Vector;
 import org.apache.arrow.vector.DecimalVector;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.Float8Vector;
+import org.apache.arrow.vector.NullVector;
 import org.apache.arrow.vector.TimeNanoVector;
 import org.apache.arrow.vector.TimeStampVector;
 import org.apache.arrow.vector.VarCharVector;
 import org.apache.arrow.vector.complex.ListVector;
 import org.apache.arrow.vector.complex.StructVector;
+import org.apache.arrow.vector.types.pojo.ArrowType;
 
 /** Puts the fields of one column of a text file into an Arrow vector. */
 final class VectorFiller {
@@ -28,34 +33,63 @@ final class VectorFiller {
   private final TextColumn column;
   private final ValueReader values = new ValueReader(true);
   private final CharsetEncoder encoder = UTF_8.newEncoder();
+  private final List<VectorFiller> parts;
+  private final Map<String, Integer> fieldPositions = new HashMap<>();
+  // The entries that one value takes in the vector and those of its fields, even if it is null.
+  private final int width;
   private byte[] utf8 = {};
 
   VectorFiller(TextColumn column) {
     this.column = column;
+    parts = column.parts().stream().map(VectorFiller::new).toList();
+    column
+        .parts()
+        .forEach(part -> fieldPositions.put(part.field().getName(), fieldPositions.size()));
+    boolean isStruct = column.field().getType() instanceof ArrowType.Struct;
+    width = 1 + (isStruct ? parts.stream().mapToInt(part -> part.width).sum() : 0);
   }
 
-  /** Stores one field of each of the rows, from an index on. */
-  void fill(Fields rows, int field, FieldVector vector, int firstIndex) {
+  int width() {
+    return width;
+  }
+
+  /**
+   * Stores one field of each of the rows, from an index on. Returns the number of entries that the
+   * items of its lists take.
+   */
+  long fill(Fields rows, int field, FieldVector vector, int firstIndex) {
+    long entries = 0;
     for (int row = 0; row < rows.rows(); row++) {
       rows.moveTo(row);
-      store(rows, field, vector, firstIndex + row);
+      entries += store(rows, field, vector, firstIndex + row);
     }
+    return entries;
   }
 
-  private void store(Fields row, int field, FieldVector vector, int index) {
+  private long store(Fields row, int field, FieldVector vector, int index) {
     Fields.Kind kind = row.kind(field);
-    Spelling spelling = column.spelling();
-    if (kind == Fields.Kind.NULL) {
-      return;
-    }
-    if (vector instanceof StructVector structs) {
-      structs.setIndexDefined(index);
+    if (kind == Fields.Kind.NULL || vector instanceof NullVector) {
+      return 0;
     } else if (kind == Fields.Kind.LIST && vector instanceof ListVector lists) {
-      storeList(row.elements(field), lists, index);
-    } else if (kind == Fields.Kind.LIST || kind == Fields.Kind.NESTED) {
+      return storeList(row.parts(field), lists, index);
+    } else if (kind == Fields.Kind.OBJECT && vector instanceof StructVector structs) {
+      return storeStruct(row.parts(field), structs, index);
+    } else if (kind.isNested() && column.spelling() == Spelling.TEXT) {
+      char[] json = JsonText.of(row, field).toCharArray();
+      int length = encode(json, 0, json.length, row);
+      ((VarCharVector) vector).setSafe(index, utf8, 0, length);
+    } else if (kind.isNested() || !parts.isEmpty()) {
       throw changed(row);
-    } else if (spelling == Spelling.TEXT) {
-      int length = encode(row, field);
+    } else {
+      storePlain(row, field, vector, index);
+    }
+    return 0;
+  }
+
+  private void storePlain(Fields row, int field, FieldVector vector, int index) {
+    Spelling spelling = column.spelling();
+    if (spelling == Spelling.TEXT) {
+      int length = encode(row.chars(), row.start(field), row.end(field) - row.start(field), row);
       ((VarCharVector) vector).setSafe(index, utf8, 0, length);
     } else if (values.read(row, field, spelling == null ? 0 : spelling.bit()) != 0
         && spelling != null) {
@@ -69,12 +103,31 @@ final class VectorFiller {
     }
   }
 
-  private void storeList(Fields elements, ListVector lists, int index) {
+  private long storeList(Fields array, ListVector lists, int index) {
+    VectorFiller items = parts.get(0);
+    long entries = (long) array.size() * items.width;
     int first = lists.startNewValue(index);
-    for (int element = 0; element < elements.size(); element++) {
-      store(elements, element, lists.getDataVector(), first + element);
+    for (int item = 0; item < array.size(); item++) {
+      entries += items.store(array, item, lists.getDataVector(), first + item);
     }
-    lists.endValue(index, elements.size());
+    lists.endValue(index, array.size());
+    return entries;
+  }
+
+  private long storeStruct(Fields object, StructVector structs, int index) {
+    long entries = 0;
+    structs.setIndexDefined(index);
+    for (int at = 0; at < object.size(); at += 2) {
+      Integer position = fieldPositions.get(object.text(at));
+      if (position == null) {
+        throw changed(object);
+      }
+      entries +=
+          parts
+              .get(position)
+              .store(object, at + 1, (FieldVector) structs.getChildByOrdinal(position), index);
+    }
+    return entries;
   }
 
   private void storeDecimal(Fields row, FieldVector vector, int index) {
@@ -102,10 +155,7 @@ final class VectorFiller {
   }
 
   /** Returns the number of bytes. */
-  private int encode(Fields row, int field) {
-    char[] chars = row.chars();
-    int start = row.start(field);
-    int length = row.end(field) - start;
+  private int encode(char[] chars, int start, int length, Fields row) {
     if (utf8.length < MOST_BYTES_PER_CHAR * length) {
       utf8 = new byte[MOST_BYTES_PER_CHAR * length];
     }

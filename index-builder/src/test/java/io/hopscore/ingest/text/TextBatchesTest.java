@@ -222,7 +222,7 @@ class TextBatchesTest {
   }
 
   @Test
-  void arraysOfScalarsAreListsAndOtherNestingIsAnEmptyStruct() throws IOException {
+  void arraysAreListsAndObjectsAreStructsAndMixturesAreText() throws IOException {
     TextTable table =
         read(
             """
@@ -231,11 +231,11 @@ class TextBatchesTest {
             {"n": [2.5], "id": 3}
             """,
             TextOptions.DETECT);
-    assertThat(table.types()).containsExactly("List", "List", "Struct", "Struct", "Struct", "Int");
-    assertThat(table.fields().get(3).getChildren()).isEmpty();
+    assertThat(table.types()).containsExactly("List", "List", "List", "Struct", "Utf8", "Int");
+
     assertThat(table.rows().toString().replace("\"", ""))
         .isEqualTo(
-            "[[[1.0,null], [], {}, {}, {}, 1], [null, [é,7], null, null, {}, 2],"
+            "[[[1.0,null], [], [[1],2], {n:[3]}, 1, 1], [null, [é,7], null, null, [1], 2],"
                 + " [[2.5], null, null, null, null, 3]]");
   }
 
