@@ -168,6 +168,18 @@ def test_parameters_keep_their_values(db):
     ]
 
 
+def test_parameters_may_have_names(db):
+    sql = "SELECT $b - $a, $B IN $among"
+    assert rows(db, sql, {"among": [5, 6], "a": 2, "b": 5}) == [(3, True)]
+    for statement, values, message in [
+        (sql, {"a": 2, "b": 5}, r"\$among has no value"),
+        ("SELECT $gene", {"gen": 1}, "Did you mean gene"),
+        ("SELECT $gene, ?", {"gene": 1}, "both parameters with names and others"),
+    ]:
+        with pytest.raises(hopscore.InvalidArgumentError, match=message):
+            db.sql(statement, values)
+
+
 def test_what_would_be_misread_is_refused(db, tmp_path):
     frame = pd.DataFrame({"n": [5, 5]})
     for call, message in [

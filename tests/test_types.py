@@ -276,7 +276,8 @@ def test_a_zoned_timestamp_has_the_date_of_its_zone(server):
     row = server.query(
         """SELECT t::DATE AS day, hour(t) AS hour, date_trunc('day', t) AS midnight,
                   t + INTERVAL 1 DAY AS next, t::VARCHAR AS text
-           FROM nights WHERE t >= '2024-03-31' AND t = '2024-03-30 23:30Z' AND t < DATE '9999-12-31'"""
+           FROM nights WHERE t >= '2024-03-31' AND t = '2024-03-30 23:30Z'
+           AND t < DATE '9999-12-31'"""
     ).to_pylist()
     assert row == [
         {
