@@ -118,42 +118,51 @@ class DialectTest {
     }
   }
 
-@Test void aJoinThroughStoredListsRunsAsHops() {
- try (Engine engine = new Engine(directory, Options.defaults())) {
-  Answer.of(engine, "CREATE TABLE posts AS SELECT i AS id, [i % 50, 50 + i % 7] AS tags FROM range(700) t(i)");
-  String sql = "SELECT b.id, count(*) AS n FROM posts a, unnest(a.tags) x(tag), posts b, unnest(b.tags) y(tag) WHERE x.tag = y.tag AND a.id = 3 GROUP BY 1 HAVING n > 1 ORDER BY 1";
-  assertThat(Answer.of(engine, sql).text()).isEqualTo("3\n353");
-  assertThat(Answer.of(engine, "EXPLAIN " + sql).text()).contains("Sum over paths");
-  String tagged = "SELECT count(*) FROM posts, unnest(tags) t(tag) WHERE tag = 51";
-  assertThat(Answer.of(engine, "EXPLAIN " + tagged).text()).contains("for later queries");
-  Answer.of(engine, "INSERT INTO posts VALUES (900, [53, 3])");
-  assertThat(Answer.of(engine, sql).text()).isEqualTo("3\n353\n900");
-  assertThat(Answer.of(engine, tagged).text()).isEqualTo("100");
- }
-}
-
-@Test void whatIsReadWhilePlanningIsReadAgain() {
- try (Engine engine = new Engine(directory, Options.defaults())) {
-  Answer.of(engine, "CREATE TABLE t AS SELECT 'a' AS k");
-  for (List<String> keys : List.of(List.of("a"), List.of("a", "b"))) {
-   assertThat(Answer.of(engine, "PIVOT t ON k").names()).isEqualTo(keys);
-   assertThat(Answer.of(engine, "FROM range(9) LIMIT (SELECT count(*) FROM t)").rows()).hasSameSizeAs(keys);
-   assertThat(Answer.of(engine, "FROM information_schema.tables").rows()).hasSameSizeAs(keys);
-   Answer.of(engine, "INSERT INTO t VALUES ('b')");
-   Answer.of(engine, "CREATE OR REPLACE VIEW v AS FROM information_schema.columns");
+  @Test
+  void aJoinThroughStoredListsRunsAsHops() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(
+          engine,
+          "CREATE TABLE posts AS SELECT i AS id, [i % 50, 50 + i % 7] AS tags FROM range(700) t(i)");
+      String sql =
+          "SELECT b.id, count(*) AS n FROM posts a, unnest(a.tags) x(tag), posts b, unnest(b.tags) y(tag) WHERE x.tag = y.tag AND a.id = 3 GROUP BY 1 HAVING n > 1 ORDER BY 1";
+      assertThat(Answer.of(engine, sql).text()).isEqualTo("3\n353");
+      assertThat(Answer.of(engine, "EXPLAIN " + sql).text()).contains("Sum over paths");
+      String tagged = "SELECT count(*) FROM posts, unnest(tags) t(tag) WHERE tag = 51";
+      assertThat(Answer.of(engine, "EXPLAIN " + tagged).text()).contains("for later queries");
+      Answer.of(engine, "INSERT INTO posts VALUES (900, [53, 3])");
+      assertThat(Answer.of(engine, sql).text()).isEqualTo("3\n353\n900");
+      assertThat(Answer.of(engine, tagged).text()).isEqualTo("100");
+    }
   }
-  assertThat(Answer.of(engine, "SELECT column_name FROM v WHERE table_name = 't'").text()).isEqualTo("k");
- }
-}
 
-@Test void onlyASampleWithASeedRepeats() {
- try (Engine engine = new Engine(directory, Options.defaults())) {
-  Answer.of(engine, "CREATE TABLE t AS FROM range(100000) r(i)");
-  for (String sql : List.of("FROM t USING SAMPLE 5", "FROM t ORDER BY random() LIMIT 5", "SELECT random()")) {
-   assertThat(Answer.of(engine, sql)).isNotEqualTo(Answer.of(engine, sql));
+  @Test
+  void whatIsReadWhilePlanningIsReadAgain() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t AS SELECT 'a' AS k");
+      for (List<String> keys : List.of(List.of("a"), List.of("a", "b"))) {
+        assertThat(Answer.of(engine, "PIVOT t ON k").names()).isEqualTo(keys);
+        assertThat(Answer.of(engine, "FROM range(9) LIMIT (SELECT count(*) FROM t)").rows())
+            .hasSameSizeAs(keys);
+        assertThat(Answer.of(engine, "FROM information_schema.tables").rows()).hasSameSizeAs(keys);
+        Answer.of(engine, "INSERT INTO t VALUES ('b')");
+        Answer.of(engine, "CREATE OR REPLACE VIEW v AS FROM information_schema.columns");
+      }
+      assertThat(Answer.of(engine, "SELECT column_name FROM v WHERE table_name = 't'").text())
+          .isEqualTo("k");
+    }
   }
-  String seeded = "FROM t USING SAMPLE 5 (reservoir, 7)";
-  assertThat(Answer.of(engine, seeded)).isEqualTo(Answer.of(engine, seeded));
- }
-}
+
+  @Test
+  void onlyASampleWithASeedRepeats() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t AS FROM range(100000) r(i)");
+      for (String sql :
+          List.of("FROM t USING SAMPLE 5", "FROM t ORDER BY random() LIMIT 5", "SELECT random()")) {
+        assertThat(Answer.of(engine, sql)).isNotEqualTo(Answer.of(engine, sql));
+      }
+      String seeded = "FROM t USING SAMPLE 5 (reservoir, 7)";
+      assertThat(Answer.of(engine, seeded)).isEqualTo(Answer.of(engine, seeded));
+    }
+  }
 }

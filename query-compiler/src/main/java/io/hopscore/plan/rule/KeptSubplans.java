@@ -38,7 +38,9 @@ final class KeptSubplans implements JoinRule {
           side < 2 && (condition.is(Operator.Form.EQUAL) || condition.is(Operator.Form.IN));
           side++) {
         Expr value = condition.arg(1 - side);
-        if (condition.arg(side) instanceof Expr.Ref column && column.atom() == atom && !Subplans.isItem(select.atoms().get(atom).source(), column.column())) {
+        if (condition.arg(side) instanceof Expr.Ref column
+            && column.atom() == atom
+            && !Subplans.isItem(select.atoms().get(atom).source(), column.column())) {
           boolean given =
               value instanceof Expr.Param
                   ? subplans.readsSource(value)

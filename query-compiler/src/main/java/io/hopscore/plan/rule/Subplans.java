@@ -131,15 +131,20 @@ public final class Subplans {
   }
 
   /** About the number of values in a column; or, if nothing is known of it, {@code otherwise}. */
-  public double distinct(Plan plan, int column, double otherwise) { if (isItem(plan, column)) { return rows(plan.inputs().get(0)); }
+  public double distinct(Plan plan, int column, double otherwise) {
+    if (isItem(plan, column)) {
+      return rows(plan.inputs().get(0));
+    }
     return dependencies
         .origin(plan, column)
         .map(origin -> facts.distinct(origin.table(), origin.column()))
         .orElse(otherwise);
   }
 
-/** Whether a column has the items of a list. Nothing finds those but an index on all of them. */
-static boolean isItem(Plan plan, int column) { return plan instanceof Plan.Unnest unnest && column > unnest.kept(); }
+  /** Whether a column has the items of a list. Nothing finds those but an index on all of them. */
+  static boolean isItem(Plan plan, int column) {
+    return plan instanceof Plan.Unnest unnest && column > unnest.kept();
+  }
 
   private void findSources(Plan node) {
     if (node instanceof Plan.Lateral lateral) {
