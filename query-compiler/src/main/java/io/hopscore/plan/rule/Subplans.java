@@ -101,7 +101,8 @@ public final class Subplans {
       }
     } else if (!(plan instanceof Plan.Scan
         || plan instanceof Plan.Kept
-        || (plan instanceof Plan.Unnest unnest && !unnest.items().isEmpty()) || plan instanceof Plan.Union
+        || (plan instanceof Plan.Unnest unnest && !unnest.items().isEmpty())
+        || plan instanceof Plan.Union
         || plan instanceof Plan.Sort
         || plan instanceof Plan.Window)) {
       return false;
@@ -114,7 +115,10 @@ public final class Subplans {
     if (plan instanceof Plan.Scan scan) {
       return facts.rows(scan.table());
     } else if (plan instanceof Plan.Union) {
-      return plan.inputs().stream().mapToDouble(this::rows).sum(); } else if (plan instanceof Plan.Unnest unnest) { return rows(unnest.input()) * Plan.Unnest.USUAL_ITEMS; }
+      return plan.inputs().stream().mapToDouble(this::rows).sum();
+    } else if (plan instanceof Plan.Unnest unnest) {
+      return rows(unnest.input()) * Plan.Unnest.USUAL_ITEMS;
+    }
     double rows = plan.inputs().stream().mapToDouble(this::rows).max().orElse(UNKNOWN_ROWS);
     if (plan instanceof Plan.Select select && select.output().mode() != Output.Mode.ROWS) {
       double groups = 1;
@@ -128,10 +132,18 @@ public final class Subplans {
 
   /** About the number of values in a column; or, if nothing is known of it, {@code otherwise}. */
   public double distinct(Plan plan, int column, double otherwise) {
+    if (isItem(plan, column)) {
+      return rows(plan.inputs().get(0));
+    }
     return dependencies
         .origin(plan, column)
         .map(origin -> facts.distinct(origin.table(), origin.column()))
         .orElse(otherwise);
+  }
+
+  /** Whether a column has the items of a list. Nothing finds those but an index on all of them. */
+  static boolean isItem(Plan plan, int column) {
+    return plan instanceof Plan.Unnest unnest && column > unnest.kept();
   }
 
   private void findSources(Plan node) {

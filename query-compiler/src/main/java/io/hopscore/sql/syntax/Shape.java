@@ -69,8 +69,17 @@ int pivotDepth = -1;
       } else if (at % TOKENS_PER_CHECK == TOKENS_PER_CHECK - 1) {
         planning.check();
       }
-      if (token.is("PIVOT")) { pivotDepth = Keywords.startsShorthand(tokens, at) ? depth : tokens.get(at + 1).is("(") ? depth + 1 : pivotDepth; } else if (token.is(")") && depth < pivotDepth) { pivotDepth = -1; }
-add(token, depth != pivotDepth); } }
+      if (token.is("PIVOT")) {
+        pivotDepth =
+            Keywords.startsShorthand(tokens, at)
+                ? depth
+                : tokens.get(at + 1).is("(") ? depth + 1 : pivotDepth;
+      } else if (token.is(")") && depth < pivotDepth) {
+        pivotDepth = -1;
+      }
+      add(token, depth != pivotDepth);
+    }
+  }
 
   public static HopscoreException tooDeep() {
     return HopscoreException.invalid(
@@ -82,7 +91,9 @@ add(token, depth != pivotDepth); } }
   }
 
   /** Parses it. If {@code use} is not null, errors are placed there, and not in this text. */
-public Query parse(@Nullable Position use) { return new Parsing(tokens, pieces, use, planning).query(); }
+  public Query parse(@Nullable Position use) {
+    return new Parsing(tokens, pieces, use, planning).query();
+  }
 
   /** Parses a statement that is not a query. */
   public Command parseCommand() {
