@@ -1,6 +1,5 @@
 package io.hopscore.cli;
 
-import picocli.CommandLine.Model.CommandSpec;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Iterables;

@@ -42,7 +42,14 @@ import org.apache.arrow.vector.types.pojo.Schema;
 final class Calls extends NoOpFlightProducer {
   private static final ImmutableMap<String, Load.Mode> MODES =
       ImmutableMap.of(
-          "create", Load.Mode.CREATE, "append", Load.Mode.APPEND, "replace", Load.Mode.REPLACE, "upsert", Load.Mode.UPSERT);
+          "create",
+          Load.Mode.CREATE,
+          "append",
+          Load.Mode.APPEND,
+          "replace",
+          Load.Mode.REPLACE,
+          "upsert",
+          Load.Mode.UPSERT);
 
   private final BufferAllocator allocator;
   private final Executor queries;

@@ -12,7 +12,10 @@ import java.util.TreeMap;
 
 /** The tables that a statement can name. */
 public interface Catalog {
-  /** Equal for catalogs of one open store only if their tables have the same names, schemas and constraints. */
+  /**
+   * Equal for catalogs of one open store only if their tables have the same names, schemas and
+   * constraints.
+   */
   Object version();
 
   Collection<? extends Table> tables();
@@ -39,8 +42,7 @@ public interface Catalog {
     return new Catalog() {
       @Override
       public Object version() {
-        return List.of(
-            base.version(), more.stream().map(Table::declaration).toList());
+        return List.of(base.version(), more.stream().map(Table::declaration).toList());
       }
 
       @Override

@@ -1,14 +1,8 @@
 package io.hopscore.engine;
 
-import io.hopscore.store.table.Constraints;
-import io.hopscore.dictionary.Dictionary;
-import io.hopscore.store.change.OneRowPerKey;
-import java.util.HashMap;
-import io.hopscore.store.table.IdRows;
-import java.util.Map;
-import io.hopscore.sql.syntax.Query;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Limit;
+import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.Rows;
 import io.hopscore.fragment.IdSpool;
 import io.hopscore.fragment.Piece;
@@ -18,10 +12,15 @@ import io.hopscore.runtime.Batch;
 import io.hopscore.sql.Statement;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.change.Edit;
+import io.hopscore.store.change.OneRowPerKey;
+import io.hopscore.store.table.Constraints;
+import io.hopscore.store.table.IdRows;
 import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
 import io.hopscore.store.table.TransientTable;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.IntStream;
@@ -93,7 +92,10 @@ record Changes(
 
   private long alter(Statement.Change change) {
     if (change instanceof Statement.AddColumn add) {
-      edit.addColumn(stored(add.name()).name(), add.column().schema().getFields().get(0), constraints(add.column()));
+      edit.addColumn(
+          stored(add.name()).name(),
+          add.column().schema().getFields().get(0),
+          constraints(add.column()));
     } else if (change instanceof Statement.DropColumn drop) {
       edit.dropColumn(stored(drop.name()).name(), drop.column());
     } else if (change instanceof Statement.RenameColumn rename) {
@@ -127,7 +129,8 @@ record Changes(
     for (List<Integer> key : upsert.keys()) {
       rows = OneRowPerKey.of(rows, key, upsert.keep(), segmentRows(), job);
     }
-    return new TransientTable(Statement.Upsert.INCOMING, new TableData(data.definition(), rows), job);
+    return new TransientTable(
+        Statement.Upsert.INCOMING, new TableData(data.definition(), rows), job);
   }
 
   private boolean keeps(Statement.IfExists ifExists, String name) {
@@ -143,7 +146,8 @@ record Changes(
     Constraints constraints = constraints(create.columns());
     Statement.Query query = create.rows();
     TableData data = query == null ? none(schema) : stage(schema, step -> open(query, step));
-    edit.create(create.name(), new TableData(data.definition().with(constraints), data.rows()), replaces);
+    edit.create(
+        create.name(), new TableData(data.definition().with(constraints), data.rows()), replaces);
     return data.rows().rows();
   }
 
@@ -211,7 +215,8 @@ record Changes(
     long gone = update.joins() ? table.countEqual(removed) : come;
     if (gone != come) {
       throw HopscoreException.invalid(
-          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its FROM at most.".formatted(come, gone, table.name()));
+          "The UPDATE gives %d new values for %d rows of %s. Each row must match one row of its FROM at most."
+              .formatted(come, gone, table.name()));
     }
     if (fresh != null) {
       stage(builder, update.rows().schema(), step -> open(fresh, step));

@@ -1,6 +1,5 @@
 package io.hopscore.engine;
 
-import io.hopscore.store.change.Upsert;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.base.Strings;
@@ -12,6 +11,7 @@ import io.hopscore.ingest.rdf.Graphs;
 import io.hopscore.memory.Job;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
+import io.hopscore.store.change.Upsert;
 import io.hopscore.store.change.Widening;
 import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
@@ -131,7 +131,8 @@ public final class Upload implements AutoCloseable {
       snapshot.checkFree(target.table, target.mode != Load.Mode.CREATE);
       Table found = snapshot.table(target.table).orElse(null);
       if (target.mode == Load.Mode.UPSERT) {
-        Upsert.check(snapshot.table(target.table).orElseThrow(() -> Upsert.unknown(target.table)), schema);
+        Upsert.check(
+            snapshot.table(target.table).orElseThrow(() -> Upsert.unknown(target.table)), schema);
       } else if (target.mode == Load.Mode.APPEND && found != null) {
         Widening.checkKind(found, Graphs.isGraph(schema));
         if (found.definition().series() == null) {

@@ -1,12 +1,10 @@
 package io.hopscore.sql;
 
-import io.hopscore.core.DoubleKeys;
-import java.util.stream.IntStream;
-import java.util.Map;
-import io.hopscore.core.Type;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Output;
@@ -18,7 +16,9 @@ import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
@@ -31,7 +31,8 @@ import org.apache.arrow.vector.types.pojo.Schema;
 record Assignment(Schema table, Map<Integer, Object> defaults, Planning planning) {
   /** New rows, from a query that gives some of the table's columns. The rest get their defaults. */
   Statement.Query inserted(Statement.Query rows, List<Integer> given) {
-    return of(rows, IntStream.range(0, table.getFields().size()).map(given::indexOf).boxed().toList(), 0);
+    return of(
+        rows, IntStream.range(0, table.getFields().size()).map(given::indexOf).boxed().toList(), 0);
   }
 
   /**
@@ -40,7 +41,12 @@ record Assignment(Schema table, Map<Integer, Object> defaults, Planning planning
    */
   Statement.Query updated(Statement.Query rows, List<Integer> changed) {
     int width = table.getFields().size();
-    return of(rows, IntStream.range(0, width).mapToObj(column -> changed.contains(column) ? width + changed.indexOf(column) : column).toList(), width);
+    return of(
+        rows,
+        IntStream.range(0, width)
+            .mapToObj(column -> changed.contains(column) ? width + changed.indexOf(column) : column)
+            .toList(),
+        width);
   }
 
   /**
@@ -62,14 +68,16 @@ record Assignment(Schema table, Map<Integer, Object> defaults, Planning planning
       fields.add(field);
       try {
         columns.add(
-            source < 0 ? defaultOf(columns.size()) : always(rows.plan(), source, Exprs::isNullLiteral)
-                ? Exprs.nullOf(ArrowTypes.typeOf(field))
-                : source < own
-                    ? refs.get(source)
-                    : types.assigned(
-                        value(rows, source),
-                        SqlType.of(field),
-                        always(rows.plan(), source, Conversions::isBoundTimestamp)));
+            source < 0
+                ? defaultOf(columns.size())
+                : always(rows.plan(), source, Exprs::isNullLiteral)
+                    ? Exprs.nullOf(ArrowTypes.typeOf(field))
+                    : source < own
+                        ? refs.get(source)
+                        : types.assigned(
+                            value(rows, source),
+                            SqlType.of(field),
+                            always(rows.plan(), source, Conversions::isBoundTimestamp)));
       } catch (HopscoreException e) {
         throw HopscoreException.invalid(
             e.getMessage() + " for the column " + field.getName() + ".");
@@ -85,7 +93,10 @@ record Assignment(Schema table, Map<Integer, Object> defaults, Planning planning
   private Expr defaultOf(int column) {
     Type type = ArrowTypes.typeOf(table.getFields().get(column));
     Object held = defaults.get(column);
-    return held == null ? Exprs.nullOf(type) : new Expr.Literal(type, type == Type.DOUBLE ? (Object) DoubleKeys.value((Long) held) : held);
+    return held == null
+        ? Exprs.nullOf(type)
+        : new Expr.Literal(
+            type, type == Type.DOUBLE ? (Object) DoubleKeys.value((Long) held) : held);
   }
 
   /** The cells of VALUES travel as texts, whatever their schema says. */

@@ -1,23 +1,24 @@
 package io.hopscore.sql;
 
-import org.apache.arrow.vector.types.pojo.ArrowType;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.DoubleKeys;
+import io.hopscore.core.Type;
 import io.hopscore.function.scalar.Blobs;
 import io.hopscore.function.scalar.Casts;
 import io.hopscore.function.scalar.Clocks;
-import io.hopscore.sql.syntax.Constant;
-import io.hopscore.sql.type.Conversions;
 import io.hopscore.function.scalar.Decimals;
-import io.hopscore.store.table.Definition;
-import io.hopscore.core.DoubleKeys;
-import org.apache.arrow.vector.types.pojo.Field;
-import io.hopscore.api.HopscoreException;
-import io.hopscore.sql.syntax.Node;
-import org.jspecify.annotations.Nullable;
-import java.util.Set;
 import io.hopscore.function.scalar.Times;
-import io.hopscore.core.Type;
+import io.hopscore.sql.syntax.Constant;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.type.Conversions;
 import io.hopscore.sql.type.TypeNames;
+import io.hopscore.store.table.Definition;
+import java.util.Set;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A constant on its way into a column, as text.
  *
@@ -39,14 +40,18 @@ record Cell(Type type, @Nullable String text) {
 
   /** A value for a column. A number keeps its spelling where that can matter. */
   static Node exactly(Node node, ArrowType target, Reading reading) {
-    return node instanceof Node.Literal literal && !(target instanceof ArrowType.Null) && isSpelled(literal.constant(), ArrowTypes.computed(target))
+    return node instanceof Node.Literal literal
+            && !(target instanceof ArrowType.Null)
+            && isSpelled(literal.constant(), ArrowTypes.computed(target))
         ? reading.text(node.at(), literal.constant().spelling())
         : node;
   }
 
   /** The node itself, unless it is the word {@code DEFAULT}. */
   static Node orDefault(Node node, Definition table, int column) {
-    if (!(node instanceof Node.Name name && name.parts().size() == 1 && name.at().token().is("DEFAULT"))) {
+    if (!(node instanceof Node.Name name
+        && name.parts().size() == 1
+        && name.at().token().is("DEFAULT"))) {
       return node;
     }
     Object held = table.constraints().defaults().get(column);
@@ -56,14 +61,23 @@ record Cell(Type type, @Nullable String text) {
     Field field = table.schema().getFields().get(column);
     Type type = ArrowTypes.typeOf(field);
     if (type == Type.NESTED) {
-      throw node.at().error("DEFAULT as the value of a list or a struct is not supported", "Leave the column out.");
+      throw node.at()
+          .error(
+              "DEFAULT as the value of a list or a struct is not supported",
+              "Leave the column out.");
     }
-    return new Node.Word(node.at(), text(type, type == Type.DOUBLE ? (Object) DoubleKeys.value((Long) held) : held) + (Conversions.isZoned(field.getType()) ? "Z" : ""));
+    return new Node.Word(
+        node.at(),
+        text(type, type == Type.DOUBLE ? (Object) DoubleKeys.value((Long) held) : held)
+            + (Conversions.isZoned(field.getType()) ? "Z" : ""));
   }
 
-  /** Whether it is a written number that comes to a type through its digits, and not as a double. */
+  /**
+   * Whether it is a written number that comes to a type through its digits, and not as a double.
+   */
   private static boolean isSpelled(Constant constant, Type target) {
-    return (constant.type() == Type.DOUBLE || constant.type() == Type.DECIMAL) && !constant.isBound()
+    return (constant.type() == Type.DOUBLE || constant.type() == Type.DECIMAL)
+        && !constant.isBound()
         && switch (target) {
           case DOUBLE, DECIMAL -> true;
           case INTEGER, TEXT -> constant.isDecimal() || constant.type() == Type.DECIMAL;
@@ -72,35 +86,48 @@ record Cell(Type type, @Nullable String text) {
   }
 
   private boolean converts(Type held) {
-    return type == Type.TEXT || type == held || held == Type.TEXT || (type == Type.INTEGER && held.isNumeric())
-        || (type == Type.DOUBLE && held == Type.DECIMAL) || (type.isTemporal() && held.isTemporal());
+    return type == Type.TEXT
+        || type == held
+        || held == Type.TEXT
+        || (type == Type.INTEGER && held.isNumeric())
+        || (type == Type.DOUBLE && held == Type.DECIMAL)
+        || (type.isTemporal() && held.isTemporal());
   }
 
   private static @Nullable Cell plain(Node node, ArrowType target) {
     if (node instanceof Node.Literal literal) {
       Constant constant = literal.constant();
       if (constant.type() == Type.NESTED) {
-        throw HopscoreException.invalid("The parameter " + constant.spelling() + " must be a single value, and not a list.");
+        throw HopscoreException.invalid(
+            "The parameter " + constant.spelling() + " must be a single value, and not a list.");
       }
       return cell(constant.type(), constant.value(), constant.isBound(), target);
     } else if (node instanceof Node.Truth truth) {
       return truth.value() == null ? NULL : new Cell(Type.BOOLEAN, truth.value().toString());
     } else if (node instanceof Node.Word word) {
       return new Cell(Type.TEXT, word.text());
-    } else if (node instanceof Node.Cast cast && cast.at().token().is(cast.type().name()) && TYPED.contains(cast.type().name())
-        && cast.value() instanceof Node.Literal literal && literal.constant().type() == Type.TEXT) {
+    } else if (node instanceof Node.Cast cast
+        && cast.at().token().is(cast.type().name())
+        && TYPED.contains(cast.type().name())
+        && cast.value() instanceof Node.Literal literal
+        && literal.constant().type() == Type.TEXT) {
       // A type before a text, as in DATE '2024-01-31'.
       String text = (String) literal.constant().value();
       Type type = ArrowTypes.computed(TypeNames.named(cast.type().name()).orElseThrow());
       boolean isMoment = cast.type().name().equals("TIMESTAMPTZ");
-      return cell(type, isMoment ? (Object) Times.parseZoned(text) : Casts.convert(text, type), isMoment, target);
+      return cell(
+          type,
+          isMoment ? (Object) Times.parseZoned(text) : Casts.convert(text, type),
+          isMoment,
+          target);
     }
     return null;
   }
 
   /** A column with a zone reads a time without an offset in that zone, but a moment is in UTC. */
   private static Cell cell(Type type, Object value, boolean isMoment, ArrowType target) {
-    boolean needsOffset = isMoment && type != Type.DATE && type.isTemporal() && Conversions.isZoned(target);
+    boolean needsOffset =
+        isMoment && type != Type.DATE && type.isTemporal() && Conversions.isZoned(target);
     return new Cell(type, needsOffset ? text(type, value) + "Z" : text(type, value));
   }
 

@@ -1,18 +1,19 @@
 package io.hopscore.sql;
 
-import java.util.ArrayList;
-import io.hopscore.store.Catalog;
-import io.hopscore.sql.syntax.Command;
-import io.hopscore.store.change.Edit;
 import io.hopscore.api.HopscoreException;
-import java.util.List;
+import io.hopscore.sql.syntax.Command;
 import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.syntax.Source;
-import io.hopscore.store.table.Table;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
+import io.hopscore.store.change.Edit;
+import io.hopscore.store.table.Table;
+import java.util.ArrayList;
+import java.util.List;
+
 /** Checks a command against the catalog, and makes a statement of it. */
 record CommandBinder(Reading reading) {
   Statement bind(Command command) {
@@ -45,7 +46,9 @@ record CommandBinder(Reading reading) {
   }
 
   static Statement.IfExists ifExists(Command.NewName name) {
-    return name.replaces() ? Statement.IfExists.REPLACE : name.ifNotExists() ? Statement.IfExists.KEEP : Statement.IfExists.FAIL;
+    return name.replaces()
+        ? Statement.IfExists.REPLACE
+        : name.ifNotExists() ? Statement.IfExists.KEEP : Statement.IfExists.FAIL;
   }
 
   /** The commands that change nothing. */
@@ -59,8 +62,16 @@ record CommandBinder(Reading reading) {
     } else if (command instanceof Command.Describe describe) {
       Node.Word name = describe.name();
       return reading.catalog().views().containsKey(name.text())
-          ? new Statement.DescribeQuery(reading.plan("query",
-              new Query.Select(name.at(), List.of(new Node.Star(name.at())), List.of(new Source.Table(name.at(), List.of(name.text()))), null)).schema())
+          ? new Statement.DescribeQuery(
+              reading
+                  .plan(
+                      "query",
+                      new Query.Select(
+                          name.at(),
+                          List.of(new Node.Star(name.at())),
+                          List.of(new Source.Table(name.at(), List.of(name.text()))),
+                          null))
+                  .schema())
           : new Statement.Describe(reading.table(name));
     }
     return switch ((Command.Report) command) {
@@ -74,8 +85,13 @@ record CommandBinder(Reading reading) {
 
   private Statement table(Command.CreateTable create) {
     Statement.Query rows = create.rows() == null ? null : reading.plan("rows", create.rows());
-    return new Statement.CreateTable(create.name().name().text(), create.name().temporary(), ifExists(create.name()),
-        new TableDefinition(create.columns(), create.rules()).bind(rows == null ? null : rows.schema(), reading), rows);
+    return new Statement.CreateTable(
+        create.name().name().text(),
+        create.name().temporary(),
+        ifExists(create.name()),
+        new TableDefinition(create.columns(), create.rules())
+            .bind(rows == null ? null : rows.schema(), reading),
+        rows);
   }
 
   private Statement rename(Command.Rename rename) {
@@ -83,7 +99,8 @@ record CommandBinder(Reading reading) {
     for (Command.Renaming each : rename.renamings()) {
       String from = each.from().text();
       boolean isGiven = renamings.stream().anyMatch(earlier -> earlier.to().equalsIgnoreCase(from));
-      renamings.add(new Edit.Renaming(isGiven ? from : reading.table(each.from()).name(), each.to().text()));
+      renamings.add(
+          new Edit.Renaming(isGiven ? from : reading.table(each.from()).name(), each.to().text()));
     }
     return new Statement.Rename(renamings);
   }
@@ -96,14 +113,17 @@ record CommandBinder(Reading reading) {
     boolean isTable = drop.kind() == Command.Drop.Kind.TABLE;
     View view = catalog.views().get(name);
     if (view != null && (isTable || view.isMacro() != isMacro)) {
-      throw at.error(name + (view.isMacro() ? " is a macro. Use DROP MACRO" : " is a view. Use DROP VIEW"));
+      throw at.error(
+          name + (view.isMacro() ? " is a macro. Use DROP MACRO" : " is a view. Use DROP VIEW"));
     } else if (view == null && isMacro && !drop.ifExists()) {
       throw new Misuse(HopscoreException.Code.NOT_FOUND, at.token(), "Unknown macro " + name, "");
     } else if (!isTable && catalog.table(name).isPresent()) {
       throw at.error(name + " is a table. Use DROP TABLE");
     }
     // The table is not looked up, since DROP takes even a name that a query could not use.
-    if (isTable && !drop.ifExists() && catalog.tables().stream().map(Table::name).noneMatch(name::equalsIgnoreCase)) {
+    if (isTable
+        && !drop.ifExists()
+        && catalog.tables().stream().map(Table::name).noneMatch(name::equalsIgnoreCase)) {
       throw reading.unknownTable(drop.name());
     }
     return new Statement.Drop(name, !isTable, drop.ifExists());

@@ -1,28 +1,29 @@
 package io.hopscore.sql;
 
-import java.util.ArrayList;
-import org.apache.arrow.vector.types.pojo.ArrowType;
+import com.google.common.collect.Streams;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
+import io.hopscore.plan.logical.Plan;
+import io.hopscore.runtime.Parameters;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Position;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.type.TypeNames;
+import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
 import java.util.EnumSet;
-import io.hopscore.plan.logical.Expr;
-import io.hopscore.plan.logical.Exprs;
-import org.apache.arrow.vector.types.pojo.Field;
 import java.util.HexFormat;
-import java.util.stream.IntStream;
 import java.util.List;
-import io.hopscore.sql.syntax.Node;
-import io.hopscore.runtime.Parameters;
-import io.hopscore.plan.logical.Plan;
-import io.hopscore.sql.syntax.Position;
-import io.hopscore.sql.syntax.Query;
-import org.apache.arrow.vector.types.pojo.Schema;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import com.google.common.collect.Streams;
-import io.hopscore.core.Type;
-import io.hopscore.sql.type.TypeNames;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+
 /**
  * Plans the {@code VALUES} of an {@code INSERT}, so that each cell is cast to its column's type on
  * its own, and travels there as text. As a query, the cells of a column would first take one type,
@@ -76,7 +77,11 @@ final class InsertedValues {
 
   private Statement.Query query(Position at) {
     int width = targets.size();
-    Schema schema = new Schema(IntStream.range(0, width).mapToObj(i -> Field.nullable("col" + i, ArrowTypes.of(commonType(i)))).toList());
+    Schema schema =
+        new Schema(
+            IntStream.range(0, width)
+                .mapToObj(i -> Field.nullable("col" + i, ArrowTypes.of(commonType(i))))
+                .toList());
     if (computed.isEmpty()) {
       return new Statement.Query(constantRows(false), new Parameters(List.of()), schema);
     } else if (constants.isEmpty()) {
@@ -84,12 +89,23 @@ final class InsertedValues {
       return new Statement.Query(all.plan(), all.parameters(), schema);
     }
     // Of two rows with one key the first counts, so a further column puts them back in order.
-    List<List<Node>> numbered = Streams.zip(computed.stream(), isComputed.stream().boxed(),
-        (row, number) -> Stream.concat(row.stream(), Stream.of(new Node.Word(at, sortable(number)))).toList()).toList();
+    List<List<Node>> numbered =
+        Streams.zip(
+                computed.stream(),
+                isComputed.stream().boxed(),
+                (row, number) ->
+                    Stream.concat(row.stream(), Stream.of(new Node.Word(at, sortable(number))))
+                        .toList())
+            .toList();
     Statement.Query rest = reading.plan("values", new Query.Values(at, numbered));
     return new Statement.Query(
-        new Plan.Sort(new Plan.Union(List.of(constantRows(true), rest.plan())), List.of(new Plan.SortKey(width, false, false)), 0, Plan.Sort.ALL),
-        rest.parameters(), schema);
+        new Plan.Sort(
+            new Plan.Union(List.of(constantRows(true), rest.plan())),
+            List.of(new Plan.SortKey(width, false, false)),
+            0,
+            Plan.Sort.ALL),
+        rest.parameters(),
+        schema);
   }
 
   private Plan constantRows(boolean numbered) {
@@ -104,7 +120,8 @@ final class InsertedValues {
         texts.add(Exprs.text(sortable(number)));
       }
     }
-    return new Plan.Values(Collections.nCopies(targets.size() + (numbered ? 1 : 0), Type.TEXT), texts);
+    return new Plan.Values(
+        Collections.nCopies(targets.size() + (numbered ? 1 : 0), Type.TEXT), texts);
   }
 
   private static String sortable(int number) {

@@ -1,7 +1,5 @@
 package io.hopscore.sql;
 
-import io.hopscore.sql.syntax.Query;
-import java.util.function.Supplier;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.hopscore.plan.logical.Estimates;
@@ -12,24 +10,21 @@ import io.hopscore.sql.bind.Binder;
 import io.hopscore.sql.bind.ColumnNames;
 import io.hopscore.sql.bind.Relation;
 import io.hopscore.sql.syntax.Constant;
-import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Planning;
-import io.hopscore.sql.syntax.Shape;
-import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.type.Slots;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
-import org.jspecify.annotations.Nullable;
 
 /** Plans queries. One whose shape has been seen is neither parsed nor bound again. */
 final class Queries {
@@ -77,7 +72,8 @@ final class Queries {
    * @param part tells apart the queries of one statement
    * @param syntax gives the query. It must follow from the shape, the part and the catalog.
    */
-  Statement.Query plan(Reading reading, String part, Supplier<Query> syntax, Map<String, View> views) {
+  Statement.Query plan(
+      Reading reading, String part, Supplier<Query> syntax, Map<String, View> views) {
     Catalog catalog = reading.catalog();
     Planning planning = reading.planning();
     List<Constant> constants = reading.constants();
@@ -95,7 +91,9 @@ final class Queries {
     plansMade.incrementAndGet();
     Slots slots = new Slots(constants, planning);
     Planned planned =
-        bind(syntax.get(), new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
+        bind(
+            syntax.get(),
+            new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
             slots);
     plans.put(
         key, Stream.concat(Stream.of(planned), variants.stream()).limit(MOST_VARIANTS).toList());
@@ -104,7 +102,8 @@ final class Queries {
 
   private static Planned bind(Query query, Binder binder, Slots slots) {
     Relation rows = binder.result(query);
-    return new Planned(Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
+    return new Planned(
+        Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
   }
 
   private static Statement.Query query(

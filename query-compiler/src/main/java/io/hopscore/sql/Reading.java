@@ -1,29 +1,30 @@
 package io.hopscore.sql;
 
-import java.util.ArrayList;
-import io.hopscore.sql.bind.Binder;
-import io.hopscore.store.Catalog;
-import io.hopscore.sql.syntax.Constant;
-import org.apache.arrow.vector.types.pojo.Field;
-import java.util.HashMap;
-import io.hopscore.api.HopscoreException;
-import java.util.stream.IntStream;
-import java.util.List;
 import com.google.common.collect.Lists;
-import java.util.Map;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.sql.bind.Binder;
+import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Node;
-import org.jspecify.annotations.Nullable;
 import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import org.apache.arrow.vector.types.pojo.Schema;
 import io.hopscore.sql.syntax.Shape;
 import io.hopscore.sql.syntax.Suggestions;
-import io.hopscore.store.table.Table;
 import io.hopscore.sql.syntax.Tokens;
-import io.hopscore.store.table.TransientTable;
+import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
+import io.hopscore.store.table.Table;
+import io.hopscore.store.table.TransientTable;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
 /** One statement that is being read: its shape, its values, and the tables that it can name. */
 final class Reading {
   private final Queries queries;
@@ -34,13 +35,24 @@ final class Reading {
   private final List<Constant> constants = new ArrayList<>();
   private final boolean hasParameters;
 
-  Reading(Tokens tokens, List<@Nullable Object> parameters, Catalog catalog, Queries queries, Planning planning) {
+  Reading(
+      Tokens tokens,
+      List<@Nullable Object> parameters,
+      Catalog catalog,
+      Queries queries,
+      Planning planning) {
     this.queries = queries;
     this.catalog = catalog;
     this.planning = planning;
     this.hasParameters = !parameters.isEmpty();
     Map<Constant, Integer> slots = new HashMap<>();
-    this.shape = new Shape(tokens, 0, parameters, constant -> slots.computeIfAbsent(constant, this::newSlot), planning);
+    this.shape =
+        new Shape(
+            tokens,
+            0,
+            parameters,
+            constant -> slots.computeIfAbsent(constant, this::newSlot),
+            planning);
   }
 
   Catalog catalog() {
@@ -99,14 +111,25 @@ final class Reading {
   }
 
   Misuse unknownTable(Node.Word name) {
-    return new Misuse(HopscoreException.Code.NOT_FOUND, name.at().token(), "Unknown table " + name.text(), Binder.unknownTableAdvice(name.text(), catalog));
+    return new Misuse(
+        HopscoreException.Code.NOT_FOUND,
+        name.at().token(),
+        "Unknown table " + name.text(),
+        Binder.unknownTableAdvice(name.text(), catalog));
   }
 
   /** The position of the column of a name. */
   static int column(Node.Word name, Schema schema) {
     List<String> names = Lists.transform(schema.getFields(), Field::getName);
-    return IntStream.range(0, names.size()).filter(column -> names.get(column).equalsIgnoreCase(name.text())).findFirst()
-        .orElseThrow(() -> name.at().error("Unknown column " + name.text(), Suggestions.nearOrAll(name.text(), names, "columns")));
+    return IntStream.range(0, names.size())
+        .filter(column -> names.get(column).equalsIgnoreCase(name.text()))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                name.at()
+                    .error(
+                        "Unknown column " + name.text(),
+                        Suggestions.nearOrAll(name.text(), names, "columns")));
   }
 
   /** The positions of some columns, of which none may come twice. */

@@ -1,21 +1,22 @@
 package io.hopscore.sql;
 
-import java.util.ArrayList;
-import org.apache.arrow.vector.types.pojo.ArrowType;
+import com.google.common.collect.Lists;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.sql.syntax.Command;
-import java.util.stream.IntStream;
-import java.util.List;
-import com.google.common.collect.Lists;
 import io.hopscore.sql.syntax.Node;
-import org.jspecify.annotations.Nullable;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.util.Set;
 import io.hopscore.sql.syntax.Source;
-import java.util.stream.Stream;
 import io.hopscore.store.table.Table;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Turns {@code INSERT}, {@code DELETE} and {@code UPDATE} into queries for the rows that go and the
  * rows that come.
@@ -33,21 +34,39 @@ final class RowChanges {
     this.table = reading.table(name);
     this.alias = target.alias();
     Source bare = new Source.Table(name.at(), List.of(name.text()));
-    this.source = alias.equals(name) ? bare : new Source.Aliased(alias.at(), bare, alias.text(), List.of());
-    this.assignment = new Assignment(table.definition().input(), table.definition().constraints().defaults(), reading.planning());
+    this.source =
+        alias.equals(name) ? bare : new Source.Aliased(alias.at(), bare, alias.text(), List.of());
+    this.assignment =
+        new Assignment(
+            table.definition().input(),
+            table.definition().constraints().defaults(),
+            reading.planning());
   }
 
   Statement insert(Command.Insert insert) {
     Schema schema = table.definition().input();
-    List<Integer> given = insert.columns().isEmpty() ? IntStream.range(0, schema.getFields().size()).boxed().toList() : Reading.columns(insert.columns(), schema);
-    Statement.Query rows = insert.rows() instanceof Query.Values values && !insert.byName() ? values(values, given) : reading.plan("rows", insert.rows());
+    List<Integer> given =
+        insert.columns().isEmpty()
+            ? IntStream.range(0, schema.getFields().size()).boxed().toList()
+            : Reading.columns(insert.columns(), schema);
+    Statement.Query rows =
+        insert.rows() instanceof Query.Values values && !insert.byName()
+            ? values(values, given)
+            : reading.plan("rows", insert.rows());
     Position at = insert.rows().at();
     if (insert.byName()) {
-      given = Reading.columns(rows.schema().getFields().stream().map(field -> new Node.Word(at, field.getName())).toList(), schema);
+      given =
+          Reading.columns(
+              rows.schema().getFields().stream()
+                  .map(field -> new Node.Word(at, field.getName()))
+                  .toList(),
+              schema);
     }
     checkWidth(at, rows.schema().getFields().size(), given);
     Statement.Query typed = assignment.inserted(rows, given);
-    return insert.conflict() == null ? new Statement.Insert(table.name(), typed) : new Upserts(reading, this, insert.conflict()).bind(typed, given);
+    return insert.conflict() == null
+        ? new Statement.Insert(table.name(), typed)
+        : new Upserts(reading, this, insert.conflict()).bind(typed, given);
   }
 
   Statement delete(Command.Delete delete) {
@@ -59,23 +78,32 @@ final class RowChanges {
     Node condition = delete.where();
     if (!delete.using().isEmpty()) {
       // As a join, a name that both sides have is refused. In the subquery it would pass.
-      Statement.Query unused = reading.plan("join", select(List.of(always()), besideTable(delete.using()), condition));
+      Statement.Query unused =
+          reading.plan("join", select(List.of(always()), besideTable(delete.using()), condition));
       condition = exists(delete.using(), condition);
     }
-    return new Statement.Delete(table.name(), reading.plan("rows", select(List.of(new Node.Star(alias.at())), List.of(source), condition)));
+    return new Statement.Delete(
+        table.name(),
+        reading.plan(
+            "rows", select(List.of(new Node.Star(alias.at())), List.of(source), condition)));
   }
 
   Statement update(Command.Update update) {
     if (table.definition().series() != null) {
       throw alias.at().error("A series cannot be updated. Delete it, and insert its points again");
     }
-    return update(select(oldAndNew(update.assignments()), besideTable(update.from()), update.where()), update.assignments(), !update.from().isEmpty());
+    return update(
+        select(oldAndNew(update.assignments()), besideTable(update.from()), update.where()),
+        update.assignments(),
+        !update.from().isEmpty());
   }
 
   /** The update that a query of {@link #oldAndNew} stands for. */
   Statement.Update update(Query query, List<Command.Setting> assignments, boolean joins) {
-    List<Integer> changed = Reading.columns(Lists.transform(assignments, Command.Setting::column), table.schema());
-    return new Statement.Update(table.name(), assignment.updated(reading.plan("changed", query), changed), joins);
+    List<Integer> changed =
+        Reading.columns(Lists.transform(assignments, Command.Setting::column), table.schema());
+    return new Statement.Update(
+        table.name(), assignment.updated(reading.plan("changed", query), changed), joins);
   }
 
   /** All of the table's columns, and then the new values of some. */
@@ -84,7 +112,9 @@ final class RowChanges {
     results.add(star(alias.text()));
     for (Command.Setting each : assignments) {
       int column = Reading.column(each.column(), table.schema());
-      results.add(Cell.exactly(Cell.orDefault(each.value(), table.definition(), column), type(column), reading));
+      results.add(
+          Cell.exactly(
+              Cell.orDefault(each.value(), table.definition(), column), type(column), reading));
     }
     return results;
   }
@@ -116,29 +146,36 @@ final class RowChanges {
   }
 
   Node exists(List<Source> from, @Nullable Node where) {
-    return new Node.Subquery(alias.at(), "EXISTS", null, select(List.of(always()), from, where), Set.of());
+    return new Node.Subquery(
+        alias.at(), "EXISTS", null, select(List.of(always()), from, where), Set.of());
   }
 
   private Statement.Query values(Query.Values written, List<Integer> given) {
     checkWidth(written.at(), written.rows().get(0).size(), given);
     List<ArrowType> targets = given.stream().map(this::type).toList();
-    Query.Values values = new Query.Values(written.at(), Lists.transform(written.rows(), row -> withDefaults(row, given)));
+    Query.Values values =
+        new Query.Values(
+            written.at(), Lists.transform(written.rows(), row -> withDefaults(row, given)));
     if (reading.hasInput(BulkInsert.TABLE)) {
       return new BulkInsert(reading).plan(values, targets);
     }
     // Lists and structs have no text to travel as.
-    return targets.stream().anyMatch(ArrowTypes::isNested) ? reading.plan("rows", values) : InsertedValues.plan(values, targets, reading);
+    return targets.stream().anyMatch(ArrowTypes::isNested)
+        ? reading.plan("rows", values)
+        : InsertedValues.plan(values, targets, reading);
   }
 
   private List<Node> withDefaults(List<Node> row, List<Integer> columns) {
     List<Node> cells = new ArrayList<>(row.size());
-    row.forEach(cell -> cells.add(Cell.orDefault(cell, table.definition(), columns.get(cells.size()))));
+    row.forEach(
+        cell -> cells.add(Cell.orDefault(cell, table.definition(), columns.get(cells.size()))));
     return cells;
   }
 
   private void checkWidth(Position at, int width, List<Integer> given) {
     if (width != given.size()) {
-      throw at.error("This gives %d values for %d columns of %s".formatted(width, given.size(), table.name()));
+      throw at.error(
+          "This gives %d values for %d columns of %s".formatted(width, given.size(), table.name()));
     }
   }
 

@@ -1,6 +1,5 @@
 package io.hopscore.sql;
 
-import io.hopscore.sql.syntax.Command;
 import com.google.common.collect.Maps;
 import com.google.common.primitives.Longs;
 import io.hopscore.api.HopscoreException;
@@ -10,14 +9,10 @@ import io.hopscore.function.scalar.Clocks;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.series.SeriesOptions;
-import io.hopscore.sql.syntax.Token;
+import io.hopscore.sql.syntax.Command;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.table.SeriesDefinition;
-import java.util.Locale;
 import java.util.Map;
-import java.util.Set;
-import java.util.TreeMap;
-import java.util.function.Supplier;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -28,8 +23,13 @@ final class SeriesStatements {
   static Statement create(Command.CreateSeries create, Reading reading) {
     Statement.Query points = reading.plan("points", create.points());
     Schema schema = TableDefinition.of(points.schema());
-    return new Statement.CreateSeries(create.name().name().text(), create.name().temporary(), CommandBinder.ifExists(create.name()),
-        definition(create.options(), schema), schema, points);
+    return new Statement.CreateSeries(
+        create.name().name().text(),
+        create.name().temporary(),
+        CommandBinder.ifExists(create.name()),
+        definition(create.options(), schema),
+        schema,
+        points);
   }
 
   private static SeriesDefinition definition(Map<String, String> stated, Schema points) {
@@ -46,10 +46,12 @@ final class SeriesStatements {
     SeriesDefinition table =
         series.plan().types().size() == 1 ? origin(series.plan(), 0, reading.catalog()) : null;
     if (table == null) {
-      throw show.series().at().error( "Expected a query of the column series of one series table");
+      throw show.series().at().error("Expected a query of the column series of one series table");
     }
     return new Statement.ShowPoints(
-        series, show.points(), show.segments(),
+        series,
+        show.points(),
+        show.segments(),
         SeriesPoints.schema(table.reading().getFields().get(0).getType()));
   }
 
@@ -69,8 +71,6 @@ final class SeriesStatements {
         ? origin(plan.inputs().get(0), column, catalog)
         : null;
   }
-
-  
 
   private static long step(String text, Type time) {
     Long whole = Longs.tryParse(text);

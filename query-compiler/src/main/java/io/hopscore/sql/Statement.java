@@ -1,10 +1,10 @@
 package io.hopscore.sql;
 
-import io.hopscore.store.change.OneRowPerKey;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.store.View;
 import io.hopscore.store.change.Edit;
+import io.hopscore.store.change.OneRowPerKey;
 import io.hopscore.store.table.Constraints;
 import io.hopscore.store.table.SeriesDefinition;
 import io.hopscore.store.table.Table;
@@ -73,7 +73,8 @@ public sealed interface Statement {
    *
    * @param keys of the new rows that agree on one of these, only one counts
    */
-  record Upsert(String name, Query rows, List<List<Integer>> keys, OneRowPerKey.Keep keep) implements ChangeOfOne {
+  record Upsert(String name, Query rows, List<List<Integer>> keys, OneRowPerKey.Keep keep)
+      implements ChangeOfOne {
     public static final String INCOMING = "$excluded";
   }
 
@@ -126,7 +127,9 @@ public sealed interface Statement {
   record Columns(Schema schema, Constraints constraints, @Nullable Query defaults) {}
 
   /** {@code CREATE TABLE}. Without {@code rows}, it starts empty. */
-  record CreateTable(String name, boolean temporary, IfExists ifExists, Columns columns, @Nullable Query rows) implements ChangeOfOne {}
+  record CreateTable(
+      String name, boolean temporary, IfExists ifExists, Columns columns, @Nullable Query rows)
+      implements ChangeOfOne {}
 
   /** {@code ALTER TABLE ... ADD COLUMN}. */
   record AddColumn(String name, Columns column) implements ChangeOfOne {}
@@ -137,7 +140,10 @@ public sealed interface Statement {
   /** {@code ALTER TABLE ... RENAME COLUMN}. */
   record RenameColumn(String name, int column, String to) implements ChangeOfOne {}
 
-  /** An {@code ALTER TABLE} that its {@code IF EXISTS} or {@code IF NOT EXISTS} leaves nothing to do. */
+  /**
+   * An {@code ALTER TABLE} that its {@code IF EXISTS} or {@code IF NOT EXISTS} leaves nothing to
+   * do.
+   */
   record Unchanged(List<String> names) implements Change {}
 
   /** {@code CREATE SERIES TABLE}. */

@@ -1,23 +1,24 @@
 package io.hopscore.sql;
 
-import io.hopscore.api.HopscoreException;
-import java.util.ArrayList;
-import io.hopscore.sql.syntax.Command;
-import io.hopscore.store.table.Constraints;
-import org.apache.arrow.vector.types.pojo.Field;
-import java.util.List;
 import com.google.common.collect.Lists;
+import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import java.util.Map;
-import io.hopscore.sql.syntax.Node;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.bind.Relation;
-import org.apache.arrow.vector.types.pojo.Schema;
-import java.util.Set;
-import io.hopscore.sql.type.SqlType;
 import io.hopscore.core.Type;
+import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.sql.syntax.Query;
+import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.TypeNames;
+import io.hopscore.store.table.Constraints;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
+
 /** The columns, keys and constraints of {@code CREATE TABLE}, or those of {@code ADD COLUMN}. */
 record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
   private static final Set<String> CONSTRUCTORS = Set.of("list_value", "struct_pack");
@@ -31,10 +32,15 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
     Schema schema = query == null ? declared() : renamed(of(query));
     List<Command.Rule> keys = rules(Command.Rule.Kind.KEY);
     return new Statement.Columns(
-        Load.create("").keys(names(keys.isEmpty() ? primary : keys, schema)).cluster(names(rules(Command.Rule.Kind.CLUSTER), schema)).declare(schema),
+        Load.create("")
+            .keys(names(keys.isEmpty() ? primary : keys, schema))
+            .cluster(names(rules(Command.Rule.Kind.CLUSTER), schema))
+            .declare(schema),
         new Constraints(
             positions(rules(Command.Rule.Kind.PRIMARY, Command.Rule.Kind.NOT), schema),
-            rules(Command.Rule.Kind.PRIMARY, Command.Rule.Kind.UNIQUE).stream().map(rule -> positions(List.of(rule), schema)).toList(),
+            rules(Command.Rule.Kind.PRIMARY, Command.Rule.Kind.UNIQUE).stream()
+                .map(rule -> positions(List.of(rule), schema))
+                .toList(),
             Map.of()),
         defaults(schema, reading));
   }
@@ -55,7 +61,10 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
       if (type == null) {
         throw column.name().at().error("This column needs a type");
       }
-      fields.add(type.at().blame(() -> TypeNames.of(type.name(), TableDefinition::size, TableDefinition::label)).field(column.name().text()));
+      fields.add(
+          type.at()
+              .blame(() -> TypeNames.of(type.name(), TableDefinition::size, TableDefinition::label))
+              .field(column.name().text()));
     }
     return new Schema(fields);
   }
@@ -65,7 +74,11 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
     for (int at = 0; at < columns.size(); at++) {
       Command.Column column = columns.get(at);
       if (column.type() != null || at >= fields.size()) {
-        throw column.name().at().error("With AS, the query gives the columns and their types; this list can only rename them");
+        throw column
+            .name()
+            .at()
+            .error(
+                "With AS, the query gives the columns and their types; this list can only rename them");
       }
       fields.set(at, SqlType.of(fields.get(at)).field(column.name().text()));
     }
@@ -87,14 +100,20 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
     if (values.isEmpty()) {
       return null;
     }
-    Statement.Query row = reading.plan("defaults", new Query.Select(values.get(0).at(), values, List.of(), null));
+    Statement.Query row =
+        reading.plan("defaults", new Query.Select(values.get(0).at(), values, List.of(), null));
     return new Assignment(schema, Map.of(), reading.planning()).inserted(row, given);
   }
 
   private static boolean isConstant(Node node) {
     return node instanceof Node.Call call
         ? CONSTRUCTORS.contains(call.name())
-        : node instanceof Node.Literal || node instanceof Node.Truth || node instanceof Node.Word || node instanceof Node.Cast || node instanceof Node.Operation || node instanceof Node.Named;
+        : node instanceof Node.Literal
+            || node instanceof Node.Truth
+            || node instanceof Node.Word
+            || node instanceof Node.Cast
+            || node instanceof Node.Operation
+            || node instanceof Node.Named;
   }
 
   private static long size(Node size) {
@@ -114,10 +133,16 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
   }
 
   private static String[] names(List<Command.Rule> rules, Schema schema) {
-    return positions(rules, schema).stream().map(column -> schema.getFields().get(column).getName()).toArray(String[]::new);
+    return positions(rules, schema).stream()
+        .map(column -> schema.getFields().get(column).getName())
+        .toArray(String[]::new);
   }
 
   private static List<Integer> positions(List<Command.Rule> rules, Schema schema) {
-    return rules.stream().flatMap(rule -> rule.columns().stream()).map(name -> Reading.column(name, schema)).distinct().toList();
+    return rules.stream()
+        .flatMap(rule -> rule.columns().stream())
+        .map(name -> Reading.column(name, schema))
+        .distinct()
+        .toList();
   }
 }

@@ -1,17 +1,18 @@
 package io.hopscore.sql;
 
+import io.hopscore.api.HopscoreException;
 import io.hopscore.plan.logical.Aggregates;
 import io.hopscore.sql.bind.Binder;
+import io.hopscore.sql.bind.Relation;
 import io.hopscore.sql.syntax.Command;
-import io.hopscore.api.HopscoreException;
+import io.hopscore.sql.syntax.Misuse;
+import io.hopscore.sql.syntax.Node;
+import io.hopscore.store.View;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import io.hopscore.sql.syntax.Misuse;
-import io.hopscore.sql.syntax.Node;
-import io.hopscore.sql.bind.Relation;
 import java.util.TreeMap;
-import io.hopscore.store.View;
+
 /** Checks a new view or macro. Both are stored as text, which is bound again at each use. */
 final class ViewDefinition {
   private ViewDefinition() {}
@@ -23,8 +24,10 @@ final class ViewDefinition {
     String name = create.name().name().text();
     List<String> columns = create.columns();
     int width = reading.plan("query", create.query()).schema().getFields().size();
-    if (!columns.isEmpty() && (columns.size() != width || !Relation.unique(columns).equals(columns))) {
-      throw HopscoreException.invalid("The view " + name + " needs " + width + " different names for its columns, or none.");
+    if (!columns.isEmpty()
+        && (columns.size() != width || !Relation.unique(columns).equals(columns))) {
+      throw HopscoreException.invalid(
+          "The view " + name + " needs " + width + " different names for its columns, or none.");
     }
     View view = new View(name, columns, create.text(), View.Kind.VIEW);
     Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
@@ -41,11 +44,12 @@ final class ViewDefinition {
 
   /** Only the syntax of a macro is checked, since its types depend on each use. */
   static View of(Command.CreateMacro create, Reading reading) {
-    
+
     Node.Word name = create.name().name();
     Node value = create.value();
     if (reading.hasParameters()) {
-      throw HopscoreException.invalid("A macro cannot hold a ?. Name its parameters in its parentheses.");
+      throw HopscoreException.invalid(
+          "A macro cannot hold a ?. Name its parameters in its parentheses.");
     } else if (Binder.isBuiltIn(name.text().toLowerCase(Locale.ROOT))) {
       throw name.at().error(name.text() + " is a built-in function. Give the macro another name");
     } else if (!Relation.unique(create.parameters()).equals(create.parameters())) {
@@ -53,14 +57,16 @@ final class ViewDefinition {
     } else if (value == null) {
       return new View(name.text(), create.parameters(), create.text(), View.Kind.TABLE_MACRO);
     } else if (value.contains(ViewDefinition::readsOtherRows)) {
-      throw name.at().unsupported("An aggregate, a window function or unnest in a macro, outside a subquery,");
+      throw name.at()
+          .unsupported("An aggregate, a window function or unnest in a macro, outside a subquery,");
     }
-    return new View(name.text(), create.parameters(), "SELECT " + create.text(), View.Kind.VALUE_MACRO);
+    return new View(
+        name.text(), create.parameters(), "SELECT " + create.text(), View.Kind.VALUE_MACRO);
   }
 
-  
-
   private static boolean readsOtherRows(Node node) {
-    return node instanceof Node.Aggregation || (node instanceof Node.Call call && (Aggregates.names().contains(call.name()) || call.name().equals("unnest")));
+    return node instanceof Node.Aggregation
+        || (node instanceof Node.Call call
+            && (Aggregates.names().contains(call.name()) || call.name().equals("unnest")));
   }
 }

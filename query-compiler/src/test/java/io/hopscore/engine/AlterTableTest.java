@@ -1,21 +1,22 @@
 package io.hopscore.engine;
 
-import org.apache.arrow.memory.BufferAllocator;
-import io.hopscore.core.Cancellation;
-import org.junit.jupiter.params.provider.CsvSource;
-import io.hopscore.store.table.Definition;
-import io.hopscore.api.HopscoreException;
-import io.hopscore.store.change.Layering;
-import java.util.List;
-import io.hopscore.api.Load;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.apache.arrow.memory.RootAllocator;
-import io.hopscore.store.Snapshot;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.hopscore.api.HopscoreException;
+import io.hopscore.api.Load;
+import io.hopscore.core.Cancellation;
+import io.hopscore.store.Snapshot;
+import io.hopscore.store.change.Layering;
+import io.hopscore.store.table.Definition;
+import java.nio.file.Path;
+import java.util.List;
+import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.memory.RootAllocator;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class AlterTableTest {
   private static final Layering UNMERGED = new Layering(1 << 20, 16, 0, 0, 100, false);
@@ -24,7 +25,11 @@ class AlterTableTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
       ALTER TABLE t ADD x DATE                            | id s n x | [[1, a, 10, null], [2, b, 20, null], [3, b, 30, null]]
       ALTER TABLE t ADD COLUMN x INT[] DEFAULT [1] NOT NULL | id s n x | [[1, a, 10, [1]], [2, b, 20, [1]], [3, b, 30, [1]]]
       ALTER TABLE T ADD COLUMN IF NOT EXISTS S INT        | id s n   | [[1, a, 10], [2, b, 20], [3, b, 30]]
@@ -44,13 +49,18 @@ class AlterTableTest {
     try (Engine engine = open()) {
       assertThat(String.join(" ", Answer.of(engine, "FROM t").names())).isEqualTo(names);
       assertThat(rows(engine, "t")).isEqualTo(rows);
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO t FROM t")).hasMessageContaining("must be unique");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO t FROM t"))
+          .hasMessageContaining("must be unique");
       assertThat(Answer.of(engine, "CHECK STORE").rows()).allMatch(row -> row.get(3) == null);
     }
   }
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
       ALTER TABLE gone ADD x INT                   | Unknown table gone (line 1, column 13)
       ALTER TABLE t ADD S INT                      | already has a column S (line 1, column 19)
       ALTER TABLE t ADD x                          | This column needs a type
@@ -75,7 +85,9 @@ class AlterTableTest {
       Answer.of(engine, "CREATE TABLE one (n INT)");
       Answer.of(engine, "CREATE VIEW v AS FROM t");
       Answer.of(engine, "CREATE SERIES TABLE points AS SELECT s, id, n FROM t");
-      assertThatThrownBy(() -> Answer.of(engine, sql)).isInstanceOf(HopscoreException.class).hasMessageContaining(message);
+      assertThatThrownBy(() -> Answer.of(engine, sql))
+          .isInstanceOf(HopscoreException.class)
+          .hasMessageContaining(message);
       assertThat(rows(engine, "t")).isEqualTo(ROWS);
     }
   }
@@ -83,7 +95,9 @@ class AlterTableTest {
   @Test
   void keysAndConstraintsFollowTheirColumns() {
     try (Engine engine = open()) {
-      Answer.of(engine, "CREATE TABLE k (x INT NOT NULL DEFAULT 0, a INT NOT NULL, b INT, c INT DEFAULT 9, UNIQUE (b, c), KEY (x, b), CLUSTER (x, a))");
+      Answer.of(
+          engine,
+          "CREATE TABLE k (x INT NOT NULL DEFAULT 0, a INT NOT NULL, b INT, c INT DEFAULT 9, UNIQUE (b, c), KEY (x, b), CLUSTER (x, a))");
       Answer.of(engine, "INSERT INTO k VALUES (1, 2, 3, 4)");
       Answer.of(engine, "ALTER TABLE k DROP x");
       Answer.of(engine, "ALTER TABLE k RENAME a TO z");
@@ -93,7 +107,8 @@ class AlterTableTest {
         assertThat(definition.keys()).containsExactly(1);
         assertThat(definition.cluster()).containsExactly(0);
       }
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO m (b) VALUES (1)")).hasMessageContaining("The column z of m cannot be null");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO m (b) VALUES (1)"))
+          .hasMessageContaining("The column z of m cannot be null");
       Answer.of(engine, "INSERT OR REPLACE INTO m VALUES (5, 3, 4)");
       Answer.of(engine, "INSERT INTO m (z, b) VALUES (6, 3)");
       assertThat(rows(engine, "m")).isEqualTo("[[5, 3, 4], [6, 3, 9]]");
@@ -112,8 +127,10 @@ class AlterTableTest {
       upload(engine, Load.Mode.APPEND, "id:INTEGER n:DOUBLE", 4L, 0.5);
       upload(engine, Load.Mode.APPEND, "id:INTEGER", 5L);
       Answer.of(engine, "UPDATE d SET s = DEFAULT WHERE id = 2");
-      assertThat(rows(engine, "d")).isEqualTo("[[1, x, -7.0], [2, x, -7.0], [3, x, 0.0], [4, x, 0.5], [5, x, -7.0]]");
-      assertThatThrownBy(() -> upload(engine, Load.Mode.REPLACE, "n:TEXT", "a")).hasMessageContaining("cannot hold its DEFAULT");
+      assertThat(rows(engine, "d"))
+          .isEqualTo("[[1, x, -7.0], [2, x, -7.0], [3, x, 0.0], [4, x, 0.5], [5, x, -7.0]]");
+      assertThatThrownBy(() -> upload(engine, Load.Mode.REPLACE, "n:TEXT", "a"))
+          .hasMessageContaining("cannot hold its DEFAULT");
       upload(engine, Load.Mode.REPLACE, "n:INTEGER id:INTEGER", 1L, 1L);
       Answer.of(engine, "INSERT INTO d BY NAME SELECT 2 AS id");
       assertThat(rows(engine, "d")).isEqualTo("[[-7, 2], [1, 1]]");
@@ -126,7 +143,8 @@ class AlterTableTest {
       for (int value = 1; value <= 2; value++) {
         Answer.of(engine, "CREATE OR REPLACE TABLE p (a INT, b INT DEFAULT %d)".formatted(value));
         Answer.of(engine, "INSERT INTO p VALUES (3 + 4, DEFAULT)");
-        assertThat(Answer.of(engine, "SELECT a, b FROM p").rows()).hasToString("[[7, " + value + "]]");
+        assertThat(Answer.of(engine, "SELECT a, b FROM p").rows())
+            .hasToString("[[7, " + value + "]]");
       }
       Answer.of(engine, "ALTER TABLE p RENAME a TO c");
       Answer.of(engine, "ALTER TABLE p RENAME b TO a");
@@ -139,7 +157,10 @@ class AlterTableTest {
   void aPreparedChangeMeetsTheColumnsThatAreThereWhenItRuns() {
     try (Engine engine = filled();
         BufferAllocator allocator = new RootAllocator();
-        Prepared drop = engine.session(User.OWNER).prepare(new Request("ALTER TABLE t DROP s"), new Cancellation())) {
+        Prepared drop =
+            engine
+                .session(User.OWNER)
+                .prepare(new Request("ALTER TABLE t DROP s"), new Cancellation())) {
       Answer.of(engine, "ALTER TABLE t DROP s");
       assertThatThrownBy(() -> drop.update(allocator)).hasMessageContaining("Unknown column s");
       assertThat(Answer.of(engine, "FROM t").names()).containsExactly("id", "n");
@@ -150,8 +171,13 @@ class AlterTableTest {
   void aTemporaryTableStaysTemporary() {
     try (Engine engine = open();
         Session session = engine.session(User.OWNER)) {
-      for (String sql : List.of("CREATE TEMP TABLE t AS SELECT 1 AS a, 2 AS b", "ALTER TABLE t ADD c INT DEFAULT 3", "ALTER TABLE t DROP a",
-          "ALTER TABLE t RENAME b TO a", "ALTER TABLE t RENAME TO u")) {
+      for (String sql :
+          List.of(
+              "CREATE TEMP TABLE t AS SELECT 1 AS a, 2 AS b",
+              "ALTER TABLE t ADD c INT DEFAULT 3",
+              "ALTER TABLE t DROP a",
+              "ALTER TABLE t RENAME b TO a",
+              "ALTER TABLE t RENAME TO u")) {
         Answer.of(session, sql);
       }
       assertThat(Answer.of(session, "SELECT a, c FROM u").rows()).hasToString("[[2, 3]]");

@@ -1,18 +1,23 @@
 package io.hopscore.engine;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import org.junit.jupiter.api.io.TempDir;
-import org.junit.jupiter.api.Test;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.nio.file.Path;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class CommandSyntaxTest {
   @TempDir Path directory;
 
   @ParameterizedTest
-  @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
       SHOW TABLEZ                                     | Expected KEPT, POINTS, QUERIES or TABLES, and found TABLEZ (line 1, column 6)
       CREATE TABLE (a INT)                            | Expected a name, and found ( (line 1, column 14)
       CREATE TABLE u (a INT                           | Expected ), and found the end of the statement
@@ -42,7 +47,8 @@ class CommandSyntaxTest {
       Answer.of(engine, "INSERT INTO table (set, view, order) VALUES (1, 2, 3)");
       Answer.of(engine, "UPDATE table SET set = set + view, key = 5");
       Answer.of(engine, "CREATE MACRO show(do) AS CASE WHEN do > 2 THEN -do END");
-      assertThat(Answer.of(engine, "SELECT show(set), key, table.order drop FROM table").rows()).hasToString("[[-3, 5, 3]]");
+      assertThat(Answer.of(engine, "SELECT show(set), key, table.order drop FROM table").rows())
+          .hasToString("[[-3, 5, 3]]");
     }
   }
 
@@ -56,7 +62,8 @@ class CommandSyntaxTest {
         Answer.of(engine, "UPDATE t SET x = %d.25 WHERE a = %1$d".formatted(a));
       }
       assertThat(engine.reader().plansMade()).isEqualTo(plans + 1);
-      assertThat(Answer.of(engine, "FROM t ORDER BY a").rows()).hasToString("[[1, 1.25], [2, 2.25], [3, 3.25]]");
+      assertThat(Answer.of(engine, "FROM t ORDER BY a").rows())
+          .hasToString("[[1, 1.25], [2, 2.25], [3, 3.25]]");
     }
   }
 }

@@ -113,10 +113,16 @@ class DialectTest {
     try (Engine engine = new Engine(directory, Options.defaults())) {
       Answer.of(engine, "CREATE TABLE r (a INT UNIQUE, b INT UNIQUE)");
       Answer.of(engine, "INSERT INTO r VALUES (1, 1)");
-      Answer.of(engine, "INSERT OR IGNORE INTO r VALUES (1, 5), (5, 1), (6, 6), (6, 7), (8, 6), (NULL, 9)");
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 2)")).hasMessageContaining("several unique keys");
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO r VALUES (2, 1) ON CONFLICT (a) DO NOTHING")).hasMessageContaining("The key (b) of r must be unique");
-      assertThat(Answer.of(engine, "FROM r ORDER BY a").rows()).hasToString("[[1, 1], [6, 6], [null, 9]]");
+      Answer.of(
+          engine,
+          "INSERT OR IGNORE INTO r VALUES (1, 5), (5, 1), (6, 6), (6, 7), (8, 6), (NULL, 9)");
+      assertThatThrownBy(() -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 2)"))
+          .hasMessageContaining("several unique keys");
+      assertThatThrownBy(
+              () -> Answer.of(engine, "INSERT INTO r VALUES (2, 1) ON CONFLICT (a) DO NOTHING"))
+          .hasMessageContaining("The key (b) of r must be unique");
+      assertThat(Answer.of(engine, "FROM r ORDER BY a").rows())
+          .hasToString("[[1, 1], [6, 6], [null, 9]]");
     }
   }
 
@@ -128,7 +134,11 @@ class DialectTest {
       assertThatThrownBy(
               () -> Answer.of(engine, "INSERT OR REPLACE INTO r VALUES (1, 4), (2, NULL)"))
           .hasMessageContaining("cannot be null");
-      assertThatThrownBy(() -> Answer.of(engine, "INSERT INTO r VALUES (1, 4), (2, 5) ON CONFLICT DO UPDATE SET id = 2"))
+      assertThatThrownBy(
+              () ->
+                  Answer.of(
+                      engine,
+                      "INSERT INTO r VALUES (1, 4), (2, 5) ON CONFLICT DO UPDATE SET id = 2"))
           .hasMessageContaining("(2) is there twice");
       assertThat(Answer.of(engine, "FROM r").rows()).containsExactly(List.of(1L, 3L));
     }

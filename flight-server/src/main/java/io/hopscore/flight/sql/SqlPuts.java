@@ -16,7 +16,6 @@ import io.hopscore.sql.BulkInsert;
 import io.hopscore.sql.syntax.Namespace;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import org.apache.arrow.flight.sql.impl.FlightSql.CommandPreparedStatementQuery;
 import org.apache.arrow.flight.sql.impl.FlightSql.CommandPreparedStatementUpdate;
 import org.apache.arrow.flight.sql.impl.FlightSql.CommandStatementIngest;
@@ -71,9 +70,12 @@ public record SqlPuts(Caller caller, Incoming batches, Task task, BufferAllocato
             Commands.unpack(command, CommandPreparedStatementUpdate.class)
                 .getPreparedStatementHandle());
     List<Field> columns = batches.schema().map(Schema::getFields).orElse(List.of());
-    boolean isBulk = !columns.isEmpty() && columns.stream().noneMatch(column -> ArrowTypes.isList(column.getType()))
-        && caller.session().isBulkInsert(handle.sql, columns.size(), caller.cancellation());
-    return isBulk ? insert(new Request(handle.sql, BulkInsert.parameters(columns.size())))
+    boolean isBulk =
+        !columns.isEmpty()
+            && columns.stream().noneMatch(column -> ArrowTypes.isList(column.getType()))
+            && caller.session().isBulkInsert(handle.sql, columns.size(), caller.cancellation());
+    return isBulk
+        ? insert(new Request(handle.sql, BulkInsert.parameters(columns.size())))
         : caller.update(
             handle.sql, BoundValues.read(batches, caller.session().limits()), allocator);
   }

@@ -1,26 +1,28 @@
 package io.hopscore.store.change;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.dictionary.RangeDictionary;
+import io.hopscore.dictionary.TextDictionaryBuilder;
+import io.hopscore.encoding.IdReader;
+import io.hopscore.fragment.Piece;
+import io.hopscore.memory.Job;
+import io.hopscore.store.table.Definition;
+import io.hopscore.store.table.IdRows;
+import io.hopscore.store.table.TableData;
 import java.util.ArrayList;
 import java.util.Arrays;
-import org.apache.arrow.vector.types.pojo.ArrowType;
-import io.hopscore.core.ArrowTypes;
-import io.hopscore.store.table.Definition;
-import io.hopscore.dictionary.Dictionary;
-import org.apache.arrow.vector.types.pojo.Field;
-import java.util.function.Function;
 import java.util.HashMap;
-import io.hopscore.api.HopscoreException;
-import io.hopscore.encoding.IdReader;
-import io.hopscore.store.table.IdRows;
-import io.hopscore.memory.Job;
 import java.util.List;
 import java.util.Map;
-import io.hopscore.fragment.Piece;
-import io.hopscore.dictionary.RangeDictionary;
-import io.hopscore.store.table.TableData;
-import io.hopscore.dictionary.TextDictionaryBuilder;
-import io.hopscore.core.Type;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import java.util.function.Function;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.Field;
+
 /** Gives rows the columns that they lack, and keeps each {@code DEFAULT} in its column's type. */
 final class DefaultValues {
   /** The id of the value in a dictionary that has only one. */
@@ -44,23 +46,36 @@ final class DefaultValues {
         dictionaries.add(data.rows().dictionaries().get(source));
         readers.add(piece -> piece.readers().apply(source));
       } else {
-        types.add(value == null ? Type.INTEGER : ArrowTypes.typeOf(table.schema().getFields().get(column)));
+        types.add(
+            value == null
+                ? Type.INTEGER
+                : ArrowTypes.typeOf(table.schema().getFields().get(column)));
         dictionaries.add(value == null ? RangeDictionary.empty() : dictionaryOf(value, job));
         readers.add(piece -> repeating(value == null ? Dictionary.NULL : ONLY_ID));
       }
     }
-    return new IdRows(types, dictionaries,
+    return new IdRows(
+        types,
+        dictionaries,
         data.rows().pieces().stream()
-            .map(piece -> new Piece(piece.rows(), column -> readers.get(column).apply(piece), piece.deleted()))
+            .map(
+                piece ->
+                    new Piece(
+                        piece.rows(), column -> readers.get(column).apply(piece), piece.deleted()))
             .toList());
   }
 
-  /** A definition whose defaults are still in the types of an {@code old} one, with them converted. */
+  /**
+   * A definition whose defaults are still in the types of an {@code old} one, with them converted.
+   */
   static Definition converted(Definition definition, Definition old) {
     Map<Integer, Object> defaults = new HashMap<>(definition.constraints().defaults());
     defaults.replaceAll(
-        (column, value) -> converted(value, old.schema().getFields().get(old.position(definition.name(column))),
-            definition.schema().getFields().get(column)));
+        (column, value) ->
+            converted(
+                value,
+                old.schema().getFields().get(old.position(definition.name(column))),
+                definition.schema().getFields().get(column)));
     return definition.with(definition.constraints().withDefaults(defaults));
   }
 
@@ -70,9 +85,12 @@ final class DefaultValues {
     }
     Conversion conversion = new Conversion(ArrowTypes.typeOf(from), ArrowTypes.typeOf(to));
     Object converted =
-        conversion.isPossible() && conversion.to() != Type.NESTED && !(to.getType() instanceof ArrowType.Null)
+        conversion.isPossible()
+                && conversion.to() != Type.NESTED
+                && !(to.getType() instanceof ArrowType.Null)
                 && Widening.isZoned(from) == Widening.isZoned(to)
-            ? conversion.apply(value) : null;
+            ? conversion.apply(value)
+            : null;
     if (converted == null || !Widening.fits(converted, to.getType())) {
       throw HopscoreException.invalid(
           "The column %s would become %s, which cannot hold its DEFAULT. Cast the new values to %s, or drop the column first."

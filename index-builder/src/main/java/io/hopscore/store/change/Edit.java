@@ -1,7 +1,5 @@
 package io.hopscore.store.change;
 
-import io.hopscore.store.table.Constraints;
-import org.apache.arrow.vector.types.pojo.Field;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load.Mode;
@@ -9,6 +7,7 @@ import io.hopscore.fragment.Piece;
 import io.hopscore.memory.Job;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
+import io.hopscore.store.table.Constraints;
 import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.Layer;
 import io.hopscore.store.table.SeriesDefinition;
@@ -22,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,7 +61,10 @@ public final class Edit implements AutoCloseable {
     create(name, SeriesRows.create(points.definition().schema(), series, points, job), replaces);
   }
 
-  /** Applies an upload, unless it has an id and was applied before. A missing table is created, except by an upsert. */
+  /**
+   * Applies an upload, unless it has an id and was applied before. A missing table is created,
+   * except by an upsert.
+   */
   public void upload(String name, Mode mode, TableData data, @Nullable String id) {
     StoredTable old = snapshot.stored(name);
     UploadLog uploads = old == null ? UploadLog.EMPTY : old.state().uploads();
@@ -101,7 +104,8 @@ public final class Edit implements AutoCloseable {
   /** Rewrites a table with a further column. In {@code constraints}, that is the column 0. */
   public void addColumn(String name, Field column, Constraints constraints) {
     StoredTable table = table(name);
-    commit(checked(revision.withColumns(table, table.definition().withColumn(column, constraints))));
+    commit(
+        checked(revision.withColumns(table, table.definition().withColumn(column, constraints))));
   }
 
   /** Rewrites a table without a column, which must be in no unique key. */
@@ -232,7 +236,9 @@ public final class Edit implements AutoCloseable {
                     old.definition().input(), series.options(), series.timeline().step()),
                 rows,
                 job);
-    Definition definition = DefaultValues.converted(data.definition().replacing(old.definition(), old.name()), old.definition());
+    Definition definition =
+        DefaultValues.converted(
+            data.definition().replacing(old.definition(), old.name()), old.definition());
     List<List<Integer>> orders = definition.movedOrders(old.wantedOrders(), old.definition());
     return checked(
         revision.create(

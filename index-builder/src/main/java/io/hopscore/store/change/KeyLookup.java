@@ -1,19 +1,20 @@
 package io.hopscore.store.change;
 
-import io.hopscore.store.table.Column;
-import io.hopscore.dictionary.Dictionary;
-import io.hopscore.encoding.IdReader;
-import io.hopscore.store.table.IdRows;
-import io.hopscore.fragment.Index;
-import java.util.stream.IntStream;
-import io.hopscore.memory.Job;
-import io.hopscore.fragment.Layout;
-import java.util.List;
-import io.hopscore.dictionary.NumberDictionary;
-import io.hopscore.fragment.Seeker;
-import io.hopscore.store.table.Table;
-import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.core.Type;
+import io.hopscore.dictionary.Dictionary;
+import io.hopscore.dictionary.NumberDictionary;
+import io.hopscore.dictionary.TextDictionary;
+import io.hopscore.encoding.IdReader;
+import io.hopscore.fragment.Index;
+import io.hopscore.fragment.Layout;
+import io.hopscore.fragment.Seeker;
+import io.hopscore.memory.Job;
+import io.hopscore.store.table.Column;
+import io.hopscore.store.table.IdRows;
+import io.hopscore.store.table.Table;
+import java.util.List;
+import java.util.stream.IntStream;
+
 /** Finds the row of a table that has the same unique key as a new row. */
 final class KeyLookup {
   private final List<Integer> key;
@@ -30,12 +31,24 @@ final class KeyLookup {
     key = index.order().subList(0, unique.size());
     segments = index.segments();
     seekers = segments.stream().map(segment -> new Seeker(segment, key)).toArray(Seeker[]::new);
-    columns = segments.stream()
-        .map(segment -> IntStream.range(0, rows.types().size()).mapToObj(segment::reader).toArray(IdReader[]::new))
-        .toArray(IdReader[][]::new);
-    translations = key.stream()
-        .map(at -> translation(rows.dictionaries().get(at), rows.types().get(at), table.columns().get(at), job))
-        .toArray(int[][]::new);
+    columns =
+        segments.stream()
+            .map(
+                segment ->
+                    IntStream.range(0, rows.types().size())
+                        .mapToObj(segment::reader)
+                        .toArray(IdReader[]::new))
+            .toArray(IdReader[][]::new);
+    translations =
+        key.stream()
+            .map(
+                at ->
+                    translation(
+                        rows.dictionaries().get(at),
+                        rows.types().get(at),
+                        table.columns().get(at),
+                        job))
+            .toArray(int[][]::new);
     sought = new int[key.size()];
   }
 

@@ -1,21 +1,25 @@
 package io.hopscore.store.change;
 
 import com.google.common.collect.Lists;
-import java.util.BitSet;
-import io.hopscore.fragment.Deletions;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.encoding.IdReader;
-import io.hopscore.store.table.IdRows;
+import io.hopscore.fragment.Deletions;
 import io.hopscore.fragment.IdSpool;
-import io.hopscore.memory.Job;
-import java.util.List;
-import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import io.hopscore.fragment.Piece;
+import io.hopscore.memory.Job;
+import io.hopscore.store.table.IdRows;
+import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
+import java.util.BitSet;
+import java.util.List;
 import java.util.stream.Stream;
+
 /** Keeps one row of each key, and every row that has a null in its key. */
 public final class OneRowPerKey {
   /** Which of the rows with one key stays. */
-  public enum Keep { FIRST, LAST }
+  public enum Keep {
+    FIRST,
+    LAST
+  }
 
   private static final int BYTES_PER_PREFIX = 48;
   private static final int PREFIXES_PER_RESERVATION = 1 << 10;
@@ -70,7 +74,10 @@ public final class OneRowPerKey {
     int number = readers[0].get(row);
     for (int at = 1; at < readers.length && number != Dictionary.NULL; at++) {
       int id = readers[at].get(row);
-      number = id == Dictionary.NULL ? id : numberOf((long) number << Integer.SIZE | id, prefixes.get(at - 1));
+      number =
+          id == Dictionary.NULL
+              ? id
+              : numberOf((long) number << Integer.SIZE | id, prefixes.get(at - 1));
     }
     return number;
   }

@@ -127,10 +127,13 @@ public final class Revision implements AutoCloseable {
 
   /** The rows of a table in other columns, which are found by name. A new one has its default. */
   State withColumns(StoredTable table, Definition definition) {
-    return table.copying(0, () -> {
-      TableData all = new TableData(table.definition(), table.rowsOf(table.scan().pieces()));
-      return rewrite(table, definition, List.of(DefaultValues.completed(all, definition, job)), List.of());
-    });
+    return table.copying(
+        0,
+        () -> {
+          TableData all = new TableData(table.definition(), table.rowsOf(table.scan().pieces()));
+          return rewrite(
+              table, definition, List.of(DefaultValues.completed(all, definition, job)), List.of());
+        });
   }
 
   State clear(StoredTable table) {
@@ -190,7 +193,8 @@ public final class Revision implements AutoCloseable {
         table.name(),
         new TableData(
             definition, rows, merged(forests, () -> SeriesRows.numbers(rows), definition)),
-        definition.movedOrders(table.wantedOrders(), table.definition()), table.state().uploads());
+        definition.movedOrders(table.wantedOrders(), table.definition()),
+        table.state().uploads());
   }
 
   /** One layer on {@code below} that does what a table's layers from {@code first} up do. */

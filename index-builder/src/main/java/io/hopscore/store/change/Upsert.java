@@ -1,24 +1,25 @@
 package io.hopscore.store.change;
 
-import java.util.ArrayList;
-import io.hopscore.store.table.Column;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.DictionaryMerge;
-import org.apache.arrow.vector.types.pojo.Field;
-import io.hopscore.ingest.rdf.Graphs;
-import io.hopscore.api.HopscoreException;
 import io.hopscore.dictionary.IdMap;
 import io.hopscore.encoding.IdReader;
-import io.hopscore.store.table.IdRows;
 import io.hopscore.fragment.IdSpool;
-import java.util.stream.IntStream;
-import io.hopscore.memory.Job;
-import java.util.List;
 import io.hopscore.fragment.Piece;
-import org.apache.arrow.vector.types.pojo.Schema;
+import io.hopscore.ingest.rdf.Graphs;
+import io.hopscore.memory.Job;
+import io.hopscore.store.table.Column;
+import io.hopscore.store.table.IdRows;
 import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
-import io.hopscore.core.Type;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.apache.arrow.vector.types.pojo.Field;
+import org.apache.arrow.vector.types.pojo.Schema;
+
 /**
  * An upload in the mode upsert, as the rows that go and the rows that come. A new row takes the
  * place of the one with its unique key, and keeps that one's values in the columns that it lacks.
@@ -59,15 +60,18 @@ public final class Upsert {
       String name = table.definition().name(column);
       if (upload.getFields().stream().map(Field::getName).noneMatch(name::equalsIgnoreCase)) {
         throw HopscoreException.invalid(
-            "The new rows lack the column %s, by which an upsert matches them to those of %s.".formatted(name, table.name()));
+            "The new rows lack the column %s, by which an upsert matches them to those of %s."
+                .formatted(name, table.name()));
       }
     }
   }
 
   /** The error for a table that is missing. One that an upload made would have no unique key. */
   public static HopscoreException unknown(String table) {
-    return new HopscoreException(HopscoreException.Code.NOT_FOUND,
-        "Unknown table %s. An upsert needs one that CREATE TABLE has given a PRIMARY KEY or UNIQUE constraint.".formatted(table));
+    return new HopscoreException(
+        HopscoreException.Code.NOT_FOUND,
+        "Unknown table %s. An upsert needs one that CREATE TABLE has given a PRIMARY KEY or UNIQUE constraint."
+            .formatted(table));
   }
 
   Change change() {
@@ -91,13 +95,18 @@ public final class Upsert {
     try (Job step = job.step()) {
       KeyLookup lookup = new KeyLookup(table, key, rows, step);
       for (Piece piece : rows.pieces()) {
-        IdReader[] readers = IntStream.range(0, width).mapToObj(piece.readers()).toArray(IdReader[]::new);
+        IdReader[] readers =
+            IntStream.range(0, width).mapToObj(piece.readers()).toArray(IdReader[]::new);
         int[] old = new int[width];
         for (int row = 0; row < piece.rows(); row++) {
           step.checkCancelled(row);
           boolean isTaken = lookup.find(readers, row, old);
           for (int column = 0; column < width; column++) {
-            added.add(column, isGiven[column] ? readers[column].get(row) : isTaken ? old[column] : defaults[column]);
+            added.add(
+                column,
+                isGiven[column]
+                    ? readers[column].get(row)
+                    : isTaken ? old[column] : defaults[column]);
             if (isTaken) {
               removed.add(column, old[column]);
             }
@@ -106,8 +115,10 @@ public final class Upsert {
       }
     }
     table.verifyFiles();
-    return new Change(removed.finish(segmentRows),
-        new TableData(fitted.definition(), new IdRows(types, dictionaries, added.finish(segmentRows))));
+    return new Change(
+        removed.finish(segmentRows),
+        new TableData(
+            fitted.definition(), new IdRows(types, dictionaries, added.finish(segmentRows))));
   }
 
   /**

@@ -1,21 +1,16 @@
 package io.hopscore.store.change;
 
-import io.hopscore.memory.Job;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.dictionary.RangeDictionary;
-import io.hopscore.encoding.IdReader;
-import io.hopscore.fragment.Piece;
 import io.hopscore.ingest.Categories;
+import io.hopscore.memory.Job;
 import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.IdRows;
 import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
-import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,8 +22,9 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
 /**
- * Fits appended rows to a table. Columns match by name, and a missing one gets its default. A column keeps
- * its type if that holds the new values exactly, and otherwise takes one that holds all of both.
+ * Fits appended rows to a table. Columns match by name, and a missing one gets its default. A
+ * column keeps its type if that holds the new values exactly, and otherwise takes one that holds
+ * all of both.
  */
 public final class Widening {
   private static final ArrowType INTEGERS = ArrowTypes.decimal(19, 0);
@@ -71,7 +67,10 @@ public final class Widening {
       int source = upload.definition().position(definition.name(column));
       Dictionary values = rows.dictionaries().get(column);
       if (values.size() > 1) {
-        Field theirs = source < 0 ? table.schema().getFields().get(column) : upload.definition().schema().getFields().get(source);
+        Field theirs =
+            source < 0
+                ? table.schema().getFields().get(column)
+                : upload.definition().schema().getFields().get(source);
         definition = definition.withType(column, field(table, column, theirs, values));
       }
     }
@@ -128,7 +127,9 @@ public final class Widening {
 
   /** Whether a value, as a dictionary holds it, is in the range of a type. */
   static boolean fits(Object value, ArrowType type) {
-    return value instanceof String text ? ArrowTypes.fits(type, text) : ArrowTypes.fits(type, (long) (Long) value);
+    return value instanceof String text
+        ? ArrowTypes.fits(type, text)
+        : ArrowTypes.fits(type, (long) (Long) value);
   }
 
   /** Whether each value fits a type that is held in another way shows when it is converted. */
@@ -158,6 +159,4 @@ public final class Widening {
             .formatted(
                 own.getName(), table.name(), ArrowTypes.sqlName(own), ArrowTypes.sqlName(theirs)));
   }
-
-  
 }

@@ -63,7 +63,9 @@ public record ManifestRules(Function<String, RuntimeException> failure) {
       dictionaries = Math.max(dictionaries, number + 1);
       require(
           isEncoding(stated.getEncoding()) || stated.getEncoding().isEmpty(), "the columns" + of);
-      require(types.get(column).isHeldAsText() ? !stated.hasDefaultNumber() : !stated.hasDefaultText(), "the defaults" + of);
+      require(
+          types.get(column).isHeldAsText() ? !stated.hasDefaultNumber() : !stated.hasDefaultText(),
+          "the defaults" + of);
       require(holdsRuns(table, number, types.get(column).isHeldAsText()), "the dictionaries" + of);
     }
     for (Stored.Layer layer : table.getLayersList()) {

@@ -1,7 +1,5 @@
 package io.hopscore.store.file;
 
-import java.util.HashMap;
-import java.util.Map;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -19,7 +17,9 @@ import io.hopscore.store.table.SeriesDefinition;
 import io.hopscore.store.table.StoredTable;
 import io.hopscore.store.table.UploadLog;
 import java.nio.ByteBuffer;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.apache.arrow.vector.types.pojo.Schema;
 
 /** Turns tables and views into entries of a manifest, and back. */
@@ -53,13 +53,15 @@ public final class TableCodec {
     definition.constraints().unique().forEach(each -> table.addUniqueBuilder().addAllColumns(each));
     for (int column = 0; column < definition.width(); column++) {
       Census census = state.censuses().get(column);
-      Stored.Column.Builder stored = table.addColumnsBuilder()
-          .setDictionary(definition.dictionaries().get(column))
-          .setEncoding(LayerWriter.label(definition.encodings().get(column).orElse(null)))
-          .setNulls(census.nulls())
-          .setUnique(census.unique())
-          .setDistinct(census.distinct())
-          .setSkew(census.skew());
+      Stored.Column.Builder stored =
+          table
+              .addColumnsBuilder()
+              .setDictionary(definition.dictionaries().get(column))
+              .setEncoding(LayerWriter.label(definition.encodings().get(column).orElse(null)))
+              .setNulls(census.nulls())
+              .setUnique(census.unique())
+              .setDistinct(census.distinct())
+              .setSkew(census.skew());
       Object fallback = definition.constraints().defaults().get(column);
       if (fallback instanceof Long number) {
         stored.setDefaultNumber(number);
@@ -98,7 +100,8 @@ public final class TableCodec {
                 List.copyOf(table.getNotNullList()),
                 table.getUniqueList().stream()
                     .map(each -> List.copyOf(each.getColumnsList()))
-                    .toList(), defaults(columns)),
+                    .toList(),
+                defaults(columns)),
             table.getGraph(),
             table.hasSeries() ? read(table.getSeries()) : null),
         columns.stream()

@@ -1,13 +1,13 @@
 package io.hopscore.store.table;
 
-import io.hopscore.fragment.Index;
-import java.util.Map;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Type;
+import io.hopscore.fragment.Index;
 import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Repeats;
 import java.util.List;
+import java.util.Map;
 
 /**
  * What a table's rows must satisfy, and what they get where they give no value. A primary key is in
@@ -16,7 +16,8 @@ import java.util.List;
  * @param unique sets of columns on which no two rows agree, unless one of them is null
  * @param defaults by column, its {@code DEFAULT} as a dictionary holds it: a Long or a String
  */
-public record Constraints(List<Integer> notNull, List<List<Integer>> unique, Map<Integer, Object> defaults) {
+public record Constraints(
+    List<Integer> notNull, List<List<Integer>> unique, Map<Integer, Object> defaults) {
   public static final Constraints NONE = new Constraints(List.of(), List.of(), Map.of());
 
   public Constraints withDefaults(Map<Integer, Object> others) {

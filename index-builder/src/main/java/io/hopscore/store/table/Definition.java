@@ -1,8 +1,6 @@
 package io.hopscore.store.table;
 
-import java.util.HashMap;
 import com.google.common.collect.ImmutableList;
-import java.util.Map;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -10,7 +8,9 @@ import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.encoding.Encoding;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
@@ -102,7 +102,8 @@ public record Definition(
     List<Field> fields = new ArrayList<>(schema.getFields());
     Field before = fields.get(column);
     fields.set(column, new Field(name, before.getFieldType(), before.getChildren()));
-    return new Definition(new Schema(fields), keys, cluster, dictionaries, encodings, constraints, graph, series);
+    return new Definition(
+        new Schema(fields), keys, cluster, dictionaries, encodings, constraints, graph, series);
   }
 
   /** The same table with a further column. In {@code own}, that is the column 0. */
@@ -111,19 +112,33 @@ public record Definition(
     Map<Integer, Object> defaults = new HashMap<>(constraints.defaults());
     own.defaults().values().forEach(value -> defaults.put(column, value));
     return new Definition(
-        new Schema(plus(schema.getFields(), field)), keys, cluster, plus(dictionaries, column),
+        new Schema(plus(schema.getFields(), field)),
+        keys,
+        cluster,
+        plus(dictionaries, column),
         plus(encodings, Optional.empty()),
         new Constraints(
             own.notNull().isEmpty() ? constraints.notNull() : plus(constraints.notNull(), column),
-            own.unique().isEmpty() ? constraints.unique() : plus(constraints.unique(), List.of(column)),
+            own.unique().isEmpty()
+                ? constraints.unique()
+                : plus(constraints.unique(), List.of(column)),
             defaults),
-        graph, series);
+        graph,
+        series);
   }
 
   /** The same table without a column, which must be in no unique key. */
   public Definition withoutColumn(int column) {
-    return new Definition(new Schema(minus(schema.getFields(), column)), List.of(), List.of(),
-        minus(dictionaries, column), minus(encodings, column), Constraints.NONE, graph, series).inheriting(this);
+    return new Definition(
+            new Schema(minus(schema.getFields(), column)),
+            List.of(),
+            List.of(),
+            minus(dictionaries, column),
+            minus(encodings, column),
+            Constraints.NONE,
+            graph,
+            series)
+        .inheriting(this);
   }
 
   /**
@@ -156,12 +171,22 @@ public record Definition(
 
   private Definition inheriting(Definition old) {
     Map<Integer, Object> defaults = new HashMap<>();
-    old.constraints.defaults().forEach((column, value) -> moved(List.of(column), old).forEach(at -> defaults.put(at, value)));
-    return new Definition(schema, keys.isEmpty() ? moved(old.keys, old) : keys,
-        cluster.isEmpty() ? moved(old.cluster, old) : cluster, dictionaries, encodings,
-        new Constraints(moved(old.constraints.notNull(), old),
-            old.constraints.unique().stream().map(columns -> moved(columns, old)).toList(), defaults),
-        false, series);
+    old.constraints
+        .defaults()
+        .forEach(
+            (column, value) -> moved(List.of(column), old).forEach(at -> defaults.put(at, value)));
+    return new Definition(
+        schema,
+        keys.isEmpty() ? moved(old.keys, old) : keys,
+        cluster.isEmpty() ? moved(old.cluster, old) : cluster,
+        dictionaries,
+        encodings,
+        new Constraints(
+            moved(old.constraints.notNull(), old),
+            old.constraints.unique().stream().map(columns -> moved(columns, old)).toList(),
+            defaults),
+        false,
+        series);
   }
 
   /** The positions here of those of another definition's columns that are here. */

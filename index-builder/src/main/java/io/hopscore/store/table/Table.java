@@ -96,7 +96,11 @@ public abstract sealed class Table permits StoredTable, TransientTable {
 
   /** The index that enforces a unique key. Its order starts with those columns, in some order. */
   public final Index uniqueIndex(List<Integer> key) {
-    return open(orders().stream().filter(order -> Definition.startsWith(order, key)).findFirst().orElseThrow());
+    return open(
+        orders().stream()
+            .filter(order -> Definition.startsWith(order, key))
+            .findFirst()
+            .orElseThrow());
   }
 
   /** Pieces that hold ids of this table's dictionaries, as rows. */

@@ -1,7 +1,5 @@
 package io.hopscore.sql.bind;
 
-import static java.util.stream.Collectors.joining;
-
 import com.google.common.collect.ImmutableSortedSet;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
@@ -342,7 +340,7 @@ record Expressions(Binder binder, Scope scope) {
     }
   }
 
-SqlType type(Node.TypeName name) {
+  SqlType type(Node.TypeName name) {
     return TypeNames.of(name, this::count, this::text);
   }
 }

@@ -3,13 +3,20 @@ package io.hopscore.sql.syntax;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+
 /** A statement that is not a query, as it was written. */
 public sealed interface Command {
   /** {@code EXPLAIN}, which {@code measures} if it has {@code ANALYZE}. */
   record Explain(Query query, boolean measures) implements Command {}
 
   /** {@code SHOW} of one of the first three, {@code CHECK STORE} or {@code EXPORT STORE}. */
-  enum Report implements Command { TABLES, QUERIES, KEPT, CHECK, EXPORT }
+  enum Report implements Command {
+    TABLES,
+    QUERIES,
+    KEPT,
+    CHECK,
+    EXPORT
+  }
 
   /** {@code SHOW POINTS}, with the most points and segments to show. */
   record ShowPoints(Query series, long points, long segments) implements Command {}
@@ -27,7 +34,8 @@ public sealed interface Command {
   record NewName(Node.Word name, boolean temporary, boolean replaces, boolean ifNotExists) {}
 
   /** {@code CREATE TABLE}. Without {@code rows}, it starts empty. */
-  record CreateTable(NewName name, List<Column> columns, List<Rule> rules, @Nullable Query rows) implements Command {}
+  record CreateTable(NewName name, List<Column> columns, List<Rule> rules, @Nullable Query rows)
+      implements Command {}
 
   /** A column of a new table, or a new column of a table. */
   record Column(Node.Word name, @Nullable Declared type, @Nullable Node defaultValue) {}
@@ -38,22 +46,36 @@ public sealed interface Command {
   /** A constraint or a key, whether it was written with a column or by itself. */
   record Rule(Kind kind, List<Node.Word> columns) {
     /** Its first word. {@code NOT} is that of {@code NOT NULL}. */
-    public enum Kind { PRIMARY, UNIQUE, NOT, KEY, CLUSTER }
+    public enum Kind {
+      PRIMARY,
+      UNIQUE,
+      NOT,
+      KEY,
+      CLUSTER
+    }
   }
 
   /** {@code CREATE SERIES TABLE}. The names of the options are in lower case. */
   record CreateSeries(NewName name, Map<String, String> options, Query points) implements Command {}
 
   /** {@code CREATE VIEW}, with its query both parsed and as text. */
-  record CreateView(NewName name, List<String> columns, Query query, String text) implements Command {}
+  record CreateView(NewName name, List<String> columns, Query query, String text)
+      implements Command {}
 
-  /** {@code CREATE MACRO}. The text is that of its {@code value} or, if it has none, of its query. */
-  record CreateMacro(NewName name, List<String> parameters, @Nullable Node value, String text) implements Command {}
+  /**
+   * {@code CREATE MACRO}. The text is that of its {@code value} or, if it has none, of its query.
+   */
+  record CreateMacro(NewName name, List<String> parameters, @Nullable Node value, String text)
+      implements Command {}
 
   /** {@code DROP}. */
   record Drop(Kind kind, Node.Word name, boolean ifExists) implements Command {
     /** What is dropped. */
-    public enum Kind { TABLE, VIEW, MACRO }
+    public enum Kind {
+      TABLE,
+      VIEW,
+      MACRO
+    }
   }
 
   /** {@code RENAME TABLE}. */
@@ -84,7 +106,13 @@ public sealed interface Command {
   record Target(Node.Word table, Node.Word alias) {}
 
   /** {@code INSERT}. The columns are empty if none are listed. */
-  record Insert(Target target, List<Node.Word> columns, boolean byName, Query rows, @Nullable Conflict conflict) implements Command {}
+  record Insert(
+      Target target,
+      List<Node.Word> columns,
+      boolean byName,
+      Query rows,
+      @Nullable Conflict conflict)
+      implements Command {}
 
   /**
    * What an {@code INSERT} does with a row whose unique key is taken.
@@ -93,13 +121,19 @@ public sealed interface Command {
    * @param replaces whether it is {@code OR REPLACE}, which sets every column that is given
    * @param assignments those of {@code DO UPDATE}, or else none
    */
-  record Conflict(Position at, List<Node.Word> key, boolean replaces, List<Setting> assignments, @Nullable Node where) {}
+  record Conflict(
+      Position at,
+      List<Node.Word> key,
+      boolean replaces,
+      List<Setting> assignments,
+      @Nullable Node where) {}
 
   /** {@code DELETE}. */
   record Delete(Target target, List<Source> using, @Nullable Node where) implements Command {}
 
   /** {@code UPDATE}. */
-  record Update(Target target, List<Setting> assignments, List<Source> from, @Nullable Node where) implements Command {}
+  record Update(Target target, List<Setting> assignments, List<Source> from, @Nullable Node where)
+      implements Command {}
 
   /** One column of a {@code SET}, and its new value. */
   record Setting(Node.Word column, Node value) {}

@@ -1,9 +1,12 @@
 package io.hopscore.sql.syntax;
 
+import com.google.common.collect.Streams;
+import com.google.common.primitives.Longs;
+import io.hopscore.core.Type;
+import io.hopscore.sql.grammar.SqlBaseVisitor;
 import io.hopscore.sql.grammar.SqlParser.AddColumnContext;
 import io.hopscore.sql.grammar.SqlParser.AlterContext;
 import io.hopscore.sql.grammar.SqlParser.AlterationContext;
-import java.util.ArrayList;
 import io.hopscore.sql.grammar.SqlParser.AssignmentsContext;
 import io.hopscore.sql.grammar.SqlParser.CancelContext;
 import io.hopscore.sql.grammar.SqlParser.ColumnContext;
@@ -25,13 +28,8 @@ import io.hopscore.sql.grammar.SqlParser.IdentifierContext;
 import io.hopscore.sql.grammar.SqlParser.IdentifiersContext;
 import io.hopscore.sql.grammar.SqlParser.InsertContext;
 import io.hopscore.sql.grammar.SqlParser.JoinedContext;
-import java.util.List;
-import java.util.Locale;
-import com.google.common.primitives.Longs;
-import java.util.Map;
 import io.hopscore.sql.grammar.SqlParser.NameContext;
 import io.hopscore.sql.grammar.SqlParser.NewNameContext;
-import org.jspecify.annotations.Nullable;
 import io.hopscore.sql.grammar.SqlParser.OptionContext;
 import io.hopscore.sql.grammar.SqlParser.RenameColumnContext;
 import io.hopscore.sql.grammar.SqlParser.RenameContext;
@@ -39,11 +37,14 @@ import io.hopscore.sql.grammar.SqlParser.RenameTableContext;
 import io.hopscore.sql.grammar.SqlParser.RenamingContext;
 import io.hopscore.sql.grammar.SqlParser.ReportContext;
 import io.hopscore.sql.grammar.SqlParser.ShowPointsContext;
-import io.hopscore.sql.grammar.SqlBaseVisitor;
-import com.google.common.collect.Streams;
-import java.util.TreeMap;
-import io.hopscore.core.Type;
 import io.hopscore.sql.grammar.SqlParser.UpdateContext;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
 /** Makes a {@link Command} of what the parser has found. */
 final class CommandBuilder extends SqlBaseVisitor<Command> {
   private final Tokens tokens;
@@ -70,18 +71,22 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
 
   @Override
   public Command visitShowPoints(ShowPointsContext rule) {
-    return new Command.ShowPoints(queries.query(rule.query()), count(rule.points), count(rule.segments));
+    return new Command.ShowPoints(
+        queries.query(rule.query()), count(rule.points), count(rule.segments));
   }
 
   @Override
   public Command visitDescribe(DescribeContext rule) {
-    return rule.identifier() != null ? new Command.Describe(word(rule.identifier())) : new Command.DescribeQuery(queries.query(rule.query()));
+    return rule.identifier() != null
+        ? new Command.Describe(word(rule.identifier()))
+        : new Command.DescribeQuery(queries.query(rule.query()));
   }
 
   @Override
   public Command visitCancel(CancelContext rule) {
     Node target = in.value(rule.LITERAL());
-    if (target instanceof Node.Literal literal && (literal.constant().type() == Type.INTEGER || literal.constant().type() == Type.TEXT)) {
+    if (target instanceof Node.Literal literal
+        && (literal.constant().type() == Type.INTEGER || literal.constant().type() == Type.TEXT)) {
       return new Command.Cancel(literal.constant().value());
     }
     throw unexpected(target.at(), "a query's id, or its tag in quotes");
@@ -95,10 +100,16 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
       if (element.column() != null) {
         columns.add(column(element.column(), rules));
       } else {
-        rules.add(new Command.Rule(Command.Rule.Kind.valueOf(in.keyword(element.kind)), words(element.identifiers())));
+        rules.add(
+            new Command.Rule(
+                Command.Rule.Kind.valueOf(in.keyword(element.kind)), words(element.identifiers())));
       }
     }
-    return new Command.CreateTable(newName(rule.create(), rule.newName()), columns, rules, rule.query() == null ? null : queries.query(rule.query()));
+    return new Command.CreateTable(
+        newName(rule.create(), rule.newName()),
+        columns,
+        rules,
+        rule.query() == null ? null : queries.query(rule.query()));
   }
 
   @Override
@@ -110,13 +121,18 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
         throw name.at().error("The option " + name.text() + " is given twice");
       }
     }
-    return new Command.CreateSeries(newName(rule.create(), rule.newName()), options, queries.query(rule.query()));
+    return new Command.CreateSeries(
+        newName(rule.create(), rule.newName()), options, queries.query(rule.query()));
   }
 
   @Override
   public Command visitCreateView(CreateViewContext rule) {
     checkIsLasting(rule.create(), "view");
-    return new Command.CreateView(newName(rule.create(), rule.newName()), texts(rule.identifiers()), queries.query(rule.query()), in.textFrom(rule.query()));
+    return new Command.CreateView(
+        newName(rule.create(), rule.newName()),
+        texts(rule.identifiers()),
+        queries.query(rule.query()),
+        in.textFrom(rule.query()));
   }
 
   @Override
@@ -125,20 +141,27 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     if (rule.query() != null) {
       // Building its tree finds the mistakes that the grammar lets through.
       Query unused = queries.query(rule.query());
-    } 
-    return new Command.CreateMacro(newName(rule.create(), rule.newName()), texts(rule.identifiers()), nodes.optional(rule.expr()),
+    }
+    return new Command.CreateMacro(
+        newName(rule.create(), rule.newName()),
+        texts(rule.identifiers()),
+        nodes.optional(rule.expr()),
         in.textFrom(rule.query() != null ? rule.query() : rule.expr()));
   }
 
   @Override
   public Command visitDrop(DropContext rule) {
     String what = in.keyword(rule.what);
-    return new Command.Drop(Command.Drop.Kind.valueOf(what.equals("FUNCTION") ? "MACRO" : what), word(rule.identifier()), rule.ifExists() != null);
+    return new Command.Drop(
+        Command.Drop.Kind.valueOf(what.equals("FUNCTION") ? "MACRO" : what),
+        word(rule.identifier()),
+        rule.ifExists() != null);
   }
 
   @Override
   public Command visitAlter(AlterContext rule) {
-    return new Command.Alter(word(rule.identifier()), rule.ifExists() != null, alteration(rule.alteration()));
+    return new Command.Alter(
+        word(rule.identifier()), rule.ifExists() != null, alteration(rule.alteration()));
   }
 
   @Override
@@ -156,17 +179,29 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     if (rule.byName != null && !in.name(rule.byName).equalsIgnoreCase("NAME")) {
       throw unexpected(in.at(rule.byName), "NAME");
     }
-    return new Command.Insert(target(rule.identifier(), rule.as), words(rule.identifiers()), rule.byName != null, queries.query(rule.query()), conflict(rule));
+    return new Command.Insert(
+        target(rule.identifier(), rule.as),
+        words(rule.identifiers()),
+        rule.byName != null,
+        queries.query(rule.query()),
+        conflict(rule));
   }
 
   @Override
   public Command visitDelete(DeleteContext rule) {
-    return new Command.Delete(target(rule.target().identifier(), rule.target().name()), sources(rule.joined()), nodes.optional(rule.expr()));
+    return new Command.Delete(
+        target(rule.target().identifier(), rule.target().name()),
+        sources(rule.joined()),
+        nodes.optional(rule.expr()));
   }
 
   @Override
   public Command visitUpdate(UpdateContext rule) {
-    return new Command.Update(target(rule.target().identifier(), rule.target().name()), assignments(rule.assignments()), sources(rule.joined()), nodes.optional(rule.expr()));
+    return new Command.Update(
+        target(rule.target().identifier(), rule.target().name()),
+        assignments(rule.assignments()),
+        sources(rule.joined()),
+        nodes.optional(rule.expr()));
   }
 
   private long count(org.antlr.v4.runtime.@Nullable Token terminal) {
@@ -190,7 +225,11 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     if (create.replaces != null && rule.ifNotExists() != null) {
       throw in.at(rule).error("Write either OR REPLACE or IF NOT EXISTS");
     }
-    return new Command.NewName(word(rule.identifier()), create.temporary != null, create.replaces != null, rule.ifNotExists() != null);
+    return new Command.NewName(
+        word(rule.identifier()),
+        create.temporary != null,
+        create.replaces != null,
+        rule.ifNotExists() != null);
   }
 
   /** Its constraints are added to {@code rules}. */
@@ -207,7 +246,12 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
         rules.add(new Command.Rule(Command.Rule.Kind.valueOf(first), List.of(name)));
       }
     }
-    return new Command.Column(name, rule.type() == null ? null : new Command.Declared(in.at(rule.type()), nodes.type(rule.type())), defaultValue);
+    return new Command.Column(
+        name,
+        rule.type() == null
+            ? null
+            : new Command.Declared(in.at(rule.type()), nodes.type(rule.type())),
+        defaultValue);
   }
 
   private String value(OptionContext option) {
@@ -216,7 +260,10 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     }
     Node value = in.value(option.LITERAL());
     if (value instanceof Node.Literal literal && !literal.constant().isBound()) {
-      return literal.constant().value() instanceof String text && literal.constant().type() == Type.TEXT ? text : literal.constant().spelling();
+      return literal.constant().value() instanceof String text
+              && literal.constant().type() == Type.TEXT
+          ? text
+          : literal.constant().spelling();
     }
     throw unexpected(value.at(), "a number, a text in quotes, true or false");
   }
@@ -238,23 +285,38 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
   }
 
   private Command.Target target(IdentifierContext table, @Nullable NameContext alias) {
-    return new Command.Target(word(table), alias == null ? word(table) : new Node.Word(in.at(alias), in.name(alias)));
+    return new Command.Target(
+        word(table), alias == null ? word(table) : new Node.Word(in.at(alias), in.name(alias)));
   }
 
   private Command.@Nullable Conflict conflict(InsertContext insert) {
     ConflictContext rule = insert.conflict();
     if (rule == null) {
-      return insert.usual == null ? null
-          : new Command.Conflict(in.at(insert.usual), List.of(), in.keyword(insert.usual).equals("REPLACE"), List.of(), null);
+      return insert.usual == null
+          ? null
+          : new Command.Conflict(
+              in.at(insert.usual),
+              List.of(),
+              in.keyword(insert.usual).equals("REPLACE"),
+              List.of(),
+              null);
     } else if (insert.usual != null) {
       throw in.at(rule).error("Write either OR REPLACE, OR IGNORE or ON CONFLICT");
     }
-    return new Command.Conflict(in.at(rule), words(rule.identifiers()), false,
-        rule.assignments() == null ? List.of() : assignments(rule.assignments()), nodes.optional(rule.expr()));
+    return new Command.Conflict(
+        in.at(rule),
+        words(rule.identifiers()),
+        false,
+        rule.assignments() == null ? List.of() : assignments(rule.assignments()),
+        nodes.optional(rule.expr()));
   }
 
   private List<Command.Setting> assignments(AssignmentsContext rule) {
-    return Streams.zip(rule.identifier().stream(), rule.expr().stream(), (column, value) -> new Command.Setting(word(column), nodes.expr(value))).toList();
+    return Streams.zip(
+            rule.identifier().stream(),
+            rule.expr().stream(),
+            (column, value) -> new Command.Setting(word(column), nodes.expr(value)))
+        .toList();
   }
 
   private List<Source> sources(List<JoinedContext> rules) {

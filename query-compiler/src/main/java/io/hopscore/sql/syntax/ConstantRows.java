@@ -1,10 +1,11 @@
 package io.hopscore.sql.syntax;
 
 import java.util.ArrayList;
-import java.util.function.IntFunction;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Finds the rows of an {@code INSERT}'s {@code VALUES} that hold only literals and parameters. The
  * parser gets each run of them as one token, so that thousands cost it no time and no memory.
@@ -38,7 +39,8 @@ final class ConstantRows {
    * @param values makes the node for the literal or parameter at a position
    */
   @Nullable Run at(int position, StringBuilder key, IntFunction<Node> values) {
-    boolean startsRow = position == next || (tokens.get(position - 1).is("VALUES") && tokens.get(0).is("INSERT"));
+    boolean startsRow =
+        position == next || (tokens.get(position - 1).is("VALUES") && tokens.get(0).is("INSERT"));
     if (!startsRow || !tokens.get(position).is("(")) {
       return null;
     }
@@ -78,8 +80,13 @@ final class ConstantRows {
     return switch (token.kind()) {
       case NUMBER, TEXT, PARAMETER -> 1;
       case SYMBOL -> literals.isSign(position) ? 2 : 0;
-      default -> TRUTHS.contains(token.keyword()) ? 1
-          : TYPES.contains(token.keyword()) && tokens.get(position + 1).kind() == Token.Kind.TEXT ? 2 : 0;
+      default ->
+          TRUTHS.contains(token.keyword())
+              ? 1
+              : TYPES.contains(token.keyword())
+                      && tokens.get(position + 1).kind() == Token.Kind.TEXT
+                  ? 2
+                  : 0;
     };
   }
 
@@ -94,9 +101,14 @@ final class ConstantRows {
         continue;
       }
       key.append(token.keyword()).append(' ');
-      cells.add(TRUTHS.contains(token.keyword())
-          ? new Node.Truth(new Position(token), token.is("NULL") ? null : token.is("TRUE"))
-          : new Node.Cast(new Position(token), values.apply(at + 1), new Node.TypeName(token.keyword()), false));
+      cells.add(
+          TRUTHS.contains(token.keyword())
+              ? new Node.Truth(new Position(token), token.is("NULL") ? null : token.is("TRUE"))
+              : new Node.Cast(
+                  new Position(token),
+                  values.apply(at + 1),
+                  new Node.TypeName(token.keyword()),
+                  false));
     }
     key.append("') ");
     unreserved += closing - opening;

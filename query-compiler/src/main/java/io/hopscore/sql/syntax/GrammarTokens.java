@@ -92,10 +92,14 @@ final class GrammarTokens {
     return switch (tokens.get(at).keyword()) {
       case "LEFT", "RIGHT" -> !after.is("(");
       case "VALUES" -> after.is("(");
-case "TABLE" -> Keywords.startsShorthand(tokens, at) || Keywords.isOfCommand(tokens, at);
-case "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
-case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
-      case "UNPIVOT" -> after.is("(") || after.is("INCLUDE") || after.is("EXCLUDE") || Keywords.startsShorthand(tokens, at);
+      case "TABLE" -> Keywords.startsShorthand(tokens, at) || Keywords.isOfCommand(tokens, at);
+      case "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
+      case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
+      case "UNPIVOT" ->
+          after.is("(")
+              || after.is("INCLUDE")
+              || after.is("EXCLUDE")
+              || Keywords.startsShorthand(tokens, at);
       case "SEMI", "ANTI" -> after.is("JOIN");
       case "ASOF" -> AFTER_ASOF.contains(after.keyword());
       default -> true;

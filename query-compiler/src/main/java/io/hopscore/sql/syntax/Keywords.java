@@ -1,9 +1,9 @@
 package io.hopscore.sql.syntax;
 
-import java.util.stream.IntStream;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /**
  * The words that need quotes to be names. They are few, so that {@code year} and {@code user} need
@@ -21,7 +21,8 @@ public final class Keywords {
   private static final Set<String> BEFORE_QUERY =
       words("( ) AS EXPLAIN ANALYZE DESCRIBE ALL UNION");
 
-  private static final Set<String> BEFORE_TABLE = words("CREATE OR REPLACE TEMP TEMPORARY SERIES DROP MACRO ALTER RENAME COMPACT");
+  private static final Set<String> BEFORE_TABLE =
+      words("CREATE OR REPLACE TEMP TEMPORARY SERIES DROP MACRO ALTER RENAME COMPACT");
 
   private Keywords() {}
 
@@ -50,7 +51,9 @@ public final class Keywords {
 
   /** Whether the word TABLE here is part of a command's syntax, as in DROP TABLE. */
   static boolean isOfCommand(Tokens tokens, int position) {
-    return startsBody(tokens, position) || IntStream.range(0, position).allMatch(at -> BEFORE_TABLE.contains(tokens.get(at).keyword()));
+    return startsBody(tokens, position)
+        || IntStream.range(0, position)
+            .allMatch(at -> BEFORE_TABLE.contains(tokens.get(at).keyword()));
   }
 
   /** Whether a token follows the first AS of a CREATE, which gives no alias. */

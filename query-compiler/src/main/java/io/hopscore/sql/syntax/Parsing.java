@@ -1,8 +1,5 @@
 package io.hopscore.sql.syntax;
 
-import java.util.function.BiFunction;
-import java.util.function.Function;
-import io.hopscore.sql.grammar.SqlParser.NamesContext;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.toSet;
 
@@ -12,6 +9,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.BiFunction;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.antlr.v4.runtime.BailErrorStrategy;
 import org.antlr.v4.runtime.CommonTokenStream;
@@ -44,12 +43,19 @@ final class Parsing {
   }
 
   Query query() {
-    return new TreeBuilder(this).query(parse(SqlParser::wholeQuery, (position, refusal) -> syntaxError(position)).query());
+    return new TreeBuilder(this)
+        .query(parse(SqlParser::wholeQuery, (position, refusal) -> syntaxError(position)).query());
   }
 
   Command command() {
-    return new CommandBuilder(tokens, this).visit(parse(SqlParser::wholeCommand,
-        (position, refusal) -> CommandErrors.of(tokens, position, refusal).orElseGet(() -> syntaxError(position))).command());
+    return new CommandBuilder(tokens, this)
+        .visit(
+            parse(
+                    SqlParser::wholeCommand,
+                    (position, refusal) ->
+                        CommandErrors.of(tokens, position, refusal)
+                            .orElseGet(() -> syntaxError(position)))
+                .command());
   }
 
   /** The user's text from the start of a rule to the end of the statement. */
@@ -60,7 +66,9 @@ final class Parsing {
   /**
    * ANTLR's fast mode reads nearly every statement. Only its exact one can tell that one is wrong.
    */
-  private <T> T parse(Function<SqlParser, T> rule, BiFunction<Integer, RecognitionException, HopscoreException> error) {
+  private <T> T parse(
+      Function<SqlParser, T> rule,
+      BiFunction<Integer, RecognitionException, HopscoreException> error) {
     planning.reserve(BYTES_PER_PIECE * Math.max(0, pieces.size() - FREE_PIECES));
     SqlParser parser = new SqlParser(checked(GrammarTokens.of(tokens, pieces)));
     parser.removeErrorListeners();

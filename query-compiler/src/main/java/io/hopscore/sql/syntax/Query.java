@@ -48,7 +48,8 @@ public sealed interface Query {
     }
 
     public Select where(@Nullable Node condition) {
-      return new Select(at, results, distinct, from, condition, groups, having, windows, qualify, slice);
+      return new Select(
+          at, results, distinct, from, condition, groups, having, windows, qualify, slice);
     }
 
     Select with(Slice other) {

@@ -48,8 +48,8 @@ public final class Shape {
     int depth = 0;
     int chain = 0;
     ConstantRows constantRows = new ConstantRows(tokens, literals, planning);
-// The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
-int pivotDepth = -1;
+    // The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
+    int pivotDepth = -1;
     for (at = first; at < tokens.size(); at++) {
       if (addRows(constantRows)) {
         continue;
@@ -103,10 +103,14 @@ int pivotDepth = -1;
   /** Adds the rows of constants that start here, if any do. */
   private boolean addRows(ConstantRows finder) {
     int first = at;
-    ConstantRows.Run run = finder.at(first, key, position -> {
-      at = position;
-      return value(literals.constant(position));
-    });
+    ConstantRows.Run run =
+        finder.at(
+            first,
+            key,
+            position -> {
+              at = position;
+              return value(literals.constant(position));
+            });
     if (run != null) {
       pieces.add(new Piece(first, run.rows(), true));
       at = run.last();

@@ -21,8 +21,6 @@ public record Token(Kind kind, String text, String keyword, int start, int end) 
     return keyword.equals(keywordOrSymbol);
   }
 
-  
-
   /** Whether it is an opening bracket of any kind. */
   public boolean opens() {
     return is("(") || is("[") || is("{");

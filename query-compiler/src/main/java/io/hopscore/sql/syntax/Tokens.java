@@ -62,8 +62,6 @@ public final class Tokens {
     }
   }
 
-  
-
   /** All the tokens of a text that may hold several statements. */
   public static List<Token> withSemicolons(String text) {
     return new Tokens(text, false, null).tokens;

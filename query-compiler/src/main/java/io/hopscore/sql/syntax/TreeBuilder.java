@@ -222,10 +222,18 @@ final class TreeBuilder {
   Query values(List<RowContext> rules) {
     List<List<Node>> rows = new ArrayList<>();
     for (RowContext each : rules) {
-      for (Node row : each.LIST() != null ? in.values(each.LIST()) : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
+      for (Node row :
+          each.LIST() != null
+              ? in.values(each.LIST())
+              : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
         List<Node> cells = ((Node.Operation) row).args();
         if (!rows.isEmpty() && cells.size() != rows.get(0).size()) {
-          throw row.at().error("This row has " + cells.size() + " values, and the first has " + rows.get(0).size());
+          throw row.at()
+              .error(
+                  "This row has "
+                      + cells.size()
+                      + " values, and the first has "
+                      + rows.get(0).size());
         }
         rows.add(cells);
       }

@@ -1,13 +1,14 @@
 package io.hopscore.sql.type;
 
-import java.util.function.Function;
-import io.hopscore.api.HopscoreException;
-import io.hopscore.sql.syntax.Node;
-import java.util.function.ToLongFunction;
 import static java.util.stream.Collectors.joining;
+
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.sql.syntax.Node;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
@@ -29,15 +30,30 @@ public final class TypeNames {
    * @param sizes reads a number in its parentheses
    * @param labels reads a value of an {@code ENUM}
    */
-  public static SqlType of(Node.TypeName name, ToLongFunction<Node> sizes, Function<Node, String> labels) {
+  public static SqlType of(
+      Node.TypeName name, ToLongFunction<Node> sizes, Function<Node, String> labels) {
     SqlType type;
     if (name.name().equals("STRUCT") && !name.fields().isEmpty()) {
-      type = new SqlType.Struct(name.fields(), name.types().stream().map(each -> of(each, sizes, labels)).toList());
+      type =
+          new SqlType.Struct(
+              name.fields(), name.types().stream().map(each -> of(each, sizes, labels)).toList());
     } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) {
       type = new SqlType.Ordered(name.sizes().stream().map(labels).distinct().toList());
     } else {
-      String spelled = name.name() + (name.sizes().isEmpty() ? "" : name.sizes().stream().map(size -> Long.toString(sizes.applyAsLong(size))).collect(joining(",", "(", ")")));
-      type = new SqlType.Flat(named(spelled).filter(any -> name.fields().isEmpty()).orElseThrow(() -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+      String spelled =
+          name.name()
+              + (name.sizes().isEmpty()
+                  ? ""
+                  : name.sizes().stream()
+                      .map(size -> Long.toString(sizes.applyAsLong(size)))
+                      .collect(joining(",", "(", ")")));
+      type =
+          new SqlType.Flat(
+              named(spelled)
+                  .filter(any -> name.fields().isEmpty())
+                  .orElseThrow(
+                      () ->
+                          HopscoreException.invalid("The type " + spelled + " is not supported")));
     }
     for (int depth = 0; depth < name.lists(); depth++) {
       type = new SqlType.ListOf(type);
