@@ -149,8 +149,8 @@ class Connection:
         or the path of a file, a folder or a glob. A matrix becomes the columns row, col and value,
         with the first two as keys. For files, options are the flags of `hopscore load`.
 
-        If the table is there, mode "create" fails, "append" adds the rows, "replace" takes its place,
-        and "upsert" updates the rows whose unique key is taken and adds the others.
+        If the table is there, mode "create" fails, "append" adds the rows, "replace" takes its
+        place, and "upsert" updates the rows whose unique key is taken and adds the others.
 
         keys are the columns to index now, and cluster those to split the rows on. columns are new
         names for the data's; a text file is then taken to have no header, unless header=True. With
@@ -158,7 +158,9 @@ class Connection:
         total.
         """
         if mode not in ("create", "append", "replace", "upsert"):
-            raise InvalidArgumentError(f"mode is create, append, replace or upsert, and not {mode!r}.")
+            raise InvalidArgumentError(
+                f"mode is create, append, replace or upsert, and not {mode!r}."
+            )
         keys, cluster = _names(keys), _names(cluster)
         tag = self._new_tag()
         paths = data if isinstance(data, list | tuple) and data else [data]

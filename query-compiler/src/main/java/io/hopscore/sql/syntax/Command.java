@@ -44,7 +44,7 @@ public sealed interface Command {
   record Declared(Position at, Node.TypeName name) {}
 
   /** A constraint or a key, whether it was written with a column or by itself. */
-  record Rule(Kind kind, List<Node.Word> columns) {
+  record Rule(Rule.Kind kind, List<Node.Word> columns) {
     /** Its first word. {@code NOT} is that of {@code NOT NULL}. */
     public enum Kind {
       PRIMARY,
@@ -69,7 +69,7 @@ public sealed interface Command {
       implements Command {}
 
   /** {@code DROP}. */
-  record Drop(Kind kind, Node.Word name, boolean ifExists) implements Command {
+  record Drop(Drop.Kind kind, Node.Word name, boolean ifExists) implements Command {
     /** What is dropped. */
     public enum Kind {
       TABLE,
