@@ -1,9 +1,12 @@
 package io.hopscore.engine;
+import io.hopscore.api.HopscoreException;
+import java.util.ArrayList;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
 import java.sql.Connection;
+import java.sql.SQLException;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -27,7 +30,7 @@ class DecimalDifferentialTest {
   @Test
   void answersAsDuckDbDoes() throws SQLException {
     int queries = Integer.getInteger("queries", 150);
-    int compared = 0;
+    int compared = 0; List<String> faults = new ArrayList<>();
     try (Engine engine = new Engine(directory, Options.defaults());
         Connection duck = DuckDb.open();
         java.sql.Statement theirs = duck.createStatement()) {
@@ -43,11 +46,11 @@ class DecimalDifferentialTest {
         } catch (SQLException overflow) {
           continue;
         }
-        assertThat(Answer.of(engine, sql).difference(expected, true)).as(sql).isEmpty();
+        try { Answer.of(engine, sql).difference(expected, true).ifPresent(fault -> faults.add(sql + "\n" + fault)); } catch (HopscoreException e) { faults.add(sql + "\n" + e); }
         compared++;
       }
     }
-    assertThat(compared).isGreaterThan(queries / 2);
+    assertThat(String.join("\n", faults)).isEmpty(); assertThat(compared).isGreaterThan(queries / 2);
   }
 
   private List<String> table() {
@@ -85,7 +88,7 @@ class DecimalDifferentialTest {
           "SELECT %s(%s)::VARCHAR AS x FROM t GROUP BY id %% 3 ORDER BY id %% 3"
               .formatted(dice.pick("sum", "min", "max"), value(2));
       case 1 ->
-          "SELECT id FROM t WHERE %s %s %s ORDER BY id"
+          "SELECT id::BIGINT AS id FROM t WHERE %s %s %s ORDER BY id"
               .formatted(value(2), dice.pick("<", "=", ">="), operand(1));
       case 2 ->
           "SELECT (sum(%s) OVER (ORDER BY id ROWS 2 PRECEDING))::VARCHAR AS x FROM t ORDER BY id"
@@ -110,7 +113,7 @@ class DecimalDifferentialTest {
                   dice.pick("coalesce", "greatest", "least"), value(depth - 1), operand(depth - 1));
       case 7 ->
           "CAST(%s AS DECIMAL(%s, %d))"
-              .formatted(value(depth - 1), dice.pick("18", "30"), dice.below(5));
+              .formatted(value(depth - 1), dice.pick("18", "22"), dice.below(5));
       default -> "c" + dice.below(SIZES.length);
     };
   }

@@ -195,12 +195,12 @@ final class Numbers {
               exact.written());
     }
     int widest = Math.max(a.precision, b.precision);
-    int most =
-        widest <= NARROW && exact.scale < NARROW && (multiplies || a.with(b).precision <= NARROW)
-            ? NARROW
+    // As in DuckDB, a product of narrow decimals stays narrow.
+int most = multiplies && widest <= NARROW && exact.scale < NARROW ? NARROW
             : widest <= USUAL && exact.scale <= USUAL ? USUAL : ArrowTypes.MOST_DIGITS;
     Size size = new Size(Math.min(most, exact.precision), exact.scale);
-    if (size.precision <= NARROW) {
+    // A long also holds the sum of two narrow ones.
+if ((multiplies ? size : a.with(b)).precision <= NARROW) {
       return new Value(
           Functions.call(
               symbol,

@@ -153,24 +153,19 @@ public final class ScalarCalls {
         .orElseThrow();
   }
 
-  /** As in DuckDB, a narrow number is hashed by its 32 bits. */
   private Expr hashOf(Value value) {
     if (value.type().isFloat()) {
       return Functions.call("$hash_float", value.expr());
-    } else if (isUnsigned(value)) {
-      return Functions.call("$hash", bits(value));
-    }
+    } else if (isUnsigned(value)) { return Functions.call("$hash", bits(value)); } else if (value.type().held() == Type.DATE) { return hashOfNarrow(Functions.call("-", value.expr(), new Expr.Literal(Type.DATE, 0L))); }
     Numbers.Size size = value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
     if (size == null || (value.hasScale() && size.precision() > DecimalKeys.LONG_DIGITS)) {
       return Functions.call("$hash", value.expr());
     }
     Expr units = types.numbers.units(value, size.scale());
-    return Functions.call(
-        "$hash",
-        size.precision() < (value.hasScale() ? 10 : 11)
-            ? Functions.call("&", units, Exprs.integer(0xFFFFFFFFL))
-            : units);
-  }
+    return size.precision() < (value.hasScale() ? 10 : 11) ? hashOfNarrow(units) : Functions.call("$hash", units); }
+
+/** As in DuckDB, a narrow number is hashed by its 32 bits. */
+private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", Functions.call("&", integer, Exprs.integer(0xFFFFFFFFL))); }
 
   /** The UBIGINT that the 64 bits of an integer stand for. */
   static Value unsigned(Expr bits) {
