@@ -8,7 +8,6 @@ import io.hopscore.dictionary.IdMap;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.fragment.IdSpool;
 import io.hopscore.fragment.Piece;
-import io.hopscore.ingest.rdf.Graphs;
 import io.hopscore.memory.Job;
 import io.hopscore.store.table.Column;
 import io.hopscore.store.table.IdRows;
@@ -36,6 +35,7 @@ public final class Upsert {
 
   Upsert(Table table, TableData upload, int segmentRows, Job job) {
     check(table, upload.definition().schema());
+    Widening.checkKind(table, upload.definition().graph());
     this.table = table;
     this.upload = upload;
     this.key = table.definition().constraints().distinctKeys().get(0);
@@ -54,7 +54,6 @@ public final class Upsert {
               : "%s has several unique keys, so an upsert cannot tell which to match rows by. Use INSERT ... ON CONFLICT (key)."
                   .formatted(table.name()));
     }
-    Widening.checkKind(table, Graphs.isGraph(upload));
     Widening.checkNames(table, upload);
     for (int column : keys.get(0)) {
       String name = table.definition().name(column);
