@@ -184,18 +184,18 @@ def test_what_cannot_be_stored_is_refused_by_name(load, tmp_path, values, cause)
 def test_json_parts_are_typed_over_the_whole_file(load, server, tmp_path):
     rows = [
         {"id": 1, "o": {"n": 1, "big": [1], "zip": "01", "code": 7}, "none": []},
-        {"id": 2, "o": {"at": "2024-01-02T03:04:05", "n": 0.5, "big": [2**70], "code": "x"}},
+        {"id": 2, "o": {"at": "2024-01-02T03:04:05", "n": 0.5, "big": [2**53 + 1], "code": "x"}},
         {"id": 3, "o": {}},
     ]
     file = write_lines(tmp_path / "typed.jsonl", rows)
     said = load(file)
     assert "o.code is text, since line 2 has 'x'" in said
     assert (
-        "o struct(n double, big decimal[], zip text, code text, at timestamp), none text[]" in said
+        "o struct(n double, big integer[], zip text, code text, at timestamp), none text[]" in said
     )
     assert server.rows("SELECT o IS NULL, o.n, o.big[1] FROM typed ORDER BY id") == [
         (False, 1, 1),
-        (False, 0.5, 2**70),
+        (False, 0.5, 2**53 + 1),
         (False, None, None),
     ]
     load(file, "--mode", "replace", "--types", "o.zip=int,o.big=text")

@@ -39,14 +39,21 @@ import java.util.TimeZone;
 import java.util.stream.Stream;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
+import org.apache.arrow.vector.BigIntVector;
+import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.Float2Vector;
 import org.apache.arrow.vector.NullVector;
 import org.apache.arrow.vector.TimeStampMicroTZVector;
+import org.apache.arrow.vector.UInt1Vector;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.ViewVarBinaryVector;
+import org.apache.arrow.vector.complex.ListVector;
+import org.apache.arrow.vector.complex.StructVector;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.ipc.ArrowStreamReader;
 import org.apache.arrow.vector.ipc.ArrowStreamWriter;
+import org.apache.arrow.vector.types.pojo.ArrowType;
+import org.apache.arrow.vector.types.pojo.FieldType;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -342,12 +349,27 @@ class JdbcTest {
   }
 
   @Test
-  void readsAndListsNestedColumns() throws SQLException {
-    update("CREATE TABLE nested AS SELECT [255::UTINYINT, NULL] AS l, {'n': 1} AS s");
+  void readsAndListsNestedColumns() throws SQLException, IOException {
+    try (BufferAllocator allocator = new RootAllocator()) {
+      ListVector lists = ListVector.empty("l", allocator);
+      UInt1Vector items =
+          lists
+              .<UInt1Vector>addOrGetVector(FieldType.nullable(new ArrowType.Int(8, false)))
+              .getVector();
+      lists.startNewValue(0);
+      items.setSafe(0, 255);
+      lists.endValue(0, 2);
+      StructVector structs = StructVector.empty("s", allocator);
+      structs
+          .addOrGet("n", FieldType.nullable(new ArrowType.Int(64, true)), BigIntVector.class)
+          .setSafe(0, 1);
+      structs.setIndexDefined(0);
+      loadRow("nested", allocator, lists, structs);
+    }
     try (Statement statement = jdbc.createStatement();
         ResultSet result = statement.executeQuery("FROM nested")) {
       assertThat(texts(jdbc.getMetaData().getColumns(null, null, "nested", null), 4, 5))
-          .containsExactly("l " + Types.ARRAY, "s " + Types.STRUCT);
+          .containsExactly("l " + Types.ARRAY, "s " + Types.JAVA_OBJECT);
       assertThat(result.next()).isTrue();
       assertThat((Object[]) result.getArray(1).getArray()).containsExactly((short) 255, null);
       assertThat(result.getObject(2)).isEqualTo(Map.of("n", 1L));
@@ -365,7 +387,6 @@ class JdbcTest {
   }
 
   private static void loadTypesThatSqlCannotDeclare() throws IOException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (BufferAllocator allocator = new RootAllocator()) {
       Float2Vector half = new Float2Vector("half", allocator);
       half.setSafeWithPossibleTruncate(0, 1.5f);
@@ -373,16 +394,23 @@ class JdbcTest {
       view.setSafe(0, new byte[] {7});
       TimeStampMicroTZVector zoned = new TimeStampMicroTZVector("zoned", allocator, "Europe/Oslo");
       zoned.setSafe(0, Duration.between(Instant.EPOCH, SUMMER).toNanos() / 1000);
-      try (VectorSchemaRoot root = VectorSchemaRoot.of(half, view, zoned, new NullVector("void"));
-          ArrowStreamWriter writer = new ArrowStreamWriter(root, null, bytes)) {
-        root.setRowCount(1);
-        writer.writeBatch();
-      }
-      try (ArrowReader rows =
-              new ArrowStreamReader(new ByteArrayInputStream(bytes.toByteArray()), allocator);
-          Hopscore db = HopscoreClient.to(server.uri().toString()).connect(allocator)) {
-        db.load(Load.create("unusual"), rows);
-      }
+      loadRow("unusual", allocator, half, view, zoned, new NullVector("void"));
+    }
+  }
+
+  /** Makes a table of the first row of some vectors, and closes them. */
+  private static void loadRow(String table, BufferAllocator allocator, FieldVector... columns)
+      throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    try (VectorSchemaRoot root = VectorSchemaRoot.of(columns);
+        ArrowStreamWriter writer = new ArrowStreamWriter(root, null, bytes)) {
+      root.setRowCount(1);
+      writer.writeBatch();
+    }
+    try (ArrowReader rows =
+            new ArrowStreamReader(new ByteArrayInputStream(bytes.toByteArray()), allocator);
+        Hopscore db = HopscoreClient.to(server.uri().toString()).connect(allocator)) {
+      db.load(Load.create(table), rows);
     }
   }
 }
