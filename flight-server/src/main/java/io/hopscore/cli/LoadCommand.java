@@ -73,7 +73,7 @@ final class LoadCommand implements Callable<Integer> {
       names = "--mode",
       paramLabel = "MODE",
       description =
-          "If a table is there: create (the default) refuses, append adds to it, and replace takes its place.")
+          "If a table is there: create (the default) refuses, append adds to it, replace takes its place, and upsert adds to it and updates the rows whose unique key is taken.")
   Load.Mode mode = Load.Mode.CREATE;
 
   @Option(
@@ -214,9 +214,13 @@ final class LoadCommand implements Callable<Integer> {
     return new RdfSource(files, uploadId, progress, allocator);
   }
 
-  /** The columns that an append's rows will meet. */
+  private boolean addsRows() {
+    return mode == Load.Mode.APPEND || mode == Load.Mode.UPSERT;
+  }
+
+  /** The columns that the rows will meet, if they are added to a table. */
   private List<Field> tableColumns(Hopscore backend, String name) {
-    return (mode == Load.Mode.APPEND ? Target.schema(backend, name) : Optional.<Schema>empty())
+    return (addsRows() ? Target.schema(backend, name) : Optional.<Schema>empty())
         .stream().flatMap(schema -> schema.getFields().stream()).toList();
   }
 
@@ -295,7 +299,7 @@ final class LoadCommand implements Callable<Integer> {
             batches.rows(),
             name,
             String.join(", ", batches.columns()));
-    if (!batches.keys().isEmpty() && mode != Load.Mode.APPEND) {
+    if (!batches.keys().isEmpty() && !addsRows()) {
       err().println("Its keys: " + String.join(", ", batches.keys()) + ".");
     }
     batches.notes().forEach(err()::println);

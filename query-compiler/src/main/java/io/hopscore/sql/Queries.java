@@ -10,31 +10,28 @@ import io.hopscore.sql.bind.Binder;
 import io.hopscore.sql.bind.ColumnNames;
 import io.hopscore.sql.bind.Relation;
 import io.hopscore.sql.syntax.Constant;
-import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Planning;
-import io.hopscore.sql.syntax.Shape;
-import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.type.Slots;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import java.util.ArrayList;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
-import org.jspecify.annotations.Nullable;
 
 /** Plans queries. One whose shape has been seen is neither parsed nor bound again. */
 final class Queries {
   private static final long CACHED_CHARACTERS = 4 << 20;
   private static final int MOST_VARIANTS = 8;
 
-  private record Key(String shape, Object catalog) {}
+  private record Key(String shape, String part, Object catalog) {}
 
   /** A plan, with the names of its columns as {@link ColumnNames} leaves them. */
   private record Planned(Plan plan, List<Field> columns, Slots.Recipe slots, Set<View> views) {}
@@ -69,23 +66,18 @@ final class Queries {
     return query;
   }
 
+  /**
+   * Plans a statement's query.
+   *
+   * @param part tells apart the queries of one statement
+   * @param syntax gives the query. It must follow from the shape, the part and the catalog.
+   */
   Statement.Query plan(
-      Tokens tokens,
-      int first,
-      List<@Nullable Object> parameters,
-      Catalog catalog,
-      Map<String, View> views,
-      Planning planning) {
-    Map<Constant, Integer> numbers = new LinkedHashMap<>();
-    Shape shape =
-        new Shape(
-            tokens,
-            first,
-            parameters,
-            constant -> numbers.computeIfAbsent(constant, key -> numbers.size()),
-            planning);
-    List<Constant> constants = List.copyOf(numbers.keySet());
-    Key key = new Key(shape.key(), catalog.version());
+      Reading reading, String part, Supplier<Query> syntax, Map<String, View> views) {
+    Catalog catalog = reading.catalog();
+    Planning planning = reading.planning();
+    List<Constant> constants = reading.constants();
+    Key key = new Key(reading.shape().key(), part, catalog.version());
     List<Planned> variants = Objects.requireNonNullElse(plans.getIfPresent(key), List.of());
     for (Planned planned : variants) {
       Parameters values =
@@ -100,8 +92,7 @@ final class Queries {
     Slots slots = new Slots(constants, planning);
     Planned planned =
         bind(
-            tokens,
-            shape,
+            syntax.get(),
             new Binder(catalog, views, slots, planning, text -> sparql(text, planning)),
             slots);
     plans.put(
@@ -109,17 +100,10 @@ final class Queries {
     return query(planned, constants, slots.parameters());
   }
 
-  private static Planned bind(Tokens tokens, Shape shape, Binder binder, Slots slots) {
-    try {
-      Relation rows = binder.result(shape.parse(null));
-
-      return new Planned(
-          Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
-    } catch (Misuse e) {
-      throw e.in(tokens);
-    } catch (StackOverflowError e) {
-      throw Shape.tooDeep();
-    }
+  private static Planned bind(Query query, Binder binder, Slots slots) {
+    Relation rows = binder.result(query);
+    return new Planned(
+        Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
   }
 
   private static Statement.Query query(

@@ -1,7 +1,5 @@
 package io.hopscore.sql.bind;
 
-import static java.util.stream.Collectors.joining;
-
 import com.google.common.collect.ImmutableSortedSet;
 import com.google.common.collect.Iterables;
 import com.google.common.collect.Lists;
@@ -343,30 +341,6 @@ record Expressions(Binder binder, Scope scope) {
   }
 
   SqlType type(Node.TypeName name) {
-    SqlType type = itemType(name);
-    for (int depth = 0; depth < name.lists(); depth++) {
-      type = new SqlType.ListOf(type);
-    }
-    return type;
-  }
-
-  private SqlType itemType(Node.TypeName name) {
-    if (name.name().equals("STRUCT") && !name.fields().isEmpty()) {
-      return new SqlType.Struct(name.fields(), name.types().stream().map(this::type).toList());
-    } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) {
-      return new SqlType.Ordered(name.sizes().stream().map(this::text).distinct().toList());
-    }
-    String spelled =
-        name.name()
-            + (name.sizes().isEmpty()
-                ? ""
-                : name.sizes().stream()
-                    .map(size -> Long.toString(count(size)))
-                    .collect(joining(",", "(", ")")));
-    return new SqlType.Flat(
-        TypeNames.named(spelled)
-            .filter(any -> name.fields().isEmpty())
-            .orElseThrow(
-                () -> HopscoreException.invalid("The type " + spelled + " is not supported")));
+    return TypeNames.of(name, this::count, this::text);
   }
 }

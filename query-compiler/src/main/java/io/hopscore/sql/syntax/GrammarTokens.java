@@ -92,7 +92,8 @@ final class GrammarTokens {
     return switch (tokens.get(at).keyword()) {
       case "LEFT", "RIGHT" -> !after.is("(");
       case "VALUES" -> after.is("(");
-      case "TABLE", "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
+      case "TABLE" -> Keywords.startsShorthand(tokens, at) || Keywords.isOfCommand(tokens, at);
+      case "SUMMARIZE" -> Keywords.startsShorthand(tokens, at);
       case "PIVOT" -> after.is("(") || Keywords.startsShorthand(tokens, at);
       case "UNPIVOT" ->
           after.is("(")

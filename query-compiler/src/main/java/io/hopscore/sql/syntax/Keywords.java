@@ -3,6 +3,7 @@ package io.hopscore.sql.syntax;
 import com.google.common.base.Splitter;
 import com.google.common.collect.ImmutableSet;
 import java.util.Set;
+import java.util.stream.IntStream;
 
 /**
  * The words that need quotes to be names. They are few, so that {@code year} and {@code user} need
@@ -19,6 +20,9 @@ public final class Keywords {
 
   private static final Set<String> BEFORE_QUERY =
       words("( ) AS EXPLAIN ANALYZE DESCRIBE ALL UNION");
+
+  private static final Set<String> BEFORE_TABLE =
+      words("CREATE OR REPLACE TEMP TEMPORARY SERIES DROP MACRO ALTER RENAME COMPACT");
 
   private Keywords() {}
 
@@ -42,10 +46,23 @@ public final class Keywords {
             && !startsQuery
             && !word.is("MATERIALIZED")
             && !after.is("MATERIALIZED")
-            && !(word.is("FROM")
-                && tokens.get(0).is("CREATE")
-                && (after.isName() || after.is("("))
-                && !after.is("FROM")));
+            && !startsBody(tokens, position));
+  }
+
+  /** Whether the word TABLE here is part of a command's syntax, as in DROP TABLE. */
+  static boolean isOfCommand(Tokens tokens, int position) {
+    return startsBody(tokens, position)
+        || IntStream.range(0, position)
+            .allMatch(at -> BEFORE_TABLE.contains(tokens.get(at).keyword()));
+  }
+
+  /** Whether a token follows the first AS of a CREATE, which gives no alias. */
+  private static boolean startsBody(Tokens tokens, int position) {
+    int at = 0;
+    while (tokens.get(0).is("CREATE") && at < position && !tokens.get(at).is("AS")) {
+      at = tokens.closing(at) + 1;
+    }
+    return at > 0 && at == position - 1;
   }
 
   /** Whether a parameter here counts rows, like a limit. */

@@ -455,7 +455,7 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
     throw at.unsupported("FROM or FOR among the arguments of " + name);
   }
 
-  private Node.TypeName type(TypeContext rule) {
+  Node.TypeName type(TypeContext rule) {
     if (rule.length != null) {
       throw in.at(rule).unsupported("A list of a fixed length");
     }

@@ -54,7 +54,7 @@ record SourceBuilder(Parsing in, TreeBuilder queries, NodeBuilder nodes) {
     return in.keyword(rule.getStart()).equals("TABLE") ? rows : new Source.Summary(at, rows);
   }
 
-  private Source joined(JoinedContext rule) {
+  Source joined(JoinedContext rule) {
     Source left = source(rule.source());
     for (JoinContext join : rule.join()) {
       boolean hasCondition = join.expr() != null || join.names() != null;

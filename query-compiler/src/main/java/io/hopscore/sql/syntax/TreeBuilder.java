@@ -219,9 +219,26 @@ final class TreeBuilder {
         Query.Slice.ALL);
   }
 
-  Query values(List<RowContext> rows) {
-    return new Query.Values(
-        in.at(rows.get(0)), rows.stream().map(row -> nodes.exprs(row.exprs())).toList());
+  Query values(List<RowContext> rules) {
+    List<List<Node>> rows = new ArrayList<>();
+    for (RowContext each : rules) {
+      for (Node row :
+          each.LIST() != null
+              ? in.values(each.LIST())
+              : List.of(new Node.Operation(in.at(each), "ROW", nodes.exprs(each.exprs())))) {
+        List<Node> cells = ((Node.Operation) row).args();
+        if (!rows.isEmpty() && cells.size() != rows.get(0).size()) {
+          throw row.at()
+              .error(
+                  "This row has "
+                      + cells.size()
+                      + " values, and the first has "
+                      + rows.get(0).size());
+        }
+        rows.add(cells);
+      }
+    }
+    return new Query.Values(in.at(rules.get(0).getParent()), rows);
   }
 
   Node.Star star(StarContext rule) {

@@ -1,8 +1,14 @@
 package io.hopscore.sql.type;
 
+import static java.util.stream.Collectors.joining;
+
+import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.sql.syntax.Node;
 import java.util.Optional;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.arrow.vector.types.FloatingPointPrecision;
@@ -17,6 +23,43 @@ public final class TypeNames {
   private static final ArrowType DEFAULT_DECIMAL = ArrowTypes.decimal(18, 3);
 
   private TypeNames() {}
+
+  /**
+   * The type that a cast or a column declares.
+   *
+   * @param sizes reads a number in its parentheses
+   * @param labels reads a value of an {@code ENUM}
+   */
+  public static SqlType of(
+      Node.TypeName name, ToLongFunction<Node> sizes, Function<Node, String> labels) {
+    SqlType type;
+    if (name.name().equals("STRUCT") && !name.fields().isEmpty()) {
+      type =
+          new SqlType.Struct(
+              name.fields(), name.types().stream().map(each -> of(each, sizes, labels)).toList());
+    } else if (name.name().equals("ENUM") && !name.sizes().isEmpty()) {
+      type = new SqlType.Ordered(name.sizes().stream().map(labels).distinct().toList());
+    } else {
+      String spelled =
+          name.name()
+              + (name.sizes().isEmpty()
+                  ? ""
+                  : name.sizes().stream()
+                      .map(size -> Long.toString(sizes.applyAsLong(size)))
+                      .collect(joining(",", "(", ")")));
+      type =
+          new SqlType.Flat(
+              named(spelled)
+                  .filter(any -> name.fields().isEmpty())
+                  .orElseThrow(
+                      () ->
+                          HopscoreException.invalid("The type " + spelled + " is not supported")));
+    }
+    for (int depth = 0; depth < name.lists(); depth++) {
+      type = new SqlType.ListOf(type);
+    }
+    return type;
+  }
 
   /**
    * The type that SQL calls by a name, in upper case and with any sizes, as in {@code
