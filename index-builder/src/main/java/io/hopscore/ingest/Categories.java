@@ -1,4 +1,5 @@
 package io.hopscore.ingest;
+import io.hopscore.core.CategoryLabels;
 
 import static java.util.Objects.requireNonNull;
 
@@ -24,20 +25,17 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The order of a text column's values, if it came as an ordered dictionary. Its field keeps them in
- * its metadata.
- */
+/** Collects the {@link CategoryLabels} of a column that comes as an ordered dictionary. */
 public final class Categories {
-  private static final String ENTRY = "hopscore.categories";
-  private static final JsonMapper JSON = new JsonMapper();
+
+
 
   private final boolean isOrdered;
   private final Set<String> labels;
 
   Categories(Field field) {
     this.isOrdered = isOrdered(field);
-    this.labels = new LinkedHashSet<>(of(field));
+    this.labels = new LinkedHashSet<>(CategoryLabels.of(field));
   }
 
   /** Whether a field is an ordered dictionary. */
@@ -68,31 +66,13 @@ public final class Categories {
     }
     ordered.forEach(
         (column, categories) ->
-            fields.set(column, declared(fields.get(column), categories.labels)));
+            fields.set(column, CategoryLabels.declared(fields.get(column), categories.labels)));
     return fields;
   }
 
-  /** From the least to the greatest; or none, if the column has no order of its own. */
-  public static List<String> of(Field field) {
-    String entry = field.getMetadata().get(ENTRY);
-    try {
-      return entry == null
-          ? List.of()
-          : Streams.stream(JSON.readTree(entry)).map(JsonNode::asText).toList();
-    } catch (JsonProcessingException e) {
-      throw HopscoreException.invalid(
-          "The metadata "
-              + ENTRY
-              + " of the column "
-              + field.getName()
-              + " must be a JSON list of texts.");
-    }
-  }
+  
 
-  public static Field declared(Field field, Collection<String> labels) {
-    return Declarations.withEntry(
-        field, ENTRY, labels.isEmpty() ? null : JSON.valueToTree(labels).toString());
-  }
+
 
   /** Labels that are new come after those that are known. */
   void add(@Nullable FieldVector dictionary) {
@@ -117,6 +97,6 @@ public final class Categories {
     for (int id = 1; id < values.size(); id++) {
       labels.add((String) values.held(id));
     }
-    return declared(field, labels);
+    return CategoryLabels.declared(field, labels);
   }
 }

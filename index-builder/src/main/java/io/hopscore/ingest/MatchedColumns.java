@@ -1,4 +1,5 @@
 package io.hopscore.ingest;
+import io.hopscore.core.CategoryLabels;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
@@ -208,9 +209,9 @@ public final class MatchedColumns {
 
   /** The ordered categories that a later file adds follow the others. */
   private static Field withLabelsOf(Field later, Field field) {
-    Set<String> labels = new LinkedHashSet<>(Categories.of(field));
-    labels.addAll(Categories.of(later));
-    return Categories.declared(field, labels);
+    Set<String> labels = new LinkedHashSet<>(CategoryLabels.of(field));
+    labels.addAll(CategoryLabels.of(later));
+    return CategoryLabels.declared(field, labels);
   }
 
   /** The type into which {@link VectorWriter#copy} can convert values of another {@link Type}. */

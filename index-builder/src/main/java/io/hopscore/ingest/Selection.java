@@ -1,4 +1,5 @@
 package io.hopscore.ingest;
+import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -116,12 +117,12 @@ public record Selection(
           .forEach(
               field ->
                   fields.add(
-                      Categories.declared(
+                      CategoryLabels.declared(
                           new Field(
                               field.getName(),
                               FieldType.nullable(field.getType()),
                               field.getChildren()),
-                          Categories.of(field))));
+                          CategoryLabels.of(field))));
     }
     if (identity.isEmpty() || fields.size() < identity.size()) {
       throw HopscoreException.invalid(

@@ -153,7 +153,7 @@ final class Reports {
               name(table, position),
               isSeries(table, position)
                   ? "SERIES"
-                  : ArrowTypes.sqlName(table.schema().getFields().get(position).getType()),
+                  : ArrowTypes.sqlName(table.schema().getFields().get(position)),
               table.keys().contains(position) ? Long.valueOf(table.keys().indexOf(position)) : null,
               column.distinct(),
               column.nulls(),

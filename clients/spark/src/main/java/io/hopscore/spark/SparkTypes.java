@@ -1,4 +1,5 @@
 package io.hopscore.spark;
+import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.ImmutableMap;
 import io.hopscore.api.HopscoreException;
@@ -78,7 +79,7 @@ final class SparkTypes {
   /** Whether a column's values compare and add up in hopscore as they do in Spark. */
   static boolean isAlike(Field field) {
     Type type = ArrowTypes.computed(field.getType());
-    return type != Type.TIME && type != Type.NESTED && Categories.of(field).isEmpty();
+    return type != Type.TIME && type != Type.NESTED && CategoryLabels.of(field).isEmpty();
   }
 
   static Schema toArrow(StructType columns) {

@@ -1,4 +1,5 @@
 package io.hopscore.ingest.file;
+import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.Maps;
 import io.hopscore.api.HopscoreException;
@@ -156,7 +157,7 @@ final class ParquetBatches extends ArrowReader {
       if (hasOrder && labels.isEmpty() && file.getRecordCount() > 0) {
         withoutOrder.add(column.getName());
       }
-      fields.add(labels.isEmpty() ? field : Categories.declared(field, labels));
+      fields.add(labels.isEmpty() ? field : CategoryLabels.declared(field, labels));
     }
     return new Schema(fields, Maps.filterValues(metadata, Objects::nonNull));
   }

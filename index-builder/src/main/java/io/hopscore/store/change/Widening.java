@@ -1,11 +1,12 @@
 package io.hopscore.store.change;
+import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.ingest.Categories;
+
 import io.hopscore.memory.Job;
 import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.IdRows;
@@ -93,12 +94,12 @@ public final class Widening {
       return own;
     }
     Field fitted = Field.nullable(own.getName(), type(table, column, theirs, values));
-    Set<String> labels = new LinkedHashSet<>(Categories.of(own));
+    Set<String> labels = new LinkedHashSet<>(CategoryLabels.of(own));
     if (!labels.isEmpty()) {
-      labels.addAll(Categories.of(theirs));
+      labels.addAll(CategoryLabels.of(theirs));
       IntStream.range(1, values.size()).forEach(id -> labels.add((String) values.held(id)));
     }
-    return Categories.declared(fitted, labels);
+    return CategoryLabels.declared(fitted, labels);
   }
 
   private static ArrowType type(Table table, int column, Field theirs, Dictionary values) {

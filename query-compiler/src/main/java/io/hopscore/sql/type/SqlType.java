@@ -1,4 +1,5 @@
 package io.hopscore.sql.type;
+import io.hopscore.core.CategoryLabels;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
@@ -26,7 +27,7 @@ public sealed interface SqlType {
       return new Struct(
           parts.stream().map(Field::getName).toList(), parts.stream().map(SqlType::of).toList());
     }
-    List<String> labels = Categories.of(field);
+    List<String> labels = CategoryLabels.of(field);
     return labels.isEmpty() ? new Flat(field.getType()) : new Ordered(labels);
   }
 
@@ -114,7 +115,7 @@ public sealed interface SqlType {
   record Ordered(List<String> labels) implements SqlType {
     @Override
     public Field field(String name) {
-      return Categories.declared(Flat.TEXT.field(name), labels);
+      return CategoryLabels.declared(Flat.TEXT.field(name), labels);
     }
 
     @Override
