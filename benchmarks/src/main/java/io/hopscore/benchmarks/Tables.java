@@ -1,4 +1,5 @@
 package io.hopscore.benchmarks;
+import io.hopscore.core.ArrowTypes;
 
 import static java.util.Objects.requireNonNull;
 
@@ -49,7 +50,7 @@ final class Tables {
                     .map(
                         field ->
                             table.equals("dt") && field.getName().equals("doc")
-                                ? Declarations.withEntry(
+                                ? ArrowTypes.withEntry(
                                     field,
                                     Declarations.ENCODING,
                                     encoding.map(Encoding::label).orElse(null))

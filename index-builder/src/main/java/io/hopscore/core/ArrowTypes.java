@@ -1,4 +1,7 @@
 package io.hopscore.core;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.HashMap;
 
 import static java.util.stream.Collectors.joining;
 
@@ -328,4 +331,7 @@ public final class ArrowTypes {
         "The column %s has the type %s, which hopscore cannot store. Drop it, or cast it to another type."
             .formatted(field.getName(), field.getType()));
   }
+
+/** The field with an entry of its metadata set or, if the value is null, removed. */
+public static Field withEntry(Field field, String key, @Nullable String value) { Map<String, String> metadata = new HashMap<>(field.getMetadata()); metadata.compute(key, (name, old) -> value); FieldType type = new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata); return new Field(field.getName(), type, field.getChildren()); }
 }

@@ -1,5 +1,5 @@
 package io.hopscore.core;
-import io.hopscore.exec.scan.Field;
+import org.apache.arrow.vector.types.pojo.Field;
 import java.util.Map;
 import java.util.HashMap;
 import com.google.common.collect.Streams;
@@ -22,9 +22,5 @@ public final class CategoryLabels {
  public static List<String> of(Field field) { String entry = field.getMetadata().get(ENTRY); try { return entry == null ? List.of() : Streams.stream(JSON.readTree(entry)).map(JsonNode::asText).toList(); } catch (JsonProcessingException e) { throw HopscoreException.invalid("The metadata " + ENTRY + " of the column " + field.getName() + " must be a JSON list of texts."); } }
 
  /** The field with these labels in place of any that it has. */
- public static Field declared(Field field, Collection<String> labels) {
-  Map<String, String> metadata = new HashMap<>(field.getMetadata());
-  metadata.compute(ENTRY, (key, old) -> labels.isEmpty() ? null : JSON.valueToTree(labels).toString());
-  return new Field(field.getName(), new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata), field.getChildren());
- }
+ public static Field declared(Field field, Collection<String> labels) { return ArrowTypes.withEntry(field, ENTRY, labels.isEmpty() ? null : JSON.valueToTree(labels).toString()); }
 }

@@ -1,4 +1,5 @@
 package io.hopscore.ingest;
+import io.hopscore.core.ArrowTypes;
 
 import static java.util.stream.Collectors.joining;
 
@@ -37,19 +38,12 @@ public final class Declarations {
   public static Schema withKeys(Schema schema, List<String> keys) {
     Schema bare =
         new Schema(
-            Lists.transform(schema.getFields(), field -> withEntry(field, KEY, null)),
+            Lists.transform(schema.getFields(), field -> ArrowTypes.withEntry(field, KEY, null)),
             schema.getCustomMetadata());
     return Load.create("").keys(keys.toArray(String[]::new)).declare(bare);
   }
 
-  /** The field with one entry of its metadata set, or removed if the value is null. */
-  public static Field withEntry(Field field, String key, @Nullable String value) {
-    Map<String, String> metadata = new HashMap<>(field.getMetadata());
-    metadata.compute(key, (name, old) -> value);
-    FieldType type =
-        new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata);
-    return new Field(field.getName(), type, field.getChildren());
-  }
+  
 
   /** The entries of a field's metadata that are meant for hopscore. */
   public static Map<String, String> of(Field field) {

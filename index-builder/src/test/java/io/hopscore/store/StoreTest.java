@@ -244,7 +244,7 @@ class StoreTest {
             Stream.of("src", "dst")
                 .map(
                     name ->
-                        Declarations.withEntry(
+                        ArrowTypes.withEntry(
                             Field.nullable(name, ArrowTypes.of(Type.INTEGER)),
                             Declarations.DICTIONARY,
                             "node"))

@@ -47,7 +47,7 @@ final class Tags {
                 Field.nullable("tag", ArrowTypes.of(Type.TEXT)))
             .map(
                 it ->
-                    Declarations.withEntry(
+                    ArrowTypes.withEntry(
                         it, Declarations.ENCODING, encoding == null ? null : encoding.label()))
             .toList();
     Schema schema = Declarations.withKeys(new Schema(fields), List.of("id", "tag"));

@@ -68,7 +68,7 @@ record TestTable(
     for (String column : columns) {
       Field field = Field.nullable(column, ArrowTypes.of(types.get(fields.size())));
       fields.add(
-          Declarations.withEntry(
+          ArrowTypes.withEntry(
               field, Declarations.ENCODING, encoding == null ? null : encoding.label()));
     }
     return Declarations.withKeys(new Schema(fields, Map.of(Upload.ID, id)), keys);
