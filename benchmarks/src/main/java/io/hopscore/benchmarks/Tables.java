@@ -1,9 +1,9 @@
 package io.hopscore.benchmarks;
-import io.hopscore.core.ArrowTypes;
 
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.Load;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Cancellation;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.engine.Engine;

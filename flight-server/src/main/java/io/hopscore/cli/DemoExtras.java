@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.Load;
+import io.hopscore.ingest.ColumnSelection;
 import io.hopscore.ingest.Progress;
-import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.rdf.RdfSource;
@@ -60,7 +60,7 @@ final class DemoExtras {
     try (TableBatches triples =
         new TableBatches(
             graph,
-            new Selection(List.of(), List.of(), List.of(), List.of()).parts(graph).get(0),
+            new ColumnSelection(List.of(), List.of(), List.of(), List.of()).parts(graph).get(0),
             allocator)) {
       backend.load(Load.create("research"), triples);
     }

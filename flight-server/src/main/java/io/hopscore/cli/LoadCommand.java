@@ -7,8 +7,8 @@ import com.google.common.collect.Maps;
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.ingest.ColumnSelection;
 import io.hopscore.ingest.Progress;
-import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.database.Database;
@@ -240,7 +240,7 @@ final class LoadCommand implements Callable<Integer> {
       ProgressLine progress,
       BufferAllocator allocator)
       throws IOException {
-    Selection selection = new Selection(keys, cluster, excluded, unnested);
+    ColumnSelection selection = new ColumnSelection(keys, cluster, excluded, unnested);
     try (Hopscore backend = target.open(true, allocator)) {
       Map<String, Source> sources = finder.apply(backend);
       sources.keySet().forEach(name -> checkIsFree(backend, name));
@@ -249,7 +249,7 @@ final class LoadCommand implements Callable<Integer> {
         checkTables(sources, selection);
       }
       for (Map.Entry<String, Source> source : sources.entrySet()) {
-        for (Selection.Part part : selection.parts(source.getValue())) {
+        for (ColumnSelection.Part part : selection.parts(source.getValue())) {
           try (TableBatches batches = new TableBatches(source.getValue(), part, allocator)) {
             upload(backend, part.name(source.getKey()), batches, progress);
           }
@@ -271,11 +271,11 @@ final class LoadCommand implements Callable<Integer> {
   }
 
   /** Tables that belong together are all planned before the first is stored. */
-  private static void checkTables(Map<String, Source> sources, Selection selection) {
+  private static void checkTables(Map<String, Source> sources, ColumnSelection selection) {
     Set<String> taken = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     sources.forEach(
         (name, source) -> {
-          for (Selection.Part part : selection.parts(source)) {
+          for (ColumnSelection.Part part : selection.parts(source)) {
             if (!taken.add(part.name(name))) {
               throw HopscoreException.invalid(
                   "Two tables would be called " + part.name(name) + ". Load one with --table.");

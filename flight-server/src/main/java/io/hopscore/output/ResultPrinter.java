@@ -11,7 +11,7 @@ import io.hopscore.function.scalar.Blobs;
 import io.hopscore.function.scalar.Casts;
 import io.hopscore.function.scalar.Clocks;
 import io.hopscore.function.scalar.Times;
-import io.hopscore.ingest.Elements;
+import io.hopscore.ingest.ListElements;
 import io.hopscore.ingest.VectorReader;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -113,7 +113,7 @@ public interface ResultPrinter {
                   ? "'" + text.replace("'", "''") + "'"
                   : text;
         };
-    Elements elements = new Elements(vector, vector.getValueCount());
+    ListElements elements = new ListElements(vector, vector.getValueCount());
     return row ->
         vector.isNull(row)
             ? null

@@ -1,7 +1,4 @@
 package io.hopscore.core;
-import java.util.Map;
-import org.jspecify.annotations.Nullable;
-import java.util.HashMap;
 
 import static java.util.stream.Collectors.joining;
 
@@ -12,7 +9,9 @@ import java.sql.Date;
 import java.sql.Time;
 import java.sql.Timestamp;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.apache.arrow.flatbuf.Decimal;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
@@ -23,6 +22,7 @@ import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.parquet.io.api.Binary;
+import org.jspecify.annotations.Nullable;
 
 /** How Arrow's types and hopscore's correspond. */
 public final class ArrowTypes {
@@ -332,6 +332,12 @@ public final class ArrowTypes {
             .formatted(field.getName(), field.getType()));
   }
 
-/** The field with an entry of its metadata set or, if the value is null, removed. */
-public static Field withEntry(Field field, String key, @Nullable String value) { Map<String, String> metadata = new HashMap<>(field.getMetadata()); metadata.compute(key, (name, old) -> value); FieldType type = new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata); return new Field(field.getName(), type, field.getChildren()); }
+  /** The field with an entry of its metadata set or, if the value is null, removed. */
+  public static Field withEntry(Field field, String key, @Nullable String value) {
+    Map<String, String> metadata = new HashMap<>(field.getMetadata());
+    metadata.compute(key, (name, old) -> value);
+    FieldType type =
+        new FieldType(field.isNullable(), field.getType(), field.getDictionary(), metadata);
+    return new Field(field.getName(), type, field.getChildren());
+  }
 }

@@ -1,19 +1,13 @@
 package io.hopscore.ingest;
-import io.hopscore.core.CategoryLabels;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.json.JsonMapper;
-import com.google.common.collect.Streams;
-import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -27,8 +21,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects the {@link CategoryLabels} of a column that comes as an ordered dictionary. */
 public final class Categories {
-
-
 
   private final boolean isOrdered;
   private final Set<String> labels;
@@ -69,10 +61,6 @@ public final class Categories {
             fields.set(column, CategoryLabels.declared(fields.get(column), categories.labels)));
     return fields;
   }
-
-  
-
-
 
   /** Labels that are new come after those that are known. */
   void add(@Nullable FieldVector dictionary) {

@@ -1,5 +1,4 @@
 package io.hopscore.ingest;
-import io.hopscore.core.ArrowTypes;
 
 import static java.util.stream.Collectors.joining;
 
@@ -7,14 +6,13 @@ import com.google.common.collect.Lists;
 import com.google.common.collect.Maps;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
+import io.hopscore.core.ArrowTypes;
 import io.hopscore.encoding.Encoding;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
-import org.apache.arrow.vector.types.pojo.FieldType;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
@@ -42,8 +40,6 @@ public final class Declarations {
             schema.getCustomMetadata());
     return Load.create("").keys(keys.toArray(String[]::new)).declare(bare);
   }
-
-  
 
   /** The entries of a field's metadata that are meant for hopscore. */
   public static Map<String, String> of(Field field) {

@@ -1,10 +1,10 @@
 package io.hopscore.ingest;
-import io.hopscore.core.CategoryLabels;
 
 import com.google.common.base.Strings;
 import com.google.common.collect.Iterables;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.core.Type;
 import java.nio.file.Path;
 import java.util.ArrayList;

@@ -25,7 +25,7 @@ public final class NestedVectors {
     }
     List<IntFunction<@Nullable String>> children =
         vector.getChildrenFromFields().stream().map(NestedVectors::reader).toList();
-    Elements elements = new Elements(vector, vector.getValueCount());
+    ListElements elements = new ListElements(vector, vector.getValueCount());
     return row -> {
       if (vector.isNull(row)) {
         return null;

@@ -24,13 +24,13 @@ public class TableBatches extends ArrowReader {
   private static final int UNNESTED_ROWS = 1 << 15;
 
   private final Source source;
-  private final Selection.Part part;
+  private final ColumnSelection.Part part;
   private Source.@Nullable Batch batch;
-  private @Nullable Elements elements;
+  private @Nullable ListElements elements;
   private boolean started;
   private long rows;
 
-  public TableBatches(Source source, Selection.Part part, BufferAllocator allocator) {
+  public TableBatches(Source source, ColumnSelection.Part part, BufferAllocator allocator) {
     super(allocator);
     this.source = source;
     this.part = part;
@@ -147,7 +147,7 @@ public class TableBatches extends ArrowReader {
         return false;
       }
       FieldVector lists = VectorCopier.find(batch.vectors(), list);
-      elements = lists == null ? null : new Elements(lists, batch.rows());
+      elements = lists == null ? null : new ListElements(lists, batch.rows());
     }
     int count = 0;
     do {

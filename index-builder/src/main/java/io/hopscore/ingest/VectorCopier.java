@@ -57,7 +57,7 @@ final class VectorCopier {
   }
 
   private void copyLists(FieldVector from, int[] positions, ListVector to) {
-    Elements elements = new Elements(from, from.getValueCount());
+    ListElements elements = new ListElements(from, from.getValueCount());
     IntStream.Builder items = IntStream.builder();
     for (int row = 0; row < positions.length; row++) {
       if (positions[row] != NULL && !from.isNull(positions[row])) {

@@ -18,7 +18,7 @@ record ColumnVariables(
         (ref, read) -> {
           Vector.Storage storage =
               Vector.Storage.of(ref.type(), read.dictionary() != KernelSpec.UNCODED);
-          String type = storage == Vector.Storage.IDS ? "int" : Value.javaType(ref.type());
+          String type = storage == Vector.Storage.IDS ? "int" : JavaValue.javaType(ref.type());
           String vector = batch + ".vector(" + ref.column() + ").";
           String name = step.name() + "_" + read.name();
           String getter = storage.name().toLowerCase(Locale.ROOT) + "()";
@@ -32,7 +32,7 @@ record ColumnVariables(
               local(
                   type,
                   read.name(),
-                  Logic.bare(Logic.choose(padding, Value.zero(ref.type()), entry)));
+                  Logic.bare(Logic.choose(padding, JavaValue.zero(ref.type()), entry)));
           String isNull = padding;
           if (read.nullable() && storage == Vector.Storage.TEXTS) {
             isNull = "(" + value + " == null)";
@@ -40,7 +40,7 @@ record ColumnVariables(
             String valid = kernel.hoisted("boolean[]", name + "_valid", vector + "valid()");
             isNull = Logic.any(List.of(padding, "!" + valid + "[" + row + "]"));
           }
-          expressions.bind(ref, Value.of(ref.type(), value, isNull));
+          expressions.bind(ref, JavaValue.of(ref.type(), value, isNull));
         });
   }
 

@@ -1,7 +1,7 @@
 package io.hopscore.codegen;
 
-import static io.hopscore.codegen.Value.ALWAYS;
-import static io.hopscore.codegen.Value.NEVER;
+import static io.hopscore.codegen.JavaValue.ALWAYS;
+import static io.hopscore.codegen.JavaValue.NEVER;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.collect.Lists;
@@ -21,7 +21,7 @@ import java.util.Map;
 final class ExpressionWriter {
   private final KernelSpec spec;
   private final KernelClass kernel;
-  private final Map<Expr, Value> values = new HashMap<>();
+  private final Map<Expr, JavaValue> values = new HashMap<>();
   private final List<Operator.Degree> degrees = new ArrayList<>();
 
   ExpressionWriter(KernelSpec spec, KernelClass kernel) {
@@ -35,7 +35,7 @@ final class ExpressionWriter {
   }
 
   /** Says that a column's value is in a variable. */
-  void bind(Expr.Ref column, Value value) {
+  void bind(Expr.Ref column, JavaValue value) {
     if (values.containsKey(column)) {
       values.keySet().removeIf(Expr.Call.class::isInstance);
     }
@@ -49,11 +49,11 @@ final class ExpressionWriter {
     code = column.type() == Type.DOUBLE ? "DoubleKeys.value(" + code + ")" : code;
     bind(
         column,
-        new Value(column.type(), code, nullable ? "(" + id + " == 0)" : NEVER, id, dictionary));
+        new JavaValue(column.type(), code, nullable ? "(" + id + " == 0)" : NEVER, id, dictionary));
   }
 
-  Value value(Expr expr) {
-    Value value = values.get(expr);
+  JavaValue value(Expr expr) {
+    JavaValue value = values.get(expr);
     if (value == null) {
       value =
           expr instanceof Expr.Param param
@@ -74,7 +74,7 @@ final class ExpressionWriter {
     if (expr instanceof Expr.Param param) {
       return kernel.constant("int", "id" + param.slot(), fromParameters("id", param, dictionary));
     }
-    Value value = value(expr);
+    JavaValue value = value(expr);
     if (value.dictionary() == dictionary) {
       return value.id();
     }
@@ -130,7 +130,7 @@ final class ExpressionWriter {
         case IF, COALESCE -> {}
       }
     }
-    Value value = value(term);
+    JavaValue value = value(term);
     return Logic.all(Logic.not(value.isNull()), "(" + value.code() + (truth ? " != 0)" : " == 0)"));
   }
 
@@ -139,19 +139,19 @@ final class ExpressionWriter {
   }
 
   private String comparison(Form form, List<Expr> args) {
-    Value left = value(args.get(0));
+    JavaValue left = value(args.get(0));
     if (form == Form.IN) {
       return membership(args.get(0), (Expr.Param) args.get(1));
     }
-    Value right = value(args.get(1));
+    JavaValue right = value(args.get(1));
     if (form == Form.LESS) {
       return left.isCoded() && left.dictionary() == right.dictionary()
           ? lessId(left.dictionary(), left.id(), right.id())
           : less(left.type(), argument(args.get(0)), argument(args.get(1)));
     }
     for (int side = 0; side < 2; side++) {
-      Value coded = side == 0 ? left : right;
-      Value other = side == 0 ? right : left;
+      JavaValue coded = side == 0 ? left : right;
+      JavaValue other = side == 0 ? right : left;
       if (coded.isCoded()
           && (args.get(1 - side) instanceof Expr.Param
               || other.dictionary() == coded.dictionary()
@@ -177,7 +177,7 @@ final class ExpressionWriter {
   }
 
   private String membership(Expr expr, Expr.Param list) {
-    Value value = value(expr);
+    JavaValue value = value(expr);
     String name = "list" + list.slot();
     if (value.isCoded()) {
       String ids = fromParameters("idSet", list, value.dictionary());
@@ -196,14 +196,14 @@ final class ExpressionWriter {
     return set + ".contains(" + key(expr) + ")";
   }
 
-  private Value call(Expr.Call call) {
+  private JavaValue call(Expr.Call call) {
     List<Expr> args = call.args();
     if (call.operator() instanceof Operator.Scalar scalar) {
       if (anyNull(args).equals(ALWAYS)) {
-        return Value.of(call.type(), Value.zero(call.type()), ALWAYS);
+        return JavaValue.of(call.type(), JavaValue.zero(call.type()), ALWAYS);
       }
       Object[] codes = args.stream().map(this::argument).toArray();
-      String code = Source.checked(scalar.code().formatted(codes));
+      String code = JavaSource.checked(scalar.code().formatted(codes));
       if (scalar.name().equals("cast")
           && call.type() == Type.DOUBLE
           && args.get(0) instanceof Expr.Param param
@@ -211,20 +211,20 @@ final class ExpressionWriter {
         // A decimal is slow to convert, and this cannot fail.
         code = kernel.constant("double", "real" + param.slot(), code);
       }
-      return Value.of(call.type(), code, anyNull(args));
+      return JavaValue.of(call.type(), code, anyNull(args));
     }
     if (call.operator() instanceof Operator.Degree degree) {
       String rows = degree(degree, value(args.get(0)));
-      return Value.of(
+      return JavaValue.of(
           Type.INTEGER,
           args.get(0) instanceof Expr.Param ? kernel.constant("long", "degree", rows) : rows,
           NEVER);
     }
     if (call.is(Form.IF)) {
       String condition = is(true, args.get(0));
-      Value then = value(args.get(1));
-      Value otherwise = value(args.get(2));
-      return Value.of(
+      JavaValue then = value(args.get(1));
+      JavaValue otherwise = value(args.get(2));
+      return JavaValue.of(
           call.type(),
           Logic.choose(condition, then.code(), otherwise.code()),
           Logic.choose(condition, then.isNull(), otherwise.isNull()));
@@ -234,7 +234,7 @@ final class ExpressionWriter {
       for (Expr arg : Lists.reverse(args.subList(0, args.size() - 1))) {
         code = Logic.choose(value(arg).isNull(), code, value(arg).code());
       }
-      return Value.of(
+      return JavaValue.of(
           call.type(), code, Logic.all(Lists.transform(args, arg -> value(arg).isNull())));
     }
     String isNull =
@@ -242,7 +242,7 @@ final class ExpressionWriter {
     if (!isNull.equals(NEVER) && (call.is(Form.AND) || call.is(Form.OR))) {
       isNull = Logic.all(Logic.not(is(true, call)), Logic.not(is(false, call)));
     }
-    return Value.of(Type.BOOLEAN, Logic.choose(is(true, call), "1L", "0L"), isNull);
+    return JavaValue.of(Type.BOOLEAN, Logic.choose(is(true, call), "1L", "0L"), isNull);
   }
 
   /** A function's work grows with its texts, so they count towards the next check. */
@@ -253,7 +253,7 @@ final class ExpressionWriter {
         : code;
   }
 
-  private String degree(Operator.Degree degree, Value key) {
+  private String degree(Operator.Degree degree, JavaValue key) {
     if (!degrees.contains(degree)) {
       degrees.add(degree);
     }
@@ -275,24 +275,24 @@ final class ExpressionWriter {
     return Logic.any(args.stream().map(arg -> value(arg).isNull()).toList());
   }
 
-  private Value parameter(Expr.Param param) {
+  private JavaValue parameter(Expr.Param param) {
     String getter =
         switch (Vector.Storage.of(param.type(), false)) {
           case DOUBLES -> "doubleValue(" + param.slot() + ")";
           case TEXTS -> "text(" + param.slot() + ", Type." + param.readAs() + ")";
           case IDS, LONGS -> "longValue(" + param.slot() + ", Type." + param.type() + ")";
         };
-    String type = Value.javaType(param.type());
-    return Value.of(
+    String type = JavaValue.javaType(param.type());
+    return JavaValue.of(
         param.type(),
         kernel.constant(type, "parameter" + param.slot(), "in.parameters()." + getter),
         NEVER);
   }
 
-  private static Value literal(Expr.Literal literal) {
+  private static JavaValue literal(Expr.Literal literal) {
     Object value = literal.value();
     if (value == null) {
-      return Value.of(literal.type(), Value.zero(literal.type()), ALWAYS);
+      return JavaValue.of(literal.type(), JavaValue.zero(literal.type()), ALWAYS);
     }
     String code;
     if (value instanceof String text) {
@@ -302,7 +302,7 @@ final class ExpressionWriter {
     } else {
       code = value + (value instanceof Long ? "L" : "");
     }
-    return Value.of(literal.type(), code.startsWith("-") ? "(" + code + ")" : code, NEVER);
+    return JavaValue.of(literal.type(), code.startsWith("-") ? "(" + code + ")" : code, NEVER);
   }
 
   private static String escaped(int letter) {
@@ -316,7 +316,7 @@ final class ExpressionWriter {
     return expr.type().isHeldAsText() ? argument(expr) : key(value(expr));
   }
 
-  private static String key(Value value) {
+  private static String key(JavaValue value) {
     return value.type() == Type.DOUBLE ? "DoubleKeys.key(" + value.code() + ")" : value.code();
   }
 

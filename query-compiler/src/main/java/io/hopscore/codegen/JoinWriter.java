@@ -40,7 +40,7 @@ final class JoinWriter {
 
   private final JoinSpec spec;
   private final Set<String> fields = new LinkedHashSet<>();
-  private final List<Source> methods = new ArrayList<>();
+  private final List<JavaSource> methods = new ArrayList<>();
 
   private JoinWriter(JoinSpec spec) {
     this.spec = spec;
@@ -48,7 +48,7 @@ final class JoinWriter {
 
   static String write(JoinSpec spec) {
     JoinWriter writer = new JoinWriter(spec);
-    Source out = writer.newMethod();
+    JavaSource out = writer.newMethod();
     Loop root = spec.search().root();
     String name = writer.loop(root, "int from, int to", "");
     out.block(
@@ -62,7 +62,8 @@ final class JoinWriter {
     return TEMPLATE.formatted(
         CLASS_NAME,
         writer.fields.stream().map(field -> "  private " + field + ";\n").collect(joining()),
-        Source.checked(writer.methods.stream().map(method -> "\n" + method).collect(joining())));
+        JavaSource.checked(
+            writer.methods.stream().map(method -> "\n" + method).collect(joining())));
   }
 
   /**
@@ -75,7 +76,7 @@ final class JoinWriter {
     String name =
         (loop.end() == End.COUNT ? "count" : loop.end() == End.PUSH ? "push" : "list")
             + methods.size();
-    Source out = newMethod();
+    JavaSource out = newMethod();
     boolean counts = loop.end() == End.COUNT;
     String parameters = counts ? range : "long outer" + (range.isEmpty() ? "" : ", " + range);
     out.block(
@@ -105,7 +106,7 @@ final class JoinWriter {
    * Declares {@code start} and {@code end}, and returns each list's position at a step {@code i}
    * between them.
    */
-  private List<String> open(Loop loop, String name, boolean ranged, Source out) {
+  private List<String> open(Loop loop, String name, boolean ranged, JavaSource out) {
     List<Level> lists = loop.lists();
     if (lists.size() == 1 && loop.pushed() != Pushed.LIST) {
       out.line("int start = %s;", ranged ? "from" : from(lists.get(0)));
@@ -118,7 +119,7 @@ final class JoinWriter {
     return positions(loop, meet, out);
   }
 
-  private String intersect(Loop loop, String name, boolean ranged, Source out) {
+  private String intersect(Loop loop, String name, boolean ranged, JavaSource out) {
     List<Level> lists = loop.lists();
     int count = lists.size() + (loop.pushed() == Pushed.LIST ? 1 : 0);
     String meet = constant("Meet", name + "Meet", "meet(%s, %s)".formatted(loop.variable(), count));
@@ -137,7 +138,7 @@ final class JoinWriter {
     return meet;
   }
 
-  private static List<String> positions(Loop loop, String meet, Source out) {
+  private static List<String> positions(Loop loop, String meet, JavaSource out) {
     List<String> positions = new ArrayList<>();
     for (int list = 0; list < loop.lists().size(); list++) {
       out.line("int[] found%s = %s.positions(%1$s);", list, meet);
@@ -146,7 +147,7 @@ final class JoinWriter {
     return positions;
   }
 
-  private void body(Loop loop, List<String> positions, String sweep, Source out) {
+  private void body(Loop loop, List<String> positions, String sweep, JavaSource out) {
     out.line("int id = %s[%s];", keys(loop.lists().get(0)), positions.get(0));
     loop.tests()
         .forEach(test -> out.line("if (!(%s)) continue;", condition(test, loop.variable())));
@@ -209,7 +210,7 @@ final class JoinWriter {
       return loop(count.terms().get(0).last(), "", "");
     }
     String name = "countPaths" + methods.size();
-    Source out = newMethod();
+    JavaSource out = newMethod();
     out.block(
         "private long " + name + "()",
         () -> {
@@ -220,7 +221,7 @@ final class JoinWriter {
     return name;
   }
 
-  private void term(Term term, Source out) {
+  private void term(Term term, JavaSource out) {
     String sweep = "";
     if (term.sweep() == null) {
       term.pushes().forEach(push -> out.line("%s(1L);", loop(push, "", "")));
@@ -232,9 +233,9 @@ final class JoinWriter {
   }
 
   /** Starts a loop in the caller, and writes a method that takes it as far as a limit. */
-  private String sweep(Loop loop, Comparison.Kind kind, Source caller) {
+  private String sweep(Loop loop, Comparison.Kind kind, JavaSource caller) {
     String name = "sweep" + methods.size();
-    Source out = newMethod();
+    JavaSource out = newMethod();
     fields.add("int " + name + "Next");
     fields.add("int " + name + "End");
     String meet = intersect(loop, name, false, caller);
@@ -317,8 +318,8 @@ final class JoinWriter {
     return level.depth() == spec.search().orders().get(level.trie()).size() - 1;
   }
 
-  private Source newMethod() {
-    methods.add(new Source(1));
+  private JavaSource newMethod() {
+    methods.add(new JavaSource(1));
     return methods.get(methods.size() - 1);
   }
 }

@@ -25,7 +25,7 @@ import io.hopscore.plan.function.Functions;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Degrees;
-import io.hopscore.runtime.Edges;
+import io.hopscore.runtime.EdgeList;
 import io.hopscore.runtime.IdGroups;
 import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.UniqueRows;
@@ -91,7 +91,7 @@ final class KernelClass {
                   Kernel.class,
                   Bindings.class,
                   Batch.class,
-                  Edges.class,
+                  EdgeList.class,
                   Degrees.class,
                   IdGroups.class,
                   ValueGroups.class,
@@ -106,13 +106,13 @@ final class KernelClass {
   private static final int LONGEST_NAME = 40;
 
   /** Statements at the top of {@code run}, before its loops. */
-  final Source prologue = new Source(2);
+  final JavaSource prologue = new JavaSource(2);
 
-  final Source body = new Source(2);
+  final JavaSource body = new JavaSource(2);
 
-  private final Source fields = new Source(1);
-  private final Source constructor = new Source(2);
-  private final Source attach = new Source(2);
+  private final JavaSource fields = new JavaSource(1);
+  private final JavaSource constructor = new JavaSource(2);
+  private final JavaSource attach = new JavaSource(2);
   private final Set<String> names = new HashSet<>();
   private final Map<String, String> constants = new HashMap<>();
 
@@ -159,7 +159,7 @@ final class KernelClass {
   }
 
   /** Declares a local variable. */
-  String local(Source where, String type, String wanted, String value) {
+  String local(JavaSource where, String type, String wanted, String value) {
     String name = name(wanted);
     where.line("%s %s = %s;", type, name, value);
     return name;

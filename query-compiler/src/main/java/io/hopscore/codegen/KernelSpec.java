@@ -58,7 +58,7 @@ public record KernelSpec(
     BLOCKS,
     /** A row at a time. */
     ROWS,
-    /** Through {@link Edges}: the first hop from a batch, into short fragments. */
+    /** Through {@link EdgeList}: the first hop from a batch, into short fragments. */
     LISTED,
     /** The one row whose number follows from the key, unless it was deleted or came later. */
     DIRECT

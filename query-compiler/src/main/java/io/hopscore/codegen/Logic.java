@@ -1,7 +1,7 @@
 package io.hopscore.codegen;
 
-import static io.hopscore.codegen.Value.ALWAYS;
-import static io.hopscore.codegen.Value.NEVER;
+import static io.hopscore.codegen.JavaValue.ALWAYS;
+import static io.hopscore.codegen.JavaValue.NEVER;
 
 import com.google.common.collect.Lists;
 import java.util.List;
@@ -41,7 +41,7 @@ final class Logic {
     }
     return condition.equals(NEVER)
         ? otherwise
-        : Source.checked("(" + condition + " ? " + then + " : " + otherwise + ")");
+        : JavaSource.checked("(" + condition + " ? " + then + " : " + otherwise + ")");
   }
 
   /** The code without parentheses around all of it. */
@@ -70,6 +70,8 @@ final class Logic {
           neutral,
           decisive);
     }
-    return left.size() == 1 ? left.get(0) : Source.checked("(" + String.join(operator, left) + ")");
+    return left.size() == 1
+        ? left.get(0)
+        : JavaSource.checked("(" + String.join(operator, left) + ")");
   }
 }

@@ -15,7 +15,7 @@ import java.util.Locale;
 final class OutputWriter {
   private final KernelClass kernel;
   private final ExpressionWriter expressions;
-  private final Source body;
+  private final JavaSource body;
   private final Output output;
   private final boolean binned;
   private final KernelSpec.Tally tally;
@@ -65,7 +65,7 @@ final class OutputWriter {
 
   /** Updates accumulators that are dense in the one key, which therefore needs no array. */
   private void writeDense() {
-    Value key = expressions.value(output.columns().get(0));
+    JavaValue key = expressions.value(output.columns().get(0));
     yields.add(new CompiledKernel.Yield(key.type(), key.dictionary(), key.nullable()));
     String target = kernel.local(body, "int", "target", key.id() + " - low");
     if (tally == KernelSpec.Tally.BYTES) {
@@ -82,7 +82,7 @@ final class OutputWriter {
   }
 
   private String slot() {
-    List<Value> keys =
+    List<JavaValue> keys =
         output.columns().stream()
             .filter(key -> !key.isConstant())
             .distinct()
@@ -100,7 +100,7 @@ final class OutputWriter {
         .orElse("0");
   }
 
-  private String number(Value key) {
+  private String number(JavaValue key) {
     if (key.isCoded()) {
       return key.id();
     }
@@ -109,7 +109,7 @@ final class OutputWriter {
         key.isNull(), groups + ".nullSlot()", groups + ".slot(" + counted(key) + ")");
   }
 
-  private static String counted(Value value) {
+  private static String counted(JavaValue value) {
     return value.type().isHeldAsText() ? "counted(" + Logic.bare(value.code()) + ")" : value.code();
   }
 
@@ -125,11 +125,11 @@ final class OutputWriter {
 
   private void store(String row) {
     for (Expr column : output.columns()) {
-      Value value = expressions.value(column);
+      JavaValue value = expressions.value(column);
       Target target = target("column", value.type(), value.dictionary(), value.nullable());
       String code =
           value.type().isHeldAsText() ? "kept(" + Logic.bare(value.code()) + ")" : value.code();
-      String stored = Logic.choose(value.isNull(), Value.zero(value.type()), code);
+      String stored = Logic.choose(value.isNull(), JavaValue.zero(value.type()), code);
       body.line(
           "%s[%s] = %s;", target.values, row, value.isCoded() ? value.id() : Logic.bare(stored));
       if (!target.valid.isEmpty()) {
@@ -140,7 +140,7 @@ final class OutputWriter {
 
   private void update(String group) {
     for (Aggregate aggregate : output.aggregates()) {
-      Value value = expressions.value(aggregate.argument());
+      JavaValue value = expressions.value(aggregate.argument());
       Runnable update =
           aggregate.kind() == Kind.MIN || aggregate.kind() == Kind.MAX
               ? () -> keepExtreme(aggregate.kind(), value, group)
@@ -153,7 +153,7 @@ final class OutputWriter {
     }
   }
 
-  private void add(Aggregate aggregate, Value value, String group) {
+  private void add(Aggregate aggregate, JavaValue value, String group) {
     boolean nullable =
         aggregate.kind() == Kind.SUM && (value.nullable() || output.mode() == Output.Mode.TOTAL);
     boolean counts = aggregate.kind() == Kind.COUNT || aggregate.argument().equals(Exprs.ONE);
@@ -172,14 +172,15 @@ final class OutputWriter {
     }
   }
 
-  private void keepExtreme(Kind kind, Value value, String group) {
+  private void keepExtreme(Kind kind, JavaValue value, String group) {
     Target target =
         target(kind.name().toLowerCase(Locale.ROOT), value.type(), value.dictionary(), true);
     String best = target.values + "[" + group + "]";
     String next =
         value.isCoded()
             ? value.id()
-            : kernel.local(body, Value.javaType(value.type()), "next", Logic.bare(counted(value)));
+            : kernel.local(
+                body, JavaValue.javaType(value.type()), "next", Logic.bare(counted(value)));
     String empty =
         target.valid.isEmpty()
             ? best + (value.isCoded() ? " == 0" : " == null")
@@ -210,7 +211,7 @@ final class OutputWriter {
     Vector.Storage storage = Vector.Storage.of(type, dictionary != KernelSpec.UNCODED);
     String values =
         kernel.outputArray(
-            storage == Vector.Storage.IDS ? "int" : Value.javaType(type),
+            storage == Vector.Storage.IDS ? "int" : JavaValue.javaType(type),
             numbered,
             vector + storage.name().toLowerCase(Locale.ROOT) + "()");
     boolean flagged =

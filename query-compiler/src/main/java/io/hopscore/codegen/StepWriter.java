@@ -1,7 +1,7 @@
 package io.hopscore.codegen;
 
-import static io.hopscore.codegen.Value.ALWAYS;
-import static io.hopscore.codegen.Value.NEVER;
+import static io.hopscore.codegen.JavaValue.ALWAYS;
+import static io.hopscore.codegen.JavaValue.NEVER;
 import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
@@ -23,7 +23,7 @@ import java.util.function.BiConsumer;
 final class StepWriter {
   private final KernelClass kernel;
   private final ExpressionWriter expressions;
-  private final Source body;
+  private final JavaSource body;
   private final int number;
   private final Step step;
   private final Map<Expr.Ref, Read> columns =
@@ -34,7 +34,7 @@ final class StepWriter {
   private final Map<Integer, String> matchedIds = new HashMap<>();
   // The segment being read, and where the variables that depend on it are declared.
   private String segment = "0";
-  private Source segmentScope;
+  private JavaSource segmentScope;
   private String deletions = "";
   // Takes the first row of a block, and whether any row of that is deleted.
   private BiConsumer<String, String> wholeBlock = (row, marked) -> {};
@@ -142,7 +142,7 @@ final class StepWriter {
 
   /** Visits the given rows of the source, a few thousand edges of this hop at a time. */
   void writeListed(StepWriter source, Runnable inner) {
-    String edges = kernel.field("Edges", "edges", "new Edges()");
+    String edges = kernel.field("EdgeList", "edges", "new EdgeList()");
     KernelSpec.Key key = step.keys().get(0);
     body.block(
         "for (int next = from; next < to; )",

@@ -61,7 +61,7 @@ public final class NodeTask implements AutoCloseable {
         new Upload(
             engine,
             null,
-            new Upload.Target(Node.INPUT, Load.Mode.CREATE),
+            new Upload.Target(ClusterNode.INPUT, Load.Mode.CREATE),
             schema,
             Changes.NO_DICTIONARIES,
             job);

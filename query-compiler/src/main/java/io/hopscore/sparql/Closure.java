@@ -51,7 +51,8 @@ final class Closure extends QueryIter {
   @Override
   protected boolean hasNextBinding() {
     while (unreported.isEmpty() && !unexpanded.isEmpty() && !reached.contains(end)) {
-      Paths.ends(unexpanded.remove(), step, false, getExecContext()).forEachRemaining(this::reach);
+      PropertyPaths.ends(unexpanded.remove(), step, false, getExecContext())
+          .forEachRemaining(this::reach);
     }
     return !unreported.isEmpty();
   }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator;
@@ -99,6 +99,6 @@ record Conditions(Map<Var, Expr> columns, Set<Var> resources, Binding given, Val
   }
 
   private static boolean isString(org.apache.jena.sparql.expr.Expr operand) {
-    return operand.isConstant() && Terms.text(operand.getConstant().asNode()).endsWith("\"");
+    return operand.isConstant() && RdfTerms.text(operand.getConstant().asNode()).endsWith("\"");
   }
 }

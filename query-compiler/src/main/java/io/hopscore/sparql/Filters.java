@@ -1,7 +1,7 @@
 package io.hopscore.sparql;
 
 import io.hopscore.function.scalar.WorkCounter;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import java.util.List;
 import java.util.function.BiPredicate;
 import java.util.function.Supplier;
@@ -49,7 +49,7 @@ final class Filters {
     return (texts, kernel) -> {
       BindingBuilder row = BindingFactory.builder(given);
       for (int i = 0; i < texts.length; i++) {
-        row.add(variables.get(i), ValueLimits.checked(Terms.node(texts[i])));
+        row.add(variables.get(i), ValueLimits.checked(RdfTerms.node(texts[i])));
       }
       return condition.isSatisfied(row.build(), new InKernel(kernel));
     };

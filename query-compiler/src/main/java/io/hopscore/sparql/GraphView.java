@@ -8,7 +8,7 @@ import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.fragment.Deletions;
 import io.hopscore.fragment.Seeker;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import io.hopscore.runtime.Form;
 import io.hopscore.store.table.Table;
 import java.util.ArrayList;
@@ -58,7 +58,7 @@ final class GraphView extends GraphBase {
     Known known = byId[id % CACHED_TERMS];
     return known != null && known.id == id
         ? known.term
-        : keep(ValueLimits.checked(Terms.node(terms.text(id))), id).term;
+        : keep(ValueLimits.checked(RdfTerms.node(terms.text(id))), id).term;
   }
 
   @Override
@@ -103,7 +103,7 @@ final class GraphView extends GraphBase {
     Known known = byTerm[Math.floorMod(term.hashCode(), CACHED_TERMS)];
     return known != null && known.term.equals(term)
         ? known.id
-        : keep(term, terms.idOf(Terms.text(term))).id;
+        : keep(term, terms.idOf(RdfTerms.text(term))).id;
   }
 
   private Known keep(Node term, int id) {

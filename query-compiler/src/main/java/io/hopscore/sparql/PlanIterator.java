@@ -2,7 +2,7 @@ package io.hopscore.sparql;
 
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.TableFunction;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import io.hopscore.memory.Job;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
@@ -28,7 +28,7 @@ final class PlanIterator extends QueryIter {
 
   /** Closing it closes the context's job. */
   PlanIterator(
-      Translation plan,
+      AlgebraTranslation plan,
       Binding given,
       GraphView graph,
       TableFunction.Context context,
@@ -68,7 +68,7 @@ final class PlanIterator extends QueryIter {
           variables.get(column),
           graph.hasIds(terms.form())
               ? graph.term(terms.ids()[row])
-              : ValueLimits.checked(Terms.node(terms.textAt(row))));
+              : ValueLimits.checked(RdfTerms.node(terms.textAt(row))));
     }
     row++;
     return solution.build();

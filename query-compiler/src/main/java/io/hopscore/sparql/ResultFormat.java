@@ -7,7 +7,7 @@ import com.google.common.collect.AbstractIterator;
 import com.google.common.collect.ImmutableMap;
 import com.google.common.collect.Iterators;
 import io.hopscore.api.HopscoreException;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.io.UncheckedIOException;
@@ -123,7 +123,7 @@ public final class ResultFormat {
         boolean bare = terms[column].isBlank() && syntax.equals(ResultSetLang.RS_CSV);
         solution.add(
             query.variables().get(column),
-            bare ? NodeFactory.createLiteralString(Terms.text(terms[column])) : terms[column]);
+            bare ? NodeFactory.createLiteralString(RdfTerms.text(terms[column])) : terms[column]);
       }
     }
     return solution.build();
@@ -146,7 +146,7 @@ public final class ResultFormat {
           for (int column = 0; column < width; column++) {
             byte[] text = ((VarCharVector) rows.getVectorSchemaRoot().getVector(column)).get(row);
             if (text != null) {
-              terms[column] = Terms.node(new String(text, UTF_8));
+              terms[column] = RdfTerms.node(new String(text, UTF_8));
             }
           }
           row++;

@@ -4,7 +4,7 @@ import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.TableFunction;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import io.hopscore.memory.Job;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Form;
@@ -49,8 +49,8 @@ record Solutions(SparqlCall call, Op algebra, Table table, TableFunction.Context
     return (part, sink) -> {
       try (Job job = context.job().step()) {
         Writer out = new Writer(sink, job);
-        Evaluation evaluation =
-            new Evaluation(
+        SparqlRun evaluation =
+            new SparqlRun(
                 table, new TableFunction.Context(context.setting(), job, context.explanation()));
         evaluation.run(algebra, solutions -> answer(solutions, evaluation.graph(), out));
         out.flush();
@@ -124,7 +124,9 @@ record Solutions(SparqlCall call, Op algebra, Table table, TableFunction.Context
       for (int column = 0; column < terms.size(); column++) {
         Node term = terms.get(column);
         String text =
-            term == null ? null : call.terms() ? Terms.text(term) : Terms.value(Terms.text(term));
+            term == null
+                ? null
+                : call.terms() ? RdfTerms.text(term) : RdfTerms.value(RdfTerms.text(term));
         characters += text == null ? 0 : text.length();
         batch
             .vector(column)

@@ -45,14 +45,14 @@ public record SparqlCall(String graph, SparqlQuery query, boolean terms) impleme
   @Override
   public Rows open(Context context) {
     Table table = context.setting().catalog().table(graph).orElseThrow();
-    Optional<Translation> plan =
+    Optional<AlgebraTranslation> plan =
         query.kind() == SparqlQuery.Kind.SELECT
-            ? Translation.of(query.algebra(), table.name(), BindingFactory.empty())
+            ? AlgebraTranslation.of(query.algebra(), table.name(), BindingFactory.empty())
             : Optional.empty();
     if (plan.isPresent()) {
       return plan.get().open(this::outputs, context);
     }
-    Op algebra = Evaluation.optimized(query.algebra());
+    Op algebra = SparqlRun.optimized(query.algebra());
     return context.explained(
         new Solutions(this, algebra, table, context),
         () -> "Evaluate with ARQ\n" + algebra.toString().indent(4).stripTrailing());
@@ -63,7 +63,7 @@ public record SparqlCall(String graph, SparqlQuery query, boolean terms) impleme
         || (query.kind() == SparqlQuery.Kind.SELECT && query.variables().isEmpty());
   }
 
-  private List<Expr> outputs(Translation plan) {
+  private List<Expr> outputs(AlgebraTranslation plan) {
     List<Expr> outputs = new ArrayList<>();
     for (Type type : types()) {
       outputs.add(

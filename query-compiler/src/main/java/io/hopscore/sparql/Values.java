@@ -1,7 +1,7 @@
 package io.hopscore.sparql;
 
 import io.hopscore.core.Type;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator;
@@ -15,10 +15,10 @@ import org.jspecify.annotations.Nullable;
 final class Values {
   private static final Operator.Scalar VALUE =
       new Operator.Scalar(
-          "value", List.of(Type.TEXT), Type.TEXT, Terms.class.getName() + ".value(%s)");
+          "value", List.of(Type.TEXT), Type.TEXT, RdfTerms.class.getName() + ".value(%s)");
   private static final Operator.Scalar COUNT_TERM =
       new Operator.Scalar(
-          "term", List.of(Type.INTEGER), Type.TEXT, Terms.class.getName() + ".integer(%s)");
+          "term", List.of(Type.INTEGER), Type.TEXT, RdfTerms.class.getName() + ".integer(%s)");
 
   private final List<@Nullable Object> all = new ArrayList<>();
 
@@ -37,11 +37,11 @@ final class Values {
   }
 
   Expr.Param term(Node term) {
-    return add(Terms.text(term), Type.TEXT);
+    return add(RdfTerms.text(term), Type.TEXT);
   }
 
   Expr.Param terms(List<Node> terms) {
-    return add(terms.stream().map(Terms::text).toList(), Type.TEXT);
+    return add(terms.stream().map(RdfTerms::text).toList(), Type.TEXT);
   }
 
   Expr.Param add(Object value, Type type) {

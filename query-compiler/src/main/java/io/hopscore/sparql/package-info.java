@@ -1,5 +1,5 @@
 /**
- * Answers SPARQL. {@link Translation} makes a plan of what the engine can run, and {@link
- * Evaluation} has Jena do the rest.
+ * Answers SPARQL. {@link AlgebraTranslation} makes a plan of what the engine can run, and {@link
+ * SparqlRun} has Jena do the rest.
  */
 package io.hopscore.sparql;

@@ -5,10 +5,10 @@ import com.google.common.collect.Streams;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.type.Conversions;
 import io.hopscore.store.Catalog;
 import java.util.List;
@@ -65,7 +65,7 @@ public final class BulkInsert {
     return reading.plan(
         "bulk",
         new Query.Select(
-            row.at(), cells, List.of(new Source.Table(row.at(), List.of(TABLE))), null));
+            row.at(), cells, List.of(new FromItem.Table(row.at(), List.of(TABLE))), null));
   }
 
   /** Whether it is enough to keep one of the new rows that share a key. */
@@ -81,7 +81,7 @@ public final class BulkInsert {
 
   private Node cell(Node cell, ArrowType target) {
     if (!(cell instanceof Node.Literal literal && literal.constant().isBound())) {
-      return withColumns(Cell.exactly(cell, target, reading));
+      return withColumns(InsertedCell.exactly(cell, target, reading));
     }
     Field field = field(literal.constant().value());
     Node column = new Node.Name(cell.at(), List.of(field.getName()));

@@ -2,11 +2,11 @@ package io.hopscore.sql;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
 import io.hopscore.store.change.Edit;
@@ -69,7 +69,7 @@ record CommandBinder(Reading reading) {
                       new Query.Select(
                           name.at(),
                           List.of(new Node.Star(name.at())),
-                          List.of(new Source.Table(name.at(), List.of(name.text()))),
+                          List.of(new FromItem.Table(name.at(), List.of(name.text()))),
                           null))
                   .schema())
           : new Statement.Describe(reading.table(name));

@@ -33,7 +33,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 final class InsertedValues {
   private final List<ArrowType> targets;
   private final Reading reading;
-  private final List<Cell[]> constants = new ArrayList<>();
+  private final List<InsertedCell[]> constants = new ArrayList<>();
   private final List<List<Node>> computed = new ArrayList<>();
   // Which rows are computed, by their numbers.
   private final BitSet isComputed = new BitSet();
@@ -51,9 +51,9 @@ final class InsertedValues {
   }
 
   private void add(List<Node> row) {
-    Cell[] cells = new Cell[row.size()];
+    InsertedCell[] cells = new InsertedCell[row.size()];
     for (int column = 0; column < cells.length; column++) {
-      Cell cell = Cell.of(row.get(column), targets.get(column));
+      InsertedCell cell = InsertedCell.of(row.get(column), targets.get(column));
       if (cell == null) {
         isComputed.set(constants.size() + computed.size());
         computed.add(Streams.zip(row.stream(), targets.stream(), this::asText).toList());
@@ -66,7 +66,7 @@ final class InsertedValues {
 
   private Node asText(Node cell, ArrowType target) {
     String name = ArrowTypes.sqlName(target);
-    Node value = Cell.exactly(cell, target, reading);
+    Node value = InsertedCell.exactly(cell, target, reading);
     // A type that SQL has no name for is reached from the cell's own text.
     return cast(TypeNames.named(name).isPresent() ? cast(value, name) : value, "VARCHAR");
   }
@@ -111,8 +111,8 @@ final class InsertedValues {
   private Plan constantRows(boolean numbered) {
     List<Expr> texts = new ArrayList<>();
     int number = -1;
-    for (Cell[] row : constants) {
-      for (Cell cell : row) {
+    for (InsertedCell[] row : constants) {
+      for (InsertedCell cell : row) {
         texts.add(new Expr.Literal(Type.TEXT, cell.text()));
       }
       if (numbered) {
@@ -130,7 +130,7 @@ final class InsertedValues {
 
   private Type commonType(int column) {
     Set<Type> types = EnumSet.noneOf(Type.class);
-    for (Cell[] row : constants) {
+    for (InsertedCell[] row : constants) {
       if (row[column].text() != null) {
         types.add(row[column].type());
       }

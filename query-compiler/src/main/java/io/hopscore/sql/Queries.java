@@ -8,7 +8,7 @@ import io.hopscore.runtime.Parameters;
 import io.hopscore.sparql.SparqlQuery;
 import io.hopscore.sql.bind.Binder;
 import io.hopscore.sql.bind.ColumnNames;
-import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.bind.NamedRows;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Query;
@@ -101,7 +101,7 @@ final class Queries {
   }
 
   private static Planned bind(Query query, Binder binder, Slots slots) {
-    Relation rows = binder.result(query);
+    NamedRows rows = binder.result(query);
     return new Planned(
         Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
   }

@@ -3,10 +3,10 @@ package io.hopscore.sql;
 import com.google.common.collect.Lists;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.store.table.Table;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,7 +25,7 @@ final class RowChanges {
   private final Reading reading;
   private final Table table;
   private final Node.Word alias;
-  private final Source source;
+  private final FromItem source;
   private final Assignment assignment;
 
   RowChanges(Reading reading, Command.Target target) {
@@ -33,9 +33,9 @@ final class RowChanges {
     this.reading = reading;
     this.table = reading.table(name);
     this.alias = target.alias();
-    Source bare = new Source.Table(name.at(), List.of(name.text()));
+    FromItem bare = new FromItem.Table(name.at(), List.of(name.text()));
     this.source =
-        alias.equals(name) ? bare : new Source.Aliased(alias.at(), bare, alias.text(), List.of());
+        alias.equals(name) ? bare : new FromItem.Aliased(alias.at(), bare, alias.text(), List.of());
     this.assignment =
         new Assignment(
             table.definition().input(),
@@ -113,8 +113,10 @@ final class RowChanges {
     for (Command.Setting each : assignments) {
       int column = Reading.column(each.column(), table.schema());
       results.add(
-          Cell.exactly(
-              Cell.orDefault(each.value(), table.definition(), column), type(column), reading));
+          InsertedCell.exactly(
+              InsertedCell.orDefault(each.value(), table.definition(), column),
+              type(column),
+              reading));
     }
     return results;
   }
@@ -128,7 +130,7 @@ final class RowChanges {
   }
 
   /** The table, as a FROM has it. */
-  Source source() {
+  FromItem source() {
     return source;
   }
 
@@ -141,11 +143,11 @@ final class RowChanges {
     return new Node.Star(alias.at(), of, List.of(), List.of(), List.of());
   }
 
-  Query select(List<Node> results, List<Source> from, @Nullable Node where) {
+  Query select(List<Node> results, List<FromItem> from, @Nullable Node where) {
     return new Query.Select(alias.at(), results, from, null).where(where);
   }
 
-  Node exists(List<Source> from, @Nullable Node where) {
+  Node exists(List<FromItem> from, @Nullable Node where) {
     return new Node.Subquery(
         alias.at(), "EXISTS", null, select(List.of(always()), from, where), Set.of());
   }
@@ -168,7 +170,8 @@ final class RowChanges {
   private List<Node> withDefaults(List<Node> row, List<Integer> columns) {
     List<Node> cells = new ArrayList<>(row.size());
     row.forEach(
-        cell -> cells.add(Cell.orDefault(cell, table.definition(), columns.get(cells.size()))));
+        cell ->
+            cells.add(InsertedCell.orDefault(cell, table.definition(), columns.get(cells.size()))));
     return cells;
   }
 
@@ -179,7 +182,7 @@ final class RowChanges {
     }
   }
 
-  private List<Source> besideTable(List<Source> others) {
+  private List<FromItem> besideTable(List<FromItem> others) {
     return Stream.concat(Stream.of(source), others.stream()).toList();
   }
 

@@ -4,7 +4,7 @@ import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import io.hopscore.core.Type;
-import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.bind.NamedRows;
 import io.hopscore.sql.syntax.Command;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Query;
@@ -48,7 +48,7 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
   /** The columns of a table that holds a query's rows. */
   static Schema of(Schema query) {
     List<Field> fields = new ArrayList<>();
-    for (String name : Relation.unique(Lists.transform(query.getFields(), Field::getName))) {
+    for (String name : NamedRows.unique(Lists.transform(query.getFields(), Field::getName))) {
       fields.add(SqlType.of(query.getFields().get(fields.size())).field(name));
     }
     return new Schema(fields);
@@ -93,7 +93,7 @@ record TableDefinition(List<Command.Column> columns, List<Command.Rule> rules) {
       if (value != null && value.contains(node -> !isConstant(node))) {
         throw value.at().unsupported("A DEFAULT that is not a constant");
       } else if (value != null) {
-        values.add(Cell.exactly(value, schema.getFields().get(at).getType(), reading));
+        values.add(InsertedCell.exactly(value, schema.getFields().get(at).getType(), reading));
         given.add(at);
       }
     }

@@ -1,10 +1,10 @@
 package io.hopscore.sql;
 
 import io.hopscore.sql.syntax.Command;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.store.change.OneRowPerKey;
 import io.hopscore.store.table.Table;
 import java.util.List;
@@ -85,7 +85,7 @@ record Upserts(Reading reading, RowChanges changes, Command.Conflict conflict) {
     Node condition = all(Stream.concat(equalities(key), Stream.ofNullable(conflict.where())));
     Query old =
         changes.select(changes.oldAndNew(assignments), List.of(changes.source()), condition);
-    Source met = new Source.Aliased(at, new Source.Derived(at, old, false), "met", List.of());
+    FromItem met = new FromItem.Aliased(at, new FromItem.Derived(at, old, false), "met", List.of());
     return changes.update(
         changes.select(List.of(changes.star("met")), List.of(incoming(), met), null),
         assignments,
@@ -117,10 +117,10 @@ record Upserts(Reading reading, RowChanges changes, Command.Conflict conflict) {
     return terms.size() == 1 ? terms.get(0) : new Node.Operation(conflict.at(), "AND", terms);
   }
 
-  private Source incoming() {
-    return new Source.Aliased(
+  private FromItem incoming() {
+    return new FromItem.Aliased(
         conflict.at(),
-        new Source.Table(conflict.at(), List.of(Statement.Upsert.INCOMING)),
+        new FromItem.Table(conflict.at(), List.of(Statement.Upsert.INCOMING)),
         EXCLUDED,
         List.of());
   }

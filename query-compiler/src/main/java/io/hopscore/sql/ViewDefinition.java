@@ -3,7 +3,7 @@ package io.hopscore.sql;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.plan.logical.Aggregates;
 import io.hopscore.sql.bind.Binder;
-import io.hopscore.sql.bind.Relation;
+import io.hopscore.sql.bind.NamedRows;
 import io.hopscore.sql.syntax.Command;
 import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Node;
@@ -25,7 +25,7 @@ final class ViewDefinition {
     List<String> columns = create.columns();
     int width = reading.plan("query", create.query()).schema().getFields().size();
     if (!columns.isEmpty()
-        && (columns.size() != width || !Relation.unique(columns).equals(columns))) {
+        && (columns.size() != width || !NamedRows.unique(columns).equals(columns))) {
       throw HopscoreException.invalid(
           "The view " + name + " needs " + width + " different names for its columns, or none.");
     }
@@ -52,7 +52,7 @@ final class ViewDefinition {
           "A macro cannot hold a ?. Name its parameters in its parentheses.");
     } else if (Binder.isBuiltIn(name.text().toLowerCase(Locale.ROOT))) {
       throw name.at().error(name.text() + " is a built-in function. Give the macro another name");
-    } else if (!Relation.unique(create.parameters()).equals(create.parameters())) {
+    } else if (!NamedRows.unique(create.parameters()).equals(create.parameters())) {
       throw name.at().error("The parameters of a macro need different names");
     } else if (value == null) {
       return new View(name.text(), create.parameters(), create.text(), View.Kind.TABLE_MACRO);

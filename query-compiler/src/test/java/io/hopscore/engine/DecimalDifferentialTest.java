@@ -1,12 +1,12 @@
 package io.hopscore.engine;
-import io.hopscore.api.HopscoreException;
-import java.util.ArrayList;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.hopscore.api.HopscoreException;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.function.IntFunction;
@@ -30,7 +30,8 @@ class DecimalDifferentialTest {
   @Test
   void answersAsDuckDbDoes() throws SQLException {
     int queries = Integer.getInteger("queries", 150);
-    int compared = 0; List<String> faults = new ArrayList<>();
+    int compared = 0;
+    List<String> faults = new ArrayList<>();
     try (Engine engine = new Engine(directory, Options.defaults());
         Connection duck = DuckDb.open();
         java.sql.Statement theirs = duck.createStatement()) {
@@ -46,11 +47,18 @@ class DecimalDifferentialTest {
         } catch (SQLException overflow) {
           continue;
         }
-        try { Answer.of(engine, sql).difference(expected, true).ifPresent(fault -> faults.add(sql + "\n" + fault)); } catch (HopscoreException e) { faults.add(sql + "\n" + e); }
+        try {
+          Answer.of(engine, sql)
+              .difference(expected, true)
+              .ifPresent(fault -> faults.add(sql + "\n" + fault));
+        } catch (HopscoreException e) {
+          faults.add(sql + "\n" + e);
+        }
         compared++;
       }
     }
-    assertThat(String.join("\n", faults)).isEmpty(); assertThat(compared).isGreaterThan(queries / 2);
+    assertThat(String.join("\n", faults)).isEmpty();
+    assertThat(compared).isGreaterThan(queries / 2);
   }
 
   private List<String> table() {

@@ -72,6 +72,9 @@ class DialectTest {
       assertThat(Answer.of(engine, sql).text()).isEqualTo("4");
       Answer.of(engine, "CREATE OR REPLACE MACRO gross(net) AS gross(net)");
       assertThatThrownBy(() -> Answer.of(engine, sql)).hasMessageContaining("must not use itself");
+      Answer.of(
+          engine, "CREATE MACRO above(x) AS TABLE SELECT t.x FROM range(4) t(x) WHERE t.x > x");
+      assertThat(Answer.of(engine, "FROM above(2)").text()).isEqualTo("3");
       Answer.of(engine, "DROP MACRO gross");
       assertThatThrownBy(() -> Answer.of(engine, sql))
           .hasMessageContaining("Unknown function gross");

@@ -9,7 +9,7 @@ import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -73,7 +73,7 @@ class SparqlTest {
       }
       if (seed % 3 == 0) {
         Answer.of(engine, "DELETE FROM g WHERE s = '<http://example.org/r5>'");
-        oracle.remove(Terms.node("<http://example.org/r5>"), Node.ANY, Node.ANY);
+        oracle.remove(RdfTerms.node("<http://example.org/r5>"), Node.ANY, Node.ANY);
       }
       Stream.concat(
               Stream.of(RandomSparql.PREFIX + "SELECT * { ?s ?p ?o }"),

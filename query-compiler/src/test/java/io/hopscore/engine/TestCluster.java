@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Runs split queries over shards in this process, a task at a time. */
 final class TestCluster implements AutoCloseable {
-  private final Node node;
+  private final ClusterNode node;
   private final int parts;
   private final List<Store> shards = new ArrayList<>();
   private final Map<String, Integer> keys = new HashMap<>();
@@ -33,7 +33,7 @@ final class TestCluster implements AutoCloseable {
   private final BufferAllocator allocator = new RootAllocator();
 
   TestCluster(Path directory, int parts, Options options) {
-    this.node = new Node(directory.resolve("node"), options);
+    this.node = new ClusterNode(directory.resolve("node"), options);
     this.parts = parts;
     while (shards.size() < parts) {
       shards.add(node.open(directory.resolve("shard" + shards.size())));

@@ -2,12 +2,12 @@ package io.hopscore.engine;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.Load;
+import io.hopscore.ingest.ColumnSelection;
 import io.hopscore.ingest.Progress;
-import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.rdf.RdfSource;
-import io.hopscore.ingest.rdf.Terms;
+import io.hopscore.ingest.rdf.RdfTerms;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
@@ -31,7 +31,7 @@ record TestGraph(Engine engine) {
       try (TableBatches batches =
           new TableBatches(
               source,
-              new Selection(List.of(), List.of(), List.of(), List.of()).parts(source).get(0),
+              new ColumnSelection(List.of(), List.of(), List.of(), List.of()).parts(source).get(0),
               allocator)) {
         engine.embedded(allocator).load(Load.of("g", mode), batches);
       }
@@ -51,7 +51,7 @@ record TestGraph(Engine engine) {
       BindingBuilder solution = BindingFactory.builder();
       for (int column = 0; column < variables.size(); column++) {
         if (row.get(column) instanceof String text) {
-          solution.add(variables.get(column), Terms.node(text));
+          solution.add(variables.get(column), RdfTerms.node(text));
         }
       }
       solutions.add(solution.build());
@@ -62,7 +62,7 @@ record TestGraph(Engine engine) {
   Graph construct(String query) {
     Graph graph = GraphFactory.createDefaultGraph();
     terms(query).stream()
-        .map(row -> Lists.transform(row, text -> Terms.node((String) text)))
+        .map(row -> Lists.transform(row, text -> RdfTerms.node((String) text)))
         .forEach(row -> graph.add(row.get(0), row.get(1), row.get(2)));
     return graph;
   }

@@ -28,7 +28,7 @@ record Connection(
     FlightClient client,
     CallOption credentials,
     Duration timeout,
-    Failures failures,
+    FlightFailures failures,
     BufferAllocator allocator)
     implements Parts {
   @Override

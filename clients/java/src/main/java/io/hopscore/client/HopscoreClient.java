@@ -100,7 +100,7 @@ public final class HopscoreClient {
           FlightGrpcUtils.createFlightClient(allocator, channel),
           new HeaderCallOption(headers),
           timeout,
-          new Failures(server),
+          new FlightFailures(server),
           allocator);
     } catch (IllegalArgumentException e) {
       throw HopscoreException.invalid("Cannot connect to " + server + ": " + e.getMessage());

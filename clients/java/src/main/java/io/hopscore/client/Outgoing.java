@@ -102,7 +102,7 @@ final class Outgoing implements AutoCloseable {
       }
       LockSupport.parkNanos(PAUSE_NANOS);
     }
-    throw Failures.interrupted();
+    throw FlightFailures.interrupted();
   }
 
   private boolean next() throws IOException {

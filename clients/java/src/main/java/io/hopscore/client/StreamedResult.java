@@ -11,10 +11,10 @@ import org.apache.arrow.vector.types.pojo.Schema;
 /** The result of a call, as it arrives. */
 final class StreamedResult extends ArrowReader {
   private final FlightStream stream;
-  private final Failures failures;
+  private final FlightFailures failures;
   private boolean closed;
 
-  StreamedResult(FlightStream stream, Failures failures, BufferAllocator allocator) {
+  StreamedResult(FlightStream stream, FlightFailures failures, BufferAllocator allocator) {
     super(allocator);
     this.stream = stream;
     this.failures = failures;

@@ -1,7 +1,7 @@
 package io.hopscore.spark;
 
 import io.hopscore.api.HopscoreException;
-import io.hopscore.engine.Node;
+import io.hopscore.engine.ClusterNode;
 import io.hopscore.engine.Options;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
@@ -33,7 +33,7 @@ final class LocalStores {
   private final SparkEnv application;
   private final Path root;
   private final long mostBytes;
-  private final Node node;
+  private final ClusterNode node;
   private final Map<String, Local> cached = new LinkedHashMap<>(16, 0.75f, true);
 
   private LocalStores(SparkEnv application) {
@@ -45,7 +45,7 @@ final class LocalStores {
     this.root =
         application.blockManager().diskBlockManager().localDirs()[0].toPath().resolve("hopscore");
     this.node =
-        new Node(
+        new ClusterNode(
             root.resolve("scratch"),
             Options.defaults().withThreads(conf.getInt("spark.task.cpus", 1)).withMemory(memory));
     this.mostBytes =
@@ -64,7 +64,7 @@ final class LocalStores {
     return current;
   }
 
-  Node node() {
+  ClusterNode node() {
     return node;
   }
 

@@ -7,7 +7,7 @@ import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Type;
 import io.hopscore.distributed.Summary;
-import io.hopscore.engine.Node;
+import io.hopscore.engine.ClusterNode;
 import io.hopscore.proto.Sharded;
 import java.io.IOException;
 import java.io.Serializable;
@@ -196,7 +196,7 @@ record ShardWrite(
     String name = TaskContext.getPartitionId() + "-" + TaskContext.get().taskAttemptId();
     Path shard = new Path(new Path(directory), name);
     Schema columns = Schema.deserializeMessage(ByteBuffer.wrap(schema));
-    Node node = LocalStores.get().node();
+    ClusterNode node = LocalStores.get().node();
     Cancellation cancellation = ThisTask.cancellation();
     try (LocalStores.Use local = LocalStores.get().fresh();
         ArrowRows batches = new ArrowRows(columns, rows, ThisTask.allocator());

@@ -1,12 +1,11 @@
 package io.hopscore.spark;
-import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.ImmutableMap;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.core.Type;
-import io.hopscore.ingest.Categories;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;

@@ -9,7 +9,7 @@ import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.flight.Incoming;
-import io.hopscore.ingest.Elements;
+import io.hopscore.ingest.ListElements;
 import io.hopscore.ingest.VectorReader;
 import java.time.DateTimeException;
 import java.time.Duration;
@@ -79,7 +79,7 @@ final class BoundValues {
       FieldVector column, int rows, DictionaryProvider dictionaries) {
     List<List<@Nullable Object>> lists =
         Stream.<List<@Nullable Object>>generate(ArrayList::new).limit(rows).toList();
-    Elements elements = new Elements(column, rows);
+    ListElements elements = new ListElements(column, rows);
     VectorReader reader = reader(elements.values(), dictionaries);
     while (elements.next()) {
       lists.get(elements.row()).add(value(reader, elements.position()));

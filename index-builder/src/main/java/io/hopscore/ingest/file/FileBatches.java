@@ -1,7 +1,7 @@
 package io.hopscore.ingest.file;
 
+import io.hopscore.ingest.ColumnSelection;
 import io.hopscore.ingest.Progress;
-import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.text.TextOptions;
@@ -20,7 +20,7 @@ public final class FileBatches extends TableBatches {
   private FileBatches(Source source, List<String> keys, BufferAllocator allocator) {
     super(
         source,
-        new Selection(keys, List.of(), List.of(), List.of()).parts(source).get(0),
+        new ColumnSelection(keys, List.of(), List.of(), List.of()).parts(source).get(0),
         allocator);
   }
 }

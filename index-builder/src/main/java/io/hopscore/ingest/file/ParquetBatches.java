@@ -1,8 +1,8 @@
 package io.hopscore.ingest.file;
-import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.Maps;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.ingest.Categories;
 import io.hopscore.ingest.Failures;
 import java.io.IOException;

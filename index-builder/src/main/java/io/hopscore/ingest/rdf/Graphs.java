@@ -56,7 +56,7 @@ public final class Graphs {
     for (int id = 1; id < terms.size(); id++) {
       job.checkCancelled(id);
       String text = terms.text(id);
-      if (!Terms.isTerm(text)) {
+      if (!RdfTerms.isTerm(text)) {
         throw refusal(
             text,
             "a term: write <iri>, _:label, \"text\", \"text\"@tag or \"text\"^^<iri>, and escape only what must be");

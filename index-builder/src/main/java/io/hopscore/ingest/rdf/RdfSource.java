@@ -178,7 +178,7 @@ public final class RdfSource extends Source {
   }
 
   private long set(int column, int row, Node term) {
-    byte[] utf8 = Terms.text(term).getBytes(UTF_8);
+    byte[] utf8 = RdfTerms.text(term).getBytes(UTF_8);
     ((VarCharVector) vectors.get(column)).setSafe(row, utf8);
     return utf8.length;
   }

@@ -1,12 +1,11 @@
 package io.hopscore.store.change;
-import io.hopscore.core.CategoryLabels;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
-
 import io.hopscore.memory.Job;
 import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.IdRows;

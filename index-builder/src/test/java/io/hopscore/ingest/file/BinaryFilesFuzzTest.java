@@ -6,9 +6,9 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.google.common.io.MoreFiles;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.fragment.Layout;
+import io.hopscore.ingest.ColumnSelection;
 import io.hopscore.ingest.Failures;
 import io.hopscore.ingest.Progress;
-import io.hopscore.ingest.Selection;
 import io.hopscore.ingest.Source;
 import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.TableBuilder;
@@ -47,8 +47,9 @@ class BinaryFilesFuzzTest {
     if (Failures.in(source, () -> FileReaders.isText(file))) {
       return;
     }
-    Selection selection = new Selection(List.of("id"), List.of(), List.of(), List.of("list"));
-    for (Selection.Part part : selection.parts(source)) {
+    ColumnSelection selection =
+        new ColumnSelection(List.of("id"), List.of(), List.of(), List.of("list"));
+    for (ColumnSelection.Part part : selection.parts(source)) {
       try (TableBatches batches = new TableBatches(source, part, allocator)) {
         build(batches, file.resolveSibling(""));
       }

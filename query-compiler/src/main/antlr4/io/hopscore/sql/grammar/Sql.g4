@@ -1,5 +1,5 @@
 // The syntax of statements, which is DuckDB's. Tokens cuts the text, Shape puts slots in place of its
-// literals, and GrammarTokens says which words are keywords. CommandBuilder and TreeBuilder make
+// literals, and GrammarTokens says which words are keywords. CommandBuilder and QueryBuilder make
 // records of the result.
 grammar Sql;
 
@@ -158,7 +158,7 @@ predicate
   ;
 value
   : value '[' expr ']'                                  # subscript
-  | value '[' low=expr? ':' high=expr? ']'              # slice
+  | value '[' low=expr? ':' high=expr? (step=':' expr?)? ']' # slice
   | value '.' name (call='(' arguments? ')')?           # member
   | value '::' type                                     # converted
   | op=('-' | '+' | '~') value                          # signed
@@ -188,7 +188,6 @@ field : (name | LITERAL) ':' expr ;
 
 function
   : name '(' (distinct='DISTINCT' | 'ALL' | side=('BOTH' | 'LEADING' | 'TRAILING'))? ((name '.')? '*' | arguments)?
-    
     ('FROM' origin=expr)? ('FOR' length=expr)? orderBy? nullRule? ')'
     ('WITHIN' 'GROUP' '(' within=orderBy ')')? ('FILTER' '(' 'WHERE'? filter=expr ')')? nullRule?
     ('OVER' (window | windowName=name))? ;

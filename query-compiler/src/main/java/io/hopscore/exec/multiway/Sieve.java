@@ -23,7 +23,7 @@ final class Sieve {
   private static final int SPARSE_ROWS = 64;
   private static final int FEW_ROWS = 12;
 
-  private final Route route;
+  private final AccessPath route;
   private final Map<Integer, IdSet> sets;
   private final Job job;
   private final boolean sparse;
@@ -35,7 +35,7 @@ final class Sieve {
   private @Nullable Layout layout;
   private int count;
 
-  Sieve(Route route, Map<Integer, IdSet> sets, Job job) {
+  Sieve(AccessPath route, Map<Integer, IdSet> sets, Job job) {
     this.route = route;
     this.sets = sets;
     this.job = job;
@@ -54,7 +54,7 @@ final class Sieve {
   }
 
   /** Runs the visitor for each block that has rows left. */
-  void run(Route.Run run, Runnable visitor) {
+  void run(AccessPath.Run run, Runnable visitor) {
     if (!run.layout().equals(layout)) {
       layout = run.layout();
       readers.clear();

@@ -48,7 +48,7 @@ public final class StoredMatrix extends Matrix {
   private final long rows;
   private final Map<Integer, IdSet> sets;
   private final @Nullable IdSet[] applied;
-  private Route route;
+  private AccessPath route;
 
   public StoredMatrix(
       Selection selection,
@@ -64,7 +64,7 @@ public final class StoredMatrix extends Matrix {
     this.partRows = partRows;
     this.sets = new TreeMap<>(selection.constants);
     this.applied = new IdSet[variables.size()];
-    this.route = Route.of(table.indexes(), sets);
+    this.route = AccessPath.of(table.indexes(), sets);
     this.rows = (long) route.cost();
   }
 
@@ -96,7 +96,7 @@ public final class StoredMatrix extends Matrix {
                   column,
                   () ->
                       fold(
-                              Route.of(table.indexes(), selection.constants),
+                              AccessPath.of(table.indexes(), selection.constants),
                               selection.constants,
                               List.of(column))
                           .get(0))
@@ -132,7 +132,7 @@ public final class StoredMatrix extends Matrix {
             .map(table.columns()::get)
             .map(column -> new Form(column.type(), column.dictionary(), column.nulls() > 0))
             .toList();
-    List<Route.Run> parts = route().parts(partRows);
+    List<AccessPath.Run> parts = route().parts(partRows);
     try (Job step = job.step()) {
       Batch[] batches = new Batch[parts.size()];
       job.runEach(
@@ -168,8 +168,8 @@ public final class StoredMatrix extends Matrix {
   }
 
   /** The ids that some columns have in the rows that pass. */
-  private List<IdSet> fold(Route way, Map<Integer, IdSet> tests, List<Integer> columns) {
-    List<Route.Run> parts = way.parts(partRows);
+  private List<IdSet> fold(AccessPath way, Map<Integer, IdSet> tests, List<Integer> columns) {
+    List<AccessPath.Run> parts = way.parts(partRows);
     int[] folded = Ints.toArray(columns);
     IdSet.Builder[] all = builders(columns, job);
     try (Job step = job.step()) {
@@ -205,13 +205,13 @@ public final class StoredMatrix extends Matrix {
   }
 
   /** The best route now. A column that has earned an index gets it. */
-  private Route route() {
+  private AccessPath route() {
     applyMasks();
     unindexed()
         .ifPresent(
             column -> {
               table.index(List.of(column), job);
-              route = Route.of(table.indexes(), sets);
+              route = AccessPath.of(table.indexes(), sets);
             });
     return route;
   }
@@ -229,7 +229,7 @@ public final class StoredMatrix extends Matrix {
         changed = true;
       }
     }
-    route = changed ? Route.of(table.indexes(), sets) : route;
+    route = changed ? AccessPath.of(table.indexes(), sets) : route;
   }
 
   private Optional<Integer> unindexed() {

@@ -7,7 +7,7 @@ import io.hopscore.fragment.Layout;
 import io.hopscore.fragment.Offsets;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.physical.Stage;
-import io.hopscore.runtime.Edges;
+import io.hopscore.runtime.EdgeList;
 import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.Vector;
 import java.util.Arrays;
@@ -96,7 +96,7 @@ final class BestScores {
 
   private void pushExcess(
       DenseFrontier frontier, int from, int to, Offsets offsets, IdReader reader) {
-    Edges edges = new Edges();
+    EdgeList edges = new EdgeList();
     for (int key = from; key < to; ) {
       for (edges.clear(); key < to && edges.hasRoom(); key++) {
         if (weight(key) > level && frontier.has(key)) {

@@ -2,7 +2,7 @@ package io.hopscore.exec.pipeline;
 
 import io.hopscore.exec.Bound;
 import io.hopscore.exec.Rows;
-import io.hopscore.exec.pipeline.Accumulators.Cutoff;
+import io.hopscore.exec.pipeline.DenseWindow.Cutoff;
 import io.hopscore.runtime.Bins;
 import io.hopscore.runtime.Form;
 import io.hopscore.runtime.Kernel;
@@ -40,7 +40,7 @@ record DenseGroups(
 
   @Override
   public Producer producer() {
-    Accumulators accumulators = new Accumulators(adder, ids);
+    DenseWindow accumulators = new DenseWindow(adder, ids);
     Kernel adding = accumulators.begin(0, ids);
     SourceRows.Feeder feeder = source.feeder();
     if (binner == null) {

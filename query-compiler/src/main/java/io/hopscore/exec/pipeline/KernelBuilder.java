@@ -76,7 +76,7 @@ public final class KernelBuilder {
 
   /**
    * The kernel of a stage that reads batches of some forms, and nothing else. A dense one adds into
-   * {@link Accumulators}.
+   * {@link DenseWindow}.
    */
   public static Built over(List<Form> forms, Stage stage, boolean dense, Execution execution) {
     Rows none = new HeldRows(new Batch(forms, execution.job()), execution.job());

@@ -240,7 +240,7 @@ final class Spread {
       return Pipeline.open(measured(), inputs, execution);
     }
     Offsets[] offsets = built.bindings().offsets(1);
-    Windows.Filler filler =
+    SpreadGroups.Filler filler =
         (kernel, round, low, high) -> {
           dense.bind(kernel);
           for (int segment = 0; segment < offsets.length; segment++) {
@@ -262,7 +262,7 @@ final class Spread {
             targets(),
             execution.job());
     boolean real = stage.output().aggregates().get(stage.witness()).type() == Type.DOUBLE;
-    Windows.Filler filler =
+    SpreadGroups.Filler filler =
         (kernel, round, low, high) -> {
           dense.bind(kernel);
           best.pull(
@@ -272,7 +272,7 @@ final class Spread {
               high,
               real ? DoubleKeys.value(bound.lowest()) : (double) bound.lowest());
         };
-    return new Windows(
+    return new SpreadGroups(
         built,
         () -> built,
         () -> filler,
@@ -291,9 +291,9 @@ final class Spread {
       String way,
       KernelBuilder.Built first,
       Supplier<KernelBuilder.Built> wide,
-      Supplier<Windows.Filler> fillers) {
+      Supplier<SpreadGroups.Filler> fillers) {
     Rows rows =
-        new Windows(
+        new SpreadGroups(
             first,
             wide,
             fillers,

@@ -84,7 +84,7 @@ public final class ChunkAggregator {
   }
 
   /** What an {@link Adder} gets: the columns, with numbers as values, and then the elements. */
-  public static List<Form> inputForms(Grouping grouping, Fields fields) {
+  public static List<Form> inputForms(Grouping grouping, FieldCompiler fields) {
     List<Form> forms = new ArrayList<>();
     for (Field.Stored column : grouping.columns) {
       Form form = fields.forms(column).get(0);

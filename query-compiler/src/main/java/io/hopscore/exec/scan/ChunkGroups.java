@@ -10,7 +10,7 @@ import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
 import io.hopscore.exec.explain.StageText;
-import io.hopscore.exec.pipeline.Accumulators;
+import io.hopscore.exec.pipeline.DenseWindow;
 import io.hopscore.exec.pipeline.KernelBuilder;
 import io.hopscore.exec.pipeline.Pipeline;
 import io.hopscore.memory.Job;
@@ -57,7 +57,7 @@ public final class ChunkGroups implements Rows {
     Output output = stage.output();
     scan = ChunkSource.scan(stage.hops().get(0), input, execution);
     job = execution.job();
-    Fields fields = scan.fields();
+    FieldCompiler fields = scan.fields();
     List<Expr> arguments = Lists.transform(output.aggregates(), Aggregate::argument);
     List<Expr.Ref> read = Formula.columns(arguments);
     grouping =
@@ -197,7 +197,7 @@ public final class ChunkGroups implements Rows {
     return new ChunkAggregator(scan, grouping, forms, adder == null ? null : new Adding(adder));
   }
 
-  private static @Nullable List<Field> addends(List<Aggregate> aggregates, Fields fields) {
+  private static @Nullable List<Field> addends(List<Aggregate> aggregates, FieldCompiler fields) {
     List<Field> addends = new ArrayList<>();
     for (Aggregate aggregate : aggregates) {
       List<Expr> argument = List.of(aggregate.argument());
@@ -236,7 +236,7 @@ public final class ChunkGroups implements Rows {
   /** Accumulators that grow with the chunk dictionaries. */
   private static final class Adding implements ChunkAggregator.Adder {
     private final KernelBuilder.Built built;
-    private @Nullable Accumulators accumulators;
+    private @Nullable DenseWindow accumulators;
     private int room;
 
     Adding(KernelBuilder.Built built) {
@@ -247,7 +247,7 @@ public final class ChunkGroups implements Rows {
     public void add(Batch rows, int entries, Consumer<Batch> sink) {
       if (accumulators == null || room < entries) {
         room = HashCommon.nextPowerOfTwo(entries);
-        accumulators = new Accumulators(built, room);
+        accumulators = new DenseWindow(built, room);
       }
       Kernel kernel = accumulators.begin(0, entries);
       kernel.setInput(rows);

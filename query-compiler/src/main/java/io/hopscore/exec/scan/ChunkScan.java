@@ -43,7 +43,7 @@ public final class ChunkScan {
     }
   }
 
-  final Fields fields;
+  final FieldCompiler fields;
   final Restriction restriction;
   final ChunkCaches caches;
   final boolean caching;
@@ -62,7 +62,7 @@ public final class ChunkScan {
   public ChunkScan(
       Index index,
       List<Expr> condition,
-      Fields fields,
+      FieldCompiler fields,
       ChunkCaches caches,
       boolean skipping,
       boolean caching,
@@ -81,7 +81,7 @@ public final class ChunkScan {
     this.tableRows = index.segments().stream().mapToLong(Layout::rows).sum();
   }
 
-  public Fields fields() {
+  public FieldCompiler fields() {
     return fields;
   }
 

@@ -26,8 +26,8 @@ public record ChunkSource(ChunkScan scan, Supplier<int[]> columnsRead) implement
   }
 
   public static ChunkScan scan(Hop hop, StoredInput input, Execution execution) {
-    Fields fields =
-        new Fields(
+    FieldCompiler fields =
+        new FieldCompiler(
             input::form,
             execution.parameters(),
             (forms, formula) -> {
@@ -37,7 +37,7 @@ public record ChunkSource(ChunkScan scan, Supplier<int[]> columnsRead) implement
                       Stage.over(1, Output.rows(List.of(formula.expr()))),
                       false,
                       execution.with(new Parameters(formula.values())));
-              return new Fields.Code(built::newKernel, built.outputs().get(0));
+              return new FieldCompiler.Code(built::newKernel, built.outputs().get(0));
             });
     return new ChunkScan(
         input.table().scan(),

@@ -18,16 +18,16 @@ final class Materialiser {
   // Up to this many possible pairs per row are numbered through an array, and not by hashing.
   private static final int DENSE_PAIRS_PER_ROW = 8;
 
-  private final Fields fields;
+  private final FieldCompiler fields;
   private final Job job;
   private final boolean tentative;
-  private final IdentityHashMap<Fields.Code, Kernel> kernels = new IdentityHashMap<>();
+  private final IdentityHashMap<FieldCompiler.Code, Kernel> kernels = new IdentityHashMap<>();
 
   /**
    * @param tentative whether its values may be ones that no row needs. It then gives up at a
    *     batch's worth of long texts, and leaves the memory to the work on the rows that count.
    */
-  Materialiser(Fields fields, boolean tentative, Job job) {
+  Materialiser(FieldCompiler fields, boolean tentative, Job job) {
     this.fields = fields;
     this.tentative = tentative;
     this.job = job;
@@ -35,7 +35,7 @@ final class Materialiser {
 
   /** A formula's value for each row of a batch, valid until it is evaluated again. */
   Vector evaluate(List<Form> forms, Formula formula, Batch input) {
-    Fields.Code code = fields.code(forms, formula);
+    FieldCompiler.Code code = fields.code(forms, formula);
     Kernel kernel = kernels.computeIfAbsent(code, this::kernel);
     kernel.dropRows();
     kernel.setInput(input);
@@ -57,7 +57,7 @@ final class Materialiser {
     }
   }
 
-  private Kernel kernel(Fields.Code code) {
+  private Kernel kernel(FieldCompiler.Code code) {
     Kernel kernel = code.kernels().get();
     if (tentative) {
       // A chunk has fewer rows than a batch, so only its texts can fill one.

@@ -7,8 +7,8 @@ import io.hopscore.exec.Bound;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
-import io.hopscore.exec.pipeline.Accumulators;
-import io.hopscore.exec.pipeline.Accumulators.Cutoff;
+import io.hopscore.exec.pipeline.DenseWindow;
+import io.hopscore.exec.pipeline.DenseWindow.Cutoff;
 import io.hopscore.exec.pipeline.KernelBuilder;
 import io.hopscore.exec.pipeline.Pipeline;
 import io.hopscore.memory.Job;
@@ -36,7 +36,7 @@ record MergedChunks(
     int ids,
     int windowBits,
     List<Piece> wave,
-    AtomicReferenceArray<Accumulators.@Nullable Saved> earlier,
+    AtomicReferenceArray<DenseWindow.@Nullable Saved> earlier,
     double estimate,
     @Nullable Cutoff cutoff)
     implements Rows {
@@ -107,7 +107,7 @@ record MergedChunks(
 
   @Override
   public Producer producer() {
-    Accumulators accumulators = accumulators(adder);
+    DenseWindow accumulators = accumulators(adder);
     return (window, sink) -> {
       add(window, accumulators);
       accumulators.drain(cutoff, sink);
@@ -121,7 +121,7 @@ record MergedChunks(
       job.runEach(
           parts(),
           () -> {
-            Accumulators accumulators = accumulators(adder.in(step));
+            DenseWindow accumulators = accumulators(adder.in(step));
             return window -> {
               add(window, accumulators);
               earlier.set(window, accumulators.save(earlier.get(window), job));
@@ -154,14 +154,14 @@ record MergedChunks(
     return new Piece(groups, starts);
   }
 
-  private Accumulators accumulators(KernelBuilder.Built built) {
-    return new Accumulators(built, Math.min(ids, 1 << windowBits));
+  private DenseWindow accumulators(KernelBuilder.Built built) {
+    return new DenseWindow(built, Math.min(ids, 1 << windowBits));
   }
 
-  private void add(int window, Accumulators accumulators) {
+  private void add(int window, DenseWindow accumulators) {
     int low = window << windowBits;
     Kernel kernel = accumulators.begin(low, low + Math.min(ids - low, 1 << windowBits));
-    Accumulators.Saved before = earlier.get(window);
+    DenseWindow.Saved before = earlier.get(window);
     if (before != null) {
       accumulators.restore(before);
     }

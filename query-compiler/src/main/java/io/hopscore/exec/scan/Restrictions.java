@@ -19,7 +19,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a condition into a {@link Restriction}, with as much of it on ids as can be. */
-record Restrictions(Fields fields) {
+record Restrictions(FieldCompiler fields) {
   private static final Restriction EVERY_ROW = new Restriction.All(List.of());
   private static final Restriction NO_ROW = new Restriction.Any(List.of());
 

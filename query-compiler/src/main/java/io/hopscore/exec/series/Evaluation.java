@@ -28,7 +28,7 @@ public final class Evaluation {
   private final Job job;
   private final Ball[] sums;
   // Null once a moment is as well known as it can be.
-  private final @Nullable Frontier[] frontiers;
+  private final @Nullable CellPartition[] frontiers;
   private Estimate best = Estimate.OPEN;
   private boolean finished;
   private long deadline = System.nanoTime() + NEVER;
@@ -44,11 +44,11 @@ public final class Evaluation {
     this.pointsPerCell = pointsPerCell;
     this.job = job;
     sums = new Ball[program.moments().size()];
-    frontiers = new Frontier[sums.length];
+    frontiers = new CellPartition[sums.length];
     finished = binding.isEmpty();
     for (int moment = 0; !finished && moment < sums.length; moment++) {
       Product product = binding.product(moment);
-      Frontier frontier = product.isFlat() ? null : new Frontier(product, job);
+      CellPartition frontier = product.isFlat() ? null : new CellPartition(product, job);
       frontiers[moment] = frontier;
       sums[moment] = frontier == null ? Ball.ZERO : frontier.sum();
     }
@@ -106,7 +106,7 @@ public final class Evaluation {
       finished = !isLate();
       return finished;
     }
-    Frontier frontier = requireNonNull(frontiers[moment]);
+    CellPartition frontier = requireNonNull(frontiers[moment]);
     Product product = binding.product(moment);
     boolean scannable = product.isRaw() || product.factors().size() <= 2;
     boolean affordable =

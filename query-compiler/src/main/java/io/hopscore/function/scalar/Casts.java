@@ -208,9 +208,12 @@ public final class Casts {
     return EstimateKeys.guarantee(estimate);
   }
 
-  @SqlFunction("$no_category")
-  public static String refuseCategory(String text) {
-    throw failure("'" + text + "'", "this ENUM, which has no such value");
+  @SqlFunction("$category")
+  public static String category(String text, boolean isKnown) {
+    if (!isKnown) {
+      throw failure("'" + text + "'", "this ENUM, which has no such value");
+    }
+    return text;
   }
 
   @SqlFunction("$fits_decimal")
@@ -220,5 +223,15 @@ public final class Casts {
         && (long) number.precision() - number.scale() <= digits
         && number.scale() < MOST_PLACES
         && number.setScale((int) scale, RoundingMode.HALF_UP).precision() <= digits;
+  }
+
+  @SqlFunction("$whole_digits")
+  public static double wholeDigits(double value) {
+    if (Math.abs(value) >= 1e15) {
+      throw failure(
+          toText(value),
+          "an integer, since arithmetic with a decimal literal keeps 15 digits. Cast an operand to DECIMAL");
+    }
+    return Maths.round(value);
   }
 }

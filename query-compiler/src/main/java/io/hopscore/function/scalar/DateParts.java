@@ -134,4 +134,19 @@ public final class DateParts {
   private static long minutes(long nanos) {
     return nanos / 60_000_000_000L;
   }
+
+  @SqlFunction(value = "century", takes = TIMESTAMP)
+  public static long century(long micros) {
+    return period(year(micros), 100);
+  }
+
+  @SqlFunction(value = "millennium", takes = TIMESTAMP)
+  public static long millennium(long micros) {
+    return period(year(micros), 1000);
+  }
+
+  /** The first starts in the year 1, and the one before it is -1. */
+  private static long period(long year, long years) {
+    return year > 0 ? (year - 1) / years + 1 : year / years - 1;
+  }
 }

@@ -113,12 +113,15 @@ public final class Dates {
     Map<Character, String> fields = new HashMap<>();
     for (int i = 0; i < format.length(); i++) {
       char letter = format.charAt(i);
-      text.append(
+      boolean isUnpadded = format.startsWith("%-", i);
+      i += isUnpadded ? 1 : 0;
+      String part =
           letter != '%'
               ? String.valueOf(letter)
               : fields.computeIfAbsent(
                   ++i < format.length() ? format.charAt(i) : ' ',
-                  specifier -> field(specifier, time)));
+                  specifier -> field(specifier, time));
+      text.append(isUnpadded ? part.replaceFirst("^0+(?=\\d)", "") : part);
     }
     return text.toString();
   }

@@ -4,6 +4,7 @@ import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.function.DoubleUnaryOperator;
 import org.hipparchus.special.Gamma;
 
 /** The numeric functions that kernels call. Their edge cases follow DuckDB's. */
@@ -121,9 +122,7 @@ public final class Maths {
 
   @SqlFunction("round")
   public static double round(double x, long digits) {
-    double scale = Math.pow(10, Math.abs((double) digits));
-    double rounded = digits < 0 ? round(x / scale) * scale : round(x * scale) / scale;
-    return Double.isFinite(rounded) ? rounded : digits < 0 ? 0 : x;
+    return toDigits(x, digits, Maths::round);
   }
 
   @SqlFunction("round")
@@ -301,5 +300,19 @@ public final class Maths {
   @SqlFunction("cbrt")
   public static double cbrt(double x) {
     return Math.cbrt(x);
+  }
+
+  @SqlFunction("trunc")
+  public static double trunc(double x, long digits) {
+    return toDigits(x, digits, Maths::trunc);
+  }
+
+  private static double toDigits(double x, long digits, DoubleUnaryOperator whole) {
+    double scale = Math.pow(10, Math.abs((double) digits));
+    double rounded =
+        digits < 0
+            ? whole.applyAsDouble(x / scale) * scale
+            : whole.applyAsDouble(x * scale) / scale;
+    return Double.isFinite(rounded) ? rounded : digits < 0 ? 0 : x;
   }
 }

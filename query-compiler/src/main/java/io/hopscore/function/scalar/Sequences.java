@@ -170,7 +170,7 @@ public final class Sequences {
   /** An empty separator parts the letters. */
   @SqlFunction(value = "$split", gives = NESTED)
   public static String split(String text, String separator, WorkCounter work) {
-    if (separator.isEmpty() && !text.isEmpty()) {
+    if (separator.isEmpty()) {
       return text.codePoints()
           .mapToObj(letter -> NestedKeys.item(Character.toString(letter)))
           .collect(joining());
@@ -287,5 +287,12 @@ public final class Sequences {
 
   private static double real(String key) {
     return DoubleKeys.value(NestedKeys.number(key));
+  }
+
+  @SqlFunction(value = "$floats", takes = NESTED, gives = NESTED)
+  public static String floats(String doubles) {
+    List<@Nullable String> items = NestedKeys.split(doubles);
+    items.replaceAll(key -> key == null ? null : NestedKeys.keyOf(Casts.toFloat(real(key))));
+    return NestedKeys.join(items);
   }
 }

@@ -140,7 +140,10 @@ public final class Functions {
   }
 
   static HopscoreException mismatch(String name, List<Expr> args) {
-    String types = args.stream().map(arg -> arg.type().name()).collect(joining(", "));
+    String types =
+        args.stream()
+            .map(arg -> arg.type().name().replace("DURATION", "INTERVAL"))
+            .collect(joining(", "));
     return HopscoreException.invalid(
         "Cannot apply %s to (%s)".formatted(name.replace("$", ""), types));
   }

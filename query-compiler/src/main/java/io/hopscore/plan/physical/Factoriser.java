@@ -8,7 +8,7 @@ import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
-import io.hopscore.plan.physical.Product.Factor;
+import io.hopscore.plan.physical.FactoredAggregate.Factor;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -42,7 +42,7 @@ public final class Factoriser {
   private List<Hop> current = new ArrayList<>();
   private List<Hop> ahead;
   private List<Expr> keys;
-  private List<Product> products = new ArrayList<>();
+  private List<FactoredAggregate> products = new ArrayList<>();
   private List<Expr> frontierKey = List.of();
 
   private Factoriser(
@@ -51,7 +51,9 @@ public final class Factoriser {
     this.mode = path.output().mode();
     this.ahead = new ArrayList<>(path.hops());
     this.keys = path.output().columns();
-    path.output().aggregates().forEach(aggregate -> products.add(Product.of(aggregate, leaves)));
+    path.output()
+        .aggregates()
+        .forEach(aggregate -> products.add(FactoredAggregate.of(aggregate, leaves)));
   }
 
   /** The last stage yields the path's output. */
@@ -156,7 +158,7 @@ public final class Factoriser {
     Set<Expr.Ref> refs = new LinkedHashSet<>();
     rest.forEach(hop -> hop.exprs().forEach(expr -> expr.addRefsTo(refs)));
     keys.forEach(key -> key.addRefsTo(refs));
-    for (Product product : products) {
+    for (FactoredAggregate product : products) {
       for (Factor factor : product.factors()) {
         if (!isReady(factor, done, rest)) {
           factor.expr().addRefsTo(refs);
@@ -184,10 +186,10 @@ public final class Factoriser {
     }
     UnaryOperator<Expr> move = leaf -> moved.getOrDefault(leaf, leaf);
     List<Aggregate> partials = new ArrayList<>();
-    List<Product> remaining = new ArrayList<>();
+    List<FactoredAggregate> remaining = new ArrayList<>();
     int witness = Stage.NO_WITNESS;
     Map<Integer, Stage.Ceiling> ceilings = new HashMap<>();
-    for (Product product : products) {
+    for (FactoredAggregate product : products) {
       List<Factor> ready = new ArrayList<>();
       List<Factor> rest = new ArrayList<>();
       for (Factor factor : product.factors()) {
@@ -205,7 +207,7 @@ public final class Factoriser {
           partials.add(partial);
         }
         Expr ref = new Expr.Ref(frontier, live.size() + partials.indexOf(partial), partial.type());
-        Range each = Product.rangeOf(ready);
+        Range each = FactoredAggregate.rangeOf(ready);
         rest.add(
             0,
             new Factor(
@@ -221,7 +223,7 @@ public final class Factoriser {
           }
         }
       }
-      remaining.add(new Product(product.kind(), product.type(), rest));
+      remaining.add(new FactoredAggregate(product.kind(), product.type(), rest));
     }
     Output output = Output.groups(live, partials);
     stages.add(
@@ -261,7 +263,7 @@ public final class Factoriser {
         || partial.column() < frontierKey.size()) {
       return Optional.empty();
     }
-    Range rest = Product.rangeOf(factors.subList(1, factors.size()));
+    Range rest = FactoredAggregate.rangeOf(factors.subList(1, factors.size()));
     return rest.isFinite() && rest.high() > 0
         ? Optional.of(new Stage.Ceiling(partial, rest.high()))
         : Optional.empty();

@@ -27,7 +27,7 @@ final class AggregateArguments {
   private final Expr filter;
   private final List<Reduction.Order> order;
 
-  AggregateArguments(Expressions rows, Node.Aggregation call) {
+  AggregateArguments(ExpressionBinder rows, Node.Aggregation call) {
     this.binder = rows.binder();
     this.call = call;
     boolean isPercentile = call.name().matches("percentile_(cont|disc)");
@@ -40,7 +40,7 @@ final class AggregateArguments {
     this.args =
         rows.of(
             takesOrdered
-                ? FromClause.concat(List.of(call.order().get(0).value()), call.args())
+                ? FromBinder.concat(List.of(call.order().get(0).value()), call.args())
                 : call.args());
     this.order = rows.order(call.order());
     // Any value will do, and the least can be found without listing a join's paths.
@@ -89,7 +89,7 @@ final class AggregateArguments {
       return call.at().blame(() -> quantile.apply(args.get(1)));
     }
     List<Value> fractions =
-        new Expressions(binder, Scope.empty(null, binder.slots)).of(list.args());
+        new ExpressionBinder(binder, Scope.empty(null, binder.slots)).of(list.args());
     return call.at()
         .blame(
             () -> {
@@ -107,7 +107,7 @@ final class AggregateArguments {
 
   private void check() {
     if (!Aggregates.names().contains(name)) {
-      throw call.distinct() && Expressions.FUNCTIONS.contains(name)
+      throw call.distinct() && ExpressionBinder.FUNCTIONS.contains(name)
           ? call.at().error("DISTINCT needs an aggregate, and " + name + " is none")
           : call.at()
               .error(

@@ -12,8 +12,8 @@ import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.Reduction;
 import io.hopscore.plan.logical.WindowCall;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.type.Value;
 import java.util.List;
 import java.util.Map;
@@ -35,9 +35,9 @@ final class AsOf {
   private final JoinGraph rows;
 
   /** The first {@code width} of the {@code names} are those of the left side. */
-  AsOf(Binder binder, Source.Join join, Scope names, int width, List<Node> terms, Scope right) {
+  AsOf(Binder binder, FromItem.Join join, Scope names, int width, List<Node> terms, Scope right) {
     this.binder = binder;
-    if (join.kind() != Source.Kind.INNER && join.kind() != Source.Kind.LEFT) {
+    if (join.kind() != FromItem.Kind.INNER && join.kind() != FromItem.Kind.LEFT) {
       throw join.at().unsupported("ASOF " + join.kind() + " JOIN");
     }
     List<Node.Operation> tests =
@@ -47,7 +47,7 @@ final class AsOf {
     if (orders.size() != 1) {
       throw join.at().error("An ASOF join needs exactly one inequality");
     }
-    Expressions ofRight = new Expressions(binder, right);
+    ExpressionBinder ofRight = new ExpressionBinder(binder, right);
     Function<Node.Operation, Value> side = test -> ofRight.of(shifted(test.args().get(1), width));
     this.leftKey = orders.get(0).args().get(0);
     this.symbol = orders.get(0).symbol();
@@ -94,7 +94,7 @@ final class AsOf {
   }
 
   /** Whether the next row on the right does not match too. */
-  Expr isNearest(Expressions joined, Expr nextKey) {
+  Expr isNearest(ExpressionBinder joined, Expr nextKey) {
     return Exprs.not(
         Exprs.isTrue(
             binder.comparisons.compare(symbol, joined.of(leftKey), rightKey.with(nextKey))));
@@ -119,7 +119,7 @@ final class AsOf {
     }
     throw term.at()
         .unsupported(
-            "In an ASOF join, a condition that does not compare the left side with the right");
+            "In an ASOF join, any condition but =, <, <=, > or >= between the left side and the right");
   }
 
   private static Node shifted(Node node, int width) {

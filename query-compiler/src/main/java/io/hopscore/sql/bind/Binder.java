@@ -8,13 +8,13 @@ import io.hopscore.plan.logical.Estimates;
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.sparql.SparqlQuery;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Misuse;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.syntax.Shape;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.syntax.Tokens;
 import io.hopscore.sql.type.Comparisons;
@@ -45,7 +45,7 @@ public final class Binder {
   /**
    * A name from WITH, and the names before it. Each use binds it anew, so that it can be merged.
    */
-  record Definition(String name, Supplier<Relation> rows, @Nullable Definition earlier) {}
+  record Definition(String name, Supplier<NamedRows> rows, @Nullable Definition earlier) {}
 
   final Catalog catalog;
   final Slots slots;
@@ -86,11 +86,11 @@ public final class Binder {
 
   /** The functions that a query can call. */
   public static Set<String> functions() {
-    return Expressions.FUNCTIONS;
+    return ExpressionBinder.FUNCTIONS;
   }
 
   public static boolean isBuiltIn(String function) {
-    return Expressions.FUNCTIONS.contains(function) || TableFunctions.NAMES.contains(function);
+    return ExpressionBinder.FUNCTIONS.contains(function) || TableFunctions.NAMES.contains(function);
   }
 
   public static String unknownTableAdvice(String name, Catalog catalog) {
@@ -102,7 +102,7 @@ public final class Binder {
   }
 
   /** The rows of a whole statement, as they are sent. */
-  public Relation result(Query query) {
+  public NamedRows result(Query query) {
     return query(query, null, true).map(types::settled);
   }
 
@@ -111,16 +111,16 @@ public final class Binder {
   }
 
   /** {@code outer} is the row of the query around it. */
-  Relation query(Query query, @Nullable Scope outer) {
+  NamedRows query(Query query, @Nullable Scope outer) {
     return query(query, outer, false);
   }
 
   /** A query that sees other names from WITH. */
-  Relation seeing(@Nullable Definition visible, Query query, @Nullable Scope outer) {
+  NamedRows seeing(@Nullable Definition visible, Query query, @Nullable Scope outer) {
     return seeing(visible, () -> query(query, outer));
   }
 
-  Relation table(Source.Table table) {
+  NamedRows table(FromItem.Table table) {
     countTable();
     String name = String.join(".", table.path());
     for (Definition each = definitions; each != null; each = each.earlier) {
@@ -149,7 +149,7 @@ public final class Binder {
                         "Unknown table " + name,
                         unknownTableAdvice(name, catalog)));
     List<Field> fields = found.schema().getFields();
-    return new Relation(
+    return new NamedRows(
         new JoinGraph(
             new Plan.Scan(found.name(), fields.stream().map(ArrowTypes::typeOf).toList())),
         Lists.transform(fields, Field::getName),
@@ -163,7 +163,7 @@ public final class Binder {
   }
 
   /** The rows of a macro, as a subquery of the scope that has its arguments. */
-  Relation expand(View macro, Position use, List<Value> args, Scope caller) {
+  NamedRows expand(View macro, Position use, List<Value> args, Scope caller) {
     countTable();
     if (args.size() != macro.columns().size()) {
       throw use.error(
@@ -174,12 +174,30 @@ public final class Binder {
               + " arguments, and not "
               + args.size());
     }
-    Relation parameters =
-        Relation.of(
+    NamedRows parameters =
+        NamedRows.of(
             new JoinGraph(),
             macro.columns(),
             args.stream().map(arg -> arg.with(caller.lend(arg.expr()))).toList());
-    return view(macro, use, Scope.of(null, slots, macro.name(), parameters));
+    return view(macro, use, Scope.of(null, slots, Scope.PARAMETERS, parameters));
+  }
+
+  /**
+   * The result with an alias in the query of a scope, for its subqueries to read; or null. It has
+   * no subquery itself.
+   */
+  @Nullable Node resultCalled(String alias, Scope owner) {
+    Query.Select select = selectOfColumns.get(owner.columns());
+    for (Node result : select == null ? List.<Node>of() : select.results()) {
+      if (result instanceof Node.Named named
+          && named.name() instanceof Node.Word word
+          && word.text().equalsIgnoreCase(alias)
+          && !named.contains(
+              node -> node instanceof Node.Subquery || node instanceof Node.Lambda)) {
+        return named.value();
+      }
+    }
+    return null;
   }
 
   List<Node> innerAggregates(Query.Select select) {
@@ -190,7 +208,7 @@ public final class Binder {
   void addInnerAggregate(Scope owner, Node call) {
     Query.Select select = selectOfColumns.get(owner.columns());
     if (select != null && !innerAggregates(select).contains(call)) {
-      innerAggregates.put(select, FromClause.concat(innerAggregates(select), List.of(call)));
+      innerAggregates.put(select, FromBinder.concat(innerAggregates(select), List.of(call)));
     }
   }
 
@@ -217,7 +235,7 @@ public final class Binder {
   }
 
   /** The columns of a view, by themselves; or nothing, if it does not work. */
-  Optional<Relation> columnsOf(View view, Position use) {
+  Optional<NamedRows> columnsOf(View view, Position use) {
     Binder apart = new Binder(catalog, views, new Slots(List.of(), planning), planning, sparql);
     apart.openViews.addAll(openViews);
     try {
@@ -231,7 +249,7 @@ public final class Binder {
     planning.limits().check(Limit.JOINS, ++scans);
   }
 
-  private Relation query(Query query, @Nullable Scope outer, boolean isResult) {
+  private NamedRows query(Query query, @Nullable Scope outer, boolean isResult) {
     planning.check();
     if (query instanceof Query.Select select) {
       return select(select, outer, isResult);
@@ -248,12 +266,12 @@ public final class Binder {
    * A subquery may turn out to have one of this query's aggregates. That changes its groups, so it
    * is then bound again.
    */
-  private Relation select(Query.Select select, @Nullable Scope outer, boolean isResult) {
-    Scope from = new FromClause(this, outer).bind(select.from());
+  private NamedRows select(Query.Select select, @Nullable Scope outer, boolean isResult) {
+    Scope from = new FromBinder(this, outer).bind(select.from());
     int known = innerAggregates(select).size();
     selectOfColumns.put(from.columns(), select);
     try {
-      return new SelectClauses(this, from, select).bind(isResult);
+      return new SelectBinder(this, from, select).bind(isResult);
     } catch (Misuse e) {
       if (innerAggregates(select).size() == known) {
         throw e;
@@ -284,7 +302,7 @@ public final class Binder {
     return all;
   }
 
-  private Relation seeing(@Nullable Definition visible, Supplier<Relation> work) {
+  private NamedRows seeing(@Nullable Definition visible, Supplier<NamedRows> work) {
     Definition before = definitions;
     definitions = visible;
     try {
@@ -295,7 +313,7 @@ public final class Binder {
   }
 
   /** Errors in a view's text are placed where it is used. */
-  private Relation view(View view, Position use, @Nullable Scope arguments) {
+  private NamedRows view(View view, Position use, @Nullable Scope arguments) {
     usedViews.add(view);
     if (!openViews.add(view)) {
       throw use.error(

@@ -31,9 +31,9 @@ record ColumnSummaries(Binder binder) {
           Keywords.words(
               "column_name column_type min max approx_unique avg std q25 q50 q75 count null_percentage"));
 
-  Relation bind(Scope rows) {
+  NamedRows bind(Scope rows) {
     List<Plan> arms = new ArrayList<>();
-    Relation arm = null;
+    NamedRows arm = null;
     for (int column : rows.matching(null, null)) {
       binder.planning.check();
       arm =
@@ -46,7 +46,7 @@ record ColumnSummaries(Binder binder) {
     return requireNonNull(arm).over(SetQueries.union(arms));
   }
 
-  private Relation of(String name, Value column, JoinGraph rows) {
+  private NamedRows of(String name, Value column, JoinGraph rows) {
     List<Reduction> reductions = new ArrayList<>();
     BiFunction<String, List<Value>, Value> aggregate =
         (function, args) ->
@@ -57,7 +57,8 @@ record ColumnSummaries(Binder binder) {
                     function.equals("distinct"),
                     List.of(),
                     reduction ->
-                        new Expr.Ref(0, Groups.positionIn(reductions, reduction), reduction.type()))
+                        new Expr.Ref(
+                            0, GroupBinder.positionIn(reductions, reduction), reduction.type()))
                 .value(function.replace("distinct", "count"));
     Type held = column.type().held();
     List<Value> own = List.of(column);
@@ -92,7 +93,7 @@ record ColumnSummaries(Binder binder) {
                     Exprs.nullIf(count.expr(), Exprs.ZERO))),
             new SqlType.Flat(ArrowTypes.decimal(9, 2))));
     JoinGraph total = Grouping.of(rows, List.of(), reductions);
-    return Relation.of(
+    return NamedRows.of(
         total,
         NAMES,
         results.stream().map(value -> value.with(value.expr().over(total.columns()))).toList());

@@ -33,7 +33,7 @@ record InformationSchema(Binder binder, Position at) {
   private static final Set<String> NUMBERS =
       Set.of("ordinal_position", "numeric_precision", "numeric_scale");
 
-  Relation table(String name) {
+  NamedRows table(String name) {
     binder.slots.forbidReuse();
     List<@Nullable Object> cells = new ArrayList<>();
     switch (name.toLowerCase(Locale.ROOT)) {
@@ -107,7 +107,7 @@ record InformationSchema(Binder binder, Position at) {
     cells.addAll(Arrays.asList(afterSchema));
   }
 
-  private static Relation relation(String columns, List<@Nullable Object> cells) {
+  private static NamedRows relation(String columns, List<@Nullable Object> cells) {
     List<String> names = List.copyOf(Keywords.words(columns));
     List<Type> types =
         names.stream().map(name -> NUMBERS.contains(name) ? Type.INTEGER : Type.TEXT).toList();
@@ -115,7 +115,7 @@ record InformationSchema(Binder binder, Position at) {
         IntStream.range(0, cells.size())
             .<Expr>mapToObj(i -> new Expr.Literal(types.get(i % types.size()), cells.get(i)))
             .toList();
-    return new Relation(
+    return new NamedRows(
         new JoinGraph(new Plan.Values(types, values)),
         names,
         types.stream().map(SqlType::of).toList());

@@ -15,6 +15,7 @@ import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.AggregateCall;
 import io.hopscore.sql.type.NestedValues;
+import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
 import java.util.List;
@@ -40,7 +41,7 @@ record ListQueries(Binder binder, Scope scope) {
               TRANSFORMS, FILTERS, AGGREGATES, List.of("list_aggregate", "array_to_string")));
 
   Value call(Node.Call call) {
-    Expressions outer = new Expressions(binder, scope);
+    ExpressionBinder outer = new ExpressionBinder(binder, scope);
     String name = call.name();
     if (call.args().size() != (AGGREGATES.contains(name) ? 1 : 2)) {
       throw call.at().error(name + " cannot take " + call.args().size() + " arguments");
@@ -51,15 +52,19 @@ record ListQueries(Binder binder, Scope scope) {
     Value item = rows.items().get(0);
     if (name.equals("array_to_string")) {
       Value separator = outer.of(call.args().get(1));
-      return NestedValues.itemType(list).held() == Type.TEXT
-          ? Value.of(Functions.call("$joined", list.expr(), separator.expr()))
-          : orEmpty(
-              list,
-              aggregate(
-                  rows,
-                  "string_agg",
-                  List.of(item, separator.with(scope.lend(separator.expr()))),
-                  Exprs.TRUE));
+      Expr texts = outer.cast(list, new SqlType.ListOf(SqlType.Flat.TEXT), false).expr();
+      Expr hasOnlyNulls =
+          Exprs.and(
+              List.of(
+                  Exprs.less(Exprs.ZERO, Functions.call("$length", texts)),
+                  Exprs.equal(
+                      Exprs.ZERO, Functions.call("$length", Functions.call("$distinct", texts)))));
+      return Value.of(
+          Exprs.choose(
+              hasOnlyNulls,
+              Exprs.nullOf(Type.TEXT),
+              Functions.call(
+                  "$joined", texts, Exprs.coalesce(List.of(separator.expr(), Exprs.text(","))))));
     } else if (!TRANSFORMS.contains(name) && !FILTERS.contains(name)) {
       String function =
           AGGREGATES.contains(name)
@@ -79,13 +84,13 @@ record ListQueries(Binder binder, Scope scope) {
           .error(
               name + " needs a lambda of an item and perhaps its position, as in lambda x: x + 1");
     } else {
-      Relation named =
-          Relation.of(
+      NamedRows named =
+          NamedRows.of(
               rows.graph(),
               lambda.parameters(),
               List.of(item, rows.position()).subList(0, lambda.parameters().size()));
       Value body =
-          new Expressions(binder, Scope.of(scope, binder.slots, "", named)).of(lambda.body());
+          new ExpressionBinder(binder, Scope.of(scope, binder.slots, "", named)).of(lambda.body());
       return orEmpty(
           list,
           TRANSFORMS.contains(name)
@@ -99,7 +104,7 @@ record ListQueries(Binder binder, Scope scope) {
     Unnesting rows =
         Unnesting.of(new JoinGraph(), List.of(), List.of(list.with(scope.lend(list.expr()))));
     Scope items =
-        Scope.of(scope, binder.slots, "", Relation.of(rows.graph(), List.of(""), rows.items()));
+        Scope.of(scope, binder.slots, "", NamedRows.of(rows.graph(), List.of(""), rows.items()));
     return orEmpty(
         list,
         aggregate(rows, "list", List.of(function.apply(items, rows.items().get(0))), Exprs.TRUE));
@@ -115,7 +120,8 @@ record ListQueries(Binder binder, Scope scope) {
                 false,
                 List.of(new Reduction.Order(rows.number(), false, false)),
                 reduction ->
-                    new Expr.Ref(0, Groups.positionIn(reductions, reduction), reduction.type()))
+                    new Expr.Ref(
+                        0, GroupBinder.positionIn(reductions, reduction), reduction.type()))
             .value(function);
     JoinGraph total = Grouping.of(rows.graph(), List.of(), reductions);
     return value.with(

@@ -8,8 +8,8 @@ import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.Reduction;
 import io.hopscore.plan.logical.WindowCall;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.type.Comparisons;
 import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
@@ -35,7 +35,7 @@ record RandomNumbers(Binder binder) {
    */
   Scope add(Scope input, List<Node> roots, List<Node> later) {
     List<Node> calls =
-        SelectClauses.collect(
+        SelectBinder.collect(
             roots, node -> node instanceof Node.Random && input.find(node) == null);
     if (calls.isEmpty()) {
       return input;
@@ -45,10 +45,10 @@ record RandomNumbers(Binder binder) {
     // The ids start anew for each row of an outer query, and in each round of a recursion.
     List<Value> salts =
         new ArrayList<>(
-            new Expressions(binder, input)
-                .of(SelectClauses.collect(later, Node.Name.class::isInstance)));
+            new ExpressionBinder(binder, input)
+                .of(SelectBinder.collect(later, Node.Name.class::isInstance)));
     boolean recurs = input.graph().close().nodes().anyMatch(Plan.Held.class::isInstance);
-    Scope scope = recurs ? input : Windows.withoutUnused(input, later);
+    Scope scope = recurs ? input : WindowBinder.withoutUnused(input, later);
     List<Value> values = new ArrayList<>(scope.values());
     JoinGraph rows = withIds(scope.graph());
     IntStream.range(0, values.size())
@@ -60,7 +60,7 @@ record RandomNumbers(Binder binder) {
     calls.forEach(
         call ->
             values.add(Value.of(fraction(binder.slots.seed(), ((Node.Random) call).site(), row))));
-    return scope.next(rows, FromClause.concat(scope.meanings(calls.get(0).at()), calls), values);
+    return scope.next(rows, FromBinder.concat(scope.meanings(calls.get(0).at()), calls), values);
   }
 
   /** The number for a call that is computed just once, as one in VALUES is. */
@@ -72,7 +72,7 @@ record RandomNumbers(Binder binder) {
    * A percentage keeps each row by that chance, unless the method is a reservoir, which keeps an
    * exact share.
    */
-  Scope sample(Scope input, Source.Sample sample) {
+  Scope sample(Scope input, FromItem.Sample sample) {
     if (!METHODS.contains(sample.method())) {
       throw sample
           .at()
@@ -80,7 +80,7 @@ record RandomNumbers(Binder binder) {
               "Unknown method of sampling " + sample.method(),
               "Use reservoir, bernoulli or system.");
     }
-    Expressions constants = new Expressions(binder, Scope.empty(null, binder.slots));
+    ExpressionBinder constants = new ExpressionBinder(binder, Scope.empty(null, binder.slots));
     List<Value> values = input.values();
     JoinGraph rows = withIds(input.graph());
     Node seed = sample.seed();

@@ -38,14 +38,14 @@ final class RecursiveQuery {
     this.outer = outer;
   }
 
-  Relation bind() {
+  NamedRows bind() {
 
     if (!(withInsideArms(definition.query()) instanceof Query.SetOperation union)
         || !union.operator().equals("UNION")
         || union.byName()) {
       return plain(unreadable("in a query that is not a plain UNION"));
     }
-    Relation seed =
+    NamedRows seed =
         binder
             .seeing(unreadable("in its first arm"), union.arms().get(0), outer)
             .renamedAsFarAsPossible(definition.columns())
@@ -77,7 +77,7 @@ final class RecursiveQuery {
         : query;
   }
 
-  private Relation plain(Binder.@Nullable Definition visible) {
+  private NamedRows plain(Binder.@Nullable Definition visible) {
     if (!definition.key().isEmpty()) {
       throw definition.at().unsupported("USING KEY in a query that is not recursive");
     }
@@ -86,7 +86,7 @@ final class RecursiveQuery {
         .renamedAsFarAsPossible(definition.columns());
   }
 
-  private int position(Relation seed, String name) {
+  private int position(NamedRows seed, String name) {
     return IntStream.range(0, seed.names().size())
         .filter(i -> seed.names().get(i).equalsIgnoreCase(name))
         .findFirst()
@@ -100,7 +100,7 @@ final class RecursiveQuery {
   }
 
   private Binder.Definition counted(
-      String name, Relation seed, Plan.Held rows, Binder.@Nullable Definition before) {
+      String name, NamedRows seed, Plan.Held rows, Binder.@Nullable Definition before) {
     return new Binder.Definition(
         name,
         () -> {
@@ -110,8 +110,8 @@ final class RecursiveQuery {
         before);
   }
 
-  private Relation combined(
-      Query.SetOperation union, Relation seed, Plan.Held latest, Plan.@Nullable Keyed keyed) {
+  private NamedRows combined(
+      Query.SetOperation union, NamedRows seed, Plan.Held latest, Plan.@Nullable Keyed keyed) {
     Binder.Definition self =
         counted(
             definition.name(),
@@ -120,11 +120,11 @@ final class RecursiveQuery {
             keyed == null
                 ? earlier
                 : counted("recurring." + definition.name(), seed, keyed.all(), earlier));
-    List<Relation> seeds = new ArrayList<>();
-    List<Relation> steps = new ArrayList<>();
+    List<NamedRows> seeds = new ArrayList<>();
+    List<NamedRows> steps = new ArrayList<>();
     for (Query arm : union.arms().subList(1, union.arms().size())) {
       reads = 0;
-      Relation rows = binder.seeing(self, arm, outer);
+      NamedRows rows = binder.seeing(self, arm, outer);
       SetQueries.checkWidth(arm.at(), seed, rows);
       if (reads > 1 && readsTwice(rows.graph().close(), latest)) {
         throw arm.at()
@@ -167,9 +167,9 @@ final class RecursiveQuery {
                         > 1);
   }
 
-  private Plan typed(List<Relation> arms, Relation seed) {
+  private Plan typed(List<NamedRows> arms, NamedRows seed) {
     List<Plan> plans = new ArrayList<>();
-    for (Relation arm : arms) {
+    for (NamedRows arm : arms) {
       List<Value> columns =
           definition
               .at()
@@ -178,7 +178,7 @@ final class RecursiveQuery {
                       IntStream.range(0, seed.types().size())
                           .mapToObj(i -> binder.types.cast(arm.column(i), seed.types().get(i)))
                           .toList());
-      plans.add(Relation.of(arm.graph(), seed.names(), columns).graph().close());
+      plans.add(NamedRows.of(arm.graph(), seed.names(), columns).graph().close());
     }
     return SetQueries.union(plans);
   }

@@ -8,10 +8,10 @@ import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Source;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -24,16 +24,16 @@ record Reshaping(Binder binder, Scope rows) {
   /** One value of a key, as a part of a column's name and as a test of the rows. */
   private record Cell(String label, Node test) {}
 
-  Relation pivot(Source.Pivot pivot) {
+  NamedRows pivot(FromItem.Pivot pivot) {
     Position at = pivot.at();
     List<Node> groups =
         pivot.groups() != null
             ? pivot.groups()
             : others(
                 at,
-                FromClause.concat(
+                FromBinder.concat(
                     pivot.aggregates(),
-                    pivot.keys().stream().map(Source.PivotKey::value).toList()));
+                    pivot.keys().stream().map(FromItem.PivotKey::value).toList()));
     List<Node> results = new ArrayList<>(groups);
     List<List<Cell>> choices = pivot.keys().stream().map(this::cells).toList();
     binder
@@ -58,22 +58,21 @@ record Reshaping(Binder binder, Scope rows) {
     if (results.isEmpty()) {
       throw at.error("This PIVOT has no columns, since its key has no values");
     }
-    return new SelectClauses(
-            binder, rows, new Query.Select(at, results, List.of(), List.of(groups)))
+    return new SelectBinder(binder, rows, new Query.Select(at, results, List.of(), List.of(groups)))
         .bind(false);
   }
 
-  Relation unpivot(Source.Unpivot unpivot) {
+  NamedRows unpivot(FromItem.Unpivot unpivot) {
     Position at = unpivot.at();
-    Names chosen =
-        new Names(binder, rows, new Query.Select(at, unpivot.choices(), List.of(), null));
+    SelectNames chosen =
+        new SelectNames(binder, rows, new Query.Select(at, unpivot.choices(), List.of(), null));
     if (chosen.results().stream()
         .anyMatch(node -> node instanceof Node.Operation row && row.symbol().equals("ROW"))) {
       throw at.unsupported("UNPIVOT into several columns");
     }
     List<Node> labels = new ArrayList<>();
     for (Node choice : chosen.results()) {
-      List<Node> read = SelectClauses.collect(List.of(choice), Node.Column.class::isInstance);
+      List<Node> read = SelectBinder.collect(List.of(choice), Node.Column.class::isInstance);
       boolean isComputed =
           !(choice instanceof Node.Column)
               && read.size() == 1
@@ -88,15 +87,15 @@ record Reshaping(Binder binder, Scope rows) {
     List<Node> results = new ArrayList<>(others(at, chosen.results()));
     results.add(new Node.Named(unpivot.key(), unnested(at, labels)));
     results.add(new Node.Named(unpivot.cell(), unnested(at, chosen.results())));
-    Relation all =
-        new SelectClauses(binder, rows, new Query.Select(at, results, List.of(), null)).bind(false);
+    NamedRows all =
+        new SelectBinder(binder, rows, new Query.Select(at, results, List.of(), null)).bind(false);
     if (!unpivot.keepsNulls()) {
       all.graph().filter(Exprs.not(Exprs.isNull(all.graph().columns().get(results.size() - 1))));
     }
     return all;
   }
 
-  private List<Cell> cells(Source.PivotKey key) {
+  private List<Cell> cells(FromItem.PivotKey key) {
     Position at = key.value().at();
     if (key.choices().isEmpty()) {
       Node text =
@@ -126,7 +125,7 @@ record Reshaping(Binder binder, Scope rows) {
 
   /** Reads the values that a key has now, since they decide the columns. */
   private List<String> distinctTexts(Node key) {
-    Expr text = new Expressions(binder, rows).of(key).expr();
+    Expr text = new ExpressionBinder(binder, rows).of(key).expr();
     Plan values = rows.graph().close(Output.groups(List.of(text), List.of()));
     long most = LongMath.saturatedAdd(binder.planning.limits().most(Limit.COLUMNS), 1);
     List<@Nullable String> found =
@@ -171,7 +170,7 @@ record Reshaping(Binder binder, Scope rows) {
   }
 
   private static Node filtered(Node node, Node test) {
-    Node.Aggregation call = Names.asAggregation(node);
+    Node.Aggregation call = SelectNames.asAggregation(node);
     return call == null
         ? node.map(operand -> filtered(operand, test))
         : new Node.Aggregation(

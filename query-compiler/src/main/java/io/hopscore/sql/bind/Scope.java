@@ -21,14 +21,31 @@ import org.jspecify.annotations.Nullable;
 
 /** The rows that a clause is about, and the names by which it and its subqueries can read them. */
 final class Scope {
+  /** As the table of a column: it is a macro's parameter, which hides other columns of its name. */
+  static final String PARAMETERS = "$parameters";
+
   /** As the table of a column: any name qualifies it. */
   static final String ANY_TABLE = "*";
 
   /**
    * A column of the FROM clause. One that {@code USING} has merged with another is hidden, and
    * needs its table's name.
+   *
+   * @param otherName another that it answers to, if any
    */
-  record Column(String table, String name, boolean isHidden) {}
+  record Column(String table, String name, boolean isHidden, @Nullable String otherName) {
+    Column(String table, String name, boolean isHidden) {
+      this(table, name, isHidden, null);
+    }
+
+    Column hidden() {
+      return new Column(table, name, true, otherName);
+    }
+
+    boolean isCalled(String wanted) {
+      return wanted.equalsIgnoreCase(name) || wanted.equalsIgnoreCase(otherName);
+    }
+  }
 
   private final @Nullable Scope parent;
   private final Slots slots;
@@ -64,7 +81,7 @@ final class Scope {
     this.meanings = meanings;
   }
 
-  static Scope of(@Nullable Scope parent, Slots slots, String table, Relation rows) {
+  static Scope of(@Nullable Scope parent, Slots slots, String table, NamedRows rows) {
     return new Scope(
         parent,
         slots,
@@ -104,7 +121,7 @@ final class Scope {
 
   /** Other columns of a FROM clause, in the same query. */
   Scope with(JoinGraph rows, List<Column> others, List<Value> values) {
-    Relation all = Relation.of(rows, List.of(), values);
+    NamedRows all = NamedRows.of(rows, List.of(), values);
     return new Scope(parent, slots, all.graph(), others, all.types());
   }
 
@@ -115,7 +132,7 @@ final class Scope {
 
   /** The next step of the same query, whose rows have the values of some nodes. */
   Scope next(JoinGraph rows, List<Node> computed, List<Value> values) {
-    Relation all = Relation.of(rows, List.of(), values);
+    NamedRows all = NamedRows.of(rows, List.of(), values);
     return new Scope(parent, slots, all.graph(), columns, all.types(), computed);
   }
 
@@ -141,7 +158,7 @@ final class Scope {
     List<Integer> found = new ArrayList<>();
     for (int index = 0; index < columns.size(); index++) {
       Column column = columns.get(index);
-      if ((name == null || column.name.equalsIgnoreCase(name))
+      if ((name == null || column.isCalled(name))
           && (table == null
               ? !column.isHidden
               : column.table.equalsIgnoreCase(table) || column.table.equals(ANY_TABLE))) {
@@ -157,6 +174,9 @@ final class Scope {
    */
   @Nullable Node resolve(Node.Name name) {
     List<String> parts = name.parts();
+    if (isParameter(name)) {
+      return null;
+    }
     for (int used = Math.min(2, parts.size()); used > 0; used--) {
       List<Integer> found = matching(used == 2 ? parts.get(0) : null, parts.get(used - 1));
       if (found.size() > 1 && !columns.get(found.get(0)).table.equals(ANY_TABLE)) {
@@ -177,6 +197,17 @@ final class Scope {
     return node instanceof Node.Name name
         ? Objects.requireNonNullElse(resolve(name), name)
         : node.map(this::resolveAll);
+  }
+
+  /** Whether a name is a parameter of the macro that this scope is inside. */
+  boolean isParameter(Node.Name name) {
+    Scope outer = parent;
+    return outer != null
+        && name.parts().size() == 1
+        && (outer.parent == null
+            ? !outer.matching(PARAMETERS, name.last()).isEmpty()
+                && outer.columns.get(0).table.equals(PARAMETERS)
+            : outer.isParameter(name));
   }
 
   static Node withFields(Node struct, List<String> fields) {

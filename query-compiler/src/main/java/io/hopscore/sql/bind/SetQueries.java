@@ -23,8 +23,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Binds the queries whose rows come from several arms: set operations and {@code VALUES}. */
 record SetQueries(Binder binder) {
-  Relation combine(Query.SetOperation operation, List<Relation> given) {
-    List<Relation> arms = alike(operation.at(), operation.byName() ? byName(given) : given, true);
+  NamedRows combine(Query.SetOperation operation, List<NamedRows> given) {
+    List<NamedRows> arms = alike(operation.at(), operation.byName() ? byName(given) : given, true);
     List<Plan> plans = arms.stream().map(arm -> arm.graph().close()).toList();
     if (operation.operator().equals("UNION")) {
       return arms.get(0)
@@ -36,15 +36,15 @@ record SetQueries(Binder binder) {
         .over(operation.all() ? SetOperations.ofBags(plans, ofSets) : ofSets.apply(plans));
   }
 
-  Relation values(Query.Values values, @Nullable Scope outer) {
+  NamedRows values(Query.Values values, @Nullable Scope outer) {
     List<String> names =
         IntStream.range(0, values.rows().get(0).size()).mapToObj(column -> "col" + column).toList();
-    List<Relation> given = new ArrayList<>();
+    List<NamedRows> given = new ArrayList<>();
     for (List<Node> row : values.rows()) {
       Scope scope = Scope.empty(outer, binder.slots);
-      given.add(Relation.of(scope.graph(), names, new Expressions(binder, scope).of(row)));
+      given.add(NamedRows.of(scope.graph(), names, new ExpressionBinder(binder, scope).of(row)));
     }
-    List<Relation> rows = alike(values.at(), given, false);
+    List<NamedRows> rows = alike(values.at(), given, false);
     List<Expr> cells = rows.stream().flatMap(row -> row.graph().columns().stream()).toList();
     boolean plain =
         cells.stream().allMatch(cell -> cell instanceof Expr.Param || cell instanceof Expr.Literal);
@@ -69,7 +69,7 @@ record SetQueries(Binder binder) {
                 .toList());
   }
 
-  static void checkWidth(Position at, Relation first, Relation other) {
+  static void checkWidth(Position at, NamedRows first, NamedRows other) {
     if (other.types().size() != first.types().size()) {
       throw at.error(
           "One part of this has "
@@ -83,7 +83,7 @@ record SetQueries(Binder binder) {
    * The arms, with each column in one type. As in DuckDB, a text makes texts of the others in a set
    * operation.
    */
-  private List<Relation> alike(Position at, List<Relation> arms, boolean prefersText) {
+  private List<NamedRows> alike(Position at, List<NamedRows> arms, boolean prefersText) {
     arms.forEach(arm -> checkWidth(at, arms.get(0), arm));
     List<List<Value>> columns = new ArrayList<>();
     for (int column = 0; column < arms.get(0).types().size(); column++) {
@@ -113,7 +113,7 @@ record SetQueries(Binder binder) {
     return IntStream.range(0, arms.size())
         .mapToObj(
             arm ->
-                Relation.of(
+                NamedRows.of(
                     arms.get(arm).graph(),
                     arms.get(0).names(),
                     columns.stream().map(column -> column.get(arm)).toList()))
@@ -121,19 +121,19 @@ record SetQueries(Binder binder) {
   }
 
   /** The arms with the columns of all, matched by name. One that an arm lacks is null. */
-  private static List<Relation> byName(List<Relation> arms) {
+  private static List<NamedRows> byName(List<NamedRows> arms) {
     Set<String> seen = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     List<String> names =
         arms.stream()
-            .flatMap(arm -> Relation.unique(arm.names()).stream())
+            .flatMap(arm -> NamedRows.unique(arm.names()).stream())
             .filter(seen::add)
             .toList();
-    List<Relation> matched = new ArrayList<>();
-    for (Relation arm : arms) {
+    List<NamedRows> matched = new ArrayList<>();
+    for (NamedRows arm : arms) {
       Map<String, Value> own = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
-      Relation.unique(arm.names()).forEach(name -> own.put(name, arm.column(own.size())));
+      NamedRows.unique(arm.names()).forEach(name -> own.put(name, arm.column(own.size())));
       matched.add(
-          Relation.of(
+          NamedRows.of(
               arm.graph(),
               names,
               names.stream().map(name -> own.getOrDefault(name, Value.NULL)).toList()));

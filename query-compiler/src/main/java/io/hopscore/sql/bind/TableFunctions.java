@@ -7,8 +7,8 @@ import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.sparql.SparqlCall;
+import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
-import io.hopscore.sql.syntax.Source;
 import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.NestedValues;
 import io.hopscore.sql.type.Value;
@@ -22,10 +22,11 @@ import java.util.Set;
 /** Binds the functions that stand in FROM. */
 record TableFunctions(Binder binder) {
   static final Set<String> NAMES = ImmutableSet.of("unnest", "range", "generate_series", "sparql");
+  static final Set<String> GIVING_ONE_VALUE = Set.of("unnest", "range", "generate_series");
   private static final String TERMS = "terms";
 
   /** Whether a call's arguments read some rows. */
-  static boolean reads(Source.Call call, Scope rows) {
+  static boolean reads(FromItem.Call call, Scope rows) {
     return NAMES.contains(call.name())
         && call.args().stream()
             .anyMatch(
@@ -35,14 +36,14 @@ record TableFunctions(Binder binder) {
   }
 
   /** The columns of some rows, and then those of the function for each. */
-  Scope after(Scope left, Source.Call call) {
+  Scope after(Scope left, FromItem.Call call) {
     View macro = binder.macro(call.name(), View.Kind.TABLE_MACRO);
     if (macro != null) {
-      Relation rows =
-          binder.expand(macro, call.at(), new Expressions(binder, left).of(call.args()), left);
-      return FromClause.beside(
+      NamedRows rows =
+          binder.expand(macro, call.at(), new ExpressionBinder(binder, left).of(call.args()), left);
+      return FromBinder.beside(
           left,
-          Relation.unique(rows.names()).stream()
+          NamedRows.unique(rows.names()).stream()
               .map(name -> new Scope.Column(call.name(), name, false))
               .toList(),
           rows.columns(),
@@ -54,13 +55,13 @@ record TableFunctions(Binder binder) {
               Suggestions.near(call.name(), NAMES));
     }
     binder.countTable();
-    List<Value> args = new Expressions(binder, left).of(call.args());
+    List<Value> args = new ExpressionBinder(binder, left).of(call.args());
     return call.name().equals("sparql")
         ? sparql(left, call, args)
         : call.at().blame(() -> expanded(left, call, args));
   }
 
-  private Scope expanded(Scope left, Source.Call call, List<Value> args) {
+  private Scope expanded(Scope left, FromItem.Call call, List<Value> args) {
     int width = left.columns().size();
     Unnesting rows;
     Value value;
@@ -78,7 +79,7 @@ record TableFunctions(Binder binder) {
       rows =
           Unnesting.of(
               left.graph(),
-              FromClause.concat(
+              FromBinder.concat(
                   left.values(), List.of(Value.of(range.start()), Value.of(range.step()))),
               range.count(),
               List.of());
@@ -93,15 +94,15 @@ record TableFunctions(Binder binder) {
         call.isNumbered() ? List.of(call.name(), "ordinality") : List.of(call.name());
     return left.with(
         rows.graph(),
-        FromClause.concat(
+        FromBinder.concat(
             left.columns(),
             names.stream().map(name -> new Scope.Column(call.name(), name, false)).toList()),
-        FromClause.concat(
+        FromBinder.concat(
             rows.kept().subList(0, width),
             List.of(value, rows.position()).subList(0, names.size())));
   }
 
-  private Scope sparql(Scope left, Source.Call call, List<Value> args) {
+  private Scope sparql(Scope left, FromItem.Call call, List<Value> args) {
     List<String> texts =
         args.stream()
             .map(arg -> binder.slots.pin(arg.expr(), Type.TEXT))
@@ -121,8 +122,10 @@ record TableFunctions(Binder binder) {
         left.parent(),
         binder.slots,
         call.name(),
-        Relation.of(
-            rows, Relation.unique(query.names()), rows.columns().stream().map(Value::of).toList()));
+        NamedRows.of(
+            rows,
+            NamedRows.unique(query.names()),
+            rows.columns().stream().map(Value::of).toList()));
   }
 
   private String graph(String name) {

@@ -25,6 +25,9 @@ record Unnesting(JoinGraph graph, List<Value> kept, Expr number, List<Value> ite
   private static final Set<String> SAFE =
       Set.of(
           "",
+          "$item",
+          "$keyTEXT",
+          "$valueNESTED",
           "$length",
           "$split",
           "$split_regex",

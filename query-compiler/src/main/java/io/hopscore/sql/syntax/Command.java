@@ -129,10 +129,10 @@ public sealed interface Command {
       @Nullable Node where) {}
 
   /** {@code DELETE}. */
-  record Delete(Target target, List<Source> using, @Nullable Node where) implements Command {}
+  record Delete(Target target, List<FromItem> using, @Nullable Node where) implements Command {}
 
   /** {@code UPDATE}. */
-  record Update(Target target, List<Setting> assignments, List<Source> from, @Nullable Node where)
+  record Update(Target target, List<Setting> assignments, List<FromItem> from, @Nullable Node where)
       implements Command {}
 
   /** One column of a {@code SET}, and its new value. */

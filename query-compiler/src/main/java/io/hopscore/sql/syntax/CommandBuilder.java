@@ -49,13 +49,13 @@ import org.jspecify.annotations.Nullable;
 final class CommandBuilder extends SqlBaseVisitor<Command> {
   private final Tokens tokens;
   private final Parsing in;
-  private final TreeBuilder queries;
+  private final QueryBuilder queries;
   private final NodeBuilder nodes;
 
   CommandBuilder(Tokens tokens, Parsing in) {
     this.tokens = tokens;
     this.in = in;
-    this.queries = new TreeBuilder(in);
+    this.queries = new QueryBuilder(in);
     this.nodes = new NodeBuilder(in, queries);
   }
 
@@ -319,8 +319,8 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
         .toList();
   }
 
-  private List<Source> sources(List<JoinedContext> rules) {
-    return rules.stream().map(new SourceBuilder(in, queries, nodes)::joined).toList();
+  private List<FromItem> sources(List<JoinedContext> rules) {
+    return rules.stream().map(new FromBuilder(in, queries, nodes)::joined).toList();
   }
 
   private List<String> texts(@Nullable IdentifiersContext rule) {

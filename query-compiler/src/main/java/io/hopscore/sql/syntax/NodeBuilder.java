@@ -67,9 +67,9 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
   private static final Map<String, String> TRIMS = Map.of("LEADING", "ltrim", "TRAILING", "rtrim");
 
   private final Parsing in;
-  private final TreeBuilder queries;
+  private final QueryBuilder queries;
 
-  NodeBuilder(Parsing in, TreeBuilder queries) {
+  NodeBuilder(Parsing in, QueryBuilder queries) {
     this.in = in;
     this.queries = queries;
   }
@@ -209,6 +209,9 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
 
   @Override
   public Node visitSlice(SliceContext rule) {
+    if (rule.step != null) {
+      throw in.at(rule.step).unsupported("A slice with a step");
+    }
     Node open = new Node.Word(in.at(rule), "");
     return operation(
         rule,
@@ -287,7 +290,7 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
   @Override
   public Node visitCollected(CollectedContext rule) {
     Position at = in.at(rule);
-    Source rows = new Source.Derived(at, queries.query(rule.query()), false);
+    FromItem rows = new FromItem.Derived(at, queries.query(rule.query()), false);
     Node items = new Node.Call(at, "list", List.of(new Node.Column(at, 0)));
     Node list =
         new Node.Call(at, "coalesce", List.of(items, new Node.Call(at, "list_value", List.of())));

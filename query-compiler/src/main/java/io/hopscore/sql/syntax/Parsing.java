@@ -25,8 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** One run of the parser over a {@link Shape}, and the way back from its tokens to the user's. */
 final class Parsing {
   private static final long BYTES_PER_PIECE = 512;
-  private static final Set<String> STATEMENTS =
-      Keywords.words("DESCRIBE SHOW EXPLAIN INSERT UPDATE DELETE");
+
   private static final int FREE_PIECES = 4096;
   private static final int STEPS_PER_CHECK = 4096;
 
@@ -43,8 +42,14 @@ final class Parsing {
   }
 
   Query query() {
-    return new TreeBuilder(this)
-        .query(parse(SqlParser::wholeQuery, (position, refusal) -> syntaxError(position)).query());
+    return new QueryBuilder(this)
+        .query(
+            parse(
+                    SqlParser::wholeQuery,
+                    (position, refusal) ->
+                        UnsupportedSyntax.near(tokens, position)
+                            .orElseGet(() -> syntaxError(position)))
+                .query());
   }
 
   Command command() {
@@ -53,7 +58,8 @@ final class Parsing {
             parse(
                     SqlParser::wholeCommand,
                     (position, refusal) ->
-                        CommandErrors.of(tokens, position, refusal)
+                        UnsupportedSyntax.near(tokens, position)
+                            .or(() -> CommandErrors.of(tokens, position, refusal))
                             .orElseGet(() -> syntaxError(position)))
                 .command());
   }
@@ -169,20 +175,6 @@ final class Parsing {
   }
 
   private HopscoreException syntaxError(int position) {
-    Token at = tokens.get(position);
-    if (tokens.get(position - 1).is("*") && (at.is("LIKE") || at.is("ILIKE") || at.is("NOT"))) {
-      return tokens.error(
-          HopscoreException.Code.INVALID_ARGUMENT,
-          at,
-          "A pattern after a star is not supported",
-          "Write COLUMNS('regex').");
-    }
-    for (int start = position; start >= position - 3; start--) {
-      if (tokens.get(start - 1).is("(") && STATEMENTS.contains(tokens.get(start).keyword())) {
-        return tokens.error(
-            tokens.get(start), tokens.get(start).keyword() + " inside a query is not supported");
-      }
-    }
     // A mistyped keyword passes for an alias, and the parser stumbles only after it.
     for (int suspect = position; suspect >= position - 1; suspect--) {
       Token token = tokens.get(suspect);

@@ -34,7 +34,7 @@ public sealed interface Query {
       Position at,
       List<Node> results,
       @Nullable List<Node> distinct,
-      List<Source> from,
+      List<FromItem> from,
       @Nullable Node where,
       @Nullable List<List<Node>> groups,
       @Nullable Node having,
@@ -43,7 +43,7 @@ public sealed interface Query {
       Slice slice)
       implements Query {
     public Select(
-        Position at, List<Node> results, List<Source> from, @Nullable List<List<Node>> groups) {
+        Position at, List<Node> results, List<FromItem> from, @Nullable List<List<Node>> groups) {
       this(at, results, null, from, null, groups, null, Map.of(), null, Slice.ALL);
     }
 

@@ -62,7 +62,7 @@ public record AggregateCall(
       case "quantile", "quantile_disc" ->
           comparisons.fromSortable(with(comparisons.sortable(first)).value(name), first.type());
       case "median" ->
-          first.type().held() == Type.TEXT
+          first.type().held() == Type.TEXT || first.type().held() == Type.BOOLEAN
               ? comparisons.fromSortable(
                   over(List.of(comparisons.sortable(first), new Expr.Literal(Type.DOUBLE, 0.5)))
                       .value("quantile_disc"),
@@ -96,7 +96,7 @@ public record AggregateCall(
   /** It is computed on doubles, which hold each microsecond within 285 years of 1970. */
   private Value ofTimes(Value time, String name) {
     Expr micros = with(Functions.call("epoch_us", time.expr())).value(name);
-    return Moments.inZoneOf(
+    return Timestamps.inZoneOf(
         time, Functions.call("make_timestamp", Exprs.cast(micros, Type.INTEGER)));
   }
 

@@ -51,7 +51,7 @@ public record Comparisons(Conversions types) {
     } else if (type.held() == Type.TIMESTAMP_NS) {
       return both.stream().map(side -> types.moments.saturated(side, type.zone())).toList();
     }
-    return Value.exprs(types.unified(both));
+    return Value.exprs(type.held() == Type.NESTED ? types.compared(both) : types.unified(both));
   }
 
   /** Two expressions that are in the order of the values. */
@@ -88,7 +88,7 @@ public record Comparisons(Conversions types) {
     }
     return Exprs.in(
         zone != null && items.type() == Type.DATE
-            ? Moments.local(value)
+            ? Timestamps.local(value)
             : types.settled(value).expr(),
         items);
   }
@@ -127,10 +127,9 @@ public record Comparisons(Conversions types) {
             Exprs.ZERO,
             Functions.call("$position", labels(type), ListFunctions.pack(List.of(text.expr()))));
     return new Value(
-        Exprs.choose(
-            isKnown,
-            text.expr(),
-            orNull ? Exprs.nullOf(Type.TEXT) : Functions.call("$no_category", text.expr())),
+        orNull
+            ? Exprs.choose(isKnown, text.expr(), Exprs.nullOf(Type.TEXT))
+            : Functions.call("$category", text.expr(), isKnown),
         type);
   }
 

@@ -25,13 +25,13 @@ import org.jspecify.annotations.Nullable;
 /** Casts, and the one type that several values can share. */
 public final class Conversions {
   final Slots slots;
-  final Numbers numbers;
-  final Moments moments;
+  final ExactNumbers numbers;
+  final Timestamps moments;
 
   public Conversions(Slots slots) {
     this.slots = slots;
-    this.numbers = new Numbers(slots);
-    this.moments = new Moments(slots);
+    this.numbers = new ExactNumbers(slots);
+    this.moments = new Timestamps(slots);
   }
 
   /** A literal or a parameter, in its slot. */
@@ -63,14 +63,14 @@ public final class Conversions {
   }
 
   public static boolean isBoundTimestamp(Expr expr) {
-    return Moments.isBound(expr);
+    return Timestamps.isBound(expr);
   }
 
   /**
    * A value as a table's column holds it. With {@code isBound}, a timestamp is a moment already.
    */
   public Expr assigned(Value value, SqlType column, boolean isBound) {
-    return cast(isBound && column.zone() != null ? Moments.inUtc(value.expr()) : value, column)
+    return cast(isBound && column.zone() != null ? Timestamps.inUtc(value.expr()) : value, column)
         .expr();
   }
 
@@ -88,6 +88,45 @@ public final class Conversions {
             .map(expr -> new Value(expr, type))
             .toList()
         : values.stream().map(value -> cast(value, type)).toList();
+  }
+
+  /**
+   * Lists or structs in the type in which they are compared. A literal in one meets a float in the
+   * other as a float.
+   */
+  List<Value> compared(List<Value> values) {
+    if (values.stream()
+        .allMatch(value -> value.expr().isConstant() || withoutFloats(value.type()))) {
+      return unified(values);
+    }
+    SqlType type =
+        common(
+            values.stream()
+                .map(
+                    value ->
+                        value.expr().isConstant()
+                            ? new Value(value.expr(), withFloats(value.type()))
+                            : value)
+                .toList());
+    return values.stream().map(value -> cast(value, type)).toList();
+  }
+
+  private static boolean withoutFloats(SqlType type) {
+    return type instanceof SqlType.ListOf list
+        ? !list.item().isFloat()
+        : type instanceof SqlType.Struct struct
+            ? struct.types().stream().allMatch(Conversions::withoutFloats)
+            : !type.isFloat();
+  }
+
+  private static SqlType withFloats(SqlType type) {
+    if (type instanceof SqlType.Struct struct) {
+      return new SqlType.Struct(
+          struct.names(), struct.types().stream().map(Conversions::withFloats).toList());
+    }
+    return type instanceof SqlType.ListOf list && list.item().equals(SqlType.Flat.DOUBLE)
+        ? new SqlType.ListOf(SqlType.Flat.FLOAT)
+        : type.equals(SqlType.Flat.DOUBLE) ? SqlType.Flat.FLOAT : type;
   }
 
   /** A text takes the type of the others. */
@@ -150,7 +189,7 @@ public final class Conversions {
                 : Functions.call("$coarse", moment, Exprs.integer(ArrowTypes.storedPerUnit(arrow)));
           }
           default ->
-              Exprs.cast(value.hasScale() ? plain(value) : Moments.local(value), type.held());
+              Exprs.cast(value.hasScale() ? plain(value) : Timestamps.local(value), type.held());
         },
         type);
   }
@@ -220,7 +259,7 @@ public final class Conversions {
         ? value
         : type.isFloat()
             ? new Value(value.expr(), SqlType.Flat.FLOAT)
-            : Moments.inZoneOf(value, value.expr());
+            : Timestamps.inZoneOf(value, value.expr());
   }
 
   /** A type, in the form that {@code NestedTexts} reads. */
@@ -253,7 +292,7 @@ public final class Conversions {
     }
     return value.type().isFloat()
         ? Exprs.cast(Functions.call("$shortest", value.expr()), Type.TEXT)
-        : Moments.text(value);
+        : Timestamps.text(value);
   }
 
   /** Halves of decimals round away from zero, and those of doubles to even. */
@@ -261,7 +300,7 @@ public final class Conversions {
     Expr whole =
         Exprs.cast(
             value.type() instanceof SqlType.Written
-                ? Functions.call("round", numbers.real(value))
+                ? Functions.call("$whole_digits", numbers.real(value))
                 : settled(value).expr(),
             Type.INTEGER);
     return type.getBitWidth() == Long.SIZE
@@ -301,7 +340,8 @@ public final class Conversions {
     } else if (values.stream().noneMatch(Value::hasScale)) {
       return SqlType.Flat.INTEGER;
     }
-    Numbers.Size size = values.stream().map(numbers::size).reduce(Numbers.Size::with).orElseThrow();
+    ExactNumbers.Size size =
+        values.stream().map(numbers::size).reduce(ExactNumbers.Size::with).orElseThrow();
     return values.stream().anyMatch(value -> value.type().isDecimal())
         ? size.decimal()
         : size.written();
@@ -316,6 +356,12 @@ public final class Conversions {
         && right instanceof SqlType.Struct b
         && a.types().size() == b.types().size()) {
       SqlType.Struct named = a.names().contains("") ? b : a;
+      if (!a.names().contains("")
+          && !b.names().contains("")
+          && !a.names().stream()
+              .allMatch(name -> b.names().stream().anyMatch(name::equalsIgnoreCase))) {
+        throw HopscoreException.invalid("Combining structs with different fields is not supported");
+      }
       return new SqlType.Struct(
           named.names(),
           IntStream.range(0, a.types().size())
@@ -351,11 +397,13 @@ public final class Conversions {
         && convertsItems(from, to)) {
       return isHeldAlike(from.item(), to.item())
           ? expr
-          : Functions.call(
-              "$convert",
-              expr,
-              Exprs.text(from.item().held().name()),
-              Exprs.text(to.item().held().name()));
+          : to.item().isFloat()
+              ? Functions.call("$floats", nested(value, new SqlType.ListOf(SqlType.Flat.DOUBLE)))
+              : Functions.call(
+                  "$convert",
+                  expr,
+                  Exprs.text(from.item().held().name()),
+                  Exprs.text(to.item().held().name()));
     }
     throw HopscoreException.invalid(
         "A cast from " + value.type().sqlName() + " to " + type.sqlName() + " is not supported");
@@ -400,7 +448,8 @@ public final class Conversions {
             && item.zone() == null
             && !item.isDecimal()
             && !item.isFloat())
-        || (held == Type.INTEGER && item.equals(SqlType.Flat.DOUBLE));
+        || ((held == Type.INTEGER || held == Type.DOUBLE)
+            && (item.equals(SqlType.Flat.DOUBLE) || item.equals(SqlType.Flat.FLOAT)));
   }
 
   public static boolean isZoned(ArrowType type) {

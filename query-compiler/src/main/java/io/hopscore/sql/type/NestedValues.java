@@ -115,7 +115,7 @@ public final class NestedValues {
         "string_split str_split split string_to_array",
         2,
         2,
-        (it, args) -> it.texts("$split", args));
+        (it, args) -> it.split(args.get(0), args.get(1)));
     define(
         "string_split_regex str_split_regex regexp_split_to_array",
         2,
@@ -290,7 +290,7 @@ public final class NestedValues {
                 ? new Value(types.numbers.key(item), itemType(list))
                 : item;
     return Functions.call(
-        "$position", Value.exprs(types.unified(List.of(list(list), listOf(List.of(wanted))))));
+        "$position", Value.exprs(types.compared(List.of(list(list), listOf(List.of(wanted))))));
   }
 
   private Value sort(Value list, boolean descending, boolean nullsFirst) {
@@ -360,6 +360,17 @@ public final class NestedValues {
     }
     Range range = range(args, includesEnd);
     return new Value(Functions.call("$range", range.start, range.step, range.count), INTEGERS);
+  }
+
+  /** A null separator parts nothing. */
+  private Value split(Value text, Value separator) {
+    Value parts = texts("$split", List.of(text, separator));
+    return parts.with(
+        Exprs.choose(
+            Exprs.and(
+                List.of(Exprs.isNull(separator.expr()), Exprs.not(Exprs.isNull(text.expr())))),
+            ListFunctions.pack(List.of(text.expr())),
+            parts.expr()));
   }
 
   private Value texts(String function, List<Value> args) {

@@ -54,7 +54,7 @@ public final class ScalarCalls {
       return nested.call(name, args);
     }
     return switch (args.isEmpty() ? name + "()" : name) {
-      case "now()" -> Moments.inUtc(types.slots.now());
+      case "now()" -> Timestamps.inUtc(types.slots.now());
       case "today()" ->
           Value.of(
               types.slots.derive(
@@ -156,16 +156,26 @@ public final class ScalarCalls {
   private Expr hashOf(Value value) {
     if (value.type().isFloat()) {
       return Functions.call("$hash_float", value.expr());
-    } else if (isUnsigned(value)) { return Functions.call("$hash", bits(value)); } else if (value.type().held() == Type.DATE) { return hashOfNarrow(Functions.call("-", value.expr(), new Expr.Literal(Type.DATE, 0L))); }
-    Numbers.Size size = value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
+    } else if (isUnsigned(value)) {
+      return Functions.call("$hash", bits(value));
+    } else if (value.type().held() == Type.DATE) {
+      return hashOfNarrow(Functions.call("-", value.expr(), new Expr.Literal(Type.DATE, 0L)));
+    }
+    ExactNumbers.Size size =
+        value.isExact() && !value.isUntyped() ? types.numbers.size(value) : null;
     if (size == null || (value.hasScale() && size.precision() > DecimalKeys.LONG_DIGITS)) {
       return Functions.call("$hash", value.expr());
     }
     Expr units = types.numbers.units(value, size.scale());
-    return size.precision() < (value.hasScale() ? 10 : 11) ? hashOfNarrow(units) : Functions.call("$hash", units); }
+    return size.precision() < (value.hasScale() ? 10 : 11)
+        ? hashOfNarrow(units)
+        : Functions.call("$hash", units);
+  }
 
-/** As in DuckDB, a narrow number is hashed by its 32 bits. */
-private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", Functions.call("&", integer, Exprs.integer(0xFFFFFFFFL))); }
+  /** As in DuckDB, a narrow number is hashed by its 32 bits. */
+  private static Expr hashOfNarrow(Expr integer) {
+    return Functions.call("$hash", Functions.call("&", integer, Exprs.integer(0xFFFFFFFFL)));
+  }
 
   /** The UBIGINT that the 64 bits of an integer stand for. */
   static Value unsigned(Expr bits) {
@@ -197,7 +207,7 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
               ? nested.call("array_length", List.of(value))
               : plain(name, List.of(value));
       case "date" -> types.cast(value, SqlType.of(Type.DATE));
-      case "to_timestamp" -> Moments.inUtc(plain(name, List.of(value)).expr());
+      case "to_timestamp" -> Timestamps.inUtc(plain(name, List.of(value)).expr());
       case "to_years", "to_months", "to_weeks", "to_days", "to_hours", "to_minutes" ->
           Value.of(
               Functions.call(
@@ -223,7 +233,7 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
                       comparisons.compare("=", left, right),
                       Exprs.nullOf(left.expr().type()),
                       left.expr())));
-      case "round" ->
+      case "round", "trunc" ->
           left.hasScale() && types.slots.pin(right.expr(), Type.INTEGER) instanceof Long places
               ? types.numbers.round(name, left, places)
               : keepingFloat(name, both);
@@ -231,13 +241,14 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
           left.type() instanceof SqlType.ListOf ? nested.contains(left, right) : plain(name, both);
       case "date_part", "datepart" -> {
         if (!(types.slots.pin(left.expr(), Type.TEXT) instanceof String part)
-            || !Moments.isPart(Dates.singular(part))) {
-          throw HopscoreException.invalid("Expected a part of a date, written out, such as 'year'");
+            || !Timestamps.isPart(Dates.singular(part))) {
+          throw HopscoreException.invalid(
+              "This part of a date is not supported. It must be written out, as 'year' is");
         }
         yield plain(Dates.singular(part), List.of(right));
       }
       case "date_trunc", "datetrunc" ->
-          Moments.onClock(right, time -> Functions.call(name, left.expr(), time));
+          Timestamps.onClock(right, time -> Functions.call(name, left.expr(), time));
       case "timezone" -> {
         if (!(types.slots.pin(left.expr(), Type.TEXT) instanceof String zone)) {
           throw HopscoreException.invalid("A time zone that is not written out is not supported");
@@ -252,7 +263,29 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
   private Value arithmetic(String symbol, Value left, Value right) {
     List<Value> both = List.of(left, right);
     if ((symbol.equals("+") || symbol.equals("-")) && right.expr().function().equals("$duration")) {
-      return Moments.shift(left, right.expr(), symbol.equals("-"));
+      return Timestamps.shift(left, right.expr(), symbol.equals("-"));
+    } else if ((symbol.equals("+") || symbol.equals("-"))
+        && left.type().held().isTemporal()
+        && right.expr().function().equals("$shift")
+        && right.type().held().isDuration()) {
+      // Each part of an interval such as '1 year 2 days' is added by itself.
+      Expr parts = right.expr();
+      return arithmetic(
+          symbol,
+          arithmetic(symbol, left, Value.of(parts.arg(0))),
+          Value.of(Functions.call("$duration", parts.arg(1), parts.arg(2))));
+    } else if (symbol.equals("*")
+        && right.expr().function().equals("$duration")
+        && left.type().held() == Type.INTEGER) {
+      return arithmetic(symbol, right, left);
+    } else if (symbol.equals("*")
+        && left.expr().function().equals("$duration")
+        && right.type().held() == Type.INTEGER) {
+      return Value.of(
+          Functions.call(
+              "$duration",
+              Functions.call("*", left.expr().arg(0), right.expr()),
+              left.expr().arg(1)));
     } else if (symbol.equals("+")
         && (left.expr().function().equals("$duration")
             || (left.type().held().isDuration() && right.type().held().isTemporal()))) {
@@ -281,7 +314,7 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
         && both.stream().allMatch(side -> side.isExact() || side.type().isFloat())) {
       return single(Functions.call(symbol, Value.exprs(types.unified(both))));
     }
-    return Moments.inZoneOf(left, plain(symbol, both).expr());
+    return Timestamps.inZoneOf(left, plain(symbol, both).expr());
   }
 
   private Value bucket(Expr width, Value time) {
@@ -290,7 +323,7 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
           "time_bucket needs an interval of one unit, such as INTERVAL 6 HOURS");
     }
     Value start =
-        Moments.onClock(
+        Timestamps.onClock(
             time, clock -> Functions.call("$bucket", width.arg(0), width.arg(1), clock));
     return time.type().held() == Type.DATE ? types.cast(start, time.type()) : start;
   }
@@ -341,8 +374,8 @@ private static Expr hashOfNarrow(Expr integer) { return Functions.call("$hash", 
             args.stream()
                 .map(
                     arg ->
-                        Moments.isLocal(name) && !arg.hasScale()
-                            ? Moments.local(arg)
+                        Timestamps.isLocal(name) && !arg.hasScale()
+                            ? Timestamps.local(arg)
                             : types.plain(arg))
                 .toList()));
   }

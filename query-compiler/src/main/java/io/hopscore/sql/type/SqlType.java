@@ -1,9 +1,8 @@
 package io.hopscore.sql.type;
-import io.hopscore.core.CategoryLabels;
 
 import io.hopscore.core.ArrowTypes;
+import io.hopscore.core.CategoryLabels;
 import io.hopscore.core.Type;
-import io.hopscore.ingest.Categories;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;

@@ -62,7 +62,7 @@ class ThesisTest {
                   new Track(Planted.of(lines(0.023, 0.035), aligned, job), 0),
                   new Track(Planted.of(lines(0.009, 0.042), aligned, job), 0)),
               8);
-      Frontier frontier = new Frontier(product, job);
+      CellPartition frontier = new CellPartition(product, job);
       frontier.refine(3);
       assertThat(frontier.sum().radius()).isCloseTo(0.001677, within(1e-8));
     }
