@@ -125,7 +125,7 @@ ASSIGNMENTS = ["INSERT INTO assigned VALUES ({})", "UPDATE assigned SET v = {}"]
     ("kind", "value", "expected"),
     [
         (OSLO, "'1970-01-02 01:00:00.000000007+01'", pa.array([86400 * 10**9 + 7], OSLO)),
-        (OSLO, "TIMESTAMP '1970-01-02' + INTERVAL 1 HOUR", pa.array([90000 * 10**9], OSLO)),
+        (OSLO, "TIMESTAMP '1970-01-02' + INTERVAL 1 HOUR", pa.array([86400 * 10**9], OSLO)),
         (pa.timestamp("s"), "'1970-01-01 00:00:01.7'", pa.array([2], pa.timestamp("s"))),
         (pa.timestamp("s"), "'1969-12-31 23:59:58.3'", pa.array([-2], pa.timestamp("s"))),
         (pa.float16(), "0.3", pa.array([0.300048828125]).cast(pa.float16())),

@@ -71,7 +71,10 @@ def declaring(**metadata):
 @pytest.mark.parametrize(
     ("table", "cause"),
     [
-        (pa.table({"a": pa.array([[("k", 1)]], pa.map_(pa.utf8(), pa.int8()))}), "column a .*[Mm]ap"),
+        (
+            pa.table({"a": pa.array([[("k", 1)]], pa.map_(pa.utf8(), pa.int8()))}),
+            "column a .*[Mm]ap",
+        ),
         (pa.table({"a": [1], "A": [2]}), "Two columns are called A"),
         (pa.table({"a": pa.array([1], pa.int64()).view(pa.date64())}), "column a: a date64 has"),
         (pa.table({"a": [pa.MonthDayNano([1, 2, 3])]}), "column a has the type Interval"),

@@ -183,8 +183,8 @@ def test_parameters_may_have_names(db):
 def test_what_would_be_misread_is_refused(db, tmp_path):
     frame = pd.DataFrame({"n": [5, 5]})
     for call, message in [
-        (lambda: db.sql("SELECT ?", "text"), "one value for each"),
-        (lambda: db.sql("SELECT ?", frame), "one value for each"),
+        (lambda: db.sql("SELECT ?", "text"), "a value for each"),
+        (lambda: db.sql("SELECT ?", frame), "a value for each"),
         (lambda: db.sql("SELECT 'n' IN ?", [frame]), "Give one of its columns"),
         (lambda: db.sql("SELECT ? = '?'", ["\ud800"]), "half of a surrogate pair"),
         (lambda: db.sql("SELECT '\ud800'"), "half of a surrogate pair"),
@@ -253,7 +253,7 @@ def test_errors_have_classes_and_plain_messages(db):
         (lambda: db.score("SELEC", large), hopscore.InvalidArgumentError, "Expected a statement"),
         (lambda: db.sql(RUNAWAY, timeout=0.1), hopscore.TimedOutError, "The query passed"),
         (lambda: db.sql(f"SELECT {'(' * 999}"), hopscore.ResourceExhaustedError, "This passes"),
-        (lambda: db.load("x", {"a": [[1]]}), hopscore.InvalidArgumentError, "The column a"),
+        (lambda: db.load("x", {"a": [1], "A": [2]}), hopscore.InvalidArgumentError, "Two columns"),
         (lambda: db.load("x", large, keys=["m"]), hopscore.InvalidArgumentError, "The key m"),
     ]:
         with pytest.raises(kind) as raised:

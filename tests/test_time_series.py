@@ -104,8 +104,9 @@ def test_an_estimate_has_fields_and_stands_for_its_answer(server, waves):
     assert np.allclose(rows, [(k, d, 0, d, 2 * d, d) for k, d in enumerate(deviations)])
     [(mean, most)] = server.rows(f"SELECT avg({call}), max({call}) FROM ts_waves")
     assert np.allclose([mean, most["answer"]], [deviations.mean(), deviations.max()])
-    with pytest.raises(pa.ArrowInvalid, match="Select its answer and its guarantee"):
-        server.query(f"CREATE TABLE ts_kept AS SELECT {call} AS r FROM ts_waves")
+    server.query(f"CREATE TABLE ts_kept AS SELECT k, {call} AS r FROM ts_waves")
+    kept = server.rows("SELECT r.answer, r.guarantee FROM ts_kept ORDER BY k")
+    assert np.allclose(kept, [(d, 0) for d in deviations])
 
 
 @pytest.mark.parametrize(

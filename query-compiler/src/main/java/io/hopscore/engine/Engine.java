@@ -219,7 +219,7 @@ public final class Engine implements AutoCloseable {
     } catch (ArithmeticException e) {
       throw new HopscoreException(
           HopscoreException.Code.INVALID_ARGUMENT,
-          "Integer overflow: the result of integer arithmetic, a sum or a count does not fit 64 bits. For larger numbers, compute with DOUBLE.",
+          "Integer overflow: the result of integer arithmetic, a sum or a count does not fit 64 bits. For larger numbers, compute with DOUBLE, or with a wide decimal such as DECIMAL(38, 2).",
           e);
     } catch (DateTimeException e) {
       throw new HopscoreException(

@@ -115,10 +115,29 @@ final class ParameterTypes {
     for (Type type : TRIED) {
       List<@Nullable Object> values = new ArrayList<>(blanks);
       values.set(index, sample(type));
-      if (types[index] == null && read(values).isPresent()) {
-        types[index] = ArrowTypes.of(type);
+      if (types[index] == null) {
+        read(values)
+            .ifPresent(
+                statement ->
+                    types[index] =
+                        ArrowTypes.of(meetsNanoseconds(statement) ? Type.TIMESTAMP_NS : type));
       }
     }
+  }
+
+  /** Whether the one timestamp that is bound is compared with a column of nanoseconds. */
+  private static boolean meetsNanoseconds(Statement statement) {
+    return queries(statement)
+        .flatMap(query -> query.plan().nodes())
+        .flatMap(node -> node.exprs().stream())
+        .anyMatch(ParameterTypes::widensTimestamp);
+  }
+
+  private static boolean widensTimestamp(Expr expr) {
+    return expr instanceof Expr.Call call
+        && ((call.type() == Type.TIMESTAMP_NS
+                && call.args().stream().anyMatch(Conversions::isBoundTimestamp))
+            || call.args().stream().anyMatch(ParameterTypes::widensTimestamp));
   }
 
   private Optional<Statement> read(List<@Nullable Object> values) {

@@ -194,4 +194,17 @@ class DialectTest {
       assertThat(Answer.of(engine, seeded)).isEqualTo(Answer.of(engine, seeded));
     }
   }
+
+  @Test
+  void wordsThatEndAClauseCanBeNames() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t AS SELECT 3 AS end, 2 AS only, 'a%' AS escape");
+      assertThat(
+              Answer.of(
+                      engine,
+                      "SELECT CASE WHEN escape LIKE 'a!%' ESCAPE '!' THEN end - only -1 END end FROM t only FETCH FIRST 1 ROW ONLY")
+                  .text())
+          .isEqualTo("0");
+    }
+  }
 }

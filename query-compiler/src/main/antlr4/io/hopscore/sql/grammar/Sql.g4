@@ -218,7 +218,8 @@ path : name ('.' name)* ;
 names : '(' name (',' name)* ','? ')' ;
 // Any word that is not reserved can be a name.
 name
-  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'COLUMNS' | 'CUBE' | 'CURRENT' | 'EXCLUDE' | 'EXISTS' | 'FILTER' | 'FIRST'
+  : NAME | 'ARRAY' | 'AT' | 'BOTH' | 'COLUMNS' | 'CUBE' | 'CURRENT' | 'END' | 'ESCAPE' | 'EXCLUDE'
+  | 'EXISTS' | 'FILTER' | 'FIRST' | 'ONLY'
   | 'FOLLOWING' | 'GROUPING' | 'GROUPS' | 'IF' | 'IGNORE' | 'INCLUDE' | 'INTERVAL' | 'KEY' | 'LAMBDA' | 'LAST'
   | 'LEADING' | 'MATERIALIZED' | 'NEXT' | 'NO' | 'NULLS' | 'ORDINALITY' | 'OTHERS' | 'OVER' | 'PARTITION'
   | 'PERCENT' | 'PRECEDING' | 'PRECISION' | 'RANGE' | 'RECURSIVE' | 'RENAME' | 'REPEATABLE' | 'REPLACE' | 'RESPECT'

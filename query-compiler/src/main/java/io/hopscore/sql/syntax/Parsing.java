@@ -75,7 +75,9 @@ final class Parsing {
   private <T> T parse(
       Function<SqlParser, T> rule,
       BiFunction<Integer, RecognitionException, HopscoreException> error) {
-    planning.reserve(BYTES_PER_PIECE * Math.max(0, pieces.size() - FREE_PIECES));
+    if (pieces.size() > FREE_PIECES) {
+      planning.reserve(BYTES_PER_PIECE * (pieces.size() - FREE_PIECES));
+    }
     SqlParser parser = new SqlParser(checked(GrammarTokens.of(tokens, pieces)));
     parser.removeErrorListeners();
     parser.setErrorHandler(new BailErrorStrategy());

@@ -47,6 +47,7 @@ public final class Shape {
     this.planning = planning;
     int depth = 0;
     int chain = 0;
+    int openCases = 0;
     ConstantRows constantRows = new ConstantRows(tokens, literals, planning);
     // The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
     int pivotDepth = -1;
@@ -58,7 +59,8 @@ public final class Shape {
       depth +=
           token.is("(") || token.is("[") || token.is("CASE")
               ? 1
-              : token.is(")") || token.is("]") || token.is("END") ? -1 : 0;
+              : token.is(")") || token.is("]") || (token.is("END") && openCases > 0) ? -1 : 0;
+      openCases = Math.max(0, openCases + (token.is("CASE") ? 1 : token.is("END") ? -1 : 0));
       planning.limits().check(Limit.NESTING, depth);
       chain =
           token.is(",") || Keywords.RESERVED.contains(token.keyword())
