@@ -27,17 +27,26 @@ public final class NestedKeys {
     return all.toString();
   }
 
+  /** Where the item after the one that starts at an offset does. */
+  public static int next(String nested, int offset) {
+    return (nested.charAt(offset) == NULL.charAt(0) ? offset : nested.indexOf('\0', offset)) + 1;
+  }
+
+  /** The key of the item that starts at an offset. */
+  public static @Nullable String keyAt(String nested, int offset) {
+    return nested.charAt(offset) == NULL.charAt(0)
+        ? null
+        : nested
+            .substring(offset + 1, nested.indexOf('\0', offset))
+            .replace("\1\1", "\0")
+            .replace("\1\2", "\1");
+  }
+
   /** The keys of the items. */
   public static List<@Nullable String> split(String nested) {
     List<@Nullable String> keys = new ArrayList<>();
-    for (int at = 0; at < nested.length(); at++) {
-      if (nested.charAt(at) == NULL.charAt(0)) {
-        keys.add(null);
-      } else {
-        int end = nested.indexOf('\0', at);
-        keys.add(nested.substring(at + 1, end).replace("\1\1", "\0").replace("\1\2", "\1"));
-        at = end;
-      }
+    for (int at = 0; at < nested.length(); at = next(nested, at)) {
+      keys.add(keyAt(nested, at));
     }
     return keys;
   }

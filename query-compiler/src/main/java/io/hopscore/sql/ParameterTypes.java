@@ -13,6 +13,7 @@ import io.hopscore.sql.syntax.Keywords;
 import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Token;
 import io.hopscore.sql.syntax.Tokens;
+import io.hopscore.sql.type.Conversions;
 import io.hopscore.store.Catalog;
 import java.math.BigDecimal;
 import java.time.Duration;

@@ -49,7 +49,6 @@ final class Reading {
     this.shape =
         new Shape(
             tokens,
-            0,
             parameters,
             constant -> slots.computeIfAbsent(constant, this::newSlot),
             planning);

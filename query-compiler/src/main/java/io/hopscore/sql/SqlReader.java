@@ -75,7 +75,7 @@ public final class SqlReader {
             tokens,
             () ->
                 BulkInsert.suits(
-                    new Shape(tokens, 0, BulkInsert.parameters(parameters), constant -> 0, planning)
+                    new Shape(tokens, BulkInsert.parameters(parameters), constant -> 0, planning)
                         .parseCommand(),
                     catalog));
   }

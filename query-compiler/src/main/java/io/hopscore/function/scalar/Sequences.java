@@ -35,7 +35,11 @@ public final class Sequences {
 
   @SqlFunction(value = "$length", takes = NESTED)
   public static long length(String list) {
-    return NestedKeys.split(list).size();
+    long items = 0;
+    for (int at = 0; at < list.length(); at = NestedKeys.next(list, at)) {
+      items++;
+    }
+    return items;
   }
 
   /** Whether there is an item at a position, and it is not null. */
@@ -75,7 +79,13 @@ public final class Sequences {
       value = "$position",
       takes = {NESTED, NESTED})
   public static long position(String list, String wanted) {
-    return NestedKeys.split(list).indexOf(NestedKeys.split(wanted).get(0)) + 1L;
+    long position = 1;
+    for (int at = 0; at < list.length(); at = NestedKeys.next(list, at), position++) {
+      if (list.startsWith(wanted, at)) {
+        return position;
+      }
+    }
+    return 0;
   }
 
   @SqlFunction(
@@ -212,9 +222,12 @@ public final class Sequences {
   }
 
   private static @Nullable String find(String list, long position) {
-    List<@Nullable String> items = NestedKeys.split(list);
-    long index = position < 0 ? items.size() + position : position - 1;
-    return index >= 0 && index < items.size() ? items.get((int) index) : null;
+    long index = position < 0 ? length(list) + position : position - 1;
+    int at = 0;
+    for (long skipped = 0; skipped < index && at < list.length(); skipped++) {
+      at = NestedKeys.next(list, at);
+    }
+    return index >= 0 && at < list.length() ? NestedKeys.keyAt(list, at) : null;
   }
 
   private static Set<@Nullable String> known(String list) {

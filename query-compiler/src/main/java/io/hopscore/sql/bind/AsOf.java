@@ -93,11 +93,20 @@ final class AsOf {
     return rows;
   }
 
-  /** Whether the next row on the right does not match too. */
-  Expr isNearest(ExpressionBinder joined, Expr nextKey) {
+  /**
+   * Whether the next row on the right does not match too. {@code right} is the columns of {@link
+   * #rows}.
+   */
+  Expr isNearest(ExpressionBinder joined, List<Expr> right) {
     return Exprs.not(
         Exprs.isTrue(
-            binder.comparisons.compare(symbol, joined.of(leftKey), rightKey.with(nextKey))));
+            binder.comparisons.compare(
+                symbol, joined.of(leftKey), rightKey.with(right.get(right.size() - 2)))));
+  }
+
+  /** Whether a row of the left join has a row on the right. */
+  Expr hasMatch(List<Expr> right) {
+    return Exprs.not(Exprs.isNull(right.get(right.size() - 1)));
   }
 
   private static Node.Operation leftFirst(Node term, int width) {

@@ -322,7 +322,6 @@ public final class Binder {
     Query query =
         new Shape(
                 new Tokens(view.sql()),
-                0,
                 List.of(),
                 constant -> slots.fixed(constant.value()),
                 planning)

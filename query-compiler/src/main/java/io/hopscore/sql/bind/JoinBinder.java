@@ -1,7 +1,5 @@
 package io.hopscore.sql.bind;
 
-import static java.util.Objects.requireNonNull;
-
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
@@ -16,12 +14,10 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Predicate;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /** Binds one JOIN. Its columns are those of its left side, and then those of its right. */
@@ -66,66 +62,83 @@ record JoinBinder(FromBinder from, FromItem.Join join) {
   }
 
   /**
+   * Attaches the optional side to the kept one, as one atom with the join's condition.
+   *
    * @param isSwapped whether the side that is kept was written on the right
    */
   private Scope attach(Scope kept, Scope optional, Atom.Role role, boolean isSwapped) {
     Binder binder = from.binder();
-    Scope first = isSwapped ? optional : kept;
-    Scope second = isSwapped ? kept : optional;
-    List<Scope.Column> columns = FromBinder.concat(first.columns(), second.columns());
-    Scope names = new Scope(null, binder.slots, new JoinGraph(), columns, List.of());
-    // A subquery that reads the optional side becomes a filter on that, which then sees the kept
-    // one.
-    Map<Boolean, List<Node>> terms =
-        terms(names, first.columns().size()).stream()
-            .collect(Collectors.partitioningBy(term -> hasSubqueryOn(term, optional)));
+    Sides sides = new Sides(kept, optional, isSwapped);
+    Scope names = new Scope(null, binder.slots, new JoinGraph(), sides.columns(), List.of());
+    // A term with a subquery that reads the optional side filters that side, which then sees the
+    // kept one as an outer query.
     Scope filtered = optional.under(kept);
-    requireNonNull(terms.get(true)).forEach(new ExpressionBinder(binder, filtered)::filter);
+    List<Node> on = new ArrayList<>();
+    for (Node term : terms(names, sides.leftWidth())) {
+      if (hasSubqueryOn(term, optional)) {
+        new ExpressionBinder(binder, filtered).filter(term);
+      } else {
+        on.add(term);
+      }
+    }
     AsOf asOf =
-        join.isAsOf()
-            ? new AsOf(
-                binder,
-                join,
-                names,
-                first.columns().size(),
-                requireNonNull(terms.get(false)),
-                filtered)
-            : null;
-
-    List<Value> ours = kept.values();
-    List<Value> theirs = optional.values();
-    Function<List<Expr>, Scope> both =
-        exprs -> {
-          List<Value> attached =
-              IntStream.range(0, theirs.size())
-                  .mapToObj(i -> theirs.get(i).with(exprs.get(i)))
-                  .toList();
-          return kept.with(
-              kept.graph(),
-              columns,
-              isSwapped ? FromBinder.concat(attached, ours) : FromBinder.concat(ours, attached));
-        };
-    List<Expr> before = kept.graph().columns();
+        join.isAsOf() ? new AsOf(binder, join, names, sides.leftWidth(), on, filtered) : null;
+    List<Expr> keptColumns = kept.graph().columns();
+    Function<List<Expr>, Scope> joined = sides.joiner();
     List<Expr> attached =
         kept.correlation()
             .attach(
                 asOf == null ? optional.graph() : asOf.rows(),
                 role,
-                exprs -> {
-                  ExpressionBinder condition = new ExpressionBinder(binder, both.apply(exprs));
-                  List<Expr> all =
-                      new ArrayList<>(
-                          requireNonNull(terms.get(false)).stream().map(condition::truth).toList());
+                theirs -> {
+                  ExpressionBinder condition = new ExpressionBinder(binder, joined.apply(theirs));
+                  List<Expr> all = new ArrayList<>(on.stream().map(condition::truth).toList());
                   if (asOf != null) {
-                    all.add(asOf.isNearest(condition, exprs.get(theirs.size())));
+                    all.add(asOf.isNearest(condition, theirs));
                   }
-                  kept.graph().project(before);
+                  // The joined scope has put its own columns on the graph.
+                  kept.graph().project(keptColumns);
                   return Exprs.and(all);
                 });
     if (asOf != null && join.kind() == FromItem.Kind.INNER) {
-      kept.graph().filter(Exprs.not(Exprs.isNull(attached.get(theirs.size() + 1))));
+      kept.graph().filter(asOf.hasMatch(attached));
     }
-    return role == Atom.Role.LEFT ? both.apply(attached) : kept;
+    return role == Atom.Role.LEFT ? joined.apply(attached) : kept;
+  }
+
+  /** The sides of a join that is not inner. */
+  private record Sides(Scope kept, Scope optional, boolean isSwapped) {
+    int leftWidth() {
+      return (isSwapped ? optional : kept).columns().size();
+    }
+
+    List<Scope.Column> columns() {
+      return inWrittenOrder(kept.columns(), optional.columns());
+    }
+
+    /**
+     * Makes the scope of both, from the optional side's columns as the kept side's graph reads
+     * them.
+     */
+    Function<List<Expr>, Scope> joiner() {
+      List<Value> ours = kept.values();
+      List<Value> theirs = optional.values();
+      return attached ->
+          kept.with(
+              kept.graph(),
+              columns(),
+              inWrittenOrder(
+                  ours,
+                  IntStream.range(0, theirs.size())
+                      .mapToObj(i -> theirs.get(i).with(attached.get(i)))
+                      .toList()));
+    }
+
+    private <T> List<T> inWrittenOrder(List<T> ofKept, List<T> ofOptional) {
+      return isSwapped
+          ? FromBinder.concat(ofOptional, ofKept)
+          : FromBinder.concat(ofKept, ofOptional);
+    }
   }
 
   /** The left join, and then the rows of the right side that match nothing. */

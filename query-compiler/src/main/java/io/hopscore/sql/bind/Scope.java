@@ -19,7 +19,15 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The rows that a clause is about, and the names by which it and its subqueries can read them. */
+/**
+ * The rows that a clause is about, and the names by which it and its subqueries can read them.
+ *
+ * <p>At first the graph's columns are those of the FROM clause. A grouping, a window or an
+ * unnesting makes the {@link #next} scope, whose columns stand for expressions, such as {@code
+ * sum(x)}. An expression is bound by finding itself among those, or else from its operands. A
+ * subquery has this scope as its parent, and reads its values through slots, which {@link #lend}
+ * gives out.
+ */
 final class Scope {
   /** As the table of a column: it is a macro's parameter, which hides other columns of its name. */
   static final String PARAMETERS = "$parameters";

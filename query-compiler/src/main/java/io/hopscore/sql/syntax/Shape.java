@@ -1,11 +1,9 @@
 package io.hopscore.sql.syntax;
 
 import io.hopscore.api.HopscoreException;
-import io.hopscore.core.Limit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
-import java.util.Set;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -15,9 +13,6 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Shape {
   private static final int TOKENS_PER_CHECK = 4096;
-  private static final int LONGEST_CHAIN = 4096;
-  private static final Set<String> ARITHMETIC =
-      Set.of("+", "-", "*", "/", "//", "%", "||", "^", "**");
 
   /**
    * What the parser gets for one token, or for several that are a value.
@@ -32,12 +27,11 @@ public final class Shape {
   private final Planning planning;
   private final StringBuilder key = new StringBuilder();
   private final List<Piece> pieces = new ArrayList<>();
+  // The token that is being read. A value or a list moves it to its own last token.
   private int at;
 
-  /** Of the tokens from {@code first} on. */
   public Shape(
       Tokens tokens,
-      int first,
       List<@Nullable Object> parameters,
       ToIntFunction<Constant> slots,
       Planning planning) {
@@ -45,41 +39,16 @@ public final class Shape {
     this.literals = new Literals(tokens, new Arguments(tokens, parameters));
     this.slots = slots;
     this.planning = planning;
-    int depth = 0;
-    int chain = 0;
-    int openCases = 0;
+    Nesting nesting = new Nesting(tokens, planning.limits());
     ConstantRows constantRows = new ConstantRows(tokens, literals, planning);
-    // The values after IN of a PIVOT name its columns, and so stay apart. They are at this depth.
-    int pivotDepth = -1;
-    for (at = first; at < tokens.size(); at++) {
-      if (addRows(constantRows)) {
-        continue;
-      }
-      Token token = tokens.get(at);
-      depth +=
-          token.is("(") || token.is("[") || token.is("CASE")
-              ? 1
-              : token.is(")") || token.is("]") || (token.is("END") && openCases > 0) ? -1 : 0;
-      openCases = Math.max(0, openCases + (token.is("CASE") ? 1 : token.is("END") ? -1 : 0));
-      planning.limits().check(Limit.NESTING, depth);
-      chain =
-          token.is(",") || Keywords.RESERVED.contains(token.keyword())
-              ? 0
-              : chain + (ARITHMETIC.contains(token.keyword()) ? 1 : 0);
-      if (chain > LONGEST_CHAIN) {
-        throw tooDeep();
-      } else if (at % TOKENS_PER_CHECK == TOKENS_PER_CHECK - 1) {
+    for (at = 0; at < tokens.size(); at++) {
+      if (at % TOKENS_PER_CHECK == TOKENS_PER_CHECK - 1) {
         planning.check();
       }
-      if (token.is("PIVOT")) {
-        pivotDepth =
-            Keywords.startsShorthand(tokens, at)
-                ? depth
-                : tokens.get(at + 1).is("(") ? depth + 1 : pivotDepth;
-      } else if (token.is(")") && depth < pivotDepth) {
-        pivotDepth = -1;
+      if (!addRows(constantRows)) {
+        nesting.advanceTo(at);
+        add(tokens.get(at), !nesting.isAmongPivotKeys());
       }
-      add(token, depth != pivotDepth);
     }
   }
 

@@ -62,7 +62,6 @@ class ShapeTest {
     Map<Constant, Integer> slots = new HashMap<>();
     return new Shape(
         new Tokens(sql),
-        0,
         List.of(),
         constant -> slots.computeIfAbsent(constant, key -> slots.size()),
         new Planning(Limits.OWNER, new Cancellation(), new Budget(1 << 30)));
