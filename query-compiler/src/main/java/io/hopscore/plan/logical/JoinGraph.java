@@ -106,7 +106,7 @@ public final class JoinGraph {
   }
 
   public static List<Expr> concat(List<Expr> first, List<Expr> second) {
-    return Stream.concat(first.stream(), second.stream()).toList();
+    List<Expr> all = new ArrayList<>(first); all.addAll(second); return List.copyOf(all);
   }
 
   private static UnaryOperator<Expr> shiftBy(int atoms) {

@@ -83,7 +83,7 @@ record FromBinder(Binder binder, @Nullable Scope outer) {
   }
 
   static <T> List<T> concat(List<? extends T> first, List<? extends T> second) {
-    return Stream.<T>concat(first.stream(), second.stream()).toList();
+    List<T> all = new ArrayList<>(first.size() + second.size()); all.addAll(first); all.addAll(second); return all;
   }
 
   /**

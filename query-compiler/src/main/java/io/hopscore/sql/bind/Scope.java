@@ -116,7 +116,7 @@ final class Scope {
   }
 
   List<Value> values() {
-    return IntStream.range(0, types.size()).mapToObj(this::value).toList();
+    List<Value> values = new ArrayList<>(types.size()); types.forEach(type -> values.add(value(values.size()))); return values;
   }
 
   List<Node> meanings(Position at) {

@@ -1,4 +1,5 @@
 package io.hopscore.sql.syntax;
+import com.google.common.collect.ImmutableList;
 
 import static java.util.Objects.requireNonNull;
 
@@ -233,7 +234,7 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
           Stream.concat(Stream.of(whole), arguments(rule.arguments()).stream()).toList());
     }
     return whole instanceof Node.Name path
-        ? new Node.Name(path.at(), Stream.concat(path.parts().stream(), Stream.of(name)).toList())
+        ? new Node.Name(path.at(), ImmutableList.<String>builder().addAll(path.parts()).add(name).build())
         : operation(rule, ".", List.of(whole, new Node.Word(in.at(rule.name()), name)));
   }
 

@@ -1,4 +1,5 @@
 package io.hopscore.sql.type;
+import com.google.common.collect.Lists;
 
 import static java.util.stream.Collectors.joining;
 
@@ -39,7 +40,7 @@ public record Value(Expr expr, SqlType type) {
   }
 
   static List<Expr> exprs(List<Value> values) {
-    return values.stream().map(Value::expr).toList();
+    return List.copyOf(Lists.transform(values, Value::expr));
   }
 
   static HopscoreException mismatch(String function, List<Value> args) {
