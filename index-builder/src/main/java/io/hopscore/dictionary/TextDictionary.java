@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import com.google.common.hash.Hashing;
 import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Native;
+import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.List;
 
@@ -21,6 +22,7 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
   private final TextFilter filter;
   private final int width;
   private final long mask;
+  private volatile SoftReference<DecimalUnits> units = new SoftReference<>(null);
 
   TextDictionary(int size, Bytes starts, Bytes texts) {
     this(size, starts, texts, TextFilter.NONE);
@@ -69,6 +71,16 @@ public sealed class TextDictionary extends Dictionary permits ExtendedTexts, Pre
       texts.copyTo(start, address, length);
     }
     return length;
+  }
+
+  /** Of a dictionary of decimals. Later queries share them, until the heap runs short. */
+  public final DecimalUnits units(long scale) {
+    DecimalUnits shared = units.get();
+    if (shared == null || shared.scale() != scale) {
+      shared = new DecimalUnits(this, scale);
+      units = new SoftReference<>(shared);
+    }
+    return shared;
   }
 
   public int idOf(String text) {

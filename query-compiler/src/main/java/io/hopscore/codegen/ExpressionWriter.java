@@ -202,6 +202,17 @@ final class ExpressionWriter {
       if (anyNull(args).equals(ALWAYS)) {
         return JavaValue.of(call.type(), JavaValue.zero(call.type()), ALWAYS);
       }
+      if (scalar.name().equals("$units")
+          && value(args.get(0)).isCoded()
+          && args.get(1) instanceof Expr.Literal scale) {
+        JavaValue decimal = value(args.get(0));
+        String units =
+            kernel.constant(
+                "DecimalUnits",
+                "units",
+                dictionary(decimal.dictionary()) + ".units(" + scale.value() + ")");
+        return JavaValue.of(Type.INTEGER, units + ".of(" + decimal.id() + ")", decimal.isNull());
+      }
       Object[] codes = args.stream().map(this::argument).toArray();
       String code = JavaSource.checked(scalar.code().formatted(codes));
       if (scalar.name().equals("cast")

@@ -4,6 +4,7 @@ import io.hopscore.chunk.ChunkReader;
 import io.hopscore.core.DoubleKeys;
 import io.hopscore.core.NestedKeys;
 import io.hopscore.core.Type;
+import io.hopscore.dictionary.DecimalUnits;
 import io.hopscore.dictionary.ExtendedNumbers;
 import io.hopscore.dictionary.ExtendedTexts;
 import io.hopscore.dictionary.PrefixedTexts;
@@ -76,6 +77,7 @@ final class KernelClass {
                   ExtendedTexts.class,
                   PrefixedTexts.class,
                   Deletions.class,
+                  DecimalUnits.class,
                   UniqueRows.class,
                   Translation.class,
                   IdReader.class,

@@ -213,7 +213,9 @@ public final class Patterns {
 
   @SqlFunction("like")
   public static boolean likeUnescaped(String text, String pattern, WorkCounter work) {
-    return like(text, pattern, "", work);
+    return pattern.indexOf('_') < 0
+        ? hasPieces(text, pattern, work)
+        : like(text, pattern, "", work);
   }
 
   @SqlFunction("ilike")
@@ -246,5 +248,25 @@ public final class Patterns {
   public static String replaceFirst(
       String text, String pattern, String replacement, WorkCounter work) {
     return replace(text, pattern, replacement, "", work);
+  }
+
+  /** LIKE for a pattern whose only wildcard is %. Each piece is taken where it first comes. */
+  private static boolean hasPieces(String text, String pattern, WorkCounter work) {
+    int first = pattern.indexOf('%');
+    if (first < 0 || !text.regionMatches(0, pattern, 0, first)) {
+      return first < 0 && text.equals(pattern);
+    }
+    int at = first;
+    int start = first + 1;
+    for (int end; (end = pattern.indexOf('%', start)) >= 0; start = end + 1) {
+      at = Texts.find(text, pattern.substring(start, end), at, work);
+      if (at < 0) {
+        return false;
+      }
+      at += end - start;
+    }
+    int last = pattern.length() - start;
+    return text.length() - last >= at
+        && text.regionMatches(text.length() - last, pattern, start, last);
   }
 }

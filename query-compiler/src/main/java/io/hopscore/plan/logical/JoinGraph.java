@@ -4,7 +4,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
 
 /** A {@link Plan.Select} that is still being put together, by joins, filters and projections. */
 public final class JoinGraph {
@@ -106,7 +105,9 @@ public final class JoinGraph {
   }
 
   public static List<Expr> concat(List<Expr> first, List<Expr> second) {
-    List<Expr> all = new ArrayList<>(first); all.addAll(second); return List.copyOf(all);
+    List<Expr> all = new ArrayList<>(first);
+    all.addAll(second);
+    return List.copyOf(all);
   }
 
   private static UnaryOperator<Expr> shiftBy(int atoms) {

@@ -29,6 +29,7 @@ public record Rules(
               // The rules after it see a subquery's tables as those of the join itself.
               new Inlining(),
               new UnnestedColumns(),
+              new ImpliedFilters(),
               new PinnedValues(),
               new DegreeLookups(),
               new DistinctJoins(),

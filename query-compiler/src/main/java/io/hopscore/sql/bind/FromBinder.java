@@ -8,7 +8,6 @@ import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -83,7 +82,10 @@ record FromBinder(Binder binder, @Nullable Scope outer) {
   }
 
   static <T> List<T> concat(List<? extends T> first, List<? extends T> second) {
-    List<T> all = new ArrayList<>(first.size() + second.size()); all.addAll(first); all.addAll(second); return all;
+    List<T> all = new ArrayList<>(first.size() + second.size());
+    all.addAll(first);
+    all.addAll(second);
+    return all;
   }
 
   /**

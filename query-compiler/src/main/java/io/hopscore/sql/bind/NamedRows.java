@@ -1,6 +1,6 @@
 package io.hopscore.sql.bind;
-import com.google.common.collect.Lists;
 
+import com.google.common.collect.Lists;
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.sql.syntax.Position;
@@ -20,7 +20,10 @@ import org.apache.arrow.vector.types.pojo.Field;
 /** The rows of a query, with the names and types of their columns. */
 public record NamedRows(JoinGraph graph, List<String> names, List<SqlType> types) {
   static NamedRows of(JoinGraph graph, List<String> names, List<Value> columns) {
-    return new NamedRows(graph.project(List.copyOf(Lists.transform(columns, Value::expr))), names, List.copyOf(Lists.transform(columns, Value::type)));
+    return new NamedRows(
+        graph.project(List.copyOf(Lists.transform(columns, Value::expr))),
+        names,
+        List.copyOf(Lists.transform(columns, Value::type)));
   }
 
   /** The names, with a suffix on each that repeats an earlier one. */

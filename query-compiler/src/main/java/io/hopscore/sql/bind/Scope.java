@@ -116,7 +116,9 @@ final class Scope {
   }
 
   List<Value> values() {
-    List<Value> values = new ArrayList<>(types.size()); types.forEach(type -> values.add(value(values.size()))); return values;
+    List<Value> values = new ArrayList<>(types.size());
+    types.forEach(type -> values.add(value(values.size())));
+    return values;
   }
 
   List<Node> meanings(Position at) {

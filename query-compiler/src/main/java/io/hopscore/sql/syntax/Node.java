@@ -21,7 +21,15 @@ public sealed interface Node {
 
   /** Whether this node or one below it passes a test. */
   default boolean contains(Predicate<Node> test) {
-    if (test.test(this)) { return true; } for (Node operand : operands()) { if (operand.contains(test)) { return true; } } return false;
+    if (test.test(this)) {
+      return true;
+    }
+    for (Node operand : operands()) {
+      if (operand.contains(test)) {
+        return true;
+      }
+    }
+    return false;
   }
 
   default List<Node> operands() {
@@ -48,7 +56,9 @@ public sealed interface Node {
   }
 
   private static List<Order> reordered(List<Order> terms, UnaryOperator<Node> change) {
-    return terms.isEmpty() ? terms : terms.stream().map(term -> term.of(change.apply(term.value))).toList();
+    return terms.isEmpty()
+        ? terms
+        : terms.stream().map(term -> term.of(change.apply(term.value))).toList();
   }
 
   /** A literal or a parameter. Other requests have other values in its slot. */
@@ -100,7 +110,10 @@ public sealed interface Node {
    * upper case.
    */
   record Operation(Position at, String symbol, List<Node> args) implements Node {
-@Override public List<Node> operands() { return args; }
+    @Override
+    public List<Node> operands() {
+      return args;
+    }
 
     @Override
     public Node map(UnaryOperator<Node> change) {
@@ -110,7 +123,10 @@ public sealed interface Node {
 
   /** A call of a function, whose name is in lower case. */
   record Call(Position at, String name, List<Node> args) implements Node {
-@Override public List<Node> operands() { return args; }
+    @Override
+    public List<Node> operands() {
+      return args;
+    }
 
     @Override
     public Node map(UnaryOperator<Node> change) {

@@ -1,8 +1,8 @@
 package io.hopscore.sql.syntax;
-import com.google.common.collect.ImmutableList;
 
 import static java.util.Objects.requireNonNull;
 
+import com.google.common.collect.ImmutableList;
 import com.google.common.collect.Lists;
 import io.hopscore.sql.grammar.SqlBaseVisitor;
 import io.hopscore.sql.grammar.SqlParser.ArgumentContext;
@@ -234,7 +234,8 @@ final class NodeBuilder extends SqlBaseVisitor<Node> {
           Stream.concat(Stream.of(whole), arguments(rule.arguments()).stream()).toList());
     }
     return whole instanceof Node.Name path
-        ? new Node.Name(path.at(), ImmutableList.<String>builder().addAll(path.parts()).add(name).build())
+        ? new Node.Name(
+            path.at(), ImmutableList.<String>builder().addAll(path.parts()).add(name).build())
         : operation(rule, ".", List.of(whole, new Node.Word(in.at(rule.name()), name)));
   }
 

@@ -130,7 +130,10 @@ public final class Conversions {
   }
 
   /** A text takes the type of the others. */
-  SqlType common(List<Value> values) { if (values.size() == 2 && values.get(0).type().equals(values.get(1).type())) { return values.get(0).type(); }
+  SqlType common(List<Value> values) {
+    if (values.size() == 2 && values.get(0).type().equals(values.get(1).type())) {
+      return values.get(0).type();
+    }
     List<Value> typed = values.stream().filter(value -> !value.isUntyped()).toList();
     if (typed.stream().map(Value::type).distinct().count() <= 1) {
       return typed.isEmpty() ? SqlType.Untyped.NULL : typed.get(0).type();

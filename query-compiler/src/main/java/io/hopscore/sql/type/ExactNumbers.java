@@ -130,12 +130,13 @@ final class ExactNumbers {
   /** As an integer, at a scale that is no less than its own. */
   Expr units(Value value, int scale) {
     Expr expr = value.expr();
-    if (expr.type() == Type.DECIMAL) {
-      return slots.isConstant(expr)
-          ? slots.derive(expr, Type.INTEGER, scale, key -> DecimalKeys.units((String) key, scale))
-          : Functions.call("$units", expr, Exprs.integer(scale));
+    if (expr.type() == Type.DECIMAL && slots.isConstant(expr)) {
+      return slots.derive(expr, Type.INTEGER, scale, key -> DecimalKeys.units((String) key, scale));
     }
-    Expr own = Exprs.cast(expr, Type.INTEGER);
+    Expr own =
+        expr.type() == Type.DECIMAL
+            ? Functions.call("$units", expr, Exprs.integer(size(value).scale))
+            : Exprs.cast(expr, Type.INTEGER);
     int more = scale - size(value).scale;
     return more == 0 ? own : Functions.call("*", own, Exprs.integer(LongMath.pow(10, more)));
   }

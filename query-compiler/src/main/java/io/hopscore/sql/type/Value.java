@@ -1,8 +1,8 @@
 package io.hopscore.sql.type;
-import com.google.common.collect.Lists;
 
 import static java.util.stream.Collectors.joining;
 
+import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.plan.logical.Expr;
