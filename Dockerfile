@@ -4,6 +4,7 @@ RUN /source/bin/assemble /opt/hopscore
 
 FROM eclipse-temurin:21-jre
 COPY --from=build /opt/hopscore /opt/hopscore
+RUN HOPSCORE_CACHE=none HOPSCORE_JAVA_OPTIONS=-XX:ArchiveClassesAtExit=/opt/hopscore/lib/classes.jsa /opt/hopscore/bin/hopscore demo
 RUN useradd --system --create-home hopscore && install -d -o hopscore /data
 USER hopscore
 VOLUME /data

@@ -17,6 +17,7 @@ LAUNCHER = ROOT / "bin" / "hopscore"
 # do those under load.
 BRIEF = "-XX:TieredStopAtLevel=1"
 os.environ["HOPSCORE_JAVA_OPTIONS"] = BRIEF
+os.environ["HOPSCORE_CACHE"] = "none"
 # A trillion paths, which no rewrite can spare.
 ENDLESS = """WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r WHERE n < 1000)
              SELECT {} FROM r a, r b, r c, r d WHERE (a.n * b.n + c.n * d.n) % 3 = 1"""
@@ -24,8 +25,8 @@ RUNAWAY = ENDLESS.format("COUNT(*)")
 FLOOD = ENDLESS.format("a.n")
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 60
+def eventually(condition, seconds=60):
+    deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)

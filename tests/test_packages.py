@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from conftest import ROOT
+from conftest import ROOT, eventually
 
 FANS = """SELECT b.film, COUNT(*) AS fans FROM likes a JOIN likes b USING (user)
           WHERE a.film = 'Up' AND b.film <> 'Up' GROUP BY b.film"""
@@ -56,6 +56,13 @@ def test_the_archive_runs(dist, tmp_path, java_home):
     assert (done.stdout, done.stderr) == ("film,fans\nHeat,2\n", "")
     done = run(launcher, "demo", cwd=tmp_path, JAVA_HOME=java_home)
     assert (done.stdout.count("Answered in"), done.stderr) == (2, "")
+
+    cache = tmp_path / "cache"
+    variables = {"JAVA_HOME": java_home, "HOPSCORE_CACHE": str(cache)}
+    run(launcher, "--version", cwd=tmp_path, **variables)
+    eventually(lambda: [file.suffix for file in cache.glob("*")] == [".jsa"], seconds=240)
+    run(*query, cwd=tmp_path, HOPSCORE_JAVA_OPTIONS="-Xlog:class+load:file=loaded", **variables)
+    assert "io.hopscore.cli.Main source: shared objects" in (tmp_path / "loaded").read_text()
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])

@@ -259,6 +259,18 @@ def test_lists_and_structs_come_back_and_take_changes(server):
     assert tags == [["z"], None, ["x", "y", "z"]]
 
 
+def test_a_dictionary_with_more_values_than_one_run_holds(server):
+    labels = pa.array([f"v{i}" for i in range(300_000)])
+    indices = pa.array(np.random.default_rng(1).integers(0, len(labels), 900_000), pa.int32())
+    coded = pa.DictionaryArray.from_arrays(indices, labels)
+    table = pa.table({"i": indices, "v": coded})
+    writer, _ = server.client.do_put(flight.FlightDescriptor.for_path("many_labels"), table.schema)
+    with writer:
+        writer.write_table(table)
+        writer.write_metadata(b"commit")
+    assert server.rows("SELECT count(*) FROM many_labels WHERE v = 'v' || i") == [(900_000,)]
+
+
 def test_an_ordered_category_keeps_its_order(server):
     sizes = pd.Categorical(["high", "low", None, "mid"], ["low", "mid", "high"], ordered=True)
     server.put("sizes", pa.Table.from_pandas(pd.DataFrame({"size": sizes})))

@@ -1,4 +1,7 @@
 package io.hopscore.sql;
+import org.jspecify.annotations.Nullable;
+import io.hopscore.store.table.Table;
+import io.hopscore.store.table.Definition;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -26,15 +29,24 @@ import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
-/** Plans queries. One whose shape has been seen is neither parsed nor bound again. */
+/** Plans queries. One whose shape has been seen is neither parsed nor bound again, until one of its own tables or views is redefined. */
 final class Queries {
   private static final long CACHED_CHARACTERS = 4 << 20;
   private static final int MOST_VARIANTS = 8;
 
-  private record Key(String shape, String part, Object catalog) {}
+/** A command's queries also depend on its table's constraints and defaults, and so on the whole {@code catalog}. A plain query's is null. */
+private record Key(String shape, String part, @Nullable Object catalog) {}
 
-  /** A plan, with the names of its columns as {@link ColumnNames} leaves them. */
-  private record Planned(Plan plan, List<Field> columns, Slots.Recipe slots, Set<View> views) {}
+  /** A plan, with the names of its columns as {@link ColumnNames} leaves them, and what it was bound to. */
+private record Planned(Plan plan, Schema schema, boolean hasMarkedNames, Slots.Recipe slots, Set<View> views, Map<String, Definition> tables) {
+ boolean suits(Catalog catalog, Map<String, View> current) {
+  for (View view : views) { if (!view.equals(current.get(view.name()))) { return false; } }
+  for (Map.Entry<String, Definition> table : tables.entrySet()) {
+   Table now = catalog.table(table.getKey()).orElse(null);
+   if (now == null || !now.name().equals(table.getKey()) || current.containsKey(now.name()) || !now.definition().equals(table.getValue())) { return false; }
+  }
+  return true;
+ } }
 
   // One shape has a plan for each of the values that plans depend on, such as limits. The latest is
   // first.
@@ -77,11 +89,11 @@ final class Queries {
     Catalog catalog = reading.catalog();
     Planning planning = reading.planning();
     List<Constant> constants = reading.constants();
-    Key key = new Key(reading.shape().key(), part, catalog.version());
+    Key key = new Key(reading.shape().key(), part, part.isEmpty() ? null : catalog.version());
     List<Planned> variants = Objects.requireNonNullElse(plans.getIfPresent(key), List.of());
     for (Planned planned : variants) {
       Parameters values =
-          planned.views.stream().allMatch(view -> view.equals(views.get(view.name())))
+          planned.suits(catalog, views)
               ? planned.slots.fill(constants, planning)
               : null;
       if (values != null) {
@@ -103,13 +115,12 @@ final class Queries {
   private static Planned bind(Query query, Binder binder, Slots slots) {
     NamedRows rows = binder.result(query);
     return new Planned(
-        Estimates.lift(rows.graph().close()), rows.fields(), slots.recipe(), binder.usedViews());
+        Estimates.lift(rows.graph().close()), new Schema(rows.fields()), rows.names().stream().anyMatch(ColumnNames::isMarked), slots.recipe(), binder.usedViews(), binder.usedTables());
   }
 
   private static Statement.Query query(
       Planned planned, List<Constant> constants, Parameters values) {
-    List<Field> fields = new ArrayList<>();
-    planned.columns.forEach(
+    if (!planned.hasMarkedNames) { return new Statement.Query(planned.plan, values, planned.schema); } List<Field> fields = new ArrayList<>(); planned.schema.getFields().forEach(
         column ->
             fields.add(
                 new Field(

@@ -17,7 +17,7 @@ public final class Decimals {
   @SqlFunction(value = "cast", takes = BOOLEAN, gives = DECIMAL)
   @SqlFunction(value = "cast", gives = DECIMAL)
   public static String of(long integer) {
-    return DecimalKeys.key(BigDecimal.valueOf(integer));
+    return DecimalKeys.key(integer, 0);
   }
 
   /** The decimal with the fewest digits that reads back as the double. */
@@ -93,7 +93,7 @@ public final class Decimals {
   /** Of so many units, each 10 to the power {@code -scale}. */
   @SqlFunction(value = "$of_units", gives = DECIMAL)
   public static String ofUnits(long units, long scale) {
-    return DecimalKeys.key(BigDecimal.valueOf(units, (int) scale));
+    return DecimalKeys.key(units, (int) scale);
   }
 
   @SqlFunction(

@@ -1,4 +1,6 @@
 package io.hopscore.sql.bind;
+import java.util.HashMap;
+import io.hopscore.store.table.Definition;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -45,7 +47,7 @@ public final class Binder {
   /**
    * A name from WITH, and the names before it. Each use binds it anew, so that it can be merged.
    */
-  record Definition(String name, Supplier<NamedRows> rows, @Nullable Definition earlier) {}
+  record WithName(String name, Supplier<NamedRows> rows, @Nullable WithName earlier) {}
 
   final Catalog catalog;
   final Slots slots;
@@ -57,9 +59,10 @@ public final class Binder {
   final Function<String, SparqlQuery> sparql;
 
   private final Map<String, View> views;
-  private final Set<View> usedViews = new HashSet<>();
+  private final Map<String, Definition> usedTables = new HashMap<>();
+private final Set<View> usedViews = new HashSet<>();
   private final Set<View> openViews = new HashSet<>();
-  private @Nullable Definition definitions;
+  private @Nullable WithName definitions;
   private int scans;
   // For each SELECT that is being bound, the columns of its FROM, and its aggregates that stand in
   // its subqueries.
@@ -106,7 +109,12 @@ public final class Binder {
     return query(query, null, true).map(types::settled);
   }
 
-  public Set<View> usedViews() {
+  /** By name. */
+public Map<String, Definition> usedTables() { return usedTables; }
+
+void use(Table table) { usedTables.put(table.name(), table.definition()); }
+
+public Set<View> usedViews() {
     return usedViews;
   }
 
@@ -116,14 +124,14 @@ public final class Binder {
   }
 
   /** A query that sees other names from WITH. */
-  NamedRows seeing(@Nullable Definition visible, Query query, @Nullable Scope outer) {
+  NamedRows seeing(@Nullable WithName visible, Query query, @Nullable Scope outer) {
     return seeing(visible, () -> query(query, outer));
   }
 
   NamedRows table(FromItem.Table table) {
     countTable();
     String name = String.join(".", table.path());
-    for (Definition each = definitions; each != null; each = each.earlier) {
+    for (WithName each = definitions; each != null; each = each.earlier) {
       if (each.name.equalsIgnoreCase(name)) {
         return each.rows.get();
       }
@@ -148,7 +156,7 @@ public final class Binder {
                         table.at().token(),
                         "Unknown table " + name,
                         unknownTableAdvice(name, catalog)));
-    List<Field> fields = found.schema().getFields();
+    use(found); List<Field> fields = found.schema().getFields();
     return new NamedRows(
         new JoinGraph(
             new Plan.Scan(found.name(), fields.stream().map(ArrowTypes::typeOf).toList())),
@@ -282,16 +290,16 @@ public final class Binder {
     }
   }
 
-  private @Nullable Definition define(Query.With with, @Nullable Scope outer) {
-    Definition all = definitions;
+  private @Nullable WithName define(Query.With with, @Nullable Scope outer) {
+    WithName all = definitions;
     Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
     for (Query.Definition each : with.definitions()) {
       if (!names.add(each.name())) {
         throw each.at().error("WITH defines " + each.name() + " twice");
       }
-      Definition earlier = all;
+      WithName earlier = all;
       all =
-          new Definition(
+          new WithName(
               each.name(),
               () ->
                   with.recursive()
@@ -302,8 +310,8 @@ public final class Binder {
     return all;
   }
 
-  private NamedRows seeing(@Nullable Definition visible, Supplier<NamedRows> work) {
-    Definition before = definitions;
+  private NamedRows seeing(@Nullable WithName visible, Supplier<NamedRows> work) {
+    WithName before = definitions;
     definitions = visible;
     try {
       return work.get();

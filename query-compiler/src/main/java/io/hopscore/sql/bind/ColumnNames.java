@@ -32,9 +32,11 @@ public record ColumnNames(Slots slots) {
   private static final Map<String, String> OPERATORS = Map.of("LIKE", "~~", "ILIKE", "~~*");
   private static final Set<String> QUOTED_WORDS = quotedWords();
 
-  public static String fill(String name, List<Constant> constants) {
-    return !name.contains(MARK)
-        ? name
+  /** Whether a name has marks to fill. */
+public static boolean isMarked(String name) { return name.contains(MARK); }
+
+public static String fill(String name, List<Constant> constants) {
+    return !isMarked(name) ? name
         : MARKED_SLOT
             .matcher(name)
             .replaceAll(

@@ -23,14 +23,14 @@ import org.jspecify.annotations.Nullable;
 final class RecursiveQuery {
   private final Binder binder;
   private final Query.Definition definition;
-  private final Binder.@Nullable Definition earlier;
+  private final Binder.@Nullable WithName earlier;
   private final @Nullable Scope outer;
   private int reads;
 
   RecursiveQuery(
       Binder binder,
       Query.Definition definition,
-      Binder.@Nullable Definition earlier,
+      Binder.@Nullable WithName earlier,
       @Nullable Scope outer) {
     this.binder = binder;
     this.definition = definition;
@@ -77,7 +77,7 @@ final class RecursiveQuery {
         : query;
   }
 
-  private NamedRows plain(Binder.@Nullable Definition visible) {
+  private NamedRows plain(Binder.@Nullable WithName visible) {
     if (!definition.key().isEmpty()) {
       throw definition.at().unsupported("USING KEY in a query that is not recursive");
     }
@@ -99,9 +99,9 @@ final class RecursiveQuery {
                         Suggestions.nearOrAll(name, seed.names(), "columns")));
   }
 
-  private Binder.Definition counted(
-      String name, NamedRows seed, Plan.Held rows, Binder.@Nullable Definition before) {
-    return new Binder.Definition(
+  private Binder.WithName counted(
+      String name, NamedRows seed, Plan.Held rows, Binder.@Nullable WithName before) {
+    return new Binder.WithName(
         name,
         () -> {
           reads++;
@@ -112,7 +112,7 @@ final class RecursiveQuery {
 
   private NamedRows combined(
       Query.SetOperation union, NamedRows seed, Plan.Held latest, Plan.@Nullable Keyed keyed) {
-    Binder.Definition self =
+    Binder.WithName self =
         counted(
             definition.name(),
             seed,
@@ -184,15 +184,15 @@ final class RecursiveQuery {
   }
 
   /** The name where it must not be read. A table or an earlier name that it hides can be. */
-  private Binder.@Nullable Definition unreadable(String where) {
+  private Binder.@Nullable WithName unreadable(String where) {
     boolean hides =
         binder.catalog.table(definition.name()).isPresent()
             || binder.catalog.views().containsKey(definition.name())
-            || Stream.iterate(earlier, Objects::nonNull, Binder.Definition::earlier)
+            || Stream.iterate(earlier, Objects::nonNull, Binder.WithName::earlier)
                 .anyMatch(each -> each.name().equalsIgnoreCase(definition.name()));
     return hides
         ? earlier
-        : new Binder.Definition(
+        : new Binder.WithName(
             definition.name(),
             () -> {
               throw definition.at().unsupported("Reading " + definition.name() + " " + where);
