@@ -19,7 +19,8 @@ LONG = {
     "join": RUNAWAY,
     "recursion": "WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r) SELECT MAX(n) FROM r",
     "texts": "SELECT SUM(length(upper(repeat('x', 9000000 + a % 9)))) FROM pairs",
-    "like": "SELECT repeat('a', 9000000) LIKE '%' || repeat('a', 900000) || 'b'",
+    "like": "SELECT repeat('a', 9000000) LIKE '%' || repeat('a', 900000) || 'b%'",
+    "wildcard": "SELECT repeat('a', 9000000) LIKE '%_' || repeat('a', 900000) || 'b'",
     "contains": "SELECT contains(repeat('a', 9000000), repeat('a', 4000000) || 'b')",
     "regex": "SELECT regexp_matches(repeat('a', 16000000), repeat('a?', 900) || 'b')",
     "frames": """SELECT COUNT(DISTINCT b) OVER (ORDER BY a ROWS BETWEEN CURRENT ROW

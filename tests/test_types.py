@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 import pytest
-from pyarrow import feather
+from pyarrow import feather, flight
 
 BYTES = [b"\x00\xff", None, b"more than twelve bytes \x80", b""]
 CLOCK = [datetime.time(23, 59, 59), None, datetime.time(0), datetime.time(12, 0, 1)]

@@ -1,12 +1,13 @@
 package io.hopscore.core;
-import java.math.RoundingMode;
-import com.google.common.math.LongMath;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import com.google.common.math.LongMath;
 import io.hopscore.api.HopscoreException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.math.MathContext;
+import java.math.RoundingMode;
 import java.util.stream.DoubleStream;
 
 /**
@@ -21,7 +22,7 @@ public final class DecimalKeys {
   /** A long holds every integer of so many digits. */
   public static final int LONG_DIGITS = 18;
 
-private static final int LONGEST_OF_LONG = 24;
+  private static final int LONGEST_OF_LONG = 24;
   private static final int BIAS = 500;
   private static final int EXPONENT_DIGITS = 3;
   private static final String ZERO = "0";
@@ -51,29 +52,33 @@ private static final int LONGEST_OF_LONG = 24;
     return value.signum() > 0 ? ">" + magnitude : "-" + complement(magnitude) + "~";
   }
 
-/** The key of so many units of 10 to the power {@code -scale}, made without a BigDecimal. */
-public static String key(long units, int scale) {
- if (units == 0 || units == Long.MIN_VALUE || Math.abs(scale) > BIAS / 2) { return key(BigDecimal.valueOf(units, scale)); }
- byte[] key = new byte[LONGEST_OF_LONG];
- return new String(key, 0, write(units, scale, key), US_ASCII);
-}
+  /** The key of so many units of 10 to the power {@code -scale}, made without a BigDecimal. */
+  public static String key(long units, int scale) {
+    if (units == 0 || units == Long.MIN_VALUE || Math.abs(scale) > BIAS / 2) {
+      return key(BigDecimal.valueOf(units, scale));
+    }
+    byte[] key = new byte[LONGEST_OF_LONG];
+    return new String(key, 0, write(units, scale, key), US_ASCII);
+  }
 
-/** Writes such a key of a number that is not zero, and returns its length. */
-private static int write(long units, int scale, byte[] key) {
- long digits = Math.abs(units);
- int count = LongMath.log10(digits, RoundingMode.FLOOR) + 1;
- long exponent = (long) count - scale + BIAS;
- for (; digits % 10 == 0; count--) { digits /= 10; }
- boolean negative = units < 0;
- int end = 1 + EXPONENT_DIGITS + count;
- for (int at = end - 1; at > 0; at--, digits /= 10) {
-  digits = at == EXPONENT_DIGITS ? exponent : digits;
-  key[at] = (byte) (negative ? '9' - digits % 10 : '0' + digits % 10);
- }
- key[0] = (byte) (negative ? '-' : '>');
- key[end] = '~';
- return negative ? end + 1 : end;
-}
+  /** Writes such a key of a number that is not zero, and returns its length. */
+  private static int write(long units, int scale, byte[] key) {
+    long digits = Math.abs(units);
+    int count = LongMath.log10(digits, RoundingMode.FLOOR) + 1;
+    long exponent = (long) count - scale + BIAS;
+    for (; digits % 10 == 0; count--) {
+      digits /= 10;
+    }
+    boolean negative = units < 0;
+    int end = 1 + EXPONENT_DIGITS + count;
+    for (int at = end - 1; at > 0; at--, digits /= 10) {
+      digits = at == EXPONENT_DIGITS ? exponent : digits;
+      key[at] = (byte) (negative ? '9' - digits % 10 : '0' + digits % 10);
+    }
+    key[0] = (byte) (negative ? '-' : '>');
+    key[end] = '~';
+    return negative ? end + 1 : end;
+  }
 
   /** The number, with no trailing zeros. */
   public static BigDecimal value(String key) {

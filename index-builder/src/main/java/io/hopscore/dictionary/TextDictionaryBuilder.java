@@ -54,13 +54,25 @@ public final class TextDictionaryBuilder implements DictionaryBuilder {
 
     private Column() {}
 
-    /** Adds the text in the first {@code length} bytes, which must be UTF-8. It returns a handle on it, which is never 0. */
-public long add(byte[] utf8, int length) { int number = pool.intern(utf8, length); rows.add(number); return (long) pool.run() << Integer.SIZE | number; }
+    /**
+     * Adds the text in the first {@code length} bytes, which must be UTF-8. It returns a handle on
+     * it, which is never 0.
+     */
+    public long add(byte[] utf8, int length) {
+      int number = pool.intern(utf8, length);
+      rows.add(number);
+      return (long) pool.run() << Integer.SIZE | number;
+    }
 
-/** Adds the text of a handle, unless that has expired. */
-public boolean addAgain(long handle) {
- if (handle >>> Integer.SIZE != pool.run()) { return false; }
- pool.countRepeat(); rows.add((int) handle); return true; }
+    /** Adds the text of a handle, unless that has expired. */
+    public boolean addAgain(long handle) {
+      if (handle >>> Integer.SIZE != pool.run()) {
+        return false;
+      }
+      pool.countRepeat();
+      rows.add((int) handle);
+      return true;
+    }
 
     @Override
     public void addNull() {

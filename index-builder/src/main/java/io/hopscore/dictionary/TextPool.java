@@ -80,11 +80,15 @@ final class TextPool {
     return runs.merge(new TextHeads(written.finish(), runStarts.toLongArray(), texts, lengths));
   }
 
-/** The number of the current run, from 1. */
-int run() { return runStarts.size() + 1; }
+  /** The number of the current run, from 1. */
+  int run() {
+    return runStarts.size() + 1;
+  }
 
-/** Counts a row whose text the caller knew to be in the current run. */
-void countRepeat() { rows++; }
+  /** Counts a row whose text the caller knew to be in the current run. */
+  void countRepeat() {
+    rows++;
+  }
 
   private int store(byte[] text, int length) {
     if (!Utf8.isWellFormed(text, 0, length)) {

@@ -39,7 +39,7 @@ public final class VectorReader {
   private final ArrowType arrowType;
   private final Type type;
   private final int bits;
-private final double decimalBound;
+  private final double decimalBound;
   private final LongUnaryOperator decoder;
 
   /** If the vector is dictionary-encoded, {@code dictionary} has its values. */
@@ -56,7 +56,9 @@ private final double decimalBound;
     positions = indices;
     arrowType = NarrowDecimals.actual(values.getField().getType());
     type = ArrowTypes.typeOf(Field.nullable(values.getName(), arrowType));
-    bits = ArrowNumbers.bits(arrowType); decimalBound = arrowType instanceof ArrowType.Decimal decimal ? Math.pow(10, decimal.getPrecision()) : 0;
+    bits = ArrowNumbers.bits(arrowType);
+    decimalBound =
+        arrowType instanceof ArrowType.Decimal decimal ? Math.pow(10, decimal.getPrecision()) : 0;
     decoder = ArrowNumbers.decoder(arrowType);
   }
 
@@ -64,10 +66,14 @@ private final double decimalBound;
     return type;
   }
 
-/** Where a row's value is among the vector's own: in its dictionary, if it has one. */
-int position(int row) { return positions.applyAsInt(row); }
+  /** Where a row's value is among the vector's own: in its dictionary, if it has one. */
+  int position(int row) {
+    return positions.applyAsInt(row);
+  }
 
-int distinctAtMost() { return values.getValueCount(); }
+  int distinctAtMost() {
+    return values.getValueCount();
+  }
 
   public boolean isNull(int row) {
     int position = positions.applyAsInt(row);
@@ -130,15 +136,18 @@ int distinctAtMost() { return values.getValueCount(); }
         : offsets.getInt(position * Integer.BYTES);
   }
 
-/** Most decimals of 128 bits fit in their lower half. */
-private String decimalKey(int row) {
- if (bits == 2 * Long.SIZE && arrowType instanceof ArrowType.Decimal decimal) {
-  long offset = 2L * Long.BYTES * positions.applyAsInt(row);
-  long low = values.getDataBuffer().getLong(offset);
-  if (values.getDataBuffer().getLong(offset + Long.BYTES) == low >> 63 && Math.abs((double) low) < decimalBound) { return DecimalKeys.key(low, decimal.getScale()); }
- }
- return DecimalKeys.key(decimal(row));
-}
+  /** Most decimals of 128 bits fit in their lower half. */
+  private String decimalKey(int row) {
+    if (bits == 2 * Long.SIZE && arrowType instanceof ArrowType.Decimal decimal) {
+      long offset = 2L * Long.BYTES * positions.applyAsInt(row);
+      long low = values.getDataBuffer().getLong(offset);
+      if (values.getDataBuffer().getLong(offset + Long.BYTES) == low >> 63
+          && Math.abs((double) low) < decimalBound) {
+        return DecimalKeys.key(low, decimal.getScale());
+      }
+    }
+    return DecimalKeys.key(decimal(row));
+  }
 
   private static byte[] slice(ArrowBuf buffer, long start, long length) {
     if (start < 0 || length < 0 || length > buffer.capacity() - start) {

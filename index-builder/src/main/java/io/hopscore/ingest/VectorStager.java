@@ -60,7 +60,12 @@ final class VectorStager {
     } else if (ArrowTypes.isNested(vector.getField().getType())) {
       addNested(NestedVectors.reader(vector), rows);
     } else {
-      VectorReader reader = new VectorReader(vector, values); if (column instanceof TextDictionaryBuilder.Column texts && reader.distinctAtMost() < rows) { addRepeated(reader, texts, rows); } else { addAny(reader, rows); }
+      VectorReader reader = new VectorReader(vector, values);
+      if (column instanceof TextDictionaryBuilder.Column texts && reader.distinctAtMost() < rows) {
+        addRepeated(reader, texts, rows);
+      } else {
+        addAny(reader, rows);
+      }
     }
   }
 
@@ -126,21 +131,29 @@ final class VectorStager {
       } else if (column instanceof NumberDictionaryBuilder.Column numbers) {
         numbers.add(values.number(row));
       } else {
-        byte[] utf8 = utf8(values, row); ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+        byte[] utf8 = utf8(values, row);
+        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
       }
     }
   }
 
-/** Each value of an Arrow dictionary, or of a run, is looked up once. */
-private static void addRepeated(VectorReader values, TextDictionaryBuilder.Column texts, int rows) {
- long[] seen = new long[values.distinctAtMost()];
- for (int row = 0; row < rows; row++) {
-  if (values.isNull(row)) { texts.addNull(); } else if (!texts.addAgain(seen[values.position(row)])) {
-   byte[] utf8 = utf8(values, row);
-   seen[values.position(row)] = texts.add(utf8, utf8.length);
-  } } }
+  /** Each value of an Arrow dictionary, or of a run, is looked up once. */
+  private static void addRepeated(
+      VectorReader values, TextDictionaryBuilder.Column texts, int rows) {
+    long[] seen = new long[values.distinctAtMost()];
+    for (int row = 0; row < rows; row++) {
+      if (values.isNull(row)) {
+        texts.addNull();
+      } else if (!texts.addAgain(seen[values.position(row)])) {
+        byte[] utf8 = utf8(values, row);
+        seen[values.position(row)] = texts.add(utf8, utf8.length);
+      }
+    }
+  }
 
-private static byte[] utf8(VectorReader values, int row) { return values.type() == Type.TEXT ? values.bytes(row) : values.key(row).getBytes(UTF_8); }
+  private static byte[] utf8(VectorReader values, int row) {
+    return values.type() == Type.TEXT ? values.bytes(row) : values.key(row).getBytes(UTF_8);
+  }
 
   private void addNested(IntFunction<@Nullable String> keys, int rows) {
     for (int row = 0; row < rows; row++) {

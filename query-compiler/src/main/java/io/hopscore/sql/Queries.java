@@ -1,7 +1,4 @@
 package io.hopscore.sql;
-import org.jspecify.annotations.Nullable;
-import io.hopscore.store.table.Table;
-import io.hopscore.store.table.Definition;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -18,6 +15,8 @@ import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.type.Slots;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
+import io.hopscore.store.table.Definition;
+import io.hopscore.store.table.Table;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,25 +27,51 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
-/** Plans queries. One whose shape has been seen is neither parsed nor bound again, until one of its own tables or views is redefined. */
+/**
+ * Plans queries. One whose shape has been seen is neither parsed nor bound again, until one of its
+ * own tables or views is redefined.
+ */
 final class Queries {
   private static final long CACHED_CHARACTERS = 4 << 20;
   private static final int MOST_VARIANTS = 8;
 
-/** A command's queries also depend on its table's constraints and defaults, and so on the whole {@code catalog}. A plain query's is null. */
-private record Key(String shape, String part, @Nullable Object catalog) {}
+  /**
+   * A command's queries also depend on its table's constraints and defaults, and so on the whole
+   * {@code catalog}. A plain query's is null.
+   */
+  private record Key(String shape, String part, @Nullable Object catalog) {}
 
-  /** A plan, with the names of its columns as {@link ColumnNames} leaves them, and what it was bound to. */
-private record Planned(Plan plan, Schema schema, boolean hasMarkedNames, Slots.Recipe slots, Set<View> views, Map<String, Definition> tables) {
- boolean suits(Catalog catalog, Map<String, View> current) {
-  for (View view : views) { if (!view.equals(current.get(view.name()))) { return false; } }
-  for (Map.Entry<String, Definition> table : tables.entrySet()) {
-   Table now = catalog.table(table.getKey()).orElse(null);
-   if (now == null || !now.name().equals(table.getKey()) || current.containsKey(now.name()) || !now.definition().equals(table.getValue())) { return false; }
+  /**
+   * A plan, with the names of its columns as {@link ColumnNames} leaves them, and what it was bound
+   * to.
+   */
+  private record Planned(
+      Plan plan,
+      Schema schema,
+      boolean hasMarkedNames,
+      Slots.Recipe slots,
+      Set<View> views,
+      Map<String, Definition> tables) {
+    boolean suits(Catalog catalog, Map<String, View> current) {
+      for (View view : views) {
+        if (!view.equals(current.get(view.name()))) {
+          return false;
+        }
+      }
+      for (Map.Entry<String, Definition> table : tables.entrySet()) {
+        Table now = catalog.table(table.getKey()).orElse(null);
+        if (now == null
+            || !now.name().equals(table.getKey())
+            || current.containsKey(now.name())
+            || !now.definition().equals(table.getValue())) {
+          return false;
+        }
+      }
+      return true;
+    }
   }
-  return true;
- } }
 
   // One shape has a plan for each of the values that plans depend on, such as limits. The latest is
   // first.
@@ -93,9 +118,7 @@ private record Planned(Plan plan, Schema schema, boolean hasMarkedNames, Slots.R
     List<Planned> variants = Objects.requireNonNullElse(plans.getIfPresent(key), List.of());
     for (Planned planned : variants) {
       Parameters values =
-          planned.suits(catalog, views)
-              ? planned.slots.fill(constants, planning)
-              : null;
+          planned.suits(catalog, views) ? planned.slots.fill(constants, planning) : null;
       if (values != null) {
         return query(planned, constants, values);
       }
@@ -115,18 +138,30 @@ private record Planned(Plan plan, Schema schema, boolean hasMarkedNames, Slots.R
   private static Planned bind(Query query, Binder binder, Slots slots) {
     NamedRows rows = binder.result(query);
     return new Planned(
-        Estimates.lift(rows.graph().close()), new Schema(rows.fields()), rows.names().stream().anyMatch(ColumnNames::isMarked), slots.recipe(), binder.usedViews(), binder.usedTables());
+        Estimates.lift(rows.graph().close()),
+        new Schema(rows.fields()),
+        rows.names().stream().anyMatch(ColumnNames::isMarked),
+        slots.recipe(),
+        binder.usedViews(),
+        binder.usedTables());
   }
 
   private static Statement.Query query(
       Planned planned, List<Constant> constants, Parameters values) {
-    if (!planned.hasMarkedNames) { return new Statement.Query(planned.plan, values, planned.schema); } List<Field> fields = new ArrayList<>(); planned.schema.getFields().forEach(
-        column ->
-            fields.add(
-                new Field(
-                    ColumnNames.fill(column.getName(), constants),
-                    column.getFieldType(),
-                    column.getChildren())));
+    if (!planned.hasMarkedNames) {
+      return new Statement.Query(planned.plan, values, planned.schema);
+    }
+    List<Field> fields = new ArrayList<>();
+    planned
+        .schema
+        .getFields()
+        .forEach(
+            column ->
+                fields.add(
+                    new Field(
+                        ColumnNames.fill(column.getName(), constants),
+                        column.getFieldType(),
+                        column.getChildren())));
     return new Statement.Query(planned.plan, values, new Schema(fields));
   }
 }

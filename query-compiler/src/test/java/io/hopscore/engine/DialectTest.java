@@ -208,20 +208,22 @@ class DialectTest {
     }
   }
 
-@Test void aPlanOutlivesChangesToOtherTables() {
- try (Engine engine = new Engine(directory, Options.defaults())) {
-  Answer.of(engine, "CREATE TABLE t AS SELECT 1 AS x");
-  assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("2");
-  Answer.of(engine, "CREATE TABLE other AS SELECT 1 AS y");
-  long plans = engine.reader().plansMade();
-  assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("2");
-  assertThat(engine.reader().plansMade()).isEqualTo(plans);
-  Answer.of(engine, "CREATE OR REPLACE TABLE t AS SELECT 'a' AS y, 2.5::DOUBLE AS x");
-  assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("5.0");
-  Answer.of(engine, "DROP TABLE t");
-  assertThatThrownBy(() -> Answer.of(engine, "SELECT x + x FROM t")).hasMessageContaining("Unknown table t");
-  Answer.of(engine, "CREATE VIEW t AS SELECT 4 AS x");
-  assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("8");
- }
-}
+  @Test
+  void aPlanOutlivesChangesToOtherTables() {
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t AS SELECT 1 AS x");
+      assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("2");
+      Answer.of(engine, "CREATE TABLE other AS SELECT 1 AS y");
+      long plans = engine.reader().plansMade();
+      assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("2");
+      assertThat(engine.reader().plansMade()).isEqualTo(plans);
+      Answer.of(engine, "CREATE OR REPLACE TABLE t AS SELECT 'a' AS y, 2.5::DOUBLE AS x");
+      assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("5.0");
+      Answer.of(engine, "DROP TABLE t");
+      assertThatThrownBy(() -> Answer.of(engine, "SELECT x + x FROM t"))
+          .hasMessageContaining("Unknown table t");
+      Answer.of(engine, "CREATE VIEW t AS SELECT 4 AS x");
+      assertThat(Answer.of(engine, "SELECT x + x FROM t").text()).isEqualTo("8");
+    }
+  }
 }

@@ -1,6 +1,4 @@
 package io.hopscore.sql.bind;
-import java.util.HashMap;
-import io.hopscore.store.table.Definition;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
@@ -28,7 +26,9 @@ import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
+import io.hopscore.store.table.Definition;
 import io.hopscore.store.table.Table;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -60,7 +60,7 @@ public final class Binder {
 
   private final Map<String, View> views;
   private final Map<String, Definition> usedTables = new HashMap<>();
-private final Set<View> usedViews = new HashSet<>();
+  private final Set<View> usedViews = new HashSet<>();
   private final Set<View> openViews = new HashSet<>();
   private @Nullable WithName definitions;
   private int scans;
@@ -110,11 +110,15 @@ private final Set<View> usedViews = new HashSet<>();
   }
 
   /** By name. */
-public Map<String, Definition> usedTables() { return usedTables; }
+  public Map<String, Definition> usedTables() {
+    return usedTables;
+  }
 
-void use(Table table) { usedTables.put(table.name(), table.definition()); }
+  void use(Table table) {
+    usedTables.put(table.name(), table.definition());
+  }
 
-public Set<View> usedViews() {
+  public Set<View> usedViews() {
     return usedViews;
   }
 
@@ -156,7 +160,8 @@ public Set<View> usedViews() {
                         table.at().token(),
                         "Unknown table " + name,
                         unknownTableAdvice(name, catalog)));
-    use(found); List<Field> fields = found.schema().getFields();
+    use(found);
+    List<Field> fields = found.schema().getFields();
     return new NamedRows(
         new JoinGraph(
             new Plan.Scan(found.name(), fields.stream().map(ArrowTypes::typeOf).toList())),

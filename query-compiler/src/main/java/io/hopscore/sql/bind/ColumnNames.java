@@ -33,10 +33,13 @@ public record ColumnNames(Slots slots) {
   private static final Set<String> QUOTED_WORDS = quotedWords();
 
   /** Whether a name has marks to fill. */
-public static boolean isMarked(String name) { return name.contains(MARK); }
+  public static boolean isMarked(String name) {
+    return name.contains(MARK);
+  }
 
-public static String fill(String name, List<Constant> constants) {
-    return !isMarked(name) ? name
+  public static String fill(String name, List<Constant> constants) {
+    return !isMarked(name)
+        ? name
         : MARKED_SLOT
             .matcher(name)
             .replaceAll(

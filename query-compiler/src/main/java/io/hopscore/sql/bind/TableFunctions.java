@@ -143,6 +143,7 @@ record TableFunctions(Binder binder) {
                   : "Unknown graph " + name + ". ")
               + Suggestions.nearOrAll(name, graphs, "graphs"));
     }
-    binder.use(table.get()); return table.get().name();
+    binder.use(table.get());
+    return table.get().name();
   }
 }
