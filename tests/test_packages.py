@@ -57,6 +57,9 @@ def test_the_archive_runs(dist, tmp_path, java_home):
     done = run(launcher, "demo", cwd=tmp_path, JAVA_HOME=java_home)
     assert (done.stdout.count("Answered in"), done.stderr) == (2, "")
 
+    # Java 17 archives no class from a jar whose path has a space.
+    (launcher,) = (tmp_path / "with space").rename(tmp_path / "plain").glob("*/bin/hopscore")
+    query[0] = launcher
     cache = tmp_path / "cache"
     variables = {"JAVA_HOME": java_home, "HOPSCORE_CACHE": str(cache)}
     run(launcher, "--version", cwd=tmp_path, **variables)

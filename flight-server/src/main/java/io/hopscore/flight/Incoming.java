@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The batches that a client sends in one call. Waiting for them can be cancelled. */
 public final class Incoming {
-  private static final byte[] COMMIT = "commit".getBytes(UTF_8);
+  static final byte[] COMMIT = "commit".getBytes(UTF_8);
 
   private final FlightStream stream;
   private final Task task;

@@ -3,39 +3,27 @@ package io.hopscore.flight;
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
-import io.grpc.Codec;
-import io.grpc.DecompressorRegistry;
-import io.grpc.Metadata;
-import io.grpc.ServerCall;
-import io.grpc.ServerCallExecutorSupplier;
-import io.grpc.netty.GrpcSslContexts;
 import io.grpc.netty.NettyServerBuilder;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.Door;
-import io.hopscore.auth.Tls;
 import io.hopscore.core.Cancellation;
-import io.hopscore.core.Limit;
 import io.hopscore.engine.Engine;
-import io.hopscore.engine.WarmUp;
-import io.netty.handler.ssl.SslContextBuilder;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
-import javax.net.ssl.SSLException;
+import org.apache.arrow.flight.FlightRuntimeException;
 import org.apache.arrow.flight.FlightServer;
 import org.apache.arrow.flight.Location;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /** Serves an {@link Engine} over Arrow Flight. */
@@ -44,8 +32,6 @@ public final class Server implements AutoCloseable {
   private static final Duration FAREWELL = Duration.ofMillis(500);
   // A call sends no more while so much waits for its client. A stalled one holds that and a batch.
   private static final int QUEUED_BYTES = 2 << 20;
-  // A connection whose peer has vanished is found by a ping, and then gives up its session.
-  private static final long PING_SECONDS = 300;
 
   private final BufferAllocator allocator = new RootAllocator();
   private final ExecutorService threads =
@@ -84,9 +70,10 @@ public final class Server implements AutoCloseable {
 
   private Server(Engine engine, Door door, Location address, String advice) {
     this.engine = engine;
-    this.gate = new Gate(engine, door.access(), threads);
-    this.unread = new UnreadResults(engine.limits().most(Limit.STALL));
-    Consumer<NettyServerBuilder> transport = builder -> configure(builder, door.tls());
+    Transport layers = new Transport(engine, door.access(), threads);
+    this.gate = layers.gate();
+    this.unread = layers.unread();
+    Consumer<NettyServerBuilder> transport = builder -> layers.configure(builder, door.tls());
     try {
       flight =
           FlightServer.builder(allocator, address, new Calls(allocator, threads))
@@ -119,8 +106,8 @@ public final class Server implements AutoCloseable {
     threads.execute(
         () -> {
           try {
-            WarmUp.run(engine, allocator, warming);
-          } catch (HopscoreException e) {
+            WarmUp.run(engine, threads, warming);
+          } catch (HopscoreException | FlightRuntimeException | IOException e) {
             LoggerFactory.getLogger(Server.class).debug("The warm-up ended early", e);
           }
         });
@@ -178,39 +165,6 @@ public final class Server implements AutoCloseable {
     threads.shutdown();
     if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, SHUTDOWN_WAIT)) {
       LoggerFactory.getLogger(Server.class).warn("Some calls were still running at shutdown");
-    }
-  }
-
-  private void configure(NettyServerBuilder builder, @Nullable Tls tls) {
-    builder
-        .intercept(new RawMessages())
-        .intercept(unread)
-        .intercept(gate)
-        .addTransportFilter(gate)
-        .addStreamTracerFactory(unread)
-        .addStreamTracerFactory(new MessageSizes(engine.limits()))
-        // A message that gRPC had compressed would slip under the limit on sizes.
-        .decompressorRegistry(DecompressorRegistry.emptyInstance().with(Codec.Identity.NONE, false))
-        .keepAliveTime(PING_SECONDS, TimeUnit.SECONDS)
-        .directExecutor()
-        .callExecutor(
-            new ServerCallExecutorSupplier() {
-              // DoGet hands its work to a thread itself, so it is spared a second hand-over.
-              @Override
-              public <Q, R> @Nullable Executor getExecutor(
-                  ServerCall<Q, R> call, Metadata headers) {
-                return "DoGet".equals(call.getMethodDescriptor().getBareMethodName())
-                    ? null
-                    : threads;
-              }
-            });
-    if (tls != null) {
-      try {
-        builder.sslContext(
-            GrpcSslContexts.configure(SslContextBuilder.forServer(tls.keys())).build());
-      } catch (SSLException e) {
-        throw HopscoreException.io("set up TLS", e);
-      }
     }
   }
 

@@ -26,9 +26,15 @@ public final class ChunkReader extends IdReader {
       if (row < from || row >= to) {
         unpack(row);
       }
-      for (int stop = Math.min(end, to); row < stop; row++) {
-        out[row - first] = dictionary[elements[row - from]];
-      }
+      int count = Math.min(end, to) - row;
+      lookUp(row - from, count, out, row - first);
+      row += count;
+    }
+  }
+
+  private void lookUp(int start, int count, int[] out, int at) {
+    for (int i = 0; i < count; i++) {
+      out[at + i] = dictionary[elements[start + i]];
     }
   }
 

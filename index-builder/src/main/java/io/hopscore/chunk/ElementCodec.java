@@ -1,9 +1,6 @@
 package io.hopscore.chunk;
 
 import com.google.common.base.Preconditions;
-import io.airlift.compress.zstd.ZstdCompressor;
-import io.airlift.compress.zstd.ZstdDecompressor;
-import java.util.Arrays;
 
 /**
  * The elements of one column in one chunk. A constant takes no byte. Otherwise the first byte says
@@ -20,9 +17,6 @@ public final class ElementCodec {
   private static final byte PACKED = 0;
   private static final byte ZSTD = 1;
   private static final int FEWEST_BYTES_TO_COMPRESS = 128;
-  // A decompressor has buffers of 128 KB.
-  private static final ThreadLocal<ZstdDecompressor> DECOMPRESSORS =
-      ThreadLocal.withInitial(ZstdDecompressor::new);
 
   private ElementCodec() {}
 
@@ -47,8 +41,7 @@ public final class ElementCodec {
       unpack(stored, width(entries), elements);
     } else if (entries > 1) {
       byte[] planes = new byte[planes(entries) * rows];
-      int length =
-          DECOMPRESSORS.get().decompress(stored, 1, stored.length - 1, planes, 0, planes.length);
+      long length = Zstandard.decompress(stored, 1, planes);
       Preconditions.checkArgument(stored[0] == ZSTD && length == planes.length);
       for (int row = 0; row < rows; row++) {
         elements[row] = (char) (planes[row] & 0xFF);
@@ -74,10 +67,9 @@ public final class ElementCodec {
     for (int at = rows; at < planes.length; at++) {
       planes[at] = (byte) (elements[at - rows] >>> Byte.SIZE);
     }
-    ZstdCompressor zstd = new ZstdCompressor();
-    byte[] out = new byte[1 + zstd.maxCompressedLength(planes.length)];
+    byte[] out = Zstandard.compress(planes, 1);
     out[0] = ZSTD;
-    return Arrays.copyOf(out, 1 + zstd.compress(planes, 0, planes.length, out, 1, out.length - 1));
+    return out;
   }
 
   private static byte[] pack(char[] elements, int entries) {

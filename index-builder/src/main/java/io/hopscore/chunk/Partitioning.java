@@ -26,6 +26,7 @@ public final class Partitioning {
   private final int[] order;
   private final BitSet starts = new BitSet();
   private List<Range> large = new ArrayList<>();
+  private boolean hasMoved;
 
   /** Starts from one chunk of so many rows. */
   public Partitioning(int rows, int chunkRows, Job job) {
@@ -75,6 +76,7 @@ public final class Partitioning {
 
   /** Splits on the next column, given its id in each row. */
   public void splitOn(int[] ids) {
+    hasMoved = true;
     try (Job step = job.step()) {
       int[] keys = step.newInts(order.length);
       Arrays.setAll(keys, at -> ids[order[at]]);
@@ -103,7 +105,7 @@ public final class Partitioning {
   /** Ends the splitting, and gives each chunk's start in {@link #order}, and then the last end. */
   public int[] finish() {
     int[] bounds = starts.stream().toArray();
-    job.run(bounds.length - 1, at -> Arrays.sort(order, bounds[at], bounds[at + 1]));
+    job.run(hasMoved ? bounds.length - 1 : 0, at -> Arrays.sort(order, bounds[at], bounds[at + 1]));
     for (Range range : large) {
       long rows = (long) range.to - range.from;
       long chunks = (rows + chunkRows - 1) / chunkRows;

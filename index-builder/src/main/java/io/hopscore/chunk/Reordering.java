@@ -1,7 +1,6 @@
 package io.hopscore.chunk;
 
 import java.util.Arrays;
-import java.util.BitSet;
 
 /**
  * Sorts the rows of one chunk by one column after another, which makes runs of equal elements. A
@@ -11,41 +10,68 @@ public final class Reordering {
   private final int[] order;
   private final int from;
   private final int rows;
-  // Where each group of rows that tie so far starts.
-  private final BitSet groups = new BitSet();
+  // A bit for each row that starts a group of rows that tie so far.
+  private final long[] groups;
 
   /** For the rows at {@code [from, to)} of an order, which it changes. */
   public Reordering(int[] order, int from, int to) {
     this.order = order;
     this.from = from;
     this.rows = to - from;
-    groups.set(0);
+    this.groups = new long[rows / Long.SIZE + 1];
+    groups[0] = 1;
   }
 
   /** Breaks ties by a column, whose elements it moves along with the rows. */
   public void sortBy(Coded column) {
     char[] elements = column.elements();
-    if (column.dictionary().length == 1 || groups.cardinality() == rows) {
+    if (column.dictionary().length == 1 || isSettled()) {
       return;
     }
+    if (!isInOrder(elements)) {
+      sortGroups(elements, column.dictionary().length);
+    }
+    for (int at = 1; at < rows; at++) {
+      groups[at >>> 6] |= (long) (-(elements[at] ^ elements[at - 1]) >>> 31) << at;
+    }
+  }
+
+  /** Whether no rows tie. */
+  private boolean isSettled() {
+    int count = 0;
+    for (long word : groups) {
+      count += Long.bitCount(word);
+    }
+    return count == rows;
+  }
+
+  private boolean startsGroup(int at) {
+    return (groups[at >>> 6] & 1L << at) != 0;
+  }
+
+  private boolean isInOrder(char[] elements) {
+    for (int at = 1; at < rows; at++) {
+      if (elements[at] < elements[at - 1] && !startsGroup(at)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private void sortGroups(char[] elements, int entries) {
     char[] groupOf = new char[rows];
     char[] next = new char[rows];
     for (int at = 0, group = 0; at < rows; at++) {
-      group = groups.get(at) ? at : group;
+      group = startsGroup(at) ? at : group;
       groupOf[at] = (char) group;
       next[at] = (char) at;
     }
     char[] oldElements = elements.clone();
     int[] oldRows = Arrays.copyOfRange(order, from, from + rows);
-    for (char at : byElement(elements, column.dictionary().length)) {
+    for (char at : byElement(elements, entries)) {
       int to = next[groupOf[at]]++;
       elements[to] = oldElements[at];
       order[from + to] = oldRows[at];
-    }
-    for (int at = 1; at < rows; at++) {
-      if (elements[at] != elements[at - 1]) {
-        groups.set(at);
-      }
     }
   }
 

@@ -2,6 +2,7 @@ package io.hopscore.dictionary;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.encoding.IdReader;
+import io.hopscore.encoding.ScratchReader;
 import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Job;
 import io.hopscore.memory.Sink;
@@ -118,6 +119,7 @@ final class SortedRuns {
         scratch.newInts(1 + runs.stream().mapToInt(run -> run.values).max().orElse(0));
     List<Bytes> numbers = columns.stream().map(rows -> rows.numbers.finish()).toList();
     List<Sink> ids = columns.stream().map(rows -> job.newSink()).toList();
+    int[] page = new int[PAGE_IDS];
     long read = 0;
     for (Run run : runs) {
       job.checkCancelled();
@@ -127,14 +129,25 @@ final class SortedRuns {
       for (int column = 0; column < run.columnEnds.length; column++) {
         Bytes in = numbers.get(column);
         Sink out = ids.get(column);
-        for (long at = out.position(); at < run.columnEnds[column]; at += Integer.BYTES) {
-          out.put(idOfNumber[in.getInt(at)], Integer.BYTES);
+        while (out.position() < run.columnEnds[column]) {
+          int count =
+              (int)
+                  Math.min(page.length, (run.columnEnds[column] - out.position()) / Integer.BYTES);
+          in.copyTo(out.position(), page, count);
+          out.put(replaced(page, count, idOfNumber), count);
         }
       }
     }
     for (int column = 0; column < columns.size(); column++) {
       columns.get(column).ids = ids.get(column).finish();
     }
+  }
+
+  private static int[] replaced(int[] numbers, int count, int[] idOfNumber) {
+    for (int i = 0; i < count; i++) {
+      numbers[i] = idOfNumber[numbers[i]];
+    }
+    return numbers;
   }
 
   /** The rows of one column. */
@@ -154,16 +167,7 @@ final class SortedRuns {
 
     @Override
     public IdReader ids(long firstRow) {
-      return new IdReader() {
-        @Override
-        protected void decode(int block, int[] out) {
-          long start = firstRow + ((long) block << BLOCK_BITS);
-          int count = (int) Math.min(BLOCK, ids.length() / Integer.BYTES - start);
-          for (int i = 0; i < count; i++) {
-            out[i] = ids.getInt((start + i) * Integer.BYTES);
-          }
-        }
-      };
+      return new ScratchReader(ids, firstRow);
     }
   }
 
@@ -185,9 +189,7 @@ final class SortedRuns {
       page[slot] = id;
       if (slot == PAGE_IDS - 1 || merged == values) {
         pageStarts.add(pages.position());
-        for (int i = 0; i <= slot; i++) {
-          pages.put(page[i], Integer.BYTES);
-        }
+        pages.put(page, slot + 1);
       }
     }
 

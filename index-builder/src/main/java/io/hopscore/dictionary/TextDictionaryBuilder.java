@@ -54,12 +54,14 @@ public final class TextDictionaryBuilder implements DictionaryBuilder {
 
     private Column() {}
 
-    /**
-     * Adds the text in the first {@code length} bytes, which must be UTF-8. It returns a handle on
-     * it, which is never 0.
-     */
-    public long add(byte[] utf8, int length) {
-      int number = pool.intern(utf8, length);
+    /** Adds a text, which must be UTF-8. It returns a handle on it, which is never 0. */
+    public long add(byte[] utf8) {
+      return add(utf8, 0, utf8.length);
+    }
+
+    /** The same for some of an array's bytes. */
+    public long add(byte[] utf8, int from, int length) {
+      int number = pool.intern(utf8, from, length);
       rows.add(number);
       return (long) pool.run() << Integer.SIZE | number;
     }

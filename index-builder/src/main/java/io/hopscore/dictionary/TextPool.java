@@ -43,7 +43,7 @@ final class TextPool {
   }
 
   /** The text's number in the current run, which this call may have begun. */
-  int intern(byte[] text, int length) {
+  int intern(byte[] text, int from, int length) {
     if (size == starts.length - 1) {
       makeRoomForNumber();
     }
@@ -52,20 +52,19 @@ final class TextPool {
     }
     rows++;
     if (rareRepeats) {
-      return store(text, length);
+      return store(text, from, length);
     }
-    int hash = hash(text, length);
+    int hash = hash(text, from, from + length);
     int mask = slots.length - 1;
     int at = hash & mask;
     for (long slot; (slot = slots[at]) != 0; at = (at + 1) & mask) {
       int number = (int) slot - 1;
-      if ((int) (slot >>> 32) == hash
-          && Arrays.equals(bytes, starts[number], starts[number + 1], text, 0, length)) {
+      if ((int) (slot >>> 32) == hash && holds(number, text, from, from + length)) {
         return number;
       }
     }
     slots[at] = (long) hash << 32 | (size + 1);
-    return store(text, length);
+    return store(text, from, length);
   }
 
   /**
@@ -90,11 +89,23 @@ final class TextPool {
     rows++;
   }
 
-  private int store(byte[] text, int length) {
-    if (!Utf8.isWellFormed(text, 0, length)) {
+  /** Word by word is faster than a call for the short texts that most are. */
+  private boolean holds(int number, byte[] text, int from, int to) {
+    int start = starts[number];
+    int end = starts[number + 1];
+    if (end - start != to - from || to - from > 2 * Long.BYTES) {
+      return Arrays.equals(bytes, start, end, text, from, to);
+    }
+    return word(bytes, start, end) == word(text, from, to)
+        && (to - from <= Long.BYTES
+            || word(bytes, end - Long.BYTES, end) == word(text, to - Long.BYTES, to));
+  }
+
+  private int store(byte[] text, int from, int length) {
+    if (!Utf8.isWellFormed(text, from, length)) {
       throw HopscoreException.invalid("a text is not valid UTF-8");
     }
-    System.arraycopy(text, 0, bytes, starts[size], length);
+    System.arraycopy(text, from, bytes, starts[size], length);
     starts[size + 1] = starts[size] + length;
     return size++;
   }
@@ -200,10 +211,10 @@ final class TextPool {
     return word;
   }
 
-  private static int hash(byte[] text, int length) {
-    long hash = length;
-    for (int at = 0; at < length; at += Long.BYTES) {
-      hash = HashCommon.mix(hash ^ word(text, at, length));
+  private static int hash(byte[] text, int from, int to) {
+    long hash = (long) to - from;
+    for (int at = from; at < to; at += Long.BYTES) {
+      hash = HashCommon.mix(hash ^ word(text, at, to));
     }
     return (int) HashCommon.mix(hash);
   }

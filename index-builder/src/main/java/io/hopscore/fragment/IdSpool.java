@@ -1,6 +1,6 @@
 package io.hopscore.fragment;
 
-import io.hopscore.encoding.IdReader;
+import io.hopscore.encoding.ScratchReader;
 import io.hopscore.memory.Bytes;
 import io.hopscore.memory.Job;
 import io.hopscore.memory.Sink;
@@ -26,26 +26,11 @@ public final class IdSpool {
     long rows = all.get(0).length() / Integer.BYTES;
     List<Piece> pieces = new ArrayList<>();
     for (long first = 0; first < rows || pieces.isEmpty(); first += pieceRows) {
-      long start = first * Integer.BYTES;
+      long start = first;
       int count = (int) Math.min(pieceRows, rows - first);
       pieces.add(
-          new Piece(
-              count,
-              column -> reader(all.get(column).slice(start, (long) count * Integer.BYTES)),
-              Deletions.NONE));
+          new Piece(count, column -> new ScratchReader(all.get(column), start), Deletions.NONE));
     }
     return pieces;
-  }
-
-  private static IdReader reader(Bytes ids) {
-    return new IdReader() {
-      @Override
-      protected void decode(int block, int[] out) {
-        long start = (long) block << BLOCK_BITS;
-        for (int i = 0; i < Math.min(BLOCK, ids.length() / Integer.BYTES - start); i++) {
-          out[i] = ids.getInt((start + i) * Integer.BYTES);
-        }
-      }
-    };
   }
 }

@@ -9,6 +9,7 @@ import io.hopscore.core.Type;
 import io.hopscore.dictionary.NumberDictionaryBuilder;
 import io.hopscore.dictionary.StagedColumn;
 import io.hopscore.dictionary.TextDictionaryBuilder;
+import io.hopscore.encoding.IdReader;
 import io.hopscore.memory.Native;
 import java.util.function.IntFunction;
 import org.apache.arrow.memory.ArrowBuf;
@@ -26,9 +27,13 @@ import org.jspecify.annotations.Nullable;
 final class VectorStager {
   // In place of the address of a validity bitmap.
   private static final long NO_NULLS = 0;
+  private static final int WINDOW_BYTES = 1 << 12;
 
   private final StagedColumn column;
-  private byte[] text = new byte[64];
+  // A copy of the bytes [windowStart, windowEnd) of a vector's texts.
+  private byte[] window = {};
+  private int windowStart;
+  private int windowEnd;
 
   VectorStager(StagedColumn column) {
     this.column = column;
@@ -49,14 +54,19 @@ final class VectorStager {
       throw HopscoreException.invalid("it is not as long as its batch");
     }
     if (values == null && vector instanceof IntVector) {
-      addInts(address(vector.getDataBuffer(), Integer.BYTES, rows), validity(vector), rows);
+      addIntegers(vector, Integer.BYTES, rows);
     } else if (values == null && vector instanceof BigIntVector) {
-      addLongs(address(vector.getDataBuffer(), Long.BYTES, rows), validity(vector), rows);
+      addIntegers(vector, Long.BYTES, rows);
     } else if (values == null && vector instanceof Float8Vector) {
       addDoubles(address(vector.getDataBuffer(), Double.BYTES, rows), validity(vector), rows);
     } else if (values == null && vector instanceof VarCharVector) {
       long offsets = address(vector.getOffsetBuffer(), Integer.BYTES, rows + 1L);
-      addTexts(offsets, vector.getDataBuffer(), validity(vector), rows);
+      long validity = validity(vector);
+      windowEnd = -1;
+      for (int row = 0; row < rows; row += IdReader.BLOCK) {
+        addTexts(
+            offsets, vector.getDataBuffer(), validity, row, Math.min(rows, row + IdReader.BLOCK));
+      }
     } else if (ArrowTypes.isNested(vector.getField().getType())) {
       addNested(NestedVectors.reader(vector), rows);
     } else {
@@ -69,26 +79,20 @@ final class VectorStager {
     }
   }
 
-  private void addInts(long data, long validity, int rows) {
+  /** Each stretch between nulls is copied whole. */
+  private void addIntegers(FieldVector vector, int width, int rows) {
     NumberDictionaryBuilder.Column numbers = (NumberDictionaryBuilder.Column) column;
-    for (int row = 0; row < rows; row++) {
+    long data = address(vector.getDataBuffer(), width, rows);
+    long validity = validity(vector);
+    int start = 0;
+    for (int row = 0; validity != NO_NULLS && row < rows; row++) {
       if (isNull(validity, row)) {
+        numbers.addAll(data + (long) width * start, row - start);
         numbers.addNull();
-      } else {
-        numbers.add(Native.getInt(data + (long) Integer.BYTES * row));
+        start = row + 1;
       }
     }
-  }
-
-  private void addLongs(long data, long validity, int rows) {
-    NumberDictionaryBuilder.Column numbers = (NumberDictionaryBuilder.Column) column;
-    for (int row = 0; row < rows; row++) {
-      if (isNull(validity, row)) {
-        numbers.addNull();
-      } else {
-        numbers.add(Native.getLong(data + (long) Long.BYTES * row));
-      }
-    }
+    numbers.addAll(data + (long) width * start, rows - start);
   }
 
   private void addDoubles(long data, long validity, int rows) {
@@ -103,25 +107,37 @@ final class VectorStager {
     }
   }
 
-  private void addTexts(long offsets, ArrowBuf data, long validity, int rows) {
+  private void addTexts(long offsets, ArrowBuf data, long validity, int from, int to) {
     TextDictionaryBuilder.Column texts = (TextDictionaryBuilder.Column) column;
-    long address = data.memoryAddress();
-    long capacity = data.capacity();
-    int end = Native.getInt(offsets);
-    for (int row = 0; row < rows; row++) {
+    int end = Native.getInt(offsets + (long) Integer.BYTES * from);
+    for (int row = from; row < to; row++) {
       int start = end;
       end = Native.getInt(offsets + Integer.BYTES * (row + 1L));
       if (isNull(validity, row)) {
         texts.addNull();
         continue;
-      } else if (start < 0 || end < start || end > capacity) {
-        throw HopscoreException.invalid("a text lies outside its buffer");
-      } else if (end - start > text.length) {
-        text = new byte[end - start];
+      } else if (start < windowStart || end < start || end > windowEnd) {
+        moveWindow(data, start, end);
       }
-      Native.copy(address + start, text, 0, end - start);
-      texts.add(text, end - start);
+      texts.add(window, start - windowStart, end - start);
     }
+  }
+
+  private void moveWindow(ArrowBuf data, int start, int end) {
+    if (start < 0 || end < start || end > data.capacity()) {
+      throw HopscoreException.invalid("a text lies outside its buffer");
+    }
+    int length =
+        (int)
+            Math.max(
+                (long) end - start,
+                Math.min(WINDOW_BYTES, Math.min(data.capacity(), Integer.MAX_VALUE) - start));
+    if (length > window.length) {
+      window = new byte[length];
+    }
+    Native.copy(data.memoryAddress() + start, window, 0, length);
+    windowStart = start;
+    windowEnd = start + length;
   }
 
   private void addAny(VectorReader values, int rows) {
@@ -132,7 +148,7 @@ final class VectorStager {
         numbers.add(values.number(row));
       } else {
         byte[] utf8 = utf8(values, row);
-        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+        ((TextDictionaryBuilder.Column) column).add(utf8);
       }
     }
   }
@@ -146,7 +162,7 @@ final class VectorStager {
         texts.addNull();
       } else if (!texts.addAgain(seen[values.position(row)])) {
         byte[] utf8 = utf8(values, row);
-        seen[values.position(row)] = texts.add(utf8, utf8.length);
+        seen[values.position(row)] = texts.add(utf8);
       }
     }
   }
@@ -162,7 +178,7 @@ final class VectorStager {
         column.addNull();
       } else {
         byte[] utf8 = key.getBytes(UTF_8);
-        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+        ((TextDictionaryBuilder.Column) column).add(utf8);
       }
     }
   }

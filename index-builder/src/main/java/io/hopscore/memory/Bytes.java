@@ -65,6 +65,14 @@ public final class Bytes {
     }
   }
 
+  /** Copies ints, of at most {@link #REACH} bytes in all. */
+  public void copyTo(long offset, int[] to, int count) {
+    long from = address(offset);
+    for (int i = 0; i < count; i++) {
+      to[i] = Native.getInt(from + (long) Integer.BYTES * i);
+    }
+  }
+
   private long far(long offset) {
     long position = origin + offset;
     return slabs[(int) (position >>> slabBits)] + (position & ((1L << slabBits) - 1));

@@ -65,6 +65,32 @@ public final class Sink {
     }
   }
 
+  /** Appends bytes from outside the heap. */
+  public void putFrom(long address, long length) {
+    for (long done = 0; done < length; ) {
+      if (buffered == buffer.length) {
+        makeRoom();
+      }
+      int count = (int) Math.min(length - done, (long) buffer.length - buffered);
+      Native.copy(address + done, buffer, buffered, count);
+      buffered += count;
+      done += count;
+    }
+  }
+
+  /** Appends a few thousand ints at most, in 4 bytes each. */
+  public void put(int[] values, int count) {
+    while (buffered + Integer.BYTES * count > buffer.length) {
+      makeRoom();
+    }
+    ByteBuffer.wrap(buffer)
+        .order(ByteOrder.LITTLE_ENDIAN)
+        .position(buffered)
+        .asIntBuffer()
+        .put(values, 0, count);
+    buffered += Integer.BYTES * count;
+  }
+
   /** Ends the writing. The bytes live as long as the job. */
   public Bytes finish() {
     long length = position();

@@ -68,6 +68,7 @@ public final class Engine implements AutoCloseable {
   }
 
   private final Path directory;
+  private final boolean isScratch;
   private final Options options;
   private final Budget budget;
   private final Workers workers;
@@ -88,6 +89,11 @@ public final class Engine implements AutoCloseable {
 
   /** Opens the store in a directory, which is created if need be. */
   public Engine(Path directory, Options options) {
+    this(directory, options, false);
+  }
+
+  private Engine(Path directory, Options options, boolean isScratch) {
+    this.isScratch = isScratch;
     this.directory = directory;
     this.options = options;
     this.budget = new Budget(options.memoryBytes());
@@ -124,6 +130,17 @@ public final class Engine implements AutoCloseable {
     }
     return new Engine(directory, Options.defaults().withThreads(threads).withMemory(memoryBytes))
         .embedded(allocator);
+  }
+
+  /**
+   * Another engine, with a store and some memory of its own. Closing it deletes the store, as does
+   * the next start after a crash.
+   */
+  public Engine scratch(long memoryBytes) {
+    return new Engine(
+        TemporaryTables.newDirectory(directory),
+        Options.defaults().withThreads(options.threads()).withMemory(memoryBytes),
+        true);
   }
 
   /** This engine for one program, which closes it by closing the result. */
@@ -173,6 +190,9 @@ public final class Engine implements AutoCloseable {
     keptRows.close();
     store.close();
     workers.close();
+    if (isScratch) {
+      TemporaryTables.delete(directory);
+    }
   }
 
   /** Makes one change to the tables of some names, and returns its count. */

@@ -30,7 +30,11 @@ final class TemporaryTables {
 
   TemporaryTables(Engine engine) {
     this.engine = engine;
-    this.path = engine.directory().resolve(UUID.randomUUID() + ".session");
+    this.path = newDirectory(engine.directory());
+  }
+
+  static Path newDirectory(Path store) {
+    return store.resolve(UUID.randomUUID() + ".session");
   }
 
   /** Deletes those that a crash left in a store. */
@@ -76,7 +80,7 @@ final class TemporaryTables {
     return store;
   }
 
-  private static void delete(Path directory) {
+  static void delete(Path directory) {
     try {
       MoreFiles.deleteRecursively(directory, RecursiveDeleteOption.ALLOW_INSECURE);
     } catch (IOException e) {

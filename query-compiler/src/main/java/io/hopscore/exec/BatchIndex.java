@@ -92,7 +92,7 @@ public record BatchIndex(Index index, List<Dictionary> dictionaries) {
         numbers.add(real ? DoubleKeys.key(vector.doubleAt(row)) : vector.longAt(row));
       } else {
         byte[] utf8 = vector.textAt(row).getBytes(UTF_8);
-        ((TextDictionaryBuilder.Column) column).add(utf8, utf8.length);
+        ((TextDictionaryBuilder.Column) column).add(utf8);
       }
     }
     return column;

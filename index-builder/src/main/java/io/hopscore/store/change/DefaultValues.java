@@ -105,7 +105,7 @@ final class DefaultValues {
     }
     TextDictionaryBuilder texts = new TextDictionaryBuilder(job);
     byte[] utf8 = ((String) value).getBytes(UTF_8);
-    texts.newColumn().add(utf8, utf8.length);
+    texts.newColumn().add(utf8);
     return texts.finish();
   }
 

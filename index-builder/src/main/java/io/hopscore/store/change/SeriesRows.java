@@ -124,7 +124,7 @@ final class SeriesRows {
           number = count++;
           IntStream.range(0, key.length).forEach(at -> fresh[at].add(key[at]));
           byte[] handle = new SeriesDefinition.Handle(series.id(), number).text().getBytes(UTF_8);
-          column.add(handle, handle.length);
+          column.add(handle);
         }
         all.add(grouped.readings(group, number, () -> name(key), earlier.get(number)));
       }

@@ -2,6 +2,7 @@ package io.hopscore.store.table;
 
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.IdMap;
+import io.hopscore.fragment.Piece;
 import io.hopscore.memory.Job;
 import it.unimi.dsi.fastutil.ints.Int2LongMap;
 import it.unimi.dsi.fastutil.ints.Int2LongOpenHashMap;
@@ -33,13 +34,17 @@ public record Census(long nulls, boolean unique, long distinct, double skew) {
       step.reserve(size + WRAP_BYTES * Math.min(size, rows.rows() >> Byte.SIZE));
       byte[] counts = new byte[size];
       Int2LongOpenHashMap wraps = new Int2LongOpenHashMap();
-      rows.forEach(
-          column,
-          id -> {
-            if (++counts[id] == 0) {
-              wraps.addTo(id, 1 << Byte.SIZE);
-            }
-          });
+      for (Piece piece : rows.pieces()) {
+        piece.forEachBlock(
+            column,
+            (ids, count) -> {
+              for (int i = 0; i < count; i++) {
+                if (++counts[ids[i]] == 0) {
+                  wraps.addTo(ids[i], 1 << Byte.SIZE);
+                }
+              }
+            });
+      }
       long nulls = Byte.toUnsignedLong(counts[Dictionary.NULL]) + wraps.remove(Dictionary.NULL);
       long distinct = 0;
       double squares = 0;

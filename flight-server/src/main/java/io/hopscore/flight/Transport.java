@@ -1,0 +1,72 @@
+package io.hopscore.flight;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+
+import io.grpc.Codec;
+import io.grpc.DecompressorRegistry;
+import io.grpc.Metadata;
+import io.grpc.ServerCall;
+import io.grpc.ServerCallExecutorSupplier;
+import io.grpc.netty.GrpcSslContexts;
+import io.grpc.netty.NettyServerBuilder;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.auth.Access;
+import io.hopscore.auth.Tls;
+import io.hopscore.core.Limit;
+import io.hopscore.core.Limits;
+import io.hopscore.engine.Engine;
+import io.netty.handler.ssl.SslContextBuilder;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import javax.net.ssl.SSLException;
+import org.jspecify.annotations.Nullable;
+
+/** What stands between gRPC and the calls of one server: its tokens, its limits and its threads. */
+record Transport(Limits limits, Gate gate, UnreadResults unread, Executor threads) {
+  // A connection whose peer has vanished is found by a ping, and then gives up its session.
+  private static final long PING_SECONDS = 300;
+
+  Transport(Engine engine, Access access, Executor threads) {
+    this(
+        engine.limits(),
+        new Gate(engine, access, threads),
+        new UnreadResults(engine.limits().most(Limit.STALL)),
+        threads);
+  }
+
+  void configure(NettyServerBuilder builder, @Nullable Tls tls) {
+    builder
+        .intercept(new RawMessages())
+        .intercept(unread)
+        .intercept(gate)
+        .addTransportFilter(gate)
+        .addStreamTracerFactory(unread)
+        .addStreamTracerFactory(new MessageSizes(limits))
+        // A message that gRPC had compressed would slip under the limit on sizes.
+        .decompressorRegistry(DecompressorRegistry.emptyInstance().with(Codec.Identity.NONE, false))
+        .keepAliveTime(PING_SECONDS, TimeUnit.SECONDS)
+        .withChildOption(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(Integer.getInteger("wm", 1<<20) / 2, Integer.getInteger("wm", 1<<20)))
+.withChildOption(ChannelOption.RECVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, Integer.getInteger("rb", 1<<20))).initialFlowControlWindow(Integer.getInteger("fw", 1<<20))
+.directExecutor()
+        .callExecutor(
+            new ServerCallExecutorSupplier() {
+              // DoGet hands its work to a thread itself, so it is spared a second hand-over.
+              @Override
+              public <Q, R> @Nullable Executor getExecutor(
+                  ServerCall<Q, R> call, Metadata headers) {
+                return "DoGet".equals(call.getMethodDescriptor().getBareMethodName())
+                    ? null
+                    : threads;
+              }
+            });
+    if (tls != null) {
+      try {
+        builder.sslContext(
+            GrpcSslContexts.configure(SslContextBuilder.forServer(tls.keys())).build());
+      } catch (SSLException e) {
+        throw HopscoreException.io("set up TLS", e);
+      }
+    }
+  }
+}
