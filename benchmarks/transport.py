@@ -14,8 +14,8 @@ from pathlib import Path
 
 import duckdb
 import gene_data
-import pyarrow as pa
 import pubmed
+import pyarrow as pa
 from pyarrow import flight
 from served import Server
 

@@ -73,7 +73,11 @@ public final class Server implements AutoCloseable {
     Transport layers = new Transport(engine, door.access(), threads);
     this.gate = layers.gate();
     this.unread = layers.unread();
-    Consumer<NettyServerBuilder> transport = builder -> layers.configure(builder, door.tls());
+    Consumer<NettyServerBuilder> transport =
+        builder -> {
+          layers.configure(builder, door.tls());
+          Transport.enlargeBuffers(builder);
+        };
     try {
       flight =
           FlightServer.builder(allocator, address, new Calls(allocator, threads))

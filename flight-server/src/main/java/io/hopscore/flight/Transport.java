@@ -1,7 +1,4 @@
 package io.hopscore.flight;
-import io.netty.channel.ChannelOption;
-import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
 
 import io.grpc.Codec;
 import io.grpc.DecompressorRegistry;
@@ -16,6 +13,9 @@ import io.hopscore.auth.Tls;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.engine.Engine;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -26,6 +26,7 @@ import org.jspecify.annotations.Nullable;
 record Transport(Limits limits, Gate gate, UnreadResults unread, Executor threads) {
   // A connection whose peer has vanished is found by a ping, and then gives up its session.
   private static final long PING_SECONDS = 300;
+  private static final int BUFFER_BYTES = 1 << 20;
 
   Transport(Engine engine, Access access, Executor threads) {
     this(
@@ -46,9 +47,7 @@ record Transport(Limits limits, Gate gate, UnreadResults unread, Executor thread
         // A message that gRPC had compressed would slip under the limit on sizes.
         .decompressorRegistry(DecompressorRegistry.emptyInstance().with(Codec.Identity.NONE, false))
         .keepAliveTime(PING_SECONDS, TimeUnit.SECONDS)
-        .withChildOption(ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(Integer.getInteger("wm", 1<<20) / 2, Integer.getInteger("wm", 1<<20)))
-.withChildOption(ChannelOption.RECVBUF_ALLOCATOR, new AdaptiveRecvByteBufAllocator(64, 2048, Integer.getInteger("rb", 1<<20))).initialFlowControlWindow(Integer.getInteger("fw", 1<<20))
-.directExecutor()
+        .directExecutor()
         .callExecutor(
             new ServerCallExecutorSupplier() {
               // DoGet hands its work to a thread itself, so it is spared a second hand-over.
@@ -68,5 +67,16 @@ record Transport(Limits limits, Gate gate, UnreadResults unread, Executor thread
         throw HopscoreException.io("set up TLS", e);
       }
     }
+  }
+
+  /** Netty would read and write a socket 64 KB at a time, with a system call for each. */
+  static void enlargeBuffers(NettyServerBuilder builder) {
+    builder
+        .withChildOption(
+            ChannelOption.WRITE_BUFFER_WATER_MARK,
+            new WriteBufferWaterMark(BUFFER_BYTES / 2, BUFFER_BYTES))
+        .withChildOption(
+            ChannelOption.RECVBUF_ALLOCATOR,
+            new AdaptiveRecvByteBufAllocator(64, 2048, BUFFER_BYTES));
   }
 }

@@ -1,5 +1,4 @@
 package io.hopscore.flight;
-import io.netty.channel.ChannelOption;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -10,6 +9,7 @@ import io.grpc.netty.NettyServerBuilder;
 import io.hopscore.auth.Access;
 import io.hopscore.core.Cancellation;
 import io.hopscore.engine.Engine;
+import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.local.LocalAddress;
@@ -99,11 +99,13 @@ final class WarmUp {
           NettyChannelBuilder.forAddress(address)
               .channelType(LocalChannel.class, LocalAddress.class)
               .eventLoopGroup(loop)
-              .withOption(ChannelOption.SO_KEEPALIVE, null).usePlaintext()
+              .withOption(ChannelOption.SO_KEEPALIVE, null)
+              .usePlaintext()
               .directExecutor()
               .maxInboundMessageSize(Integer.MAX_VALUE)
               .build();
       try {
+        cancellation.onCancel(channel::shutdownNow);
         warmUp.rehearse(
             FlightGrpcUtils.createFlightClientWithSharedChannel(allocator, channel), allocator);
       } finally {

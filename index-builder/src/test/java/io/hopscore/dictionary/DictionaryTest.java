@@ -1,5 +1,4 @@
 package io.hopscore.dictionary;
-import org.junit.jupiter.params.provider.CsvSource;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -21,6 +20,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class DictionaryTest {
@@ -50,9 +50,7 @@ class DictionaryTest {
     try (Job job = Jobs.in(scratch)) {
       TextDictionaryBuilder builder = new TextDictionaryBuilder(job);
       TextDictionaryBuilder.Column column = builder.newColumn();
-      IntStream.range(0, 10_000)
-          .mapToObj(name)
-          .forEach(text -> column.add(text.getBytes(UTF_8)));
+      IntStream.range(0, 10_000).mapToObj(name).forEach(text -> column.add(text.getBytes(UTF_8)));
       TextDictionary stored = StoredTexts.of(builder.finish(), job);
       assertThat(stored).isInstanceOf(PrefixedTexts.class);
       for (int number = 0; number < 10_000; number++) {
@@ -95,24 +93,39 @@ class DictionaryTest {
     }
   }
 
-
-/** The spreads give a range, a bitmap's ranks and a hash table's. */
-@ParameterizedTest
-@CsvSource({"2, 1", "2, 1000", "60, 1", "60, 7", "100000, 1", "100000, 3"})
-void numbersKeepTheirValuesAndNullsHoweverFarApartTheyLie(int spread, long step) {
- Random random = new Random(3); int rows = 5_000;
- Long[] values = new Long[rows];
- Arrays.setAll(values, row -> random.nextInt(9) == 0 ? null : step * random.nextInt(rows * spread) - 12_345);
- try (Job job = Jobs.in(scratch)) {
-  NumberDictionaryBuilder builder = new NumberDictionaryBuilder(job);
-  NumberDictionaryBuilder.Column column = builder.newColumn(false);
-  for (Long value : values) { if (value == null) { column.addNull(); } else { column.add(value); } }
-  NumberDictionary dictionary = builder.finish();
-  int[] ids = new int[rows]; column.ids(0).read(0, rows, ids, 0);
-  assertThat(IntStream.of(ids).mapToObj(id -> id == Dictionary.NULL ? null : dictionary.value(id))).containsExactly(values);
-  assertThat(IntStream.range(1, dictionary.size()).mapToLong(dictionary::value).boxed().toList()).isSorted().doesNotHaveDuplicates();
-  assertThat(dictionary instanceof RangeDictionary).isEqualTo(spread == 2);
- } }
+  /** The spreads give a range, a bitmap's ranks and a hash table's. */
+  @ParameterizedTest
+  @CsvSource({"2, 1", "2, 1000", "60, 1", "60, 7", "100000, 1", "100000, 3"})
+  void numbersKeepTheirValuesAndNullsHoweverFarApartTheyLie(int spread, long step) {
+    Random random = new Random(3);
+    int rows = 5_000;
+    Long[] values = new Long[rows];
+    Arrays.setAll(
+        values,
+        row -> random.nextInt(9) == 0 ? null : step * random.nextInt(rows * spread) - 12_345);
+    try (Job job = Jobs.in(scratch)) {
+      NumberDictionaryBuilder builder = new NumberDictionaryBuilder(job);
+      NumberDictionaryBuilder.Column column = builder.newColumn(false);
+      for (Long value : values) {
+        if (value == null) {
+          column.addNull();
+        } else {
+          column.add(value);
+        }
+      }
+      NumberDictionary dictionary = builder.finish();
+      int[] ids = new int[rows];
+      column.ids(0).read(0, rows, ids, 0);
+      assertThat(
+              IntStream.of(ids).mapToObj(id -> id == Dictionary.NULL ? null : dictionary.value(id)))
+          .containsExactly(values);
+      assertThat(
+              IntStream.range(1, dictionary.size()).mapToLong(dictionary::value).boxed().toList())
+          .isSorted()
+          .doesNotHaveDuplicates();
+      assertThat(dictionary instanceof RangeDictionary).isEqualTo(spread == 2);
+    }
+  }
 
   @Test
   void textsAreNumberedByCodePoint() {
