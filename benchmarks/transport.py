@@ -1,4 +1,4 @@
-"""Times calls beside a pyarrow Flight server, and uploads beside DuckDB. See docs/performance.md."""
+"""Times calls beside a pyarrow server, and uploads beside DuckDB. See docs/performance.md."""
 
 from __future__ import annotations
 
