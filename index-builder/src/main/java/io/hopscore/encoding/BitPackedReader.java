@@ -31,6 +31,11 @@ public final class BitPackedReader extends IdReader {
     return (int) (bytes.getLong(1 + (bit >>> 3)) >>> (bit & 7)) & mask;
   }
 
+  @Override
+  public int[] piece(int block, int from, int to) {
+    return pieceByRow(block, from, to);
+  }
+
   // A copy of the loop for this class alone lets the JIT inline its get.
   @Override
   void gather(int[] rows, int count, int[] out) {

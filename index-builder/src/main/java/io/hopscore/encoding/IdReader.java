@@ -8,6 +8,8 @@ public abstract class IdReader {
   public static final int BLOCK_BITS = 7;
   public static final int BLOCK = 1 << BLOCK_BITS;
 
+  private static final int MOST_SINGLE_ROWS = 24;
+
   private final int[] ids = new int[BLOCK];
   private int decoded = -1;
   private int[] gathered = {};
@@ -31,6 +33,23 @@ public abstract class IdReader {
 
   public int get(int row) {
     return block(row >>> BLOCK_BITS)[row & (BLOCK - 1)];
+  }
+
+  /** Like {@link #block}, but only the entries {@code [from, to)} need be right. */
+  public int[] piece(int block, int from, int to) {
+    return block(block);
+  }
+
+  /** A {@link #piece}, for an encoding that reads one row without decoding its block. */
+  final int[] pieceByRow(int block, int from, int to) {
+    if (to - from > MOST_SINGLE_ROWS) {
+      return block(block);
+    }
+    decoded = block == decoded ? block : -1;
+    for (int i = from; i < to; i++) {
+      ids[i] = get(block << BLOCK_BITS | i);
+    }
+    return ids;
   }
 
   /** The ids of some rows, valid until the next call of this method. */

@@ -30,6 +30,11 @@ public final class PlainReader extends IdReader {
     return bytes.getInt(1 + (long) row * width) & mask;
   }
 
+  @Override
+  public int[] piece(int block, int from, int to) {
+    return pieceByRow(block, from, to);
+  }
+
   // A copy of the loop for this class alone lets the JIT inline its get.
   @Override
   void gather(int[] rows, int count, int[] out) {

@@ -39,6 +39,14 @@ class EncodingTest {
         for (int i = 0; i < Math.min(200, ids.length); i++) {
           int row = random.nextInt(ids.length);
           assertThat(reader.get(row)).as("seed %d, row %d", seed, row).isEqualTo(ids[row]);
+          int from = row % IdReader.BLOCK;
+          int count =
+              Math.min(1 + random.nextInt(40), Math.min(IdReader.BLOCK - from, ids.length - row));
+          assertThat(
+                  Arrays.copyOfRange(
+                      reader.piece(row / IdReader.BLOCK, from, from + count), from, from + count))
+              .isEqualTo(Arrays.copyOfRange(ids, row, row + count));
+          assertThat(reader.block(0)[0]).isEqualTo(ids[0]);
         }
       }
     }

@@ -14,6 +14,7 @@ import io.hopscore.runtime.Vector;
 import io.hopscore.store.table.Column;
 import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Set;
@@ -109,32 +110,33 @@ final class Recursion {
    * the next starts.
    */
   private Batch run(Step.Recursion step, Batch seed, Execution execution, Consumer<Batch> found) {
-    add(seed, true, job);
+    Batch latest = add(seed, true, job);
     List<Integer> slots = List.of(step.definition().latest().slot());
-    for (int done = 0; done < all.size(); ) {
+    for (boolean isFirst = true; latest.size() > 0; isFirst = false) {
       try (Job round = job.step()) {
-        boolean isFirst = done == 0;
-        Batch latest = new Batch(all.forms(), round);
-        latest.append(all, done, all.size() - done);
-        done = all.size();
         found.accept(latest);
-        add(
-            execution
-                .repeated(slots, Collections.singletonList(latest), round)
-                .open(step.round())
-                .collect(round),
-            isFirst,
-            round);
+        Batch next =
+            add(
+                execution
+                    .repeated(slots, Collections.singletonList(latest), round)
+                    .open(step.round())
+                    .collect(round),
+                isFirst,
+                round);
+        latest.release();
+        latest = next;
       }
     }
     return all;
   }
 
   /**
+   * Adds the rows that are new, and returns them.
+   *
    * @param isEarly whether these are the seed's or the first round's rows, whose dictionaries later
    *     rounds will bring too
    */
-  private void add(Batch fresh, boolean isEarly, Job round) {
+  private Batch add(Batch fresh, boolean isEarly, Job round) {
     List<Form> forms = new ArrayList<>();
     for (int column = 0; column < all.width(); column++) {
       forms.add(
@@ -153,11 +155,32 @@ final class Recursion {
       }
     }
     Batch rows = recoded(fresh, forms, round);
+    int[] added = round.newInts(rows.size());
+    int count = rows.size();
     if (distinct) {
-      appendUnseen(rows);
+      count = appendUnseen(rows, added);
     } else {
-      all.append(rows, 0, rows.size());
+      all.append(rows, 0, count);
+      Arrays.setAll(added, row -> row);
     }
+    Batch latest = new Batch(frontierForms(fresh), job);
+    latest.gather(
+        latest.forms().equals(forms) ? rows : recoded(fresh, latest.forms(), round), added, count);
+    return latest;
+  }
+
+  /**
+   * Where no one dictionary has all of a column's values, a round's own rows still keep their ids.
+   */
+  private List<Form> frontierForms(Batch fresh) {
+    List<Form> forms = new ArrayList<>(all.forms());
+    for (int column = 0; column < forms.size(); column++) {
+      Dictionary own = fresh.vector(column).form().dictionary();
+      if (forms.get(column).dictionary() == null && stored.contains(own)) {
+        forms.set(column, new Form(forms.get(column).type(), own, true));
+      }
+    }
+    return forms;
   }
 
   /** A dictionary that has a column's values in both the old rows and the new, or else null. */
@@ -171,7 +194,9 @@ final class Recursion {
     return fits(fresh, column, ofOld, round) ? ofOld : null;
   }
 
-  private void appendUnseen(Batch rows) {
+  /** Lists the rows that it appends in {@code added}, and returns their number. */
+  private int appendUnseen(Batch rows, int[] added) {
+    int count = 0;
     for (int row = 0; row < rows.size(); row++) {
       job.checkCancelled(row);
       int number = 0;
@@ -181,8 +206,10 @@ final class Recursion {
       }
       if (number == all.size()) {
         all.append(rows, row, 1);
+        added[count++] = row;
       }
     }
+    return count;
   }
 
   private int number(Vector vector, int column, int row) {

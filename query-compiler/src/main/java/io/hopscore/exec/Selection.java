@@ -111,6 +111,10 @@ public final class Selection {
     int count = 0;
     long lift = EACH_BYTE * (128 - Math.min(128, least));
     for (int row = from; row < to; row += 8) {
+      // Few counts reach a top-k's bound, so most are passed over 32 at a time.
+      while (least > 2 && row + 40 <= to && noneOf32(values, row, lift)) {
+        row += 32;
+      }
       long passed = ((long) WORDS.get(values, row) + lift) & TOP_BITS;
       if (passed != 0) {
         long places = PLACES[(int) ((passed * GATHER_TOP_BITS) >>> 56)];
@@ -121,5 +125,13 @@ public final class Selection {
       }
     }
     return count;
+  }
+
+  private static boolean noneOf32(byte[] values, int row, long lift) {
+    long any = 0;
+    for (int i = 0; i < 32; i += 8) {
+      any |= (long) WORDS.get(values, row + i) + lift;
+    }
+    return (any & TOP_BITS) == 0;
   }
 }

@@ -262,4 +262,46 @@ class ScoreChainsTest {
       }
     }
   }
+
+  @Test
+  void theSourcesOfAListWithRepeatsAndNullsCountOnce() {
+    String sql =
+        """
+      SELECT c.v, COUNT(*) FROM edge b JOIN edge c ON c.k = b.v
+      WHERE b.k IN (SELECT v FROM edge WHERE k = 1) GROUP BY c.v ORDER BY c.v""";
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      Answer.of(
+          engine,
+          "CREATE TABLE edge AS FROM (VALUES (1, 2), (1, 2), (1, NULL), (NULL, 3), (2, 3), (2, 4), (3, 5), (4, 5), (4, 6)) t(k, v)");
+      assertThat(Answer.of(engine, "EXPLAIN " + sql).text())
+          .contains("Sum over paths")
+          .doesNotContain("Keep");
+      assertThat(Answer.of(engine, sql).rows()).containsExactly(List.of(5L, 2L), List.of(6L, 1L));
+    }
+  }
+
+  @Test
+  void aRecursionReachesValuesThatNoOneColumnHas() {
+    String sql =
+        """
+      WITH RECURSIVE above(term, steps) AS (
+        SELECT term, 0 FROM tagged WHERE item = 1
+        UNION SELECT parent, steps + 1 FROM above JOIN tree USING (term))
+      SELECT term, MAX(steps) FROM above GROUP BY term ORDER BY term""";
+    try (Engine engine = Library.open(directory, Options.defaults())) {
+      Answer.of(
+          engine,
+          "CREATE TABLE tagged AS FROM (VALUES (1, 'leaf'), (1, 'alone'), (1, 'middle'), (2, 'other')) t(item, term)");
+      Answer.of(
+          engine,
+          "CREATE TABLE tree AS FROM (VALUES ('leaf', 'middle'), ('middle', 'high'), ('high', 'root'), ('middle', 'root'), ('other', 'top')) t(term, parent)");
+      assertThat(Answer.of(engine, sql).rows())
+          .containsExactly(
+              List.of("alone", 0L),
+              List.of("high", 2L),
+              List.of("leaf", 0L),
+              List.of("middle", 1L),
+              List.of("root", 3L));
+    }
+  }
 }

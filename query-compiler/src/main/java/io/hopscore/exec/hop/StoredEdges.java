@@ -97,9 +97,10 @@ public final class StoredEdges extends Edges {
         }
       }
       int block = row >>> IdReader.BLOCK_BITS;
-      targets = targetIds[segment].block(block);
+
       from = row & (IdReader.BLOCK - 1);
       to = Math.min(IdReader.BLOCK, from + end - row);
+      targets = targetIds[segment].piece(block, from, to);
       row += to - from;
       if (filters) {
         filter(block);

@@ -10,7 +10,6 @@ import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.Arrays;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Factors for some entities, such as each term's IDF. An entity that has none is on no path. */
@@ -46,7 +45,9 @@ public final class Weights {
       Arrays.setAll(order, row -> row);
       this.ids = job.newInts(count);
       System.arraycopy(entities.ids(), 0, ids, 0, count);
-      IntArrays.radixSort(ids, order);
+      if (!isAscending(ids)) {
+        IntArrays.radixSort(ids, order);
+      }
       this.factors = new double[rows.width() - 1][];
       Arrays.setAll(factors, column -> gather(rows.vector(1 + column), order, count, job));
     }
@@ -79,11 +80,14 @@ public final class Weights {
       return ids;
     }
     Translation translation = dictionary.translationTo(other);
-    return IntStream.of(ids)
-        .filter(id -> id == Dictionary.NULL || translation.apply(id) != Dictionary.NULL)
-        .map(translation::apply)
-        .sorted()
-        .toArray();
+    int[] found = new int[ids.length];
+    int count = 0;
+    for (int id : ids) {
+      found[count] = translation.apply(id);
+      count += id == Dictionary.NULL || found[count] != Dictionary.NULL ? 1 : 0;
+    }
+    Arrays.sort(found, 0, count);
+    return Arrays.copyOf(found, count);
   }
 
   /** For each id of a dictionary, the position of its factors; or a negative number. */
@@ -131,10 +135,8 @@ public final class Weights {
 
   /** Multiplies a frontier's sums, and drops the entities that have no factors. */
   void apply(Frontier frontier, Dictionary its, int[] terms) {
-    if (ids.length < its.size() / SPARSE_SHARE
-        && frontier.size <= ids.length
-        && its.equals(dictionary)) {
-      applyByMerging(frontier, terms);
+    if (ids.length < its.size() / SPARSE_SHARE && frontier.size <= ids.length) {
+      applyBySearching(frontier, its, terms);
       return;
     }
     int[] position = positions(its);
@@ -156,11 +158,16 @@ public final class Weights {
   }
 
   /** A few entities among many ids are not worth an array by id. */
-  private void applyByMerging(Frontier frontier, int[] terms) {
+  private void applyBySearching(Frontier frontier, Dictionary its, int[] terms) {
+    Translation translation = its.equals(dictionary) ? null : its.translationTo(dictionary);
     int kept = 0;
-    for (int i = 0, at = 0; i < frontier.size; i++) {
-      at = IdReader.lowerBound(ids, at, ids.length, frontier.ids[i]);
-      if (at < ids.length && ids[at] == frontier.ids[i]) {
+    for (int i = 0; i < frontier.size; i++) {
+      int entity = frontier.ids[i];
+      int id = translation == null ? entity : translation.apply(entity);
+      int at = IdReader.lowerBound(ids, 0, ids.length, id);
+      if (at < ids.length
+          && ids[at] == id
+          && (id != Dictionary.NULL || entity == Dictionary.NULL)) {
         for (int column = 0; column < terms.length; column++) {
           frontier.sums[terms[column]][i] *= factors[column][at];
         }
@@ -181,5 +188,14 @@ public final class Weights {
       }
     }
     return found;
+  }
+
+  private static boolean isAscending(int[] ids) {
+    for (int i = 1; i < ids.length; i++) {
+      if (ids[i - 1] > ids[i]) {
+        return false;
+      }
+    }
+    return true;
   }
 }

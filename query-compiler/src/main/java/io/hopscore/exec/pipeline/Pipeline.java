@@ -12,6 +12,7 @@ import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
 import io.hopscore.exec.explain.StageText;
+import io.hopscore.exec.scan.ChunkColumns;
 import io.hopscore.exec.scan.ChunkGroups;
 import io.hopscore.exec.scan.ChunkSource;
 import io.hopscore.fragment.Index;
@@ -84,15 +85,15 @@ public final class Pipeline {
   public static Rows open(Stage stage, Map<Integer, Input> inputs, Execution execution) {
     Hop first = stage.hops().get(0);
     List<Expr> columns = stage.output().columns();
-    if (stage.hops().size() == 1
-        && first.exprs().isEmpty()
-        && stage.output().mode() == Output.Mode.ROWS
-        && inputs.get(first.atom()) instanceof DerivedInput derived
-        && columns.stream().allMatch(Expr.Ref.class::isInstance)) {
+    Input input = requireNonNull(inputs.get(first.atom()));
+    if (stage.listsColumns() && input instanceof DerivedInput derived) {
       return derived.stream()
           .columns(columns.stream().mapToInt(ref -> ((Expr.Ref) ref).column()).toArray());
     }
-    if (ChunkGroups.serves(stage, requireNonNull(inputs.get(first.atom())))) {
+    if (ChunkColumns.serves(stage, input)) {
+      return ChunkColumns.open(stage, inputs, execution);
+    }
+    if (ChunkGroups.serves(stage, input)) {
       return ChunkGroups.open(stage, inputs, execution);
     }
     return new Pipeline(stage, inputs, execution).open(false);

@@ -25,6 +25,8 @@ final class TopRows {
   private final Batch kept;
   // Per kept row, its part in the high bits and its position within the part in the low.
   private final LongArrayList arrivals = new LongArrayList();
+  // Per kept row, its {@link #place}, which decides most comparisons.
+  private final LongArrayList places = new LongArrayList();
   private final IntHeapPriorityQueue worstFirst;
   private final Worst bound;
   private final boolean boundable;
@@ -34,7 +36,9 @@ final class TopRows {
     this.first = keys.get(0);
     this.limit = limit;
     this.kept = new Batch(forms, job);
-    this.worstFirst = new IntHeapPriorityQueue((a, b) -> compare(kept, b, arrivals.getLong(b), a));
+    this.worstFirst =
+        new IntHeapPriorityQueue(
+            (a, b) -> compare(kept, b, places.getLong(b), arrivals.getLong(b), a));
     this.bound = new Worst();
     Vector vector = kept.vector(first.column());
     this.boundable =
@@ -85,18 +89,22 @@ final class TopRows {
   }
 
   private synchronized void offer(Batch batch, int[] rows, int count, long firstArrival) {
+    Vector keys = batch.vector(first.column());
     for (int i = 0; i < count; i++) {
       int row = rows[i];
+      long place = place(keys, row);
       if (kept.size() < limit) {
         kept.append(batch, row, 1);
         arrivals.add(firstArrival + row);
+        places.add(place);
         worstFirst.enqueue(kept.size() - 1);
-      } else if (compare(batch, row, firstArrival + row, worstFirst.firstInt()) < 0) {
+      } else if (compare(batch, row, place, firstArrival + row, worstFirst.firstInt()) < 0) {
         int slot = worstFirst.firstInt();
         for (int column = 0; column < kept.width(); column++) {
           kept.vector(column).copy(batch.vector(column), row, slot, 1);
         }
         arrivals.set(slot, firstArrival + row);
+        places.set(slot, place);
         worstFirst.changed();
       }
     }
@@ -130,7 +138,20 @@ final class TopRows {
     }
   }
 
-  private int compare(Batch batch, int row, long arrival, int slot) {
+  /** A number for a row's first key. Of two rows, one with a smaller number comes first. */
+  private long place(Vector keys, int row) {
+    if (keys.storage() == Vector.Storage.TEXTS) {
+      return 0;
+    } else if (keys.isNull(row)) {
+      return first.nullsFirst() ? Long.MIN_VALUE : Long.MAX_VALUE;
+    }
+    return first.descending() ? ~keys.rank(row) : keys.rank(row);
+  }
+
+  private int compare(Batch batch, int row, long place, long arrival, int slot) {
+    if (place != places.getLong(slot)) {
+      return Long.compare(place, places.getLong(slot));
+    }
     int byKeys = order.compare(batch, row, kept, slot);
     return byKeys != 0 ? byKeys : Long.compare(arrival, arrivals.getLong(slot));
   }

@@ -68,6 +68,14 @@ public record Stage(
                     : leaf);
   }
 
+  /** Whether it yields columns of all the rows of one input, and does nothing else. */
+  public boolean listsColumns() {
+    return hops.size() == 1
+        && hops.get(0).exprs().isEmpty()
+        && output.mode() == Output.Mode.ROWS
+        && output.columns().stream().allMatch(Expr.Ref.class::isInstance);
+  }
+
   public double estimatedPaths() {
     double paths = 1;
     for (Hop hop : hops) {

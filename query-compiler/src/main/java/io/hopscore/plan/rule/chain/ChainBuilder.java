@@ -5,6 +5,7 @@ import io.hopscore.plan.logical.Aggregate;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Chain;
 import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.JoinGraph;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
@@ -244,12 +245,31 @@ final class ChainBuilder {
         return weights(null, Map.of(root, tied), contents, List.of(root), true);
       }
     }
-    Plan table = source(column);
+    for (int atom : atoms.stream().toArray()) {
+      // The values of an IN's list are fewer than those of the route's column.
+      Atom list = join.atom(atom);
+      Expr.Ref tied = tied(atom, root, list.on());
+      if (tied != null
+          && list.role() == Atom.Role.SEMI
+          && list.on().size() == 1
+          && contents.atoms.get(atom)
+          && subplans.dependsOnSource(list.source())
+          && join.isBranchAlone(atom)) {
+        Contents others = new Contents();
+        others.addAll(contents);
+        others.atoms.clear(atom);
+        others.filters.add(Exprs.not(Exprs.isNull(root)));
+        return weightsOver(list.source(), tied.column(), root, others);
+      }
+    }
+    return weightsOver(source(column), column.column(), root, contents);
+  }
+
+  /** The weights of the distinct values of a column. */
+  private Chain.Weights weightsOver(Plan table, int column, Expr root, Contents contents) {
     Plan values =
         Plan.Select.over(
-            table,
-            List.of(),
-            Output.groups(List.of(table.refs(0).get(column.column())), List.of()));
+            table, List.of(), Output.groups(List.of(table.refs(0).get(column)), List.of()));
     return weights(
         values, Map.of(root, values.refs(join.headAtom()).get(0)), contents, List.of(root), true);
   }

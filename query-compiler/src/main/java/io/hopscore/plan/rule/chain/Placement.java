@@ -111,6 +111,12 @@ final class Placement implements Terms.Scope {
     Expr test = negated ? filter.arg(0) : filter;
     Expr.Ref pinned = Subplans.pinnedColumn(test);
     Comparison comparison = comparison(test, negated);
+    if (negated
+        && test.is(Operator.Form.IS_NULL)
+        && join.position(test.arg(0)) >= 0
+        && !isNullable(test.arg(0))) {
+      return;
+    }
     if (negated && pinned != null && join.position(pinned) >= 0) {
       excluded.put(join.position(pinned), Subplans.pinnedValue(test));
     } else if (comparison != null) {

@@ -134,6 +134,11 @@ final class RoutedJoin {
         || needed.stream().anyMatch(atom -> subplans.dependsOnSource(atom(atom).source()));
   }
 
+  /** Whether an atom is a branch by itself, with no filters. */
+  boolean isBranchAlone(int atom) {
+    return branches.contains(new Branch(AtomGroups.only(atom), List.of()));
+  }
+
   boolean readsBranch(BitSet atoms) {
     return branches.stream().anyMatch(branch -> branch.atoms.intersects(atoms));
   }

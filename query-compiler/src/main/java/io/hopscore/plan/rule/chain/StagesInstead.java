@@ -17,6 +17,8 @@ record StagesInstead(Plan.Select select, Route route, Placement placement, Subpl
   // windows.
   private static final double MOST_CACHED_TARGETS = 1 << 18;
   private static final double MOST_UNDIVIDED_EDGES = 1 << 17;
+  // Beyond this, stages gain even on a hop of few edges, whose targets they hash.
+  private static final double MOST_SCATTERED_TARGETS = 1 << 20;
   // Stages carry an entity that a later one must differ from, and few are reached by the first hop.
   private static final int LAST_CHEAP_RETURN = 3;
 
@@ -31,7 +33,8 @@ record StagesInstead(Plan.Select select, Route route, Placement placement, Subpl
       return true;
     } else if (!isPlain() || placement.bySource() != (isRanked && route.bySource())) {
       return false;
-    } else if (select.atoms().size() == 2 && route.links().size() == 1 && route.isRestricted()) {
+    } else if (route.isRestricted()
+        && ((select.atoms().size() == 2 && route.links().size() == 1) || scatters())) {
       return select.inputs().stream()
           .allMatch(input -> input instanceof Plan.Scan || subplans.dependsOnSource(input));
     }
@@ -43,6 +46,16 @@ record StagesInstead(Plan.Select select, Route route, Placement placement, Subpl
   private boolean isPlain() {
     return select.output().columns().size() == (route.bySource() ? 2 : 1)
         && select.output().aggregates().stream().allMatch(each -> isPlainProduct(each.argument()));
+  }
+
+  /**
+   * Whether a hop of one walk has so many targets that most sums by target would miss the cache.
+   */
+  private boolean scatters() {
+    return !route.bySource()
+        && placement.neverReturns.isEmpty()
+        && IntStream.rangeClosed(1, route.links().size())
+            .anyMatch(position -> distinct(route.column(position)) > MOST_SCATTERED_TARGETS);
   }
 
   private boolean spreadsWidely() {
