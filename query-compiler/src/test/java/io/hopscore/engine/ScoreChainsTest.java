@@ -272,7 +272,7 @@ class ScoreChainsTest {
     try (Engine engine = Library.open(directory, Options.defaults())) {
       Answer.of(
           engine,
-          "CREATE TABLE edge AS FROM (VALUES (1, 2), (1, 2), (1, NULL), (NULL, 3), (2, 3), (2, 4), (3, 5), (4, 5), (4, 6)) t(k, v)");
+          "CREATE TABLE edge AS FROM (VALUES (1, 2), (1, 2), (1, NULL), (NULL, 3), (2, 3), (2, 4), (3, 5), (4, 5), (4, 6)) t(k, v) UNION ALL SELECT 100 + i // 2, 100 + i % 5000 FROM range(10000) r(i)");
       assertThat(Answer.of(engine, "EXPLAIN " + sql).text())
           .contains("Sum over paths")
           .doesNotContain("Keep");

@@ -245,31 +245,46 @@ final class ChainBuilder {
         return weights(null, Map.of(root, tied), contents, List.of(root), true);
       }
     }
-    for (int atom : atoms.stream().toArray()) {
-      // The values of an IN's list are fewer than those of the route's column.
-      Atom list = join.atom(atom);
-      Expr.Ref tied = tied(atom, root, list.on());
-      if (tied != null
-          && list.role() == Atom.Role.SEMI
-          && list.on().size() == 1
-          && contents.atoms.get(atom)
-          && subplans.dependsOnSource(list.source())
-          && join.isBranchAlone(atom)) {
+    for (int atom : contents.atoms.stream().toArray()) {
+      Plan listed = listedValues(atom, root);
+      if (listed != null) {
         Contents others = new Contents();
         others.addAll(contents);
         others.atoms.clear(atom);
         others.filters.add(Exprs.not(Exprs.isNull(root)));
-        return weightsOver(list.source(), tied.column(), root, others);
+        return weightsOf(listed, root, others);
       }
     }
-    return weightsOver(source(column), column.column(), root, contents);
+    return weightsOf(distinctValues(source(column), column, List.of()), root, contents);
   }
 
-  /** The weights of the distinct values of a column. */
-  private Chain.Weights weightsOver(Plan table, int column, Expr root, Contents contents) {
-    Plan values =
-        Plan.Select.over(
-            table, List.of(), Output.groups(List.of(table.refs(0).get(column)), List.of()));
+  /**
+   * If an atom is an {@code IN} of a variable whose list depends on the source: that list's
+   * distinct values. They are far fewer than those of the route's column.
+   */
+  private @Nullable Plan listedValues(int atom, Expr variable) {
+    Atom list = join.atom(atom);
+    Expr.Ref tied = tied(atom, variable, list.on());
+    List<Expr> own = list.on().stream().filter(term -> term.within(atom)).toList();
+    boolean onlyLists =
+        list.role() == Atom.Role.SEMI
+            && own.size() == list.on().size() - 1
+            && join.isBranchAlone(atom)
+            && join.dependsOnSource(AtomGroups.only(atom), List.of());
+    return tied != null && variable instanceof Expr.Ref && onlyLists
+        ? distinctValues(list.source(), tied, own)
+        : null;
+  }
+
+  private static Plan distinctValues(Plan table, Expr.Ref column, List<Expr> filters) {
+    List<Expr> columns = table.refs(0);
+    return Plan.Select.over(
+        table,
+        filters.stream().map(filter -> filter.over(columns)).toList(),
+        Output.groups(List.of(column.over(columns)), List.of()));
+  }
+
+  private Chain.Weights weightsOf(Plan values, Expr root, Contents contents) {
     return weights(
         values, Map.of(root, values.refs(join.headAtom()).get(0)), contents, List.of(root), true);
   }
