@@ -114,7 +114,8 @@ final class WarmUp {
         transport.unread().close();
       }
     } finally {
-      loop.shutdownGracefully();
+      // The thread ends by itself, and nothing needs to wait for that.
+      var unused = loop.shutdownGracefully();
     }
   }
 
