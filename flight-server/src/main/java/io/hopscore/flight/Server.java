@@ -110,9 +110,11 @@ public final class Server implements AutoCloseable {
     threads.execute(
         () -> {
           try {
-            WarmUp.run(engine, threads, warming);
+            WarmUp.run(engine, warming);
           } catch (HopscoreException | FlightRuntimeException | IOException e) {
             LoggerFactory.getLogger(Server.class).debug("The warm-up ended early", e);
+          } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
           }
         });
     return this;

@@ -23,6 +23,9 @@ import java.util.List;
 import java.util.Random;
 import java.util.UUID;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import org.apache.arrow.flight.AsyncPutListener;
 import org.apache.arrow.flight.FlightClient;
@@ -72,15 +75,16 @@ final class WarmUp {
   /** Ends early, with an exception, if it is cancelled. */
   @SuppressWarnings(
       "deprecation") // The factory of Flight's service takes only the old kind of authentication.
-  static void run(Engine served, ExecutorService threads, Cancellation cancellation)
-      throws IOException {
+  static void run(Engine served, Cancellation cancellation)
+      throws IOException, InterruptedException {
     WarmUp warmUp = new WarmUp(served, cancellation);
     if (!warmUp.awaitQuiet()) {
       return;
     }
-    EventLoopGroup loop =
-        new MultiThreadIoEventLoopGroup(
-            1, new DefaultThreadFactory("hopscore-warm-up", true), LocalIoHandler.newFactory());
+    ThreadFactory daemons = new DefaultThreadFactory("hopscore-warm-up", true);
+    // These are not the real server's threads, which may stop while a connection here needs one.
+    ExecutorService threads = Executors.newCachedThreadPool(daemons);
+    EventLoopGroup loop = new MultiThreadIoEventLoopGroup(1, daemons, LocalIoHandler.newFactory());
     LocalAddress address = new LocalAddress(UUID.randomUUID().toString());
     BufferAllocator allocator = new RootAllocator();
     try (Engine scratch = served.scratch(MEMORY_BYTES)) {
@@ -111,10 +115,12 @@ final class WarmUp {
       } finally {
         channel.shutdownNow();
         server.shutdownNow();
+        server.awaitTermination(PATIENCE.toSeconds(), TimeUnit.SECONDS);
         transport.unread().close();
       }
     } finally {
-      // The thread ends by itself, and nothing needs to wait for that.
+      threads.shutdown();
+      // The threads end by themselves, and nothing needs to wait for that.
       var unused = loop.shutdownGracefully();
     }
   }
