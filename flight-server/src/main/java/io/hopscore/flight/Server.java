@@ -111,7 +111,11 @@ public final class Server implements AutoCloseable {
         () -> {
           try {
             WarmUp.run(engine, warming);
-          } catch (HopscoreException | FlightRuntimeException | IOException e) {
+          } catch (HopscoreException
+              | FlightRuntimeException
+              | IllegalStateException
+              | IOException e) {
+            // Cancelling shuts its channel, and a call on a shut channel is an illegal state.
             LoggerFactory.getLogger(Server.class).debug("The warm-up ended early", e);
           } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
