@@ -111,11 +111,7 @@ public final class Server implements AutoCloseable {
         () -> {
           try {
             WarmUp.run(engine, warming);
-          } catch (HopscoreException
-              | FlightRuntimeException
-              | IllegalStateException
-              | IOException e) {
-            // Cancelling shuts its channel, and a call on a shut channel is an illegal state.
+          } catch (HopscoreException | FlightRuntimeException | IOException e) {
             LoggerFactory.getLogger(Server.class).debug("The warm-up ended early", e);
           } catch (InterruptedException e) {
             Thread.currentThread().interrupt();

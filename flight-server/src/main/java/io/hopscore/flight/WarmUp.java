@@ -58,6 +58,7 @@ final class WarmUp {
   private static final long MEMORY_BYTES = 32 << 20;
   private static final Duration QUIET = Duration.ofMillis(30);
   private static final Duration PATIENCE = Duration.ofSeconds(4);
+  private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(4);
   private static final int ENOUGH_STATEMENTS = 1000;
 
   private final Engine served;
@@ -112,10 +113,14 @@ final class WarmUp {
         cancellation.onCancel(channel::shutdownNow);
         warmUp.rehearse(
             FlightGrpcUtils.createFlightClientWithSharedChannel(allocator, channel), allocator);
+      } catch (IllegalStateException e) {
+        // Flight throws this for a call on the channel that cancelling has shut.
+        cancellation.check();
+        throw e;
       } finally {
         channel.shutdownNow();
         server.shutdownNow();
-        server.awaitTermination(PATIENCE.toSeconds(), TimeUnit.SECONDS);
+        server.awaitTermination(SHUTDOWN_WAIT.toSeconds(), TimeUnit.SECONDS);
         transport.unread().close();
       }
     } finally {
