@@ -1,5 +1,6 @@
 package io.hopscore.flight;
 
+import io.grpc.ForwardingServerCall;
 import io.grpc.ForwardingServerCallListener;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -18,12 +19,13 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sees an upload's messages on their way to Arrow's {@code FlightStream}, which hides them and
- * mishandles four cases. It would take a dictionary delta for the whole dictionary, and silently
+ * mishandles five cases. It would take a dictionary delta for the whole dictionary, and silently
  * give wrong values, so a delta is refused. It would wait for ever for a descriptor that has not
- * come first. It would ignore the {@link ArrowByteOrder}. And it would refuse a schema with {@link
- * NarrowDecimals}.
+ * come first. It would ignore the {@link ArrowByteOrder}. It would refuse a schema with {@link
+ * NarrowDecimals}. And it would read five batches ahead, which can use up direct memory.
  */
 final class RawMessages implements ServerInterceptor {
+  private static final int MESSAGES_AHEAD = 2;
   private static final Method HEADER = getter("asSchemaMessage");
   private static final Method DESCRIPTOR = getter("getDescriptor");
 
@@ -36,7 +38,7 @@ final class RawMessages implements ServerInterceptor {
     }
     Cancellation cancellation = Caller.current().cancellation();
     return new ForwardingServerCallListener.SimpleForwardingServerCallListener<>(
-        next.startCall(call, headers)) {
+        next.startCall(withShortReadAhead(call), headers)) {
       private boolean begun;
 
       @Override
@@ -75,6 +77,16 @@ final class RawMessages implements ServerInterceptor {
                   "The upload sends a dictionary delta, which is not supported. Leave emit_dictionary_deltas off."));
         }
         super.onMessage(message);
+      }
+    };
+  }
+
+  /** Flight asks for several messages at first, and then for one more as it takes each. */
+  private static <Q, R> ServerCall<Q, R> withShortReadAhead(ServerCall<Q, R> call) {
+    return new ForwardingServerCall.SimpleForwardingServerCall<>(call) {
+      @Override
+      public void request(int messages) {
+        super.request(Math.min(messages, MESSAGES_AHEAD));
       }
     };
   }
