@@ -288,6 +288,23 @@ def test_an_ordered_category_keeps_its_order_from_a_file(load, hopscore, server,
         assert above == [("mid",)], file.name
 
 
+def test_a_category_keeps_its_order_inside_lists_and_structs(server):
+    server.put("packed", pa.table(levels("high", None, "low", "mid")))
+    for key in ["[level]", "{'n': 1, 'l': level}", "[{'l': [level]}]"]:
+        found = server.rows(f"SELECT level FROM packed ORDER BY {key}")
+        assert found == [("low",), ("mid",), ("high",), (None,)], key
+    assert server.rows(
+        """SELECT list_sort(list(level)), min([level]), max({'l': level}), min([level])::VARCHAR
+           FROM packed WHERE level IS NOT NULL"""
+    ) == [(["low", "mid", "high"], ["low"], {"l": "high"}, "[low]")]
+    assert server.rows(
+        """SELECT a.level, greatest([a.level], [b.level]) FROM packed a, packed b
+           WHERE b.level = 'mid' AND [a.level] < [b.level]"""
+    ) == [("low", ["mid"])]
+    with pytest.raises(pa.ArrowInvalid, match="not among its ordered categories"):
+        server.rows("SELECT list_sort(['top', 'low']::ENUM('low', 'mid')[])")
+
+
 def test_later_files_and_batches_add_their_categories_last(load, server, tmp_path):
     levels("high", "low").to_parquet(tmp_path / "1.parquet")
     batches = [

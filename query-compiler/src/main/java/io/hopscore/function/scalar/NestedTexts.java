@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * Writes a list or a struct as DuckDB does. Its type comes as a list of texts: {@code LIST} and the
  * items' type; {@code STRUCT} and then names and types in turn; or the name of a {@link Type}, and
- * then a scale, a zone or {@code FLOAT}.
+ * then a scale, a zone, {@code FLOAT} or the list of an ordered category's labels.
  */
 public final class NestedTexts {
   private static final CharMatcher SPECIAL = CharMatcher.anyOf("\"'(),:=[]{}");

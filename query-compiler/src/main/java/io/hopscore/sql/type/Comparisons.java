@@ -56,6 +56,9 @@ public record Comparisons(Conversions types) {
 
   /** Two expressions that are in the order of the values. */
   public List<Expr> orderedSides(Value left, Value right) {
+    if (hasCategoriesInside(left.type())) {
+      return types.compared(List.of(left, right)).stream().map(this::sortable).toList();
+    }
     SqlType order = left.type() instanceof SqlType.Ordered ? left.type() : right.type();
     boolean byLabels =
         order instanceof SqlType.Ordered
@@ -96,7 +99,7 @@ public record Comparisons(Conversions types) {
   /** An expression in the order of a value. For an ordered category, that is its position. */
   public Expr sortable(Value value) {
     if (!(value.type() instanceof SqlType.Ordered ordered)) {
-      return value.expr();
+      return swapInside("$with_positions", value.expr(), value.type());
     }
     List<String> labels = ordered.labels();
     if (types.slots.isConstant(value.expr())) {
@@ -138,8 +141,23 @@ public record Comparisons(Conversions types) {
     return new Value(
         type instanceof SqlType.Ordered ordered
             ? ListFunctions.at(labels(ordered), sorted, Type.TEXT)
-            : sorted,
+            : swapInside("$with_labels", sorted, type),
         type);
+  }
+
+  private Expr swapInside(String function, Expr value, SqlType type) {
+    return hasCategoriesInside(type)
+        ? Functions.call(function, value, Exprs.text(types.described(type)))
+        : value;
+  }
+
+  private static boolean hasCategoriesInside(SqlType type) {
+    List<SqlType> parts =
+        type instanceof SqlType.ListOf list
+            ? List.of(list.item())
+            : type instanceof SqlType.Struct struct ? struct.types() : List.of();
+    return parts.stream()
+        .anyMatch(part -> part instanceof SqlType.Ordered || hasCategoriesInside(part));
   }
 
   private Expr labels(SqlType.Ordered type) {

@@ -266,7 +266,7 @@ public final class Conversions {
   }
 
   /** A type, in the form that {@code NestedTexts} reads. */
-  private String described(SqlType type) {
+  String described(SqlType type) {
     List<@Nullable String> parts = new ArrayList<>();
     if (type instanceof SqlType.ListOf list) {
       Collections.addAll(parts, "LIST", described(list.item()));
@@ -277,6 +277,9 @@ public final class Conversions {
               i ->
                   Collections.addAll(
                       parts, struct.names().get(i), described(struct.types().get(i))));
+    } else if (type instanceof SqlType.Ordered ordered) {
+      Collections.addAll(
+          parts, Type.TEXT.name(), NestedKeys.join(new ArrayList<>(ordered.labels())));
     } else {
       Collections.addAll(
           parts,

@@ -294,17 +294,14 @@ public final class NestedValues {
   }
 
   private Value sort(Value list, boolean descending, boolean nullsFirst) {
-    if (itemType(list) instanceof SqlType.Ordered) {
-      throw HopscoreException.invalid(
-          "Sorting a list of ordered categories is not supported. Write list(x ORDER BY x)");
-    }
-    return list(list)
-        .with(
-            Functions.call(
-                "$sort",
-                list(list).expr(),
-                descending ? Exprs.TRUE : Exprs.FALSE,
-                nullsFirst ? Exprs.TRUE : Exprs.FALSE));
+    Comparisons order = new Comparisons(types);
+    Expr sorted =
+        Functions.call(
+            "$sort",
+            order.sortable(list(list)),
+            descending ? Exprs.TRUE : Exprs.FALSE,
+            nullsFirst ? Exprs.TRUE : Exprs.FALSE);
+    return order.fromSortable(sorted, list(list).type());
   }
 
   /** Whether an optional argument is there, and is the second of two words. */
