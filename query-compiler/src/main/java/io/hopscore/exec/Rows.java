@@ -69,11 +69,16 @@ public interface Rows {
       job.runEach(parts(), () -> into(part -> batch -> all.append(batch, 0, batch.size())));
       return all;
     }
+    return Batch.concatenated(forms(), collectParts(job), job);
+  }
+
+  /** The rows of each part. */
+  default List<Batch> collectParts(Job job) {
     Batch[] parts = new Batch[parts()];
     Arrays.setAll(parts, part -> new Batch(forms(), job));
     job.runEach(
         parts.length, () -> into(part -> batch -> parts[part].append(batch, 0, batch.size())));
-    return Batch.concatenated(forms(), List.of(parts), job);
+    return List.of(parts);
   }
 
   /** One thread's task: to compute a part into the sink that is made for it. */

@@ -150,7 +150,8 @@ public final class Pipeline {
                 null);
     KernelBuilder.Built binner = rows.binner();
     String kind = (binner == null ? "," : ", through bins,") + " into dense accumulators";
-    return explained(parts > 1 ? merged(rows) : rows, kind, binner == null ? rows.adder() : binner);
+    return explained(
+        parts > 1 ? mergedByWindow(rows) : rows, kind, binner == null ? rows.adder() : binner);
   }
 
   private Rows hashed(int parts) {
@@ -217,6 +218,17 @@ public final class Pipeline {
   private Rows merged(Rows parts) {
     Batch partial = parts.collect(job);
     return merge(new HeldRows(partial, job), stage.merging(partial.size()), execution);
+  }
+
+  private Rows mergedByWindow(DenseGroups parts) {
+    List<Batch> partials = parts.collectParts(job);
+    Stage merging = stage.merging(partials.stream().mapToInt(Batch::size).sum());
+    return new MergedDenseGroups(
+        KernelBuilder.over(parts.forms(), merging, true, execution),
+        partials,
+        parts.ids(),
+        parts.windowIds(),
+        null);
   }
 
   private double groups() {
