@@ -1,6 +1,7 @@
 package io.hopscore.benchmarks;
 
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import io.hopscore.encoding.ArrayReader;
 import io.hopscore.encoding.ColumnWriter;
@@ -8,6 +9,7 @@ import io.hopscore.encoding.Encoding;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import java.nio.file.Path;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
@@ -49,7 +51,7 @@ public class Decoders {
       new Job(
           new Budget(1 << 30),
           workers,
-          Path.of(System.getProperty("java.io.tmpdir")),
+          new Scratch(Path.of(System.getProperty("java.io.tmpdir")), Limits.OWNER),
           new Cancellation());
   private IdReader reader;
 

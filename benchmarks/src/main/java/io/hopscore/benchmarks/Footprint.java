@@ -5,9 +5,11 @@ import io.hopscore.chunk.ElementCodec;
 import io.hopscore.chunk.Partitioning;
 import io.hopscore.chunk.Reordering;
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import io.hopscore.store.change.Layering;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -34,7 +36,7 @@ public final class Footprint {
             new Job(
                 new Budget(4L << 30),
                 workers,
-                Path.of(files.get(0)).resolveSibling(""),
+                new Scratch(Path.of(files.get(0)).resolveSibling(""), Limits.OWNER),
                 new Cancellation())) {
       Partitioning partitioning =
           new Partitioning(read(files.get(0)).length, Layering.DEFAULT.chunkRows(), job);

@@ -2,6 +2,8 @@ package io.hopscore.cli;
 
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
+import java.io.File;
+import java.nio.file.Path;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -21,6 +23,7 @@ final class LimitFlags implements IModelTransformer {
       String usual =
           switch (limit) {
             case QUERY_MEMORY -> "Three quarters of the working memory";
+            case SCRATCH -> "Nine tenths of the disk's free space";
             case MESSAGE -> "Two fifths of the direct memory";
             default -> limit.describe(limit.usual());
           };
@@ -41,13 +44,14 @@ final class LimitFlags implements IModelTransformer {
   }
 
   /** The limits that a parsed command has. */
-  static Limits of(CommandSpec command, long workingBytes) {
+  static Limits of(CommandSpec command, long workingBytes, Path store) {
     Limits limits = Limits.OWNER;
     for (Limit limit : Limit.values()) {
       // A message is held twice while it is read.
       long usual =
           switch (limit) {
             case QUERY_MEMORY -> workingBytes / 4 * 3;
+            case SCRATCH -> freeSpace(store) / 10 * 9;
             case MESSAGE -> io.netty.util.internal.PlatformDependent.maxDirectMemory() / 5 * 2;
             default -> limit.usual();
           };
@@ -57,6 +61,15 @@ final class LimitFlags implements IModelTransformer {
               Objects.requireNonNullElse(command.findOption(limit.flag()).getValue(), usual));
     }
     return limits;
+  }
+
+  /** The store's directory may not have been made yet. */
+  private static long freeSpace(Path store) {
+    File directory = store.toAbsolutePath().toFile();
+    while (!directory.exists() && directory.getParentFile() != null) {
+      directory = directory.getParentFile();
+    }
+    return directory.getUsableSpace();
   }
 
   private static long parse(Limit limit, String text) {

@@ -130,7 +130,7 @@ final class ServeCommand implements Callable<Integer> {
     try (Engine engine =
         new Engine(
             requireNonNull(data),
-            options.withLimits(LimitFlags.of(requireNonNull(spec), options.memoryBytes())))) {
+            options.withLimits(LimitFlags.of(requireNonNull(spec), options.memoryBytes(), data)))) {
       engine.observe(new QueryLog(logsAll ? Duration.ZERO : duration(slowSeconds), logsAll));
       StopSignal signal = new StopSignal();
       try (Server server =

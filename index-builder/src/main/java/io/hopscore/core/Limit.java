@@ -15,6 +15,7 @@ public enum Limit {
   RUNNING_TIME("--timeout", Unit.MILLIS, 3_600_000, "to run a statement"),
   STALL("--stall-timeout", Unit.MILLIS, 600_000, "of waiting for a client to read or write"),
   QUERY_MEMORY("--query-memory", Unit.BYTES, 0, "of working memory for one statement"),
+  SCRATCH("--max-scratch", Unit.BYTES, 0, "of scratch files"),
   MESSAGE("--max-message", Unit.BYTES, 0, "in one message"),
   RUNNING("--max-running", Unit.COUNT, 64, "statements running at once"),
   QUEUED("--max-queued", Unit.COUNT, 1_000, "statements waiting for their turn or their client"),

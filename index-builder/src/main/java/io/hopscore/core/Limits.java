@@ -34,6 +34,8 @@ public record Limits(Map<Limit, Long> values) {
             .formatted(
                 limit.describe(most(limit)),
                 limit.flag(),
-                limit.unit() == Limit.Unit.BYTES ? ", within its --memory" : ""));
+                limit == Limit.QUERY_MEMORY || limit == Limit.MESSAGE
+                    ? ", within its --memory"
+                    : ""));
   }
 }

@@ -3,7 +3,6 @@ package io.hopscore.memory;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Workers;
 import java.lang.reflect.Array;
-import java.nio.file.Path;
 import java.util.concurrent.ConcurrentLinkedDeque;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntConsumer;
@@ -16,24 +15,28 @@ import java.util.function.Supplier;
 public final class Job implements AutoCloseable {
   private final Budget budget;
   private final Workers workers;
-  private final Path scratch;
+  private final Scratch scratch;
   private final Cancellation cancellation;
   private final boolean parallel;
   private final boolean modest;
+  // The same for a job and all its steps.
+  private final AtomicLong spilledBytes;
   private final AtomicLong reservedBytes = new AtomicLong();
   private final ConcurrentLinkedDeque<Runnable> cleanups = new ConcurrentLinkedDeque<>();
 
-  public Job(Budget budget, Workers workers, Path scratch, Cancellation cancellation) {
-    this(budget, workers, scratch, cancellation, true, false);
+  public Job(Budget budget, Workers workers, Scratch scratch, Cancellation cancellation) {
+    this(budget, workers, scratch, cancellation, true, false, new AtomicLong());
   }
 
   private Job(
       Budget budget,
       Workers workers,
-      Path scratch,
+      Scratch scratch,
       Cancellation cancellation,
       boolean parallel,
-      boolean modest) {
+      boolean modest,
+      AtomicLong spilledBytes) {
+    this.spilledBytes = spilledBytes;
     this.budget = budget;
     this.workers = workers;
     this.scratch = scratch;
@@ -44,17 +47,24 @@ public final class Job implements AutoCloseable {
 
   /** A job for one step, whose memory is given back before this job ends. */
   public Job step() {
-    return new Job(budget, workers, scratch, cancellation, parallel, modest);
+    return new Job(budget, workers, scratch, cancellation, parallel, modest, spilledBytes);
+  }
+
+  /** A {@link #step} that ends with this job, unless it is closed sooner. */
+  public Job child() {
+    Job child = step();
+    onClose(child::close);
+    return child;
   }
 
   /** A {@link #step} that stays on its thread, for work that is already spread over threads. */
   public Job serialStep() {
-    return new Job(budget, workers, scratch, cancellation, false, modest);
+    return new Job(budget, workers, scratch, cancellation, false, modest, spilledBytes);
   }
 
   /** A {@link #serialStep} that leaves most of the free memory to the work that users wait for. */
   public Job backgroundStep() {
-    return new Job(budget, workers, scratch, cancellation, false, true);
+    return new Job(budget, workers, scratch, cancellation, false, true, spilledBytes);
   }
 
   /** Accounts for memory that the caller is about to allocate. */
@@ -74,6 +84,29 @@ public final class Job implements AutoCloseable {
 
   public long freeBytes() {
     return budget.freeBytes() / (modest ? 4 : 1);
+  }
+
+  /** The most memory that it could have, if nothing else were running. */
+  public long limitBytes() {
+    return budget.limitBytes();
+  }
+
+  /** Lets the budget take memory back from an operator, until it is removed again. */
+  public void addSpiller(Reclaimable spiller) {
+    budget.addSpiller(spiller);
+  }
+
+  public void removeSpiller(Reclaimable spiller) {
+    budget.removeSpiller(spiller);
+  }
+
+  public void countSpilled(long bytes) {
+    spilledBytes.addAndGet(bytes);
+  }
+
+  /** What the whole statement's operators have written to scratch files. */
+  public long spilledBytes() {
+    return spilledBytes.get();
   }
 
   public int[] newInts(int count) {
@@ -105,9 +138,14 @@ public final class Job implements AutoCloseable {
 
   /** Scratch space that lives until this job ends. */
   public Sink newSink() {
-    Sink sink = new Sink(this, scratch);
+    Sink sink = new Sink(this);
     onClose(sink::discard);
     return sink;
+  }
+
+  /** The caller must close it. */
+  public ScratchFile newScratchFile() {
+    return new ScratchFile(scratch);
   }
 
   public void onClose(Runnable cleanup) {

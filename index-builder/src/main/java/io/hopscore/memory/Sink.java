@@ -1,18 +1,11 @@
 package io.hopscore.memory;
 
 import io.hopscore.api.HopscoreException;
-import io.hopscore.core.OwnerOnly;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.channels.FileChannel;
-import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
-import java.util.UUID;
 import org.apache.arrow.memory.util.MemoryUtil;
 import org.jspecify.annotations.Nullable;
-import org.slf4j.LoggerFactory;
 
 /**
  * Append-only scratch bytes: in memory while they are few, and in a temporary file beyond that. If
@@ -22,22 +15,20 @@ public final class Sink {
   private static final int BUFFER_BYTES = 1 << 18;
 
   private final Job job;
-  private final Path directory;
   private byte[] buffer = new byte[0];
   private int buffered;
   private long spilled;
   private long copyAddress;
   private long copyCapacity;
   private @Nullable HopscoreException diskFailure;
-  private @Nullable FileChannel file;
+  private @Nullable ScratchFile file;
   private @Nullable MappedFile mapping;
 
   private static final java.lang.invoke.VarHandle LONGS =
       java.lang.invoke.MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
-  Sink(Job job, Path directory) {
+  Sink(Job job) {
     this.job = job;
-    this.directory = directory;
   }
 
   public long position() {
@@ -109,11 +100,7 @@ public final class Sink {
       all = new Bytes(new long[] {copyAddress}, 62, 0, buffered);
     } else {
       job.release(buffer.length);
-      try {
-        mapping = new MappedFile(file);
-      } catch (IOException e) {
-        throw HopscoreException.io("map a temporary file in " + directory, e);
-      }
+      mapping = file.map();
       all = mapping.bytes();
     }
     buffer = new byte[0];
@@ -131,11 +118,7 @@ public final class Sink {
 
   private void closeFile() {
     if (file != null) {
-      try {
-        file.close();
-      } catch (IOException e) {
-        LoggerFactory.getLogger(Sink.class).warn("Cannot close a temporary file", e);
-      }
+      file.close();
     }
   }
 
@@ -163,21 +146,10 @@ public final class Sink {
 
   private void spillToFile() {
     try {
-      if (file == null) {
-        file =
-            OwnerOnly.open(
-                directory.resolve(UUID.randomUUID() + ".tmp"),
-                StandardOpenOption.CREATE_NEW,
-                StandardOpenOption.READ,
-                StandardOpenOption.WRITE,
-                StandardOpenOption.DELETE_ON_CLOSE);
-      }
-      ByteBuffer pending = ByteBuffer.wrap(buffer, 0, buffered);
-      while (pending.hasRemaining()) {
-        file.write(pending);
-      }
-    } catch (IOException e) {
-      diskFailure = HopscoreException.io("write a temporary file in " + directory, e);
+      file = file == null ? job.newScratchFile() : file;
+      file.write(ByteBuffer.wrap(buffer, 0, buffered), file.extend(buffered));
+    } catch (HopscoreException e) {
+      diskFailure = e;
       leaveFile(diskFailure);
     }
   }
@@ -186,11 +158,8 @@ public final class Sink {
   private void leaveFile(HopscoreException failure) {
     growCopy(failure);
     if (file != null && spilled > 0) {
-      try (MappedFile written = new MappedFile(file)) {
+      try (MappedFile written = file.map()) {
         written.bytes().copyTo(0, copyAddress, spilled);
-      } catch (IOException e) {
-        failure.addSuppressed(e);
-        throw failure;
       }
     }
     closeFile();

@@ -1,6 +1,7 @@
 package io.hopscore.memory;
 
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import java.nio.file.Path;
 
@@ -15,6 +16,6 @@ public final class Jobs {
   }
 
   public static Job in(Path scratch, Budget budget) {
-    return new Job(budget, WORKERS, scratch, new Cancellation());
+    return new Job(budget, WORKERS, new Scratch(scratch, Limits.OWNER), new Cancellation());
   }
 }

@@ -56,6 +56,7 @@ final class OutputWriter {
       }
       case TOTAL -> update("0");
       case GROUPS -> {
+        body.line("if (size == mostGroups) reviewGroups();");
         String group = kernel.local(body, "int", "group", slot());
         body.block("if (" + group + " == size)", this::append);
         update(group);
@@ -90,7 +91,7 @@ final class OutputWriter {
             .toList();
     if (keys.size() == 1 && keys.get(0).isCoded()) {
       String groups =
-          kernel.field("IdGroups", "groups", "in.idGroups(" + keys.get(0).dictionary() + ")");
+          kernel.field("IdGroups", "groups", "idGroups(in, " + keys.get(0).dictionary() + ")");
       return groups + ".slot(" + keys.get(0).id() + ")";
     }
     return keys.stream()
@@ -114,7 +115,7 @@ final class OutputWriter {
   }
 
   private String valueGroups() {
-    return kernel.field("ValueGroups", "groups", "in.valueGroups()");
+    return kernel.field("ValueGroups", "groups", "valueGroups()");
   }
 
   private void append() {

@@ -19,6 +19,7 @@ import io.hopscore.exec.scan.ChunkCaches;
 import io.hopscore.exec.series.Profiles;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
@@ -71,6 +72,7 @@ public final class Engine implements AutoCloseable {
   private final boolean isScratch;
   private final Options options;
   private final Budget budget;
+  private final Scratch scratchFiles;
   private final Workers workers;
   private final Store store;
   private final KeptSnapshots kept;
@@ -97,6 +99,7 @@ public final class Engine implements AutoCloseable {
     this.directory = directory;
     this.options = options;
     this.budget = new Budget(options.memoryBytes());
+    this.scratchFiles = new Scratch(directory, options.limits());
     this.masks = new StoredMasks(options.memoryBytes() / MEMORY_PER_MASK_BYTE);
     this.chunks = new ChunkCaches(options.memoryBytes());
     this.profiles =
@@ -105,7 +108,8 @@ public final class Engine implements AutoCloseable {
     this.plans = new PlanCache();
     this.keptRows =
         new KeptRows(
-            budget, share -> new Job(share, workers, directory, new Cancellation()).serialStep());
+            budget,
+            share -> new Job(share, workers, scratchFiles, new Cancellation()).serialStep());
     this.store = Store.open(directory, options.layering(), this::newJob);
     this.kept = new KeptSnapshots(store);
     TemporaryTables.clear(directory);
@@ -275,12 +279,12 @@ public final class Engine implements AutoCloseable {
   }
 
   Job newJob(Cancellation cancellation) {
-    return new Job(budget, workers, directory, cancellation);
+    return new Job(budget, workers, scratchFiles, cancellation);
   }
 
   /** A job that may take only a statement's share of the memory. */
   Job newQueryJob(Cancellation cancellation) {
-    return new Job(share(), workers, directory, cancellation);
+    return new Job(share(), workers, scratchFiles, cancellation);
   }
 
   Planning newPlanning(Cancellation cancellation) {

@@ -15,6 +15,7 @@ import io.hopscore.store.Store;
 import io.hopscore.store.StoreCheck;
 import io.hopscore.store.change.Edit;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
@@ -188,6 +189,10 @@ public final class Prepared implements AutoCloseable {
       explain.expansions().forEach(explanation::note);
       Rows rows = open(explain.query(), job, explanation);
       job.runEach(explain.measures() ? rows.parts() : 0, () -> rows.into(part -> batch -> {}));
+      if (job.spilledBytes() > 0) {
+        explanation.note(
+            String.format(Locale.ROOT, "Spilled %,d bytes to scratch files.", job.spilledBytes()));
+      }
       return Reports.plan(explanation.lines(), job);
     } else if (statement instanceof Statement.ShowPoints show) {
       return SeriesPoints.of(

@@ -12,11 +12,16 @@ import java.util.Set;
 public record DerivedInput(
     int atom, Derived derived, Optional<Set<Integer>> key, Execution execution) implements Input {
   public DerivedInput(int atom, Rows rows, Optional<Set<Integer>> key, Execution execution) {
-    this(atom, new Derived(rows, execution.job()), key, execution);
+    this(atom, new Derived(rows, execution.room()), key, execution);
   }
 
   public Batch batch() {
     return derived.batch();
+  }
+
+  /** Holds the rows, and says whether they are too many for one batch. */
+  public boolean isLarge() {
+    return derived.isLarge();
   }
 
   /** The rows, streamed unless they are held already. */
@@ -46,7 +51,7 @@ public record DerivedInput(
 
   @Override
   public double rows() {
-    return derived.source().isVast() ? derived.source().estimate() : batch().size();
+    return derived.source().isVast() ? derived.source().estimate() : (double) derived.size();
   }
 
   @Override

@@ -17,10 +17,13 @@ import io.hopscore.exec.multiway.StoredMasks;
 import io.hopscore.exec.pipeline.DegreeRows;
 import io.hopscore.exec.pipeline.Intersecting;
 import io.hopscore.exec.pipeline.Joining;
+import io.hopscore.exec.recursion.Recursion;
 import io.hopscore.exec.scan.ChunkCaches;
 import io.hopscore.exec.series.Estimating;
 import io.hopscore.exec.series.Profiles;
 import io.hopscore.exec.sort.Sorting;
+import io.hopscore.exec.spill.Room;
+import io.hopscore.exec.spill.SpooledRows;
 import io.hopscore.exec.window.Windowing;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Operator;
@@ -138,15 +141,13 @@ public final class Execution {
     } else if (step instanceof Step.Lateral lateral) {
       return PerRow.lateral(lateral, this);
     } else if (step instanceof Step.Recursion recursion) {
-      return recursion.definition().keyed() == null
-          ? Recursion.open(recursion, this)
-          : KeyedRecursion.open(recursion, this);
+      return Recursion.open(recursion, this);
     } else if (step instanceof Step.Traversal traversal) {
       return Traversing.open(traversal, this);
     } else if (step instanceof Step.Call call) {
       return call(call);
     } else if (step instanceof Step.Held held) {
-      return new HeldRows((Batch) requireNonNull(parameters.get(held.definition().slot())), job);
+      return held(requireNonNull(parameters.get(held.definition().slot())));
     } else if (step instanceof Step.Values values) {
       return explained(
           HeldRows.of(values.definition(), parameters, job), () -> StepText.VALUES, null);
@@ -233,8 +234,13 @@ public final class Execution {
             slot -> slot >= Math.min(usedSlots, parameters.size()) || slots.contains(slot)));
   }
 
+  /** The same, for a piece of the work whose memory is another job's. It is not explained. */
+  public Execution in(Job step) {
+    return new Execution(setting, usedSlots, parameters, step, null, subqueries);
+  }
+
   public Execution unexplained() {
-    return new Execution(setting, usedSlots, parameters, job, null, subqueries);
+    return in(job);
   }
 
   /** For the steps that are planned only when a query needs them. */
@@ -248,6 +254,10 @@ public final class Execution {
 
   public Job job() {
     return job;
+  }
+
+  public Room room() {
+    return new Room(setting.tuning, job);
   }
 
   public AccumulatorPool accumulators() {
@@ -304,6 +314,13 @@ public final class Execution {
   /** What an explanation calls the output of a step. */
   public String name(Rows rows) {
     return explanation == null ? "" : explanation.name(rows);
+  }
+
+  /** The rows that are in a slot, to be read with this execution's memory. */
+  private Rows held(Object rows) {
+    return rows instanceof SpooledRows spooled
+        ? spooled.in(job)
+        : new HeldRows(rows instanceof HeldRows held ? held.batch() : (Batch) rows, job);
   }
 
   private static StoredFacts facts(Setting setting, Job job) {

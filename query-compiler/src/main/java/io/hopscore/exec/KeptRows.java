@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.toSet;
 import com.google.common.util.concurrent.Uninterruptibles;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.scan.Faults;
+import io.hopscore.exec.spill.Room;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
@@ -93,7 +94,9 @@ public final class KeptRows implements AutoCloseable {
       if (rows == null) {
         try (Job step = reader.step()) {
           Batch own = copy(compute.apply(step).collect(step), key.tables, entry.owner);
-          rows = new Derived(new HeldRows(own, entry.owner), entry.owner, true);
+          rows =
+              new Derived(
+                  new HeldRows(own, entry.owner), new Room(Tuning.DEFAULT, entry.owner), true);
           entry.rows = rows;
         } catch (RuntimeException e) {
           if (Faults.isOfValues(e)) {

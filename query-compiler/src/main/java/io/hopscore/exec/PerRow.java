@@ -54,8 +54,13 @@ record PerRow(
     long limit = Windowing.limit(plan, execution.parameters());
     Plan.Sort best = new Plan.Sort(plan.input(), plan.keys(), 0, limit);
     Rows rows = execution.open(top.values());
-    Batch sources = rows.collect(execution.job());
+    Derived values = new Derived(rows, execution.room());
     Input table = execution.input(top.table(), 0);
+    if (values.isLarge() || (table instanceof DerivedInput derived && derived.isLarge())) {
+      return Windowing.open(
+          plan, execution.open(execution.planner().plan(plan.input())), execution);
+    }
+    Batch sources = values.batch();
     if (table instanceof StoredInput stored) {
       // However few values the column has, each is worth an index here.
       stored.indexBy(top.column(), -1);

@@ -72,6 +72,17 @@ public interface Rows {
     return Batch.concatenated(forms(), collectParts(job), job);
   }
 
+  /** Gives all the rows to a sink, in order, on this thread. */
+  default void forEach(Consumer<Batch> sink) {
+    int parts = parts();
+    if (parts > 0) {
+      Producer producer = producer();
+      for (int part = 0; part < parts; part++) {
+        producer.run(part, sink);
+      }
+    }
+  }
+
   /** The rows of each part. */
   default List<Batch> collectParts(Job job) {
     Batch[] parts = new Batch[parts()];

@@ -37,7 +37,7 @@ final class Subqueries {
   Derived get(Subquery subquery, Execution execution) {
     if (outer != null && subquery.slots().stream().noneMatch(varies::test)) {
       Derived shared = outer.derive(subquery);
-      shared.batch();
+      shared.hold();
       return shared;
     }
     // No lock on the map is held while a subquery runs, since its threads may ask for others.
@@ -49,7 +49,7 @@ final class Subqueries {
                     () ->
                         subquery.isKept()
                             ? execution.kept(subquery)
-                            : new Derived(execution.open(subquery.input()), execution.job())))
+                            : new Derived(execution.open(subquery.input()), execution.room())))
         .get();
   }
 }

@@ -1,7 +1,6 @@
 package io.hopscore.exec;
 
 import io.hopscore.memory.Job;
-import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.VectorType;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -43,7 +42,6 @@ final class UnionRows implements Rows {
   @Override
   public Producer producer() {
     Map<Integer, Producer> producers = new HashMap<>();
-    Batch converted = new Batch(forms, job);
     return (part, sink) -> {
       int input = 0;
       int rest = part;
@@ -51,14 +49,8 @@ final class UnionRows implements Rows {
         rest -= inputs.get(input).parts();
       }
       producers
-          .computeIfAbsent(input, key -> inputs.get(key).producer())
-          .run(
-              rest,
-              batch -> {
-                converted.setSize(0);
-                converted.append(batch, 0, batch.size());
-                sink.accept(converted);
-              });
+          .computeIfAbsent(input, key -> ConvertedRows.of(inputs.get(key), forms, job).producer())
+          .run(rest, sink);
     };
   }
 }

@@ -142,7 +142,14 @@ public final class Batch {
     reserve((long) size + count);
     for (int i = 0; i < vectors.length; i++) {
       vectors[i].copy(source.vectors[i], from, size, count);
-      holdText(vectors[i].longTexts(size, count));
+    }
+    extend(count);
+  }
+
+  /** Takes in so many more rows, which have been written into the vectors. */
+  public void extend(int count) {
+    for (Vector vector : vectors) {
+      holdText(vector.longTexts(size, count));
     }
     size += count;
   }
@@ -189,6 +196,20 @@ public final class Batch {
     long bytes = 0;
     for (Vector vector : vectors) {
       bytes += (long) size * vector.bytesPerRow() + vector.longTexts(0, size);
+    }
+    return bytes;
+  }
+
+  /** As {@link #bytes}, but at once, for a batch that was filled by appending. */
+  public long heldBytes() {
+    return size * bytesPerRow(forms()) + textBytes;
+  }
+
+  /** The memory that a row takes, unless it has long texts. */
+  public static long bytesPerRow(List<VectorType> forms) {
+    long bytes = 0;
+    for (VectorType form : forms) {
+      bytes += Vector.bytesPerRow(form);
     }
     return bytes;
   }

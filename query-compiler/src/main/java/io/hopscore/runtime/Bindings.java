@@ -84,12 +84,4 @@ public record Bindings(
   public Dictionary dictionary(int number) {
     return dictionaries.get(number);
   }
-
-  public IdGroups idGroups(int dictionary) {
-    return new IdGroups(dictionary(dictionary).size(), expectedPaths, denseGroups, job);
-  }
-
-  public ValueGroups valueGroups() {
-    return new ValueGroups(job);
-  }
 }

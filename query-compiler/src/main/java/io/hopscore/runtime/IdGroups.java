@@ -2,6 +2,7 @@ package io.hopscore.runtime;
 
 import io.hopscore.memory.Job;
 import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
+import java.util.Arrays;
 
 /**
  * Numbers the ids of one dictionary in order of arrival. It hashes while they are few, so that a
@@ -10,6 +11,7 @@ import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 public final class IdGroups {
   private static final int ALWAYS_DENSE_IDS = 1 << 15;
   private static final int DENSE_FROM_ONE_IN = 64;
+  private static final int FREE_MEMORY_SHARE = 8;
   private static final int MOST_EXPECTED = 1 << 14;
 
   private final int domain;
@@ -19,6 +21,7 @@ public final class IdGroups {
   // Each id's number plus one. It is empty while the hash table is in use.
   private int[] dense = {};
   private int size;
+  private int mostSize;
 
   IdGroups(int domain, double expected, boolean mayBeDense, Job job) {
     this.domain = domain;
@@ -39,13 +42,22 @@ public final class IdGroups {
     return slot - 1;
   }
 
+  void clear() {
+    sparse.clear();
+    Arrays.fill(dense, 0);
+    size = 0;
+  }
+
   private int hashed(int id) {
     int slot = sparse.putIfAbsent(id, size + 1);
     if (slot != 0) {
       return slot - 1;
     }
-    ValueGroups.account(++size, job);
-    if (size == denseFrom) {
+    if (size++ == mostSize) {
+      ValueGroups.account(++mostSize, job);
+    }
+    if (size == denseFrom
+        && Integer.BYTES * (long) domain < job.freeBytes() / FREE_MEMORY_SHARE / job.threads()) {
       dense = job.newInts(domain);
       sparse.int2IntEntrySet().fastForEach(entry -> dense[entry.getIntKey()] = entry.getIntValue());
     }

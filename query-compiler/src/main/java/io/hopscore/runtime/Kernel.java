@@ -3,6 +3,7 @@ package io.hopscore.runtime;
 import io.hopscore.function.scalar.WorkCounter;
 import io.hopscore.memory.Job;
 import java.util.function.Consumer;
+import java.util.function.DoublePredicate;
 import org.jspecify.annotations.Nullable;
 
 /** The base of generated kernels. An instance serves one thread of one query. */
@@ -10,6 +11,7 @@ public abstract class Kernel implements WorkCounter {
   /** The most rows that a kernel passes on at a time. */
   public static final int BATCH_ROWS = 1 << 16;
 
+  private static final int MOST_GROUPS = 1 << 26;
   private static final int FIRST_ROWS = 256;
   private static final int EDGES_PER_CHECK = 1 << 16;
   private static final int BATCH_TEXT_BYTES = 4 << 20;
@@ -42,7 +44,13 @@ public abstract class Kernel implements WorkCounter {
   /** When pulling, a bit for each id that is in the frontier. */
   protected long[] frontier = {};
 
+  /** The number of groups at which {@link #reviewGroups} is next due. */
+  protected int mostGroups = Integer.MAX_VALUE;
+
   private final Job job;
+  private DoublePredicate groupsFit = bytes -> true;
+  private Consumer<Batch> partialGroups = batch -> {};
+  private Runnable forgetGroups = () -> {};
   private @Nullable Consumer<Batch> sink;
   private int untilCheck = EDGES_PER_CHECK;
 
@@ -65,6 +73,13 @@ public abstract class Kernel implements WorkCounter {
   /** Makes full batches of rows go to a sink, instead of growing. */
   public final void setSink(Consumer<Batch> sink) {
     this.sink = sink;
+  }
+
+  /** Makes the groups go to a sink, and start afresh, whenever more of them would not fit. */
+  public final void limitGroups(DoublePredicate bytesFit, Consumer<Batch> partials) {
+    groupsFit = bytesFit;
+    partialGroups = partials;
+    mostGroups = 2;
   }
 
   public final void setWindow(int firstTarget, byte[] reachedTargets) {
@@ -120,6 +135,37 @@ public abstract class Kernel implements WorkCounter {
   public final void startTotal() {
     reserve(1);
     size = 1;
+  }
+
+  /** Lets the groups double if there is room, and otherwise passes them on. */
+  protected final void reviewGroups() {
+    if (size < MOST_GROUPS
+        && groupsFit.test(
+            2.0 * (result().heldBytes() + (long) ValueGroups.BYTES_PER_ENTRY * size))) {
+      mostGroups = 2 * size;
+      return;
+    }
+    partialGroups.accept(result());
+    for (int column = 0; column < out.width(); column++) {
+      out.vector(column).clear(size);
+    }
+    dropRows();
+    forgetGroups.run();
+  }
+
+  /** The kernel's table of groups, if its one key is coded. */
+  protected final IdGroups idGroups(Bindings in, int dictionary) {
+    IdGroups groups =
+        new IdGroups(in.dictionary(dictionary).size(), in.expectedPaths(), in.denseGroups(), job);
+    forgetGroups = groups::clear;
+    return groups;
+  }
+
+  /** The kernel's table of groups, for any other keys. */
+  protected final ValueGroups valueGroups() {
+    ValueGroups groups = new ValueGroups(job);
+    forgetGroups = groups::clear;
+    return groups;
   }
 
   protected final void makeRoom() {

@@ -9,7 +9,7 @@ import it.unimi.dsi.fastutil.objects.Object2IntOpenHashMap;
 /** Numbers values in order of arrival, by hashing. Several keys are numbered pair by pair. */
 public final class ValueGroups {
   // An entry at the lowest load, while its table is being doubled.
-  private static final int BYTES_PER_ENTRY = 48;
+  static final int BYTES_PER_ENTRY = 48;
   private static final int ENTRIES_PER_RESERVATION = 1 << 12;
 
   private final Job job;
@@ -18,6 +18,8 @@ public final class ValueGroups {
   private final Object2IntOpenHashMap<String> texts = new Object2IntOpenHashMap<>();
   private int nullSlot = -1;
   private int size;
+  // The most entries that it has had, which it keeps the memory for.
+  private int mostSize;
 
   public ValueGroups(Job job) {
     this.job = job;
@@ -57,6 +59,13 @@ public final class ValueGroups {
     return nullSlot;
   }
 
+  void clear() {
+    numbers.clear();
+    texts.clear();
+    nullSlot = -1;
+    size = 0;
+  }
+
   static void account(int entries, Job job) {
     if (entries % ENTRIES_PER_RESERVATION == 0) {
       job.reserve((long) BYTES_PER_ENTRY * ENTRIES_PER_RESERVATION);
@@ -64,7 +73,9 @@ public final class ValueGroups {
   }
 
   private int next() {
-    account(++size, job);
-    return size - 1;
+    if (size == mostSize) {
+      account(++mostSize, job);
+    }
+    return size++;
   }
 }

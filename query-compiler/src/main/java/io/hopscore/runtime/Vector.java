@@ -80,6 +80,11 @@ public final class Vector {
     return valid;
   }
 
+  /** Whether it has those flags. */
+  public boolean flagsNulls() {
+    return flagged;
+  }
+
   public boolean isNull(int row) {
     return switch (storage) {
       case IDS -> ids[row] == Dictionary.NULL;
@@ -147,7 +152,17 @@ public final class Vector {
 
   /** Copies entries from a vector whose form this one can hold. */
   public void copy(Vector source, int from, int to, int count) {
-    if (source.storage != storage) {
+    if (source.storage == Storage.IDS && storage == Storage.LONGS) {
+      NumberDictionary dictionary = source.numbers();
+      for (int i = 0; i < count; i++) {
+        int id = source.ids[from + i];
+        longs[to + i] = id == Dictionary.NULL ? 0 : dictionary.value(id);
+      }
+      for (int i = 0; flagged && i < count; i++) {
+        valid[to + i] = source.ids[from + i] != Dictionary.NULL;
+      }
+      return;
+    } else if (source.storage != storage) {
       for (int i = 0; i < count; i++) {
         set(to + i, source.get(from + i));
       }
@@ -301,9 +316,13 @@ public final class Vector {
   }
 
   int bytesPerRow() {
-    return switch (storage) {
+    return bytesPerRow(form);
+  }
+
+  static int bytesPerRow(VectorType form) {
+    return switch (Storage.of(form.type(), form.dictionary() != null)) {
       case IDS -> Integer.BYTES;
-      case LONGS, DOUBLES -> Long.BYTES + (flagged ? 1 : 0);
+      case LONGS, DOUBLES -> Long.BYTES + (form.nullable() ? 1 : 0);
       case TEXTS -> BYTES_PER_TEXT;
     };
   }

@@ -98,7 +98,9 @@ class DifferentialTest {
   }
 
   static Options options(int turn, Random random) {
-    Tuning tuning = new Tuning(1 << random.nextInt(7), 1 << random.nextInt(10));
+    // With some hundred bytes to hold, every operator spills.
+    long heldBytes = turn % 3 == 0 ? 64L << random.nextInt(6) : Long.MAX_VALUE;
+    Tuning tuning = new Tuning(1 << random.nextInt(7), 1 << random.nextInt(10), heldBytes);
     // One way to run a hop from a frontier must be left.
     Tactic spared =
         List.of(Tactic.PUSHING, Tactic.PULLING, Tactic.PIPELINING).get(random.nextInt(3));

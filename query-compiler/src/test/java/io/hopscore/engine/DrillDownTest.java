@@ -96,7 +96,7 @@ class DrillDownTest {
             seed % 4 == 3 ? 40 << 20 : 1 << 28,
             Limits.OWNER,
             new Layering(1 << 20, chunkRows, 8, 0, 16, false),
-            new Tuning(64, 500),
+            new Tuning(64, 500, Long.MAX_VALUE),
             seed % 3 == 2 ? skipping.without(Tactic.CHUNK_CACHING) : skipping);
     try (Connection duck = DuckDb.open();
         java.sql.Statement theirs = duck.createStatement();

@@ -6,10 +6,12 @@ import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.codegen.KernelCache;
 import io.hopscore.codegen.KernelSpec;
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Type;
 import io.hopscore.core.Workers;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
@@ -103,7 +105,12 @@ class KernelsTest {
     KernelCache cache = new KernelCache(1);
     List<java.lang.ref.WeakReference<Class<?>>> classes = new ArrayList<>();
     try (Workers workers = new Workers(1);
-        Job job = new Job(new Budget(1 << 20), workers, directory, new Cancellation())) {
+        Job job =
+            new Job(
+                new Budget(1 << 20),
+                workers,
+                new Scratch(directory, Limits.OWNER),
+                new Cancellation())) {
       for (long value = 0; value < 20; value++) {
         KernelSpec.Step one =
             new KernelSpec.Step(

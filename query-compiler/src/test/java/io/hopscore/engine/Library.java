@@ -54,7 +54,7 @@ final class Library {
         1 << 30,
         Limits.OWNER,
         Layering.DEFAULT,
-        new Tuning(windowIds, partEdges),
+        new Tuning(windowIds, partEdges, Long.MAX_VALUE),
         Rules.ALL.without("ScoreChains").without(forbidden));
   }
 

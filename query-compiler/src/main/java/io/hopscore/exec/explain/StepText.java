@@ -5,6 +5,7 @@ import static java.util.stream.Collectors.joining;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.sort.Sorting;
 import io.hopscore.plan.logical.Algorithm;
+import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.store.table.Definition;
@@ -26,6 +27,19 @@ public final class StepText {
 
   public static String union(List<String> inputs) {
     return "Union of " + String.join(", ", inputs);
+  }
+
+  public static String bucketJoin(Atom.Role role, String probe, String build) {
+    return "Divide %s and %s into buckets, for a%s join of each"
+        .formatted(
+            probe,
+            build,
+            switch (role) {
+              case INNER -> "n inner";
+              case LEFT -> " left";
+              case SEMI -> " semi";
+              case ANTI -> "n anti";
+            });
   }
 
   public static String sort(Plan.Sort sort, String input) {

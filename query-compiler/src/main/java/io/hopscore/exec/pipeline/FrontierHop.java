@@ -107,6 +107,7 @@ final class FrontierHop {
   private boolean maySkip() {
     double keys = frontier.stream().estimate();
     return allows(Tactic.PULLING)
+        && fitsDense()
         && (!allows(Tactic.PIPELINING)
             || (hasShortFragments()
                 && table.isIndexed(target)
@@ -130,6 +131,9 @@ final class FrontierHop {
         && !mayPull()
         && frontier.stream().estimate() > MEASURED_FRONTIER) {
       // Measuring would change nothing, so a large frontier need never be held.
+      return Pipeline.open(stage, inputs, execution);
+    }
+    if (frontier.isLarge()) {
       return Pipeline.open(stage, inputs, execution);
     }
     measure();
@@ -192,7 +196,13 @@ final class FrontierHop {
   }
 
   private boolean mayPull() {
-    return targets() > (long) TARGETS_PER_PULLED_KEY * table.dictionary(key).size();
+    return targets() > (long) TARGETS_PER_PULLED_KEY * table.dictionary(key).size() && fitsDense();
+  }
+
+  /** Whether there is room for a row of the frontier at every id of its key. */
+  private boolean fitsDense() {
+    long rowBytes = Batch.bytesPerRow(frontier.stream().forms());
+    return execution.room().fits((double) rowBytes * table.dictionary(key).size());
   }
 
   private Rows push() {

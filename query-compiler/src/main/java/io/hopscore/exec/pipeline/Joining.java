@@ -51,7 +51,7 @@ public final class Joining {
   }
 
   public static Rows afterOneRow(Step.OneRow step, Execution execution) {
-    step.shared().forEach(rows -> execution.derive(rows).batch());
+    step.shared().forEach(rows -> execution.derive(rows).hold());
     Input input = execution.input(step.source(), 0);
     Batch found =
         input instanceof StoredInput stored

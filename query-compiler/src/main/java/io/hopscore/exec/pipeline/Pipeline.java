@@ -7,7 +7,6 @@ import io.hopscore.codegen.KernelSpec.Tally;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.DerivedInput;
 import io.hopscore.exec.Execution;
-import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Input;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.StoredInput;
@@ -25,8 +24,8 @@ import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
 import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Batch;
-import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.VectorType;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -42,7 +41,7 @@ import java.util.function.UnaryOperator;
 public final class Pipeline {
 
   private static final int MOST_GROUPING_PARTS = 16;
-  // A part's groups are merged on one thread, so it must have many paths for each.
+  // Merging a part's groups must not cost more than following its paths.
   private static final int PATHS_PER_MERGED_GROUP = 4;
   // Below one path per this many ids, scanning dense accumulators costs more than hashing.
   private static final int SPARSEST_DENSE = 24;
@@ -96,21 +95,31 @@ public final class Pipeline {
     if (ChunkGroups.serves(stage, input)) {
       return ChunkGroups.open(stage, inputs, execution);
     }
-    return new Pipeline(stage, inputs, execution).open(false);
+    int large = LargeJoin.largeHop(stage, inputs);
+    return large < 0
+        ? new Pipeline(stage, inputs, execution).open(false, 0)
+        : LargeJoin.open(stage, large, inputs, execution);
   }
 
   /** Runs a stage that merges partial results, in their order. */
   public static Rows merge(Rows partial, Stage merging, Execution execution) {
-    return over(partial, merging, execution).open(true);
+    return merge(partial, merging, 0, execution);
   }
 
-  private static Pipeline over(Rows rows, Stage stage, Execution execution) {
-    DerivedInput input = new DerivedInput(0, rows, Optional.empty(), execution);
-    return new Pipeline(stage, Map.of(0, input), execution.unexplained());
+  /** The same, for partial results that have been divided into buckets {@code level} times. */
+  static Rows merge(Rows partial, Stage merging, int level, Execution execution) {
+    DerivedInput input = new DerivedInput(0, partial, Optional.empty(), execution);
+    return new Pipeline(merging, Map.of(0, input), execution.unexplained()).open(true, level);
+  }
+
+  /** Whether so many sets of accumulators fit, each with a group for every id of the one key. */
+  public static boolean fitsDense(List<VectorType> groups, int sets, Execution execution) {
+    double ids = requireNonNull(groups.get(0).dictionary()).size();
+    return execution.room().fits(ids * sets * Batch.bytesPerRow(groups) / 2);
   }
 
   /** Partial results arrive in order, so merging them is neither divided nor binned. */
-  private Rows open(boolean merging) {
+  private Rows open(boolean merging, int level) {
     if (stage.output().mode() == Output.Mode.ROWS) {
       KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
       return explained(
@@ -119,21 +128,27 @@ public final class Pipeline {
           built);
     }
     if (!merging && source.clusteredColumn(stage) >= 0) {
-      // No two parts have a group in common, so there is nothing to merge.
       KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
       return explained(
-          new HashedGroups(built, (int) source.units(), source.clusteredColumn(stage)),
+          new ClusteredGroups(built, source, source.clusteredColumn(stage), groups()),
           ", into hashed groups, source by source",
           built);
     }
-    double worthwhile =
-        Math.min(work / execution.tuning().partEdges(), work / groups() / PATHS_PER_MERGED_GROUP);
+    int ids = denseIds();
+    // Many hashed groups are merged on all threads, but a few on one.
+    double paysPerMerge =
+        ids == 0 && groups() > execution.tuning().partEdges()
+            ? MOST_GROUPING_PARTS
+            : work / groups() / PATHS_PER_MERGED_GROUP;
+    double worthwhile = Math.min(work / execution.tuning().partEdges(), paysPerMerge);
     int most = (int) Math.min(Math.min(worthwhile, MOST_GROUPING_PARTS), (double) source.units());
     // An odd number would leave cores idle for the last part.
     int parts = merging ? 1 : Integer.highestOneBit(Math.max(1, most));
-    int ids = denseIds();
     if (ids == 0) {
-      return hashed(parts);
+      return hashed(parts, level);
+    }
+    while (parts > 1 && !fitsDense(denseForms(), parts, execution)) {
+      parts /= 2;
     }
     int windowIds = execution.tuning().windowIds();
     DenseGroups rows =
@@ -154,13 +169,9 @@ public final class Pipeline {
         parts > 1 ? mergedByWindow(rows) : rows, kind, binner == null ? rows.adder() : binner);
   }
 
-  private Rows hashed(int parts) {
+  private Rows hashed(int parts, int level) {
     KernelBuilder.Built built = builder.build(Loop.PIPELINE, Tally.NONE, stage.output());
-    HashedGroups rows = new HashedGroups(built, parts, -1);
-    Rows groups =
-        parts > 1
-            ? merged(rows)
-            : new HeldRows(rows.groups(source.feeder(), 0, job), groups(), job);
+    Rows groups = new HashAggregation(stage, built, source, groups(), level, execution).open(parts);
     return explained(
         groups, stage.output().mode() == Output.Mode.GROUPS ? ", into hashed groups" : "", built);
   }
@@ -210,14 +221,19 @@ public final class Pipeline {
       return 0;
     }
     Dictionary dictionary = input(key.atom()).form(key.column()).dictionary();
-    return dictionary != null && paths * SPARSEST_DENSE >= dictionary.size()
+    return dictionary != null
+            && paths * SPARSEST_DENSE >= dictionary.size()
+            && fitsDense(denseForms(), 1, execution)
         ? dictionary.size()
         : 0;
   }
 
-  private Rows merged(Rows parts) {
-    Batch partial = parts.collect(job);
-    return merge(new HeldRows(partial, job), stage.merging(partial.size()), execution);
+  /** About the forms of the groups, where the one key is a column. */
+  private List<VectorType> denseForms() {
+    List<VectorType> forms = new ArrayList<>(VectorType.ofValues(stage.output().types()));
+    Expr.Ref key = (Expr.Ref) stage.output().columns().get(0);
+    forms.set(0, input(key.atom()).form(key.column()));
+    return forms;
   }
 
   private Rows mergedByWindow(DenseGroups parts) {
@@ -248,65 +264,5 @@ public final class Pipeline {
 
   private Input input(int atom) {
     return requireNonNull(inputs.get(atom));
-  }
-
-  /** The groups of each range of the source, in order of arrival. */
-  private final class HashedGroups implements Rows {
-    private final KernelBuilder.Built built;
-    private final int parts;
-    private final int clusteredColumn;
-
-    HashedGroups(KernelBuilder.Built built, int parts, int clusteredColumn) {
-      this.clusteredColumn = clusteredColumn;
-      this.built = built;
-      this.parts = parts;
-    }
-
-    @Override
-    public List<VectorType> forms() {
-      return built.outputs();
-    }
-
-    @Override
-    public int parts() {
-      return parts;
-    }
-
-    @Override
-    public double estimate() {
-      return Pipeline.this.groups();
-    }
-
-    @Override
-    public int clusteredColumn() {
-      return clusteredColumn;
-    }
-
-    @Override
-    public boolean isVast() {
-      return clusteredColumn >= 0;
-    }
-
-    @Override
-    public Producer producer() {
-      SourceRows.Feeder feeder = source.feeder();
-      return (part, sink) -> {
-        try (Job step = job.step()) {
-          Batch groups = groups(feeder, part, step);
-          if (groups.size() > 0) {
-            sink.accept(groups);
-          }
-        }
-      };
-    }
-
-    Batch groups(SourceRows.Feeder feeder, int part, Job owner) {
-      Kernel kernel = built.in(owner).newKernel();
-      if (stage.output().mode() == Output.Mode.TOTAL) {
-        kernel.startTotal();
-      }
-      feeder.feed(kernel, part, parts);
-      return kernel.result();
-    }
   }
 }

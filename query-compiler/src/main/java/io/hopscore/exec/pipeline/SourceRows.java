@@ -58,6 +58,8 @@ public interface SourceRows {
           || stage.hops().stream().skip(1).noneMatch(Hop::fansOut)
           || (!rows.isHeld() && rows.parts() >= STREAMED_PARTS)) {
         return new Streamed(rows);
+      } else if (derived.isLarge()) {
+        return new Streamed(derived.stream());
       }
       // Rows that fan out are held, so that however few they are, they spread over the threads.
       return new Ranges(List.of(new Ranges.Range(0, 0, derived.batch().size())), derived.batch());

@@ -106,6 +106,7 @@ public final class ChunkGroups implements Rows {
         && CountedChunks.fits(partial.scan, partial.job)) {
       rows = CountedChunks.open(partial.scan, column, partial.forms, partial.estimate, partial.job);
     } else if (partial.grouping.key() instanceof Field.Stored
+        && Pipeline.fitsDense(partial.forms, 1, execution)
         && execution.rules().allows(Tactic.DENSE_GROUPS)) {
       rows = MergedChunks.open(partial, merging, quiet);
     } else {
@@ -158,7 +159,8 @@ public final class ChunkGroups implements Rows {
   }
 
   /** Unlike those of other rows, these batches stay valid. */
-  void forEach(Consumer<Batch> sink) {
+  @Override
+  public void forEach(Consumer<Batch> sink) {
     long chunkBytes = (long) Chunks.MOST_ROWS * BYTES_PER_VALUE * Math.max(1, forms.size());
     int perRound =
         (int)

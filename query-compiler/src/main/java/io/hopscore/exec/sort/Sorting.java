@@ -13,6 +13,8 @@ import io.hopscore.runtime.Batch;
 public final class Sorting {
   private static final int LARGEST_HEAP = 1 << 20;
 
+  private static final int HEAP_BYTES_PER_ROW = 24;
+
   private Sorting() {}
 
   public static Rows open(Plan.Sort sort, Rows input, Execution execution) {
@@ -21,12 +23,15 @@ public final class Sorting {
     Rows rows;
     if (sort.keys().isEmpty() || sort.limit() == 0) {
       rows = new LimitedRows(input, sort.offset(), end, job);
+    } else if (usesHeap(sort) && execution.room().fits(heapBytes(input, end))) {
+      Batch best = TopRows.of(input, sort.keys(), (int) sort.offset(), (int) end, job);
+      rows = new HeldRows(best, Math.min(input.estimate(), (double) sort.limit()), job);
     } else {
-      Batch sorted =
-          usesHeap(sort)
-              ? TopRows.of(input, sort.keys(), (int) sort.offset(), (int) end, job)
-              : sortAll(input, sort, end, job);
-      rows = new HeldRows(sorted, Math.min(input.estimate(), (double) sort.limit()), job);
+      Rows sorted = ExternalSort.of(input, sort.keys(), execution.room());
+      rows =
+          sort.offset() == 0 && sort.limit() == Plan.Sort.ALL
+              ? sorted
+              : new LimitedRows(sorted, sort.offset(), end, job);
     }
     return execution.explained(rows, () -> StepText.sort(sort, execution.name(input)), null);
   }
@@ -35,14 +40,7 @@ public final class Sorting {
     return LongMath.saturatedAdd(sort.offset(), sort.limit()) <= LARGEST_HEAP;
   }
 
-  private static Batch sortAll(Rows input, Plan.Sort sort, long end, Job job) {
-    Batch all = input.collect(job);
-    int[] rows = new RowOrder(sort.keys()).sort(all, job);
-    int from = (int) Math.min(sort.offset(), rows.length);
-    int count = (int) Math.min(end, rows.length) - from;
-    System.arraycopy(rows, from, rows, 0, count);
-    Batch sorted = new Batch(input.forms(), job);
-    sorted.gather(all, rows, count);
-    return sorted;
+  private static double heapBytes(Rows input, long rows) {
+    return (double) rows * (Batch.bytesPerRow(input.forms()) + HEAP_BYTES_PER_ROW);
   }
 }

@@ -1,13 +1,10 @@
 package io.hopscore.exec.window;
 
-import io.hopscore.api.HopscoreException;
+import static java.util.Objects.requireNonNull;
+
 import io.hopscore.memory.Job;
-import io.hopscore.plan.logical.Reduction;
 import io.hopscore.plan.logical.WindowCall;
-import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrays;
-import java.math.BigDecimal;
-import java.math.RoundingMode;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -25,10 +22,10 @@ final class FrameQuantile implements FrameValue {
     this.call = call;
     this.operands = operands;
     this.from = from;
-    Vector values = operands.first();
+    PagedRows.Column values = operands.first();
     job.reserve((long) Integer.BYTES * (to - from));
     rowOfRank = IntStream.range(from, to).filter(row -> !values.isNull(row)).toArray();
-    IntArrays.unstableSort(rowOfRank, (a, b) -> values.compare(a, values, b));
+    IntArrays.unstableSort(rowOfRank, values::compare);
     rankOfRow = job.newInts(to - from);
     IntStream.range(0, rowOfRank.length).forEach(rank -> rankOfRow[rowOfRank[rank] - from] = rank);
     tree = job.newLongs(rowOfRank.length + 1);
@@ -46,27 +43,11 @@ final class FrameQuantile implements FrameValue {
 
   @Override
   public @Nullable Object get() {
-    if (!(operands.second().get(from) instanceof Double signed && Math.abs(signed) <= 1)) {
-      throw HopscoreException.invalid(
-          "A quantile must be between 0 and 1, or negative to count from the greatest value.");
-    }
-    double fraction = Math.abs(signed);
-    boolean descends = Math.copySign(1, signed) < 0;
-    if (count == 0) {
-      return null;
-    } else if (call.kind() == Reduction.Kind.QUANTILE_DISC) {
-      long rank =
-          BigDecimal.valueOf(fraction)
-              .multiply(BigDecimal.valueOf(count))
-              .setScale(0, RoundingMode.CEILING)
-              .longValue();
-      return operands.first().get(rowAt(Math.max(0, rank - 1), descends));
-    }
-    double position = fraction * (double) (count - 1);
-    double low = operands.first().doubleAt(rowAt((long) position, descends));
-    double high = operands.first().doubleAt(rowAt((long) Math.ceil(position), descends));
-    double share = position - Math.floor(position);
-    return share == 0 ? low : low * (1 - share) + high * share;
+    return Quantiles.of(
+        call.kind(),
+        operands.second().get(from),
+        count,
+        position -> requireNonNull(operands.first().get(rowAt(position))));
   }
 
   private void change(int row, long weight) {
@@ -77,9 +58,9 @@ final class FrameQuantile implements FrameValue {
   }
 
   /** The sorted row at a position, where each takes as many positions as it weighs. */
-  private int rowAt(long position, boolean descends) {
+  private int rowAt(long position) {
     int rank = 0;
-    long left = descends ? count - 1 - position : position;
+    long left = position;
     for (int step = Integer.highestOneBit(tree.length); step > 0; step >>= 1) {
       if (rank + step < tree.length && tree[rank + step] <= left) {
         rank += step;

@@ -4,7 +4,6 @@ import io.hopscore.core.Type;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Reduction;
 import io.hopscore.plan.logical.WindowCall;
-import io.hopscore.runtime.Vector;
 import it.unimi.dsi.fastutil.ints.IntArrayList;
 import java.util.ArrayList;
 import java.util.List;
@@ -17,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class FrameSums implements FrameValue {
   private static final int BYTES_PER_ROW = 80;
+  private static final int ROWS_PER_RESERVATION = 1 << 10;
   private static final Summary EMPTY = new Summary(0, 0, 0, 0, 0, 0);
 
   /** {@code best} is a row, and {@code real} a sum of values or of products of deviations. */
@@ -25,24 +25,32 @@ final class FrameSums implements FrameValue {
 
   private final WindowCall call;
   private final Operands operands;
+  private final Job job;
+  private final boolean losesRows;
+  private int reservedRows = ROWS_PER_RESERVATION;
   private final IntArrayList later = new IntArrayList();
   // For each earlier row, the summary of those from it on. The earliest is last.
   private final List<Summary> earlier = new ArrayList<>();
   private Summary ofLater = EMPTY;
 
-  FrameSums(WindowCall call, Operands operands, int rows, Job job) {
+  FrameSums(WindowCall call, Operands operands, Job job) {
     this.call = call;
     this.operands = operands;
-    job.reserve(
-        (long) rows
-            * (call.frame().start() == -WindowCall.Frame.UNBOUNDED
-                ? 2 * Integer.BYTES
-                : BYTES_PER_ROW));
+    this.job = job;
+    this.losesRows =
+        call.frame().start() != -WindowCall.Frame.UNBOUNDED
+            || call.frame().excluded() != WindowCall.Excluded.NOTHING;
   }
 
   @Override
   public void add(int row) {
-    later.add(row);
+    if (losesRows) {
+      later.add(row);
+      if (later.size() + earlier.size() > reservedRows) {
+        job.reserve((long) BYTES_PER_ROW * ROWS_PER_RESERVATION);
+        reservedRows += ROWS_PER_RESERVATION;
+      }
+    }
     ofLater = merge(ofLater, of(row));
   }
 
@@ -69,7 +77,7 @@ final class FrameSums implements FrameValue {
   }
 
   private Summary of(int row) {
-    Vector values = operands.first();
+    PagedRows.Column values = operands.first();
     if (call.kind() == Reduction.Kind.CO_DEVIATION) {
       double value = values.doubleAt(row);
       double other = operands.second().doubleAt(row);
@@ -98,10 +106,7 @@ final class FrameSums implements FrameValue {
     }
     long count = Math.addExact(a.count, b.count);
     int sign = call.kind() == Reduction.Kind.MIN ? 1 : call.kind() == Reduction.Kind.MAX ? -1 : 0;
-    int best =
-        sign != 0 && sign * operands.first().compare(b.best, operands.first(), a.best) < 0
-            ? b.best
-            : a.best;
+    int best = sign != 0 && sign * operands.first().compare(b.best, a.best) < 0 ? b.best : a.best;
     double share = (double) b.count / (double) count;
     double step = b.mean - a.mean;
     double otherStep = b.otherMean - a.otherMean;

@@ -2,22 +2,32 @@ package io.hopscore.exec.window;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.exec.window.PagedRows.Column;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.WindowCall;
-import io.hopscore.runtime.Batch;
-import io.hopscore.runtime.Vector;
 import org.jspecify.annotations.Nullable;
 
 /** An aggregate of the rows in a frame. Rows enter in order, and leave in that order. */
 interface FrameValue {
-  /** For some of the rows {@code [from, to)}. */
-  static FrameValue of(WindowCall call, Operands operands, int from, int to, Job job) {
+  static FrameValue of(WindowCall call, Operands operands, Partition partition) {
+    Job job = partition.job();
     return switch (call.kind()) {
-      case QUANTILE_CONT, QUANTILE_DISC -> new FrameQuantile(call, operands, from, to, job);
-      case STRING_AGG, NTH, LAST -> new FrameSequence(call, operands, to - from, job);
+      case QUANTILE_CONT, QUANTILE_DISC ->
+          partition.rows().spooled() == null
+              ? new FrameQuantile(call, operands, partition.from(), partition.to(), job)
+              : new SpooledQuantile(call, operands, partition);
+      case STRING_AGG, NTH, LAST -> new FrameSequence(call, operands, job);
       case ACCUMULATED ->
-          new FrameAccumulator(requireNonNull(call.function()), operands, to - from, job);
-      default -> new FrameSums(call, operands, to - from, job);
+          new FrameAccumulator(requireNonNull(call.function()), operands, partition.size(), job);
+      default -> new FrameSums(call, operands, job);
+    };
+  }
+
+  /** Whether a call can do with a few pages of its partition in memory at a time. */
+  static boolean readsInOrder(WindowCall call) {
+    return switch (call.kind()) {
+      case QUANTILE_CONT, QUANTILE_DISC -> call.frame().isWhole() && !call.distinct();
+      default -> call.order().isEmpty();
     };
   }
 
@@ -37,13 +47,12 @@ interface FrameValue {
   }
 
   /** The columns that a call reads. With one argument, the second is the first. */
-  record Operands(Vector first, Vector second, @Nullable Vector weights, Batch rows) {
-    Operands(WindowCall call, Batch rows) {
+  record Operands(Column first, Column second, @Nullable Column weights) {
+    Operands(WindowCall call, PagedRows rows) {
       this(
-          rows.vector(call.args().get(0)),
-          rows.vector(call.args().get(call.args().size() - 1)),
-          call.weight() == WindowCall.UNWEIGHTED ? null : rows.vector(call.weight()),
-          rows);
+          rows.column(call.args().get(0)),
+          rows.column(call.args().get(call.args().size() - 1)),
+          call.weight() == WindowCall.UNWEIGHTED ? null : rows.column(call.weight()));
     }
 
     long weight(int row) {

@@ -2,21 +2,19 @@ package io.hopscore.exec.window;
 
 import static java.util.Objects.requireNonNull;
 
-import com.google.common.collect.Lists;
 import io.hopscore.exec.Bound;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.sort.RowOrder;
+import io.hopscore.exec.spill.Room;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.Reduction;
-import io.hopscore.plan.logical.WindowCall;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
 import io.hopscore.runtime.VectorType;
 import it.unimi.dsi.fastutil.longs.LongHeapPriorityQueue;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,17 +23,14 @@ import org.jspecify.annotations.Nullable;
  *
  * @param limit the greatest row number or rank that is wanted
  */
-record StreamedWindow(Plan.Window plan, Rows input, long limit, Job job) implements Rows {
+record StreamedWindow(Plan.Window plan, Rows input, long limit, Room room) implements Rows {
   private static final int LARGEST_HEAP = 1 << 16;
   private static final int ROWS_PER_TEST = 256;
   private static final int BATCH_ROWS = 1 << 14;
 
   @Override
   public List<VectorType> forms() {
-    return Stream.concat(
-            input.forms().stream(),
-            VectorType.ofValues(Lists.transform(plan.calls(), WindowCall::type)).stream())
-        .toList();
+    return new SortedWindow(plan, input.forms()).forms();
   }
 
   @Override
@@ -71,13 +66,13 @@ record StreamedWindow(Plan.Window plan, Rows input, long limit, Job job) impleme
 
   /** One thread's state. It is also the bound that a row of the current source must reach. */
   private final class Partitions implements Bound {
+    private final Job job = room.job();
     private final int cluster = input.clusteredColumn();
     private final Batch held = new Batch(input.forms(), job);
     private final Batch picked = new Batch(input.forms(), job);
     private final Batch out = new Batch(forms(), job);
     private final RowOrder order = new RowOrder(Windowing.order(plan));
-    private final RowOrder partitions =
-        new RowOrder(Windowing.order(plan).subList(0, plan.partition().size()));
+    private final SortedWindow functions = new SortedWindow(plan, input.forms());
     private final Plan.@Nullable SortKey first = boundedKey();
     // The best values of the first key so far, the worst of them on top. Greater is better here.
     private final LongHeapPriorityQueue best = new LongHeapPriorityQueue();
@@ -135,7 +130,7 @@ record StreamedWindow(Plan.Window plan, Rows input, long limit, Job job) impleme
           out.vector(column).copy(picked.vector(column), 0, start, count);
         }
         out.setSize(start + count);
-        Windowing.compute(plan, out, start, partitions, step);
+        functions.fillIn(out, start, room.in(step));
       }
       held.setSize(0);
       best.clear();

@@ -1,21 +1,15 @@
 package io.hopscore.exec.window;
 
-import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
 import io.hopscore.exec.Execution;
-import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.explain.StepText;
-import io.hopscore.exec.sort.RowOrder;
 import io.hopscore.exec.sort.Sorting;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.WindowCall;
-import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Parameters;
-import io.hopscore.runtime.VectorType;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -31,11 +25,11 @@ public final class Windowing {
     if (plan.givesIds()) {
       result = new RowsWithIds(input, job);
     } else if (streams) {
-      result = new StreamedWindow(plan, input, limit, job);
+      result = new StreamedWindow(plan, input, limit, execution.room());
     } else {
-      Batch rows = sorted(candidates(plan, input, limit, execution), plan, order(plan), job);
-      compute(plan, rows, 0, new RowOrder(order(plan).subList(0, plan.partition().size())), job);
-      result = new HeldRows(rows, input.estimate(), job);
+      result =
+          new SortedWindow(plan, input.forms())
+              .open(candidates(plan, input, limit, execution), execution.room());
     }
     return execution.explained(
         result, () -> StepText.window(plan, streams, execution.name(input)), null);
@@ -57,22 +51,6 @@ public final class Windowing {
         .toList();
   }
 
-  /** Fills in the functions' columns of sorted rows, from one of those on. */
-  static void compute(Plan.Window plan, Batch rows, int first, RowOrder partitions, Job job) {
-    int width = rows.width() - plan.calls().size();
-    for (int from = first, to = first; from < rows.size(); from = to) {
-      do {
-        job.checkCancelled(to++);
-      } while (to < rows.size() && partitions.compare(rows, from, rows, to) == 0);
-      try (Job step = job.step()) {
-        Partition one = new Partition(rows, from, to, plan.keys(), step);
-        for (int call = 0; call < plan.calls().size(); call++) {
-          one.compute(plan.calls().get(call), rows.vector(width + call));
-        }
-      }
-    }
-  }
-
   /** Where all rows are one partition, and only the first few are numbered, a heap finds those. */
   private static Rows candidates(Plan.Window plan, Rows input, long limit, Execution execution) {
     Plan.Sort first = new Plan.Sort(plan.input(), plan.keys(), 0, limit);
@@ -86,21 +64,5 @@ public final class Windowing {
                             && select.output().columns().get(column).isConstant())
         ? Sorting.open(first, input, execution)
         : input;
-  }
-
-  /** The input in order, with room for the results. */
-  private static Batch sorted(Rows input, Plan.Window plan, List<Plan.SortKey> keys, Job job) {
-    Batch all = input.collect(job);
-    int[] order = new RowOrder(keys).sort(all, job);
-    List<VectorType> forms = new ArrayList<>(input.forms());
-    forms.addAll(VectorType.ofValues(Lists.transform(plan.calls(), WindowCall::type)));
-    Batch rows = new Batch(forms, job);
-    rows.reserve(order.length);
-    rows.setSize(order.length);
-    for (int column = 0; column < all.width(); column++) {
-      job.checkCancelled();
-      rows.vector(column).gather(all.vector(column), order, order.length);
-    }
-    return rows;
   }
 }

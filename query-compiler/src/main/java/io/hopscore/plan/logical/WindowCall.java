@@ -55,6 +55,11 @@ public record WindowCall(
     public static final long UNBOUNDED = Long.MAX_VALUE;
     public static final Frame WHOLE = new Frame(true, -UNBOUNDED, UNBOUNDED, Excluded.NOTHING);
 
+    /** Whether every row's frame is all of its partition. */
+    public boolean isWhole() {
+      return start == -UNBOUNDED && end == UNBOUNDED && excluded == Excluded.NOTHING;
+    }
+
     /** Whether an end is neither the current row nor unbounded. */
     public boolean hasOffset() {
       return LongStream.of(start, end).anyMatch(each -> each != 0 && Math.abs(each) != UNBOUNDED);

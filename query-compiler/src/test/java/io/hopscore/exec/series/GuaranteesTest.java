@@ -3,9 +3,11 @@ package io.hopscore.exec.series;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import io.hopscore.series.Family;
 import it.unimi.dsi.fastutil.HashCommon;
 import java.math.BigDecimal;
@@ -39,7 +41,12 @@ class GuaranteesTest {
   void noneIsBroken() {
     try (Workers workers = new Workers(1)) {
       for (int trial = 0; trial < TRIALS; trial += TRIALS_PER_DATA) {
-        try (Job job = new Job(new Budget(1 << 28), workers, scratch, new Cancellation())) {
+        try (Job job =
+            new Job(
+                new Budget(1 << 28),
+                workers,
+                new Scratch(scratch, Limits.OWNER),
+                new Cancellation())) {
           long seed = Long.getLong("seed", 0) + trial;
           run(new Random(HashCommon.mix(seed)), "seed " + seed, job);
         }

@@ -4,10 +4,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limits;
 import io.hopscore.core.Workers;
 import io.hopscore.exec.series.SegmentLists.Run;
 import io.hopscore.memory.Budget;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.Scratch;
 import io.hopscore.series.Fit;
 import io.hopscore.series.Segment;
 import io.hopscore.series.Series;
@@ -123,6 +125,7 @@ class ThesisTest {
   }
 
   private Job job(Workers workers) {
-    return new Job(new Budget(1 << 28), workers, scratch, new Cancellation());
+    return new Job(
+        new Budget(1 << 28), workers, new Scratch(scratch, Limits.OWNER), new Cancellation());
   }
 }

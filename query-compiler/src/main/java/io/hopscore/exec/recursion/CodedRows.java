@@ -1,12 +1,11 @@
-package io.hopscore.exec;
+package io.hopscore.exec.recursion;
 
 import static java.util.stream.Collectors.toSet;
 
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.exec.explain.StepText;
+import io.hopscore.exec.Execution;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
-import io.hopscore.plan.physical.Step;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.ValueGroups;
 import io.hopscore.runtime.Vector;
@@ -15,34 +14,32 @@ import io.hopscore.store.table.Column;
 import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.Collections;
 import java.util.List;
 import java.util.Set;
-import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Runs {@code WITH RECURSIVE}, a round at a time. Only the rows that are new enter the next round.
- * A column stays ids for as long as one table's dictionary has all its values, so that a round
- * starts from a frontier.
+ * The rows of a recursion without a key. A column stays ids for as long as one table's dictionary
+ * has all its values, so that a round starts from a frontier.
  */
-final class Recursion {
+final class CodedRows implements FoundRows {
   private static final int BYTES_PER_ID = 24;
 
   private final boolean distinct;
   private final Set<Dictionary> stored;
   private final Job job;
   private Batch all;
+  private int rounds;
   // Per column, the numbers of its values, and those of the rows' prefixes up to it.
   private final List<ValueGroups> values = new ArrayList<>();
   private final List<ValueGroups> prefixes = new ArrayList<>();
   // The numbers of the ids that have been seen, which saves looking up their values.
   private final List<Int2IntOpenHashMap> numbersOfIds = new ArrayList<>();
 
-  private Recursion(Plan.Recursive plan, Execution execution) {
+  CodedRows(Plan.Recursive plan, Execution execution, Job job) {
     this.distinct = plan.distinct();
-    this.job = execution.job();
+    this.job = job;
     this.stored =
         plan.tables().stream()
             .flatMap(name -> execution.table(name).columns().stream())
@@ -56,87 +53,15 @@ final class Recursion {
     }
   }
 
-  static Rows open(Step.Recursion step, Execution execution) {
-    Job job = execution.job();
-    Rows seed = execution.open(step.seed());
-    Batch first = seed.collect(job);
-    Rows rows =
-        step.definition().isLazy()
-            ? new Lazy(step, first, execution)
-            : new HeldRows(
-                new Recursion(step.definition(), execution)
-                    .run(step, first, execution, latest -> {}),
-                job);
-    return execution.explained(
-        rows, () -> StepText.recursion(execution.name(seed), StepText.UNLISTED), null);
-  }
-
-  /** The rows of each round as soon as it has run, for a reader that may stop early. */
-  private record Lazy(Step.Recursion step, Batch seed, Execution execution) implements Rows {
-    @Override
-    public List<VectorType> forms() {
-      return VectorType.ofValues(step.definition().types());
-    }
-
-    @Override
-    public int parts() {
-      return 1;
-    }
-
-    @Override
-    public double estimate() {
-      return seed.size();
-    }
-
-    @Override
-    public boolean isEndless() {
-      return true;
-    }
-
-    @Override
-    public Producer producer() {
-      return (part, sink) -> {
-        try (Job job = execution.job().serialStep()) {
-          Execution own = execution.repeated(List.of(), List.of(), job);
-          new Recursion(step.definition(), own)
-              .run(step, seed, own, latest -> sink.accept(recoded(latest, forms(), job)));
-        }
-      };
-    }
-  }
-
-  /**
-   * Runs all the rounds, and returns all the rows. {@code found} sees each round's new rows before
-   * the next starts.
-   */
-  private Batch run(Step.Recursion step, Batch seed, Execution execution, Consumer<Batch> found) {
-    Batch latest = add(seed, true, job);
-    List<Integer> slots = List.of(step.definition().latest().slot());
-    for (boolean isFirst = true; latest.size() > 0; isFirst = false) {
-      try (Job round = job.step()) {
-        found.accept(latest);
-        Batch next =
-            add(
-                execution
-                    .repeated(slots, Collections.singletonList(latest), round)
-                    .open(step.round())
-                    .collect(round),
-                isFirst,
-                round);
-        latest.release();
-        latest = next;
-      }
-    }
+  @Override
+  public Batch all() {
     return all;
   }
 
-  /**
-   * Adds the rows that are new, and returns them.
-   *
-   * @param isEarly whether these are the seed's or the first round's rows, whose dictionaries later
-   *     rounds will bring too
-   */
-  private Batch add(Batch fresh, boolean isEarly, Job round) {
+  @Override
+  public Batch add(Batch fresh, Job round) {
+    // Later rounds will bring the dictionaries of the seed or of the first round too.
+    boolean isEarly = rounds++ < 2;
     List<VectorType> forms = new ArrayList<>();
     for (int column = 0; column < all.width(); column++) {
       forms.add(
@@ -163,7 +88,7 @@ final class Recursion {
       all.append(rows, 0, count);
       Arrays.setAll(added, row -> row);
     }
-    Batch latest = new Batch(frontierForms(fresh), job);
+    Batch latest = new Batch(frontierForms(fresh), round);
     latest.gather(
         latest.forms().equals(forms) ? rows : recoded(fresh, latest.forms(), round), added, count);
     return latest;
