@@ -2,6 +2,7 @@ package io.hopscore.cli;
 
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
+import io.hopscore.flight.TransferMemory;
 import java.io.File;
 import java.nio.file.Path;
 import java.util.Locale;
@@ -22,9 +23,9 @@ final class LimitFlags implements IModelTransformer {
     for (Limit limit : Limit.values()) {
       String usual =
           switch (limit) {
-            case QUERY_MEMORY -> "Three quarters of the working memory";
+            case QUERY_MEMORY -> "Nine tenths of the working memory";
             case SCRATCH -> "Nine tenths of the disk's free space";
-            case MESSAGE -> "Two fifths of the direct memory";
+            case MESSAGE -> "Two fifths of the memory for transfers";
             default -> limit.describe(limit.usual());
           };
       command.addOption(
@@ -50,9 +51,9 @@ final class LimitFlags implements IModelTransformer {
       // A message is held twice while it is read.
       long usual =
           switch (limit) {
-            case QUERY_MEMORY -> workingBytes / 4 * 3;
+            case QUERY_MEMORY -> workingBytes / 10 * 9;
             case SCRATCH -> freeSpace(store) / 10 * 9;
-            case MESSAGE -> io.netty.util.internal.PlatformDependent.maxDirectMemory() / 5 * 2;
+            case MESSAGE -> TransferMemory.BYTES / 5 * 2;
             default -> limit.usual();
           };
       limits =

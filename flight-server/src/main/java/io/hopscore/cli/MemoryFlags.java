@@ -13,6 +13,8 @@ public final class MemoryFlags {
   private static final String FLAG = "--memory";
   private static final Pattern SIZE = Pattern.compile("(?i)([1-9][0-9]{0,6})([mg])b?");
   private static final long LEAST_MEGABYTES = 256;
+  // Classes, compiled code and stacks. The collector's tables come on top, and grow with the heap.
+  private static final long JVM_MEGABYTES = 80;
 
   private MemoryFlags() {}
 
@@ -35,12 +37,16 @@ public final class MemoryFlags {
 
   /** The flags that take the place of the limits in {@code jvm.options}. */
   static List<String> of(long megabytes) {
-    long direct = Math.max(Math.min(megabytes / 4, 1024), megabytes / 8);
+    long transfers = Math.max(Math.min(megabytes / 4, 1024), megabytes / 8);
+    long ownUse = JVM_MEGABYTES + megabytes / 32;
     long young = Math.min(megabytes / 8, 384);
     return List.of(
-        "-Xmx" + (megabytes - direct) + "m",
-        "-XX:MaxDirectMemorySize=" + direct + "m",
-        "-XX:MaxNewSize=" + young + "m");
+        "-Xmx" + (megabytes - transfers - ownUse) + "m",
+        "-XX:MaxNewSize=" + young + "m",
+        // hopscore keeps to half of this limit: see TransferMemory.
+        "-XX:MaxDirectMemorySize=" + 2 * transfers + "m",
+        // The C library would keep what the compiler and large messages have freed.
+        "-XX:TrimNativeHeapInterval=1000");
   }
 
   private static long megabytes(String text) {

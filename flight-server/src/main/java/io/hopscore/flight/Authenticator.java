@@ -22,8 +22,6 @@ import io.hopscore.flight.sql.Driver;
 import io.hopscore.flight.sql.Handles;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
@@ -42,7 +40,6 @@ final class Authenticator extends ServerTransportFilter implements ServerInterce
   private final Engine engine;
   private final Access access;
   private final Executor cleaner;
-  private final Set<Connection> connections = ConcurrentHashMap.newKeySet();
 
   Authenticator(Engine engine, Access access, Executor cleaner) {
     this.engine = engine;
@@ -50,21 +47,15 @@ final class Authenticator extends ServerTransportFilter implements ServerInterce
     this.cleaner = cleaner;
   }
 
-  int connections() {
-    return connections.size();
-  }
-
   @Override
   public Attributes transportReady(Attributes transport) {
-    Connection connection = new Connection();
-    connections.add(connection);
-    return transport.toBuilder().set(CONNECTION, connection).build();
+    return transport.toBuilder().set(CONNECTION, new Connection()).build();
   }
 
   @Override
   public void transportTerminated(@Nullable Attributes transport) {
     Connection connection = transport == null ? null : transport.get(CONNECTION);
-    if (connection != null && connections.remove(connection)) {
+    if (connection != null) {
       cleaner.execute(connection::close);
     }
   }

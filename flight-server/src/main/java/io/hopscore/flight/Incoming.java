@@ -84,6 +84,9 @@ public final class Incoming {
         cancellation.check();
         if (hasSchema) {
           taker.accept(stream.getRoot(), stream.getDictionaryProvider());
+          // Flight would hold this batch until the next had come, which may be waiting for its
+          // room.
+          stream.getRoot().clear();
         }
         endsWithMarker = isMarker(stream.getLatestMetadata());
       }

@@ -59,6 +59,7 @@ final class ResultStream {
             task.awaitClient(this::awaitRoom);
             loader.load(batch);
             listener.putNext();
+            root.clear();
           };
       statement.run(sent, allocator, sink);
       for (List<@Nullable Object> values : further) {

@@ -7,6 +7,8 @@ import io.grpc.netty.NettyServerBuilder;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.ListenerConfig;
 import io.hopscore.core.Cancellation;
+import io.hopscore.core.Limit;
+import io.hopscore.core.Limits;
 import io.hopscore.engine.Engine;
 import java.io.IOException;
 import java.net.URI;
@@ -14,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.TimeUnit;
@@ -23,17 +26,15 @@ import org.apache.arrow.flight.FlightRuntimeException;
 import org.apache.arrow.flight.FlightServer;
 import org.apache.arrow.flight.Location;
 import org.apache.arrow.memory.BufferAllocator;
-import org.apache.arrow.memory.RootAllocator;
 import org.slf4j.LoggerFactory;
 
 /** Serves an {@link Engine} over Arrow Flight. */
 public final class Server implements AutoCloseable {
   private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(10);
   private static final Duration FAREWELL = Duration.ofMillis(500);
-  // A call sends no more while so much waits for its client. A stalled one holds that and a batch.
-  private static final int QUEUED_BYTES = 2 << 20;
+  private static final long LEAST_FREE_BYTES = 1 << 20;
 
-  private final BufferAllocator allocator = new RootAllocator();
+  private final TransferMemory memory = new TransferMemory();
   private final ExecutorService threads =
       new java.util.concurrent.ThreadPoolExecutor(
           0,
@@ -44,7 +45,7 @@ public final class Server implements AutoCloseable {
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-call-%d").build());
   private final Cancellation warming = new Cancellation();
   private final Engine engine;
-  private final Authenticator gate;
+  private final Admission admission;
   private final UnreadResults unread;
   private final FlightServer flight;
   private final URI uri;
@@ -70,8 +71,8 @@ public final class Server implements AutoCloseable {
 
   private Server(Engine engine, ListenerConfig listener, Location address, String advice) {
     this.engine = engine;
-    Transport layers = new Transport(engine, listener.access(), threads);
-    this.gate = layers.gate();
+    Transport layers = new Transport(engine, listener.access(), memory, threads);
+    this.admission = layers.admission();
     this.unread = layers.unread();
     Consumer<NettyServerBuilder> transport =
         builder -> {
@@ -80,9 +81,9 @@ public final class Server implements AutoCloseable {
         };
     try {
       flight =
-          FlightServer.builder(allocator, address, new Calls(allocator, threads))
+          FlightServer.builder(memory.all(), address, new Calls(memory.results(), threads))
               .executor(threads)
-              .backpressureThreshold(QUEUED_BYTES)
+              .backpressureThreshold(TransferMemory.QUEUED_BYTES)
               .transportHint("grpc.builderConsumer", transport)
               .build()
               .start();
@@ -125,20 +126,36 @@ public final class Server implements AutoCloseable {
   }
 
   public BufferAllocator allocator() {
-    return allocator;
+    return memory.results();
   }
 
   public boolean isDraining() {
     return draining;
   }
 
+  /** Why a new client's work would not be admitted now, if it would not. */
+  public Optional<String> overload() {
+    Engine.Usage usage = engine.usage();
+    Limits limits = engine.limits();
+    if (connections() >= limits.most(Limit.CONNECTIONS)) {
+      return Optional.of("there are as many connections as --max-connections allows");
+    } else if (usage.queued() + usage.stalled() >= limits.most(Limit.QUEUED)) {
+      return Optional.of("as many statements are waiting as --max-queued allows");
+    } else if (memory.isClogged() || memory.isQueueFull()) {
+      return Optional.of("uploads and unread results fill their share of --memory");
+    } else if (usage.limitBytes() - usage.usedBytes() < LEAST_FREE_BYTES) {
+      return Optional.of("statements fill the working memory");
+    }
+    return Optional.empty();
+  }
+
   public int connections() {
-    return gate.connections();
+    return admission.connections();
   }
 
   /** The memory of the batches that are on their way in or out. */
   public long arrowBytes() {
-    return allocator.getAllocatedMemory();
+    return memory.all().getAllocatedMemory();
   }
 
   /** Takes no more calls, and waits so long for those under way, unless it is hurried. */

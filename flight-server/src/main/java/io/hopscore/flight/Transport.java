@@ -6,16 +6,16 @@ import io.grpc.Metadata;
 import io.grpc.ServerCall;
 import io.grpc.ServerCallExecutorSupplier;
 import io.grpc.netty.GrpcSslContexts;
+import io.grpc.netty.InternalProtocolNegotiators;
 import io.grpc.netty.NettyServerBuilder;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.Access;
 import io.hopscore.auth.Tls;
-import io.hopscore.core.Limit;
-import io.hopscore.core.Limits;
 import io.hopscore.engine.Engine;
 import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.WriteBufferWaterMark;
+import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
@@ -23,29 +23,31 @@ import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /** What stands between gRPC and the calls of one server: its tokens, its limits and its threads. */
-record Transport(Limits limits, Authenticator gate, UnreadResults unread, Executor threads) {
+record Transport(Admission admission, Authenticator gate, UnreadResults unread, Executor threads) {
   // A connection whose peer has vanished is found by a ping, and then gives up its session.
   private static final long PING_SECONDS = 300;
-  private static final int BUFFER_BYTES = 1 << 20;
+  private static final int BUFFER_BYTES = Math.min(1 << 20, TransferMemory.QUEUED_BYTES);
 
-  Transport(Engine engine, Access access, Executor threads) {
+  Transport(Engine engine, Access access, TransferMemory memory, Executor threads) {
     this(
-        engine.limits(),
+        new Admission(engine.limits(), memory),
         new Authenticator(engine, access, threads),
-        new UnreadResults(engine.limits().most(Limit.STALL)),
+        new UnreadResults(engine, memory),
         threads);
   }
 
   void configure(NettyServerBuilder builder, @Nullable Tls tls) {
     builder
         .intercept(new RawMessages())
+        .intercept(admission)
         .intercept(unread)
         .intercept(gate)
         .addTransportFilter(gate)
         .addStreamTracerFactory(unread)
-        .addStreamTracerFactory(new MessageSizes(limits))
+        .addStreamTracerFactory(admission)
         // A message that gRPC had compressed would slip under the limit on sizes.
         .decompressorRegistry(DecompressorRegistry.emptyInstance().with(Codec.Identity.NONE, false))
+        .flowControlWindow(TransferMemory.WINDOW_BYTES)
         .keepAliveTime(PING_SECONDS, TimeUnit.SECONDS)
         .directExecutor()
         .callExecutor(
@@ -59,13 +61,18 @@ record Transport(Limits limits, Authenticator gate, UnreadResults unread, Execut
                     : threads;
               }
             });
-    if (tls != null) {
-      try {
-        builder.sslContext(
-            GrpcSslContexts.configure(SslContextBuilder.forServer(tls.keys())).build());
-      } catch (SSLException e) {
-        throw HopscoreException.io("set up TLS", e);
-      }
+    builder.protocolNegotiator(
+        admission.around(
+            tls == null
+                ? InternalProtocolNegotiators.serverPlaintext()
+                : InternalProtocolNegotiators.serverTls(context(tls))));
+  }
+
+  private static SslContext context(Tls tls) {
+    try {
+      return GrpcSslContexts.configure(SslContextBuilder.forServer(tls.keys())).build();
+    } catch (SSLException e) {
+      throw HopscoreException.io("set up TLS", e);
     }
   }
 

@@ -11,6 +11,9 @@ import io.grpc.ServerCallHandler;
 import io.grpc.ServerInterceptor;
 import io.grpc.ServerStreamTracer;
 import io.grpc.Status;
+import io.hopscore.core.Limit;
+import io.hopscore.engine.Engine;
+import java.time.Duration;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
@@ -23,10 +26,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * Drops what a call has left to send, if its client has not taken it some time after the call's
  * end. A status waits behind the batches, so ending a call does not free those.
+ *
+ * <p>If unread results come to fill their memory, those that have waited longest are dropped
+ * sooner, and so are statements that wait for their readers.
  */
 final class UnreadResults extends ServerStreamTracer.Factory implements ServerInterceptor {
   private static final Context.Key<Stream> STREAM = Context.key("hopscore-stream");
-  private static final long SWEEP_MILLIS = 500;
+  private static final long SWEEP_MILLIS = 100;
+  private static final Duration PATIENCE_WHEN_FULL = Duration.ofSeconds(3);
 
   private final Map<Stream, Long> endedNanos = new ConcurrentHashMap<>();
   private final ScheduledExecutorService clock =
@@ -34,10 +41,10 @@ final class UnreadResults extends ServerStreamTracer.Factory implements ServerIn
           new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-unread").build());
   private final Future<?> sweeps;
 
-  UnreadResults(long patienceMillis) {
+  UnreadResults(Engine engine, TransferMemory memory) {
     sweeps =
         clock.scheduleWithFixedDelay(
-            () -> drop(patienceMillis), SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
+            () -> sweep(engine, memory), SWEEP_MILLIS, SWEEP_MILLIS, TimeUnit.MILLISECONDS);
   }
 
   boolean isEmpty() {
@@ -64,7 +71,7 @@ final class UnreadResults extends ServerStreamTracer.Factory implements ServerIn
         new ForwardingServerCall.SimpleForwardingServerCall<>(call) {
           @Override
           public void close(Status status, Metadata trailers) {
-            // One that MessageSizes has refused has its status. A second would break the
+            // One whose message was refused has its status. A second would break the
             // connection.
             if (stream.end()) {
               super.close(status, trailers);
@@ -72,6 +79,19 @@ final class UnreadResults extends ServerStreamTracer.Factory implements ServerIn
           }
         },
         headers);
+  }
+
+  private void sweep(Engine engine, TransferMemory memory) {
+    drop(engine.limits().most(Limit.STALL));
+    if (memory.isClogged()) {
+      drop(PATIENCE_WHEN_FULL.toMillis());
+    }
+    if (memory.isClogged() || engine.usage().stalled() >= engine.limits().most(Limit.QUEUED)) {
+      engine.cancelMostStalled(
+          PATIENCE_WHEN_FULL,
+          "The client had stopped reading, and too many results were waiting for their readers."
+              + " Read on without long pauses, or raise --memory and --max-queued.");
+    }
   }
 
   private void drop(long patienceMillis) {

@@ -89,7 +89,7 @@ final class WarmUp {
     LocalAddress address = new LocalAddress(UUID.randomUUID().toString());
     BufferAllocator allocator = new RootAllocator();
     try (Engine scratch = served.scratch(MEMORY_BYTES)) {
-      Transport transport = new Transport(scratch, Access.OPEN, threads);
+      Transport transport = new Transport(scratch, Access.OPEN, new TransferMemory(), threads);
       NettyServerBuilder builder =
           NettyServerBuilder.forAddress(address)
               .channelType(LocalServerChannel.class)

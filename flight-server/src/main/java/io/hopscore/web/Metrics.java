@@ -49,6 +49,7 @@ final class Metrics {
     gauge("hopscore.memory.used.bytes", "Working memory in use", () -> engine.usage().usedBytes());
     gauge(
         "hopscore.memory.limit.bytes", "Working memory in all", () -> engine.usage().limitBytes());
+    gauge("hopscore.scratch.bytes", "Scratch files", () -> engine.usage().scratchBytes());
     gauge("hopscore.arrow.bytes", "Batches on their way in or out", server::arrowBytes);
     gauge("hopscore.connections", "Flight connections", server::connections);
     timer("OK");

@@ -11,6 +11,7 @@ import io.hopscore.flight.Server;
 import java.io.IOException;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
 import org.eclipse.jetty.http.HttpHeader;
@@ -97,13 +98,21 @@ final class Routes extends Handler.Abstract {
         switch (path) {
           case "/metrics" -> metrics.text();
           case "/health/live" -> "live\n";
-          case "/health/ready" -> "ready\n";
+          case "/health/ready" -> readiness();
           default ->
               throw new Refusal(
                   HttpStatus.NOT_FOUND_404,
                   "There are /, /query, /sparql/GRAPH, /metrics, /health/live and /health/ready.");
         };
     write(HttpStatus.OK_200, text, response, done);
+  }
+
+  private String readiness() {
+    Optional<String> overload = flight.overload();
+    if (overload.isPresent()) {
+      throw new Refusal(HttpStatus.SERVICE_UNAVAILABLE_503, "overloaded: " + overload.get());
+    }
+    return "ready\n";
   }
 
   private @Nullable Endpoint endpoint(String path) {

@@ -1,9 +1,11 @@
 package io.hopscore.web;
 
 import com.google.common.base.Throwables;
+import com.google.common.primitives.Ints;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.ListenerConfig;
 import io.hopscore.auth.Tls;
+import io.hopscore.core.Limit;
 import io.hopscore.engine.Engine;
 import io.hopscore.flight.Server;
 import java.net.URI;
@@ -11,6 +13,7 @@ import java.security.GeneralSecurityException;
 import javax.net.ssl.SSLContext;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
+import org.eclipse.jetty.server.NetworkConnectionLimit;
 import org.eclipse.jetty.server.SecureRequestCustomizer;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.ssl.SslContextFactory;
@@ -51,6 +54,9 @@ public final class WebServer implements AutoCloseable {
     connector.setHost(listener.host());
     connector.setPort(port);
     jetty.addConnector(connector);
+    jetty.addBean(
+        new NetworkConnectionLimit(
+            Ints.saturatedCast(engine.limits().most(Limit.CONNECTIONS)), jetty));
     jetty.setHandler(new Routes(engine, listener, flight, MOST_QUERIES));
     try {
       jetty.start();

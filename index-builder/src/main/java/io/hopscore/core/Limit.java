@@ -17,6 +17,7 @@ public enum Limit {
   QUERY_MEMORY("--query-memory", Unit.BYTES, 0, "of working memory for one statement"),
   SCRATCH("--max-scratch", Unit.BYTES, 0, "of scratch files"),
   MESSAGE("--max-message", Unit.BYTES, 0, "in one message"),
+  CONNECTIONS("--max-connections", Unit.COUNT, 1_000, "connections to each port"),
   RUNNING("--max-running", Unit.COUNT, 64, "statements running at once"),
   QUEUED("--max-queued", Unit.COUNT, 1_000, "statements waiting for their turn or their client"),
   HANDLES(

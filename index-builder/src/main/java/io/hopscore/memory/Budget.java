@@ -2,8 +2,10 @@ package io.hopscore.memory;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.HopscoreException.Code;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
@@ -11,16 +13,19 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A bound on working memory: the one of all loads and queries, or a query's share of it. Before a
- * reservation is refused, the cache is asked to shrink, and then operators are asked to spill.
+ * reservation is refused, caches are asked to shrink, and then operators are asked to spill.
  */
 public final class Budget {
+  private static final int SPARES_SHARE = 64;
+
   private final long limitBytes;
   private final @Nullable Budget whole;
   private final Supplier<HopscoreException> refusal;
   private final AtomicLong usedBytes = new AtomicLong();
   private final Set<Reclaimable> spillers = ConcurrentHashMap.newKeySet();
-  private volatile @Nullable Reclaimable cache;
+  private final List<Reclaimable> caches = new CopyOnWriteArrayList<>();
   final Spares spares;
+  final Contention contention;
 
   private record Cache(Budget share, BooleanSupplier shrink) implements Reclaimable {
     @Override
@@ -49,7 +54,8 @@ public final class Budget {
     this.limitBytes = limitBytes;
     this.whole = whole;
     this.refusal = refusal;
-    this.spares = whole == null ? new Spares() : whole.spares;
+    this.spares = whole == null ? new Spares(limitBytes / SPARES_SHARE) : whole.spares;
+    this.contention = whole == null ? new Contention() : whole.contention;
   }
 
   /** A budget that draws on this one, and has a limit of its own too. */
@@ -58,13 +64,13 @@ public final class Budget {
   }
 
   /**
-   * The share for a cache. A budget has one at most.
+   * The share for a cache. Those that were made first are the first to shrink.
    *
    * @param shrink drops an entry, or returns false if it can drop none
    */
   public Budget reclaimableShare(BooleanSupplier shrink) {
     Budget share = new Budget(limitBytes, this, refusal);
-    cache = new Cache(share, shrink);
+    caches.add(new Cache(share, shrink));
     return share;
   }
 
@@ -84,15 +90,19 @@ public final class Budget {
 
   /** Takes bytes from the budget, or throws if that would pass a limit. */
   public void reserve(long bytes) {
-    take(bytes);
-    try {
-      if (whole != null) {
-        whole.reserve(bytes);
-      }
-    } catch (HopscoreException e) {
-      usedBytes.addAndGet(-bytes);
-      throw e;
+    Budget refuser = refuser(bytes, true);
+    if (refuser != null) {
+      throw refuser.exhausted();
     }
+  }
+
+  public boolean tryReserve(long bytes) {
+    return refuser(bytes, true) == null;
+  }
+
+  /** The same, but only from memory that nothing has to give back. */
+  public boolean tryReserveUnused(long bytes) {
+    return refuser(bytes, false) == null;
   }
 
   public void release(long bytes) {
@@ -118,35 +128,50 @@ public final class Budget {
     }
   }
 
-  private void take(long bytes) {
+  /** Takes the bytes and returns null, or else returns the budget that lacks them. */
+  private @Nullable Budget refuser(long bytes, boolean reclaims) {
+    if (!take(bytes, reclaims)) {
+      return this;
+    }
+    Budget refuser = this;
+    try {
+      refuser = whole == null ? null : whole.refuser(bytes, reclaims);
+      return refuser;
+    } finally {
+      usedBytes.addAndGet(refuser == null ? 0 : -bytes);
+    }
+  }
+
+  private boolean take(long bytes, boolean reclaims) {
     // The bytes are added only if they fit, so that a refusal never makes a neighbour fail.
     while (true) {
       long used = usedBytes.get();
       if (bytes <= limitBytes - used) {
         if (usedBytes.compareAndSet(used, used + bytes)) {
-          return;
+          return true;
         }
-      } else if ((bytes > limitBytes - used + reclaimableBytes() || !reclaimSome())
+      } else if ((!reclaims || bytes > limitBytes - used + reclaimableBytes() || !reclaimSome())
           // Another thread may have reclaimed the memory in the meantime.
           && usedBytes.get() >= used) {
-        throw exhausted();
+        return false;
       }
     }
   }
 
   private long reclaimableBytes() {
-    Reclaimable kept = cache;
-    long bytes = kept == null ? 0 : kept.reclaimableBytes();
+    long bytes = 0;
+    for (Reclaimable cache : caches) {
+      bytes += cache.reclaimableBytes();
+    }
     for (Reclaimable spiller : spillers) {
       bytes += spiller.reclaimableBytes();
     }
     return bytes;
   }
 
-  /** Asks the cache, or else the operator that holds the most. */
+  /** Asks the caches, or else the operator that holds the most. */
   private boolean reclaimSome() {
-    Reclaimable kept = cache;
-    if (kept != null && kept.reclaimSome()) {
+    if (caches.stream().anyMatch(Reclaimable::reclaimSome)) {
       return true;
     }
     Reclaimable largest = null;

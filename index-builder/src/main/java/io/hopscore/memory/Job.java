@@ -13,41 +13,53 @@ import java.util.function.Supplier;
  * Several threads may use it at once.
  */
 public final class Job implements AutoCloseable {
+  private static final int LEAST_BATCH_BYTES = 1 << 16;
+  private static final int BATCHES_IN_FREE_MEMORY = 256;
+
   private final Budget budget;
   private final Workers workers;
   private final Scratch scratch;
-  private final Cancellation cancellation;
   private final boolean parallel;
   private final boolean modest;
-  // The same for a job and all its steps.
-  private final AtomicLong spilledBytes;
+  private final Account account;
   private final AtomicLong reservedBytes = new AtomicLong();
   private final ConcurrentLinkedDeque<Runnable> cleanups = new ConcurrentLinkedDeque<>();
 
   public Job(Budget budget, Workers workers, Scratch scratch, Cancellation cancellation) {
-    this(budget, workers, scratch, cancellation, true, false, new AtomicLong());
+    this(budget, workers, scratch, true, false, new Account(cancellation));
   }
 
   private Job(
       Budget budget,
       Workers workers,
       Scratch scratch,
-      Cancellation cancellation,
       boolean parallel,
       boolean modest,
-      AtomicLong spilledBytes) {
-    this.spilledBytes = spilledBytes;
+      Account account) {
+    this.account = account;
     this.budget = budget;
     this.workers = workers;
     this.scratch = scratch;
-    this.cancellation = cancellation;
     this.parallel = parallel;
     this.modest = modest;
   }
 
+  /** Makes this the job of a client's statement, which shares memory as {@link Contention} says. */
+  public Job forClient() {
+    account.isPatient = true;
+    budget.contention.add(account);
+    onClose(() -> budget.contention.remove(account));
+    return this;
+  }
+
+  /** Says whether the statement is now waiting for its client to read or write. */
+  public void setStalled(boolean isStalled) {
+    account.setStalled(isStalled);
+  }
+
   /** A job for one step, whose memory is given back before this job ends. */
   public Job step() {
-    return new Job(budget, workers, scratch, cancellation, parallel, modest, spilledBytes);
+    return new Job(budget, workers, scratch, parallel, modest, account);
   }
 
   /** A {@link #step} that ends with this job, unless it is closed sooner. */
@@ -59,22 +71,28 @@ public final class Job implements AutoCloseable {
 
   /** A {@link #step} that stays on its thread, for work that is already spread over threads. */
   public Job serialStep() {
-    return new Job(budget, workers, scratch, cancellation, false, modest, spilledBytes);
+    return new Job(budget, workers, scratch, false, modest, account);
   }
 
   /** A {@link #serialStep} that leaves most of the free memory to the work that users wait for. */
   public Job backgroundStep() {
-    return new Job(budget, workers, scratch, cancellation, false, true, spilledBytes);
+    return new Job(budget, workers, scratch, false, true, account);
   }
 
   /** Accounts for memory that the caller is about to allocate. */
   public void reserve(long bytes) {
-    budget.reserve(bytes);
+    if (!account.isPatient) {
+      budget.reserve(bytes);
+    } else if (!budget.tryReserve(bytes)) {
+      budget.contention.await(account, budget, bytes);
+    }
+    account.reservedBytes.addAndGet(bytes);
     reservedBytes.addAndGet(bytes);
   }
 
   public void release(long bytes) {
     reservedBytes.addAndGet(-bytes);
+    account.reservedBytes.addAndGet(-bytes);
     budget.release(bytes);
   }
 
@@ -84,6 +102,14 @@ public final class Job implements AutoCloseable {
 
   public long freeBytes() {
     return budget.freeBytes() / (modest ? 4 : 1);
+  }
+
+  /**
+   * The memory that a batch on its way between operators should take at most. It shrinks with the
+   * free memory, so that many results can wait for their readers at once.
+   */
+  public long batchBytes() {
+    return Math.max(LEAST_BATCH_BYTES, freeBytes() / BATCHES_IN_FREE_MEMORY);
   }
 
   /** The most memory that it could have, if nothing else were running. */
@@ -101,12 +127,12 @@ public final class Job implements AutoCloseable {
   }
 
   public void countSpilled(long bytes) {
-    spilledBytes.addAndGet(bytes);
+    account.spilledBytes.addAndGet(bytes);
   }
 
   /** What the whole statement's operators have written to scratch files. */
   public long spilledBytes() {
-    return spilledBytes.get();
+    return account.spilledBytes.get();
   }
 
   public int[] newInts(int count) {
@@ -162,7 +188,7 @@ public final class Job implements AutoCloseable {
         () -> {
           IntConsumer consumer = perThread.get();
           return task -> {
-            cancellation.check();
+            account.cancellation.check();
             consumer.accept(task);
           };
         };
@@ -184,12 +210,12 @@ public final class Job implements AutoCloseable {
   /** Checks at every few thousandth step of a loop. */
   public void checkCancelled(int step) {
     if ((step & 0xFFF) == 0xFFF) {
-      cancellation.check();
+      account.cancellation.check();
     }
   }
 
   public void checkCancelled() {
-    cancellation.check();
+    account.cancellation.check();
   }
 
   @Override
@@ -197,6 +223,8 @@ public final class Job implements AutoCloseable {
     for (Runnable cleanup = cleanups.poll(); cleanup != null; cleanup = cleanups.poll()) {
       cleanup.run();
     }
-    budget.release(reservedBytes.getAndSet(0));
+    long bytes = reservedBytes.getAndSet(0);
+    account.reservedBytes.addAndGet(-bytes);
+    budget.release(bytes);
   }
 }

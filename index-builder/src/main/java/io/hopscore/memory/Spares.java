@@ -15,8 +15,13 @@ final class Spares {
   private static final int MOST_ARRAYS = 32;
   private static final int LARGEST_LENGTH = 1 << 18;
 
+  private final long mostArrays;
   // The latest comes first.
   private final Deque<Object> arrays = new ArrayDeque<>();
+
+  Spares(long mostBytes) {
+    this.mostArrays = Math.min(MOST_ARRAYS, mostBytes / Long.BYTES / LARGEST_LENGTH);
+  }
 
   static boolean keeps(int length) {
     return length >= SMALLEST_LENGTH && length <= LARGEST_LENGTH;
@@ -36,7 +41,7 @@ final class Spares {
 
   synchronized void give(Object array) {
     arrays.addFirst(array);
-    if (arrays.size() > MOST_ARRAYS) {
+    if (arrays.size() > mostArrays) {
       arrays.removeLast();
     }
   }

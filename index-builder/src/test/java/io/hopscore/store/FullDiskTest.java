@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.Lists;
 import io.hopscore.api.Load;
+import io.hopscore.disk.WatchedChannel;
+import io.hopscore.disk.WatchedFileSystem;
 import io.hopscore.fragment.Layout;
 import io.hopscore.ingest.TableBuilder;
 import io.hopscore.memory.Budget;
@@ -45,7 +47,7 @@ class FullDiskTest {
     private volatile long freeBytes = Long.MAX_VALUE;
 
     @Override
-    FileChannel open(Path path, Set<? extends OpenOption> options) throws IOException {
+    protected FileChannel open(Path path, Set<? extends OpenOption> options) throws IOException {
       return new WatchedChannel(FileChannel.open(path, options)) {
         @Override
         public int write(ByteBuffer from) throws IOException {
@@ -64,12 +66,12 @@ class FullDiskTest {
     }
 
     @Override
-    void rename(Path path, Path target, CopyOption... options) throws IOException {
+    protected void rename(Path path, Path target, CopyOption... options) throws IOException {
       Files.move(path, target, options);
     }
 
     @Override
-    void remove(Path path) throws IOException {
+    protected void remove(Path path) throws IOException {
       Files.delete(path);
     }
 

@@ -33,14 +33,26 @@ import org.jspecify.annotations.Nullable;
 record ArrowEncoder(Schema schema, BufferAllocator allocator) {
   // Some clients refuse a message of more than 16 MiB.
   private static final long MESSAGE_BYTES = 8 << 20;
+  private static final long LEAST_MESSAGE_BYTES = 32 << 10;
+  private static final int MESSAGES_IN_ROOM = 16;
   private static final int TEXT_SLACK = 16;
 
   /** Passes on one or more messages, and frees each when the sink returns. */
   void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
-    int rows = (int) Math.max(1, MESSAGE_BYTES / (Long.BYTES * (batch.width() + 1L)));
-    for (int from = 0; from < batch.size(); from += rows) {
-      encode(batch, from, Math.min(rows, batch.size() - from), sink);
+    for (int from = 0, count; from < batch.size(); from += count) {
+      long rows = Math.max(1, messageBytes() / (Long.BYTES * (batch.width() + 1L)));
+      count = (int) Math.min(rows, batch.size() - from);
+      encode(batch, from, count, sink);
     }
+  }
+
+  /**
+   * Messages shrink as the first third of the allocator fills. A client that stops reading holds a
+   * few of them, so many such clients leave room for the others.
+   */
+  private long messageBytes() {
+    long room = allocator.getLimit() / 3 - allocator.getAllocatedMemory();
+    return Math.max(LEAST_MESSAGE_BYTES, Math.min(MESSAGE_BYTES, room / MESSAGES_IN_ROOM));
   }
 
   private void encode(Batch batch, int from, int count, Consumer<ArrowRecordBatch> sink) {
@@ -48,7 +60,7 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
     Arrays.setAll(textBytes, column -> textBytes(batch.vector(column), from, count));
     long wideBytes =
         schema.getFields().stream().mapToLong(field -> wideBytes(field.getType())).sum();
-    if (count > 1 && Arrays.stream(textBytes).sum() + wideBytes * count > MESSAGE_BYTES / 2) {
+    if (count > 1 && Arrays.stream(textBytes).sum() + wideBytes * count > messageBytes() / 2) {
       encode(batch, from, count / 2, sink);
       encode(batch, from + count / 2, count - count / 2, sink);
       return;

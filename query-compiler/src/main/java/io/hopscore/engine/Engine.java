@@ -34,6 +34,7 @@ import io.hopscore.store.table.RepeatedKey;
 import io.hopscore.store.table.Table;
 import java.nio.file.Path;
 import java.time.DateTimeException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ExecutorService;
@@ -61,8 +62,11 @@ public final class Engine implements AutoCloseable {
   private static final int CACHED_KERNELS = 1000;
   private static final int MEMORY_PER_MASK_BYTE = 32;
 
-  /** What is going on now: the statements in each state, and the working memory. */
-  public record Usage(long running, long queued, long stalled, long usedBytes, long limitBytes) {
+  /**
+   * What is going on now: the statements in each state, the working memory and the scratch files.
+   */
+  public record Usage(
+      long running, long queued, long stalled, long usedBytes, long limitBytes, long scratchBytes) {
     public boolean isIdle() {
       return running + queued + stalled == 0;
     }
@@ -101,7 +105,7 @@ public final class Engine implements AutoCloseable {
     this.budget = new Budget(options.memoryBytes());
     this.scratchFiles = new Scratch(directory, options.limits());
     this.masks = new StoredMasks(options.memoryBytes() / MEMORY_PER_MASK_BYTE);
-    this.chunks = new ChunkCaches(options.memoryBytes());
+    this.chunks = new ChunkCaches(budget);
     this.profiles =
         new Profiles(options.rules().allows(Tactic.CHUNK_CACHING) ? options.memoryBytes() / 64 : 0);
     this.workers = new Workers(options.threads());
@@ -168,12 +172,20 @@ public final class Engine implements AutoCloseable {
         tasks.count(Task.State.QUEUED),
         tasks.count(Task.State.STALLED),
         budget.limitBytes() - budget.freeBytes(),
-        budget.limitBytes());
+        budget.limitBytes(),
+        scratchFiles.usedBytes());
   }
 
   /** Cancels every statement, with this message. */
   public void cancelAll(String reason) {
     tasks.cancelAll(reason);
+  }
+
+  /**
+   * Cancels the statement whose client has kept it waiting longest, if that is so long at least.
+   */
+  public void cancelMostStalled(Duration least, String reason) {
+    tasks.cancelMostStalled(least, reason);
   }
 
   public Limits limits() {
@@ -260,7 +272,12 @@ public final class Engine implements AutoCloseable {
     } catch (StackOverflowError e) {
       throw new HopscoreException(
           HopscoreException.Code.INVALID_ARGUMENT, "The query is nested too deeply.", e);
-    } catch (OutOfMemoryError | org.apache.arrow.memory.OutOfMemoryException e) {
+    } catch (org.apache.arrow.memory.OutOfMemoryException e) {
+      throw new HopscoreException(
+          HopscoreException.Code.RESOURCE_EXHAUSTED,
+          "There is no room for the Arrow batches of this result. Raise --memory.",
+          e);
+    } catch (OutOfMemoryError e) {
       throw budget.exhausted();
     }
   }
@@ -284,7 +301,7 @@ public final class Engine implements AutoCloseable {
 
   /** A job that may take only a statement's share of the memory. */
   Job newQueryJob(Cancellation cancellation) {
-    return new Job(share(), workers, scratchFiles, cancellation);
+    return new Job(share(), workers, scratchFiles, cancellation).forClient();
   }
 
   Planning newPlanning(Cancellation cancellation) {

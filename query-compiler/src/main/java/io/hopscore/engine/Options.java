@@ -12,16 +12,19 @@ import io.hopscore.store.change.Layering;
  */
 public record Options(
     int threads, long memoryBytes, Limits limits, Layering layering, Tuning tuning, Rules rules) {
+  private static final long BYTES_PER_THREAD = 24 << 20;
+
   public Options(int threads, long memoryBytes, Limits limits, Layering layering, Tuning tuning) {
     this(threads, memoryBytes, limits, layering, tuning, Rules.ALL);
   }
 
-  /** All the cores, and as much of the heap as leaves the collector room. */
+  /** As much of the heap as leaves the collector room, and all the cores that this can supply. */
   public static Options defaults() {
     Runtime runtime = Runtime.getRuntime();
+    long memoryBytes = runtime.maxMemory() * 6 / 10;
     return new Options(
-        runtime.availableProcessors(),
-        runtime.maxMemory() * 6 / 10,
+        (int) Math.max(1, Math.min(runtime.availableProcessors(), memoryBytes / BYTES_PER_THREAD)),
+        memoryBytes,
         Limits.OWNER,
         Layering.DEFAULT,
         Tuning.DEFAULT);

@@ -10,6 +10,7 @@ import io.hopscore.core.Workers;
 import io.hopscore.memory.Budget;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -131,6 +132,18 @@ final class Tasks implements AutoCloseable {
             task ->
                 task.cancellation.cancel(
                     new HopscoreException(HopscoreException.Code.CANCELLED, reason)));
+  }
+
+  void cancelMostStalled(Duration least, String reason) {
+    long now = System.nanoTime();
+    of(User.OWNER).stream()
+        .filter(
+            task -> !task.cancellation.isCancelled() && task.waitMillis(now) >= least.toMillis())
+        .max(Comparator.comparingLong(task -> task.waitMillis(now)))
+        .ifPresent(
+            task ->
+                task.cancellation.cancel(
+                    new HopscoreException(HopscoreException.Code.RESOURCE_EXHAUSTED, reason)));
   }
 
   synchronized long count(Task.State state) {

@@ -16,6 +16,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Batch {
   private static final int TEXT_BYTES_PER_RESERVATION = 1 << 14;
+  private static final int FEWEST_USUAL_ROWS = 256;
   private static final int MOST_ROWS = Integer.MAX_VALUE - 256;
 
   private final Vector[] vectors;
@@ -203,6 +204,12 @@ public final class Batch {
   /** As {@link #bytes}, but at once, for a batch that was filled by appending. */
   public long heldBytes() {
     return size * bytesPerRow(forms()) + textBytes;
+  }
+
+  /** How many rows an operator should pass on at a time. */
+  public static int usualRows(List<VectorType> forms, Job job) {
+    long fitting = job.batchBytes() / Math.max(1, bytesPerRow(forms));
+    return (int) Math.max(FEWEST_USUAL_ROWS, Math.min(Kernel.BATCH_ROWS, fitting));
   }
 
   /** The memory that a row takes, unless it has long texts. */

@@ -169,10 +169,15 @@ public abstract class Kernel implements WorkCounter {
   }
 
   protected final void makeRoom() {
-    if (sink != null && (capacity >= BATCH_ROWS || out.textBytes() > BATCH_TEXT_BYTES)) {
+    int grown = Math.max(FIRST_ROWS, capacity < BATCH_ROWS ? 4 * capacity : capacity + 1);
+    if (sink != null
+        && size > 0
+        && (capacity >= BATCH_ROWS
+            || out.textBytes() > BATCH_TEXT_BYTES
+            || grown > Batch.usualRows(out.forms(), job))) {
       flush();
     } else {
-      reserve(Math.max(FIRST_ROWS, capacity < BATCH_ROWS ? 4 * capacity : capacity + 1));
+      reserve(grown);
     }
   }
 

@@ -7,7 +7,10 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import com.google.common.primitives.Ints;
 import io.hopscore.chunk.Chunks;
 import io.hopscore.fragment.Layout;
+import io.hopscore.memory.Budget;
 import it.unimi.dsi.fastutil.HashCommon;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
@@ -18,10 +21,12 @@ import org.jspecify.annotations.Nullable;
  * so nothing here goes stale: what belongs to a segment that is gone just ages out.
  *
  * <p>Chunks and results are admitted by frequency, so that one pass over a large table does not
- * evict what is used often. All is held softly, beside the working memory.
+ * evict what is used often. All is held in working memory that nothing else needs, and gives way
+ * first.
  */
 public final class ChunkCaches {
   private static final int ENTRY_BYTES = 256;
+  private static final int DROPPED_AT_ONCE = 16;
 
   /** Chunks are equal only if they are the same. */
   private record Key(Chunks chunks, int chunk, Object what) {
@@ -52,8 +57,11 @@ public final class ChunkCaches {
   // By recency, since the queries of one click share a restriction that none has had before.
   private final com.google.common.cache.Cache<Selecting, Selections> selections;
 
-  /** They take up to half as much again as the working memory. */
-  public ChunkCaches(long workingBytes) {
+  private final Budget budget;
+
+  /** They take up to half of the working memory. */
+  public ChunkCaches(Budget working) {
+    long workingBytes = working.limitBytes();
     hot = byFrequency(workingBytes / 3);
     results = byFrequency(workingBytes / 12);
     selections =
@@ -61,8 +69,9 @@ public final class ChunkCaches {
             .concurrencyLevel(1)
             .maximumWeight(workingBytes / 12)
             .<Selecting, Selections>weigher((key, value) -> Ints.saturatedCast(value.bytes))
-            .softValues()
+            .removalListener(gone -> release(requireNonNull(gone.getValue()).bytes))
             .build();
+    budget = working.reclaimableShare(this::shrink);
   }
 
   /** Something that is made from all of a chunk's rows, and is made now unless it is hot. */
@@ -79,7 +88,7 @@ public final class ChunkCaches {
       return type.cast(known.value);
     }
     T made = maker.get();
-    hot.put(key, new Weighed(made, bytes.applyAsLong(made)));
+    put(hot, key, made, bytes.applyAsLong(made));
     return made;
   }
 
@@ -89,7 +98,7 @@ public final class ChunkCaches {
   }
 
   void keep(Chunks chunks, int chunk, Object what, Object result, long bytes) {
-    results.put(new Key(chunks, chunk, what), new Weighed(result, bytes));
+    put(results, new Key(chunks, chunk, what), result, bytes);
   }
 
   /** A place for the rows of each chunk that pass, of which there are at most so many. */
@@ -98,19 +107,46 @@ public final class ChunkCaches {
     int chunks = requireNonNull(layout.chunks()).count();
     // A set has a bit per row and its ranks, and may come to list half of the rows.
     long bytes = rows * 37 / 32 + (long) ENTRY_BYTES * (chunks + 1) + restriction.bytes();
-    return selections
-        .asMap()
-        .computeIfAbsent(
-            new Selecting(layout, restriction),
-            key -> new Selections(new AtomicReferenceArray<>(chunks), bytes))
-        .byChunk;
+    Selecting key = new Selecting(layout, restriction);
+    Selections known = selections.getIfPresent(key);
+    if (known == null) {
+      known = new Selections(new AtomicReferenceArray<>(chunks), bytes);
+      if (budget.tryReserveUnused(bytes)) {
+        selections.put(key, known);
+      }
+    }
+    return known.byChunk;
   }
 
-  private static Cache<Key, Weighed> byFrequency(long bytes) {
+  private void put(Cache<Key, Weighed> cache, Key key, Object value, long bytes) {
+    if (budget.tryReserveUnused(ENTRY_BYTES + bytes)) {
+      cache.put(key, new Weighed(value, ENTRY_BYTES + bytes));
+    }
+  }
+
+  /** Drops some entries, those that are the cheapest to make again first. */
+  private boolean shrink() {
+    for (Cache<Key, Weighed> cache : List.of(hot, results)) {
+      Set<Key> coldest = cache.policy().eviction().orElseThrow().coldest(DROPPED_AT_ONCE).keySet();
+      if (!coldest.isEmpty()) {
+        cache.invalidateAll(coldest);
+        return true;
+      }
+    }
+    boolean hadAny = selections.size() > 0;
+    selections.invalidateAll();
+    return hadAny;
+  }
+
+  private void release(long bytes) {
+    budget.release(bytes);
+  }
+
+  private Cache<Key, Weighed> byFrequency(long bytes) {
     return Caffeine.newBuilder()
         .maximumWeight(bytes)
-        .<Key, Weighed>weigher((key, value) -> Ints.saturatedCast(ENTRY_BYTES + value.bytes))
-        .softValues()
+        .<Key, Weighed>weigher((key, value) -> Ints.saturatedCast(value.bytes))
+        .removalListener((key, value, cause) -> release(requireNonNull(value).bytes))
         .executor(Runnable::run)
         .build();
   }

@@ -10,6 +10,7 @@ import io.hopscore.exec.explain.StageText;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.VectorType;
 import java.util.List;
 import java.util.Map;
@@ -57,11 +58,13 @@ public record ChunkColumns(ChunkScan scan, List<Field.Stored> columns) implement
   @Override
   public Producer producer() {
     ChunkCursor cursor = scan.cursor();
+    int most = Batch.usualRows(forms(), scan.job);
     return (chunk, sink) -> {
       RowSet rows = cursor.select(chunk);
-      if (rows.size() > 0) {
-        cursor.list(rows, 0, cursor.rows());
-        sink.accept(cursor.gather(columns));
+      for (int from = 0; rows.size() > 0 && from < cursor.rows(); from += most) {
+        if (cursor.list(rows, from, Math.min(cursor.rows(), from + most)) > 0) {
+          sink.accept(cursor.gather(columns));
+        }
       }
     };
   }

@@ -9,6 +9,7 @@ import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Hop;
 import io.hopscore.plan.physical.Stage;
 import io.hopscore.plan.rule.Tactic;
+import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Parameters;
 import java.util.List;
 import java.util.function.Supplier;
@@ -67,15 +68,17 @@ public record ChunkSource(ChunkScan scan, Supplier<int[]> columnsRead) implement
     int[] places = new int[IntStream.of(read).max().orElse(-1) + 1];
     IntStream.range(0, read.length).forEach(at -> places[read[at]] = at);
     ChunkCursor cursor = scan.cursor();
+    int most = Batch.usualRows(scan.fields.forms(new Field.Tuple(List.copyOf(columns))), scan.job);
     long rows = units();
     return (kernel, part, parts) -> {
       long from = rows * part / parts;
       long to = rows * (part + 1) / parts;
       for (int chunk = 0; to > 0; from -= scan.rows(chunk), to -= scan.rows(chunk++)) {
         RowSet passing = from < scan.rows(chunk) ? cursor.select(chunk) : null;
-        if (passing != null && passing.size() > 0) {
-          int count =
-              cursor.list(passing, (int) Math.max(0, from), (int) Math.min(to, cursor.rows()));
+        for (long first = Math.max(0, from), end = Math.min(to, scan.rows(chunk));
+            passing != null && passing.size() > 0 && first < end;
+            first += most) {
+          int count = cursor.list(passing, (int) first, (int) Math.min(end, first + most));
           kernel.setInput(cursor.gather(columns).columns(places));
           kernel.run(0, 0, count);
         }

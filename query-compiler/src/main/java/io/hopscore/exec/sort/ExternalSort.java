@@ -32,7 +32,6 @@ public final class ExternalSort {
   private static final int SAMPLES_PER_RUN = 64;
   private static final int LEAST_ROWS_PER_SAMPLE = 16;
   private static final int MOST_BUCKETS = 1 << 10;
-  private static final int BATCH_ROWS = 1 << 15;
 
   /** The keys of some rows of a sorted run, and the numbers of those rows. */
   private record Samples(Batch keys, int[] rows) {}
@@ -165,8 +164,9 @@ public final class ExternalSort {
     Batch rows = bucket.collect(own.job());
     int[] sorted = order.sort(rows, own.job());
     Batch out = new Batch(bucket.forms(), own.job());
-    for (int from = 0; from < sorted.length; from += BATCH_ROWS) {
-      int[] some = Arrays.copyOfRange(sorted, from, Math.min(sorted.length, from + BATCH_ROWS));
+    int most = Batch.usualRows(bucket.forms(), own.job());
+    for (int from = 0; from < sorted.length; from += most) {
+      int[] some = Arrays.copyOfRange(sorted, from, Math.min(sorted.length, from + most));
       out.gather(rows, some, some.length);
       sink.accept(out);
     }

@@ -1,4 +1,4 @@
-package io.hopscore.store;
+package io.hopscore.disk;
 
 import com.google.common.collect.Iterators;
 import java.io.IOException;
@@ -35,16 +35,17 @@ import org.jspecify.annotations.Nullable;
  * The real file system behind paths of its own, so that a subclass sees every call that changes a
  * file, with no help from the code under test. A call that it does not know is an error.
  */
-abstract class WatchedFileSystem extends FileSystemProvider {
+public abstract class WatchedFileSystem extends FileSystemProvider {
   private final FileSystem system = new Owner();
 
-  abstract FileChannel open(Path real, Set<? extends OpenOption> options) throws IOException;
+  protected abstract FileChannel open(Path real, Set<? extends OpenOption> options)
+      throws IOException;
 
-  abstract void rename(Path real, Path target, CopyOption... options) throws IOException;
+  protected abstract void rename(Path real, Path target, CopyOption... options) throws IOException;
 
-  abstract void remove(Path real) throws IOException;
+  protected abstract void remove(Path real) throws IOException;
 
-  final Path watched(Path real) {
+  public final Path watched(Path real) {
     return (Path)
         Proxy.newProxyInstance(
             getClass().getClassLoader(), new Class<?>[] {Path.class}, new Forwarder(real));

@@ -1,4 +1,4 @@
-package io.hopscore.store;
+package io.hopscore.disk;
 
 import static java.util.Objects.requireNonNull;
 
@@ -25,8 +25,8 @@ import java.util.stream.Stream;
  * One directory, on a disk that fails at its Nth write, sync or rename, and that remembers what has
  * been synced. So it can show what a loss of power would leave.
  */
-final class FaultyDisk extends WatchedFileSystem {
-  enum Fault {
+public final class FaultyDisk extends WatchedFileSystem {
+  public enum Fault {
     /** The one call fails. */
     ONCE,
     /** The one call is carried out, and yet reports a failure. */
@@ -54,7 +54,7 @@ final class FaultyDisk extends WatchedFileSystem {
   private long callsLeft = Long.MAX_VALUE;
   private boolean struck;
 
-  FaultyDisk(Path directory) throws IOException {
+  public FaultyDisk(Path directory) throws IOException {
     try (Stream<Path> files = Files.list(directory)) {
       for (Path file : files.toList()) {
         Content content = new Content();
@@ -67,19 +67,19 @@ final class FaultyDisk extends WatchedFileSystem {
   }
 
   /** Lets so many calls pass first. */
-  synchronized void failAfter(long calls, Fault kind) {
+  public synchronized void failAfter(long calls, Fault kind) {
     callsLeft = calls;
     fault = kind;
   }
 
   /** Ends the fault, and returns whether it came to pass. */
-  synchronized boolean mend() {
+  public synchronized boolean mend() {
     callsLeft = Long.MAX_VALUE;
     return struck;
   }
 
   /** Writes what a loss of power could leave: what was synced, and so many percent of the rest. */
-  synchronized void image(Path target, int percent, Random random) throws IOException {
+  public synchronized void image(Path target, int percent, Random random) throws IOException {
     Map<Path, Content> left = new HashMap<>(durable);
     unsynced.stream()
         .filter(change -> random.nextInt(100) < percent)
@@ -94,7 +94,8 @@ final class FaultyDisk extends WatchedFileSystem {
   }
 
   @Override
-  synchronized FileChannel open(Path path, Set<? extends OpenOption> options) throws IOException {
+  protected synchronized FileChannel open(Path path, Set<? extends OpenOption> options)
+      throws IOException {
     Path name = path.getFileName();
     boolean isDirectory = Files.isDirectory(path);
     Content content = entries.getOrDefault(name, new Content());
@@ -116,7 +117,7 @@ final class FaultyDisk extends WatchedFileSystem {
   }
 
   @Override
-  void rename(Path path, Path target, CopyOption... options) throws IOException {
+  protected void rename(Path path, Path target, CopyOption... options) throws IOException {
     call(
         () -> {
           Files.move(path, target, options);
@@ -130,7 +131,7 @@ final class FaultyDisk extends WatchedFileSystem {
   }
 
   @Override
-  synchronized void remove(Path path) throws IOException {
+  protected synchronized void remove(Path path) throws IOException {
     if (callsLeft >= 0 || fault != Fault.DEAD) {
       Files.delete(path);
       change(names -> names.remove(path.getFileName()));

@@ -1,4 +1,4 @@
-package io.hopscore.store;
+package io.hopscore.disk;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -9,10 +9,10 @@ import java.nio.channels.ReadableByteChannel;
 import java.nio.channels.WritableByteChannel;
 
 /** A real channel whose appends and syncs a subclass makes. Any other way to write is an error. */
-abstract class WatchedChannel extends FileChannel {
-  final FileChannel real;
+public abstract class WatchedChannel extends FileChannel {
+  protected final FileChannel real;
 
-  WatchedChannel(FileChannel real) {
+  protected WatchedChannel(FileChannel real) {
     this.real = real;
   }
 
@@ -47,8 +47,8 @@ abstract class WatchedChannel extends FileChannel {
   }
 
   @Override
-  public int read(ByteBuffer to, long position) {
-    throw new UnsupportedOperationException();
+  public int read(ByteBuffer to, long position) throws IOException {
+    return real.read(to, position);
   }
 
   @Override
@@ -57,8 +57,9 @@ abstract class WatchedChannel extends FileChannel {
   }
 
   @Override
-  public int write(ByteBuffer from, long position) {
-    throw new UnsupportedOperationException();
+  public synchronized int write(ByteBuffer from, long position) throws IOException {
+    real.position(position);
+    return write(from);
   }
 
   @Override
