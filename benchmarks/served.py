@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import subprocess
+import threading
 import urllib.request
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import pyarrow as pa
@@ -22,6 +24,26 @@ def with_keys(schema: pa.Schema, keys: Sequence[str], entry: str = "hopscore.key
         field.with_metadata({entry: str(keys.index(field.name))}) if field.name in keys else field
         for field in schema
     )
+
+
+@contextmanager
+def anonymous_memory(pid: int) -> Iterator[list[int]]:
+    """Gives a list of a process's resident anonymous bytes, which grows until the block ends."""
+    samples: list[int] = []
+    ended = threading.Event()
+
+    def watch() -> None:
+        while not ended.wait(0.02):
+            status = Path(f"/proc/{pid}/status").read_text()
+            samples.append(int(status.split("RssAnon:")[1].split()[0]) << 10)
+
+    thread = threading.Thread(target=watch)
+    thread.start()
+    try:
+        yield samples
+    finally:
+        ended.set()
+        thread.join()
 
 
 class Server:
@@ -58,7 +80,7 @@ class Server:
         schema = schema.with_metadata({"hopscore.upload": upload})
         writer, _ = self.client.do_put(flight.FlightDescriptor.for_path(name, mode), schema)
         with writer:
-            writer.write_table(rows, max_chunksize=1 << 18)
+            writer.write_table(rows, max_chunksize=(1 << 21) // max(8, rows.num_columns))
             writer.write_metadata(b"commit")
 
     def query(self, sql: str) -> pa.Table:

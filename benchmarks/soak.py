@@ -2,6 +2,9 @@
 
 Some tables never change. The others have a history of versions, and an answer must be DuckDB's for
 one of the versions that can have been current while it was asked for.
+
+Beside those clients, some upload batches of 32 MB, some run queries that spill, and many pause in
+the middle of a result.
 """
 
 from __future__ import annotations
@@ -10,6 +13,7 @@ import argparse
 import collections
 import contextlib
 import json
+import re
 import sys
 import tempfile
 import threading
@@ -24,7 +28,7 @@ import numpy as np
 import pubmed
 import pyarrow as pa
 from pyarrow import flight
-from served import RUNAWAY, Server
+from served import RUNAWAY, Server, anonymous_memory
 from severing import severed
 
 SCALE = 0.005
@@ -38,6 +42,18 @@ SPARE = {"threads": 4, "classes": 300}
 LIVE = """SELECT b.doc AS id, COUNT(*) AS score FROM {0} a JOIN {0} b USING (term)
           WHERE a.doc = {1} GROUP BY b.doc ORDER BY id"""
 LARGE = "SELECT a.doc, a.term, n FROM dt a, (VALUES (1), (2), (3), (4)) v(n)"
+BULK_ROWS = 1 << 20
+BULK_TABLES = 8
+SPILLED_ROWS = 4_000_000
+# Each has a row only if its count is right.
+SPILLING = (
+    "SELECT COUNT(*) FROM (SELECT DISTINCT id // 2, a // 2 FROM large) HAVING COUNT(*) * 2 = {}",
+    """SELECT COUNT(*) FROM (SELECT id, ROW_NUMBER() OVER (ORDER BY -id) AS n FROM large)
+       WHERE id + n = {0} HAVING COUNT(*) = {0}""",
+    """SELECT COUNT(*) FROM (SELECT DISTINCT id + 1 AS n, a FROM large) x
+       FULL JOIN (SELECT DISTINCT id - 1 AS n, a FROM large) y USING (n)
+       HAVING COUNT(*) = {} + 2""",
+)
 
 
 def edges(rng: np.random.Generator, rows: int) -> pa.Table:
@@ -89,38 +105,40 @@ class Soak:
         for number, live in enumerate(self.live):
             keys = ["doc", "term"] if number % 2 else []
             server.put(live.name, "create", live.acknowledged.rows, keys)
+        self.bulk = pa.table({name: np.arange(BULK_ROWS) % 1000 for name in "abcd"})
+        ids = np.arange(SPILLED_ROWS)
+        server.put("large", "create", pa.table({"id": ids, "a": ids % 1000}))
 
-    def run(self, clients: int, seconds: float, seed: int) -> collections.Counter[str]:
+    def run(self, roles: list[Role], seconds: float, seed: int) -> collections.Counter[str]:
         end = time.monotonic() + seconds
-        with ThreadPoolExecutor(clients) as pool:
-            counts = pool.map(lambda number: Client(self, seed + number).run(end), range(clients))
+        clients = [Client(self, seed + number) for number in range(len(roles))]
+        with ThreadPoolExecutor(len(roles)) as pool:
+            counts = pool.map(lambda client, role: client.run(role, end), clients, roles)
             return sum(counts, collections.Counter())
 
 
 class Client:
     def __init__(self, soak: Soak, seed: int) -> None:
         self.soak = soak
+        self.seed = seed
         self.rng = np.random.default_rng(seed)
         self.oracle = soak.oracle.cursor()
         self.client = flight.connect(soak.server.uri)
 
-    def run(self, end: float) -> collections.Counter[str]:
-        shares: dict[Callable[[], None], int] = {
-            self.query: 48,
-            self.query_a_changing_table: 30,
-            self.append: 12,
-            self.replace: 2,
-            self.cancel: 3,
-            self.stall: 1,
-            self.kill_connection: 4,
-        }
-        actions = [action for action, share in shares.items() for _ in range(share)]
+    def run(self, role: Role, end: float) -> collections.Counter[str]:
+        actions = [action for action, share in role.items() for _ in range(share)]
         counts: collections.Counter[str] = collections.Counter()
         with self.client:
             while time.monotonic() < end:
                 action = actions[self.rng.integers(len(actions))]
-                action()
-                counts[action.__name__] += 1
+                try:
+                    action(self)
+                    counts[action.__name__] += 1
+                except pa.ArrowException as failure:
+                    # A small server may refuse work, if it names the cause.
+                    if not re.search(r"--(query-)?memory", str(failure)):
+                        raise
+                    counts[f"{action.__name__}, refused for memory"] += 1
         return counts
 
     def query(self) -> None:
@@ -164,7 +182,31 @@ class Client:
         try:
             assert sum(len(chunk.data) for chunk in reader) == self.soak.large_rows
         except pa.ArrowException as failure:
-            assert "--stall-timeout" in str(failure), failure
+            if "--stall-timeout" not in str(failure):
+                raise
+
+    def pause(self) -> None:
+        """Leaves a result unread for most of the time that is allowed, and then gives up."""
+        reader = self.get("SELECT id, id % 1000 = a FROM large")
+        try:
+            time.sleep(self.rng.uniform(0.5, 0.8) * STALL_SECONDS)
+            assert np.all(reader.read_chunk().data[1])
+        finally:
+            reader.cancel()
+
+    def upload_in_bulk(self) -> None:
+        name, rows = f"bulk{self.seed % BULK_TABLES}", pa.concat_tables([self.soak.bulk] * 2)
+        path = flight.FlightDescriptor.for_path(name, "replace")
+        writer, _ = self.client.do_put(path, rows.schema)
+        with writer:
+            writer.write_table(rows)
+            writer.write_metadata(b"commit")
+        total = self.get(f"SELECT SUM(d) FROM {name}").read_all()[0][0].as_py()
+        assert total == np.sum(rows["d"])
+
+    def spill(self) -> None:
+        sql = SPILLING[self.rng.integers(len(SPILLING))].format(SPILLED_ROWS)
+        assert len(self.get(sql).read_all()) == 1, sql
 
     def kill_connection(self) -> None:
         """In a long query, a large result, or an upload, none of whose rows may then be seen."""
@@ -196,7 +238,11 @@ class Client:
             before = live.acknowledged
             after = Version(rows if mode == "replace" else pa.concat_tables([before.rows, rows]))
             before.next = after
-            self.soak.server.put(live.name, mode, rows)
+            try:
+                self.soak.server.put(live.name, mode, rows)
+            except pa.ArrowException:
+                before.next = None
+                raise
             live.acknowledged = after
 
     def expected(self, sql: str, live: Live, version: Version) -> pa.Table:
@@ -209,12 +255,25 @@ class Client:
         return self.client.do_get(flight.Ticket(sql))
 
 
+# How often a client does each thing.
+Role = dict[Callable[[Client], None], int]
+MIXED: Role = {
+    Client.query: 48,
+    Client.query_a_changing_table: 30,
+    Client.append: 12,
+    Client.replace: 2,
+    Client.cancel: 3,
+    Client.stall: 1,
+    Client.kill_connection: 4,
+}
+
+
 def levels(server: Server, store: Path) -> dict[str, int]:
     server.collect_garbage()
     metrics = server.metrics()
     maps = Path(f"/proc/{server.process.pid}/maps").read_text().splitlines()
     mapped = [line.split(maxsplit=5)[5] for line in maps if str(store) in line]
-    names = ("running", "queued", "stalled", "arrow_bytes", "memory_used_bytes")
+    names = ("running", "queued", "stalled", "arrow_bytes", "memory_used_bytes", "scratch_bytes")
     return {name: int(metrics[f"hopscore_{name}"]) for name in names} | {
         "threads": int(metrics["jvm_threads_live_threads"]),
         "classes": int(metrics["jvm_classes_loaded_classes"]),
@@ -237,19 +296,27 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--minutes", type=float, default=20)
     parser.add_argument("--clients", type=int, default=64)
+    parser.add_argument("--uploaders", type=int, default=8)
+    parser.add_argument("--paused", type=int, default=100)
+    parser.add_argument("--spilling", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    flags = ("--memory=2g", f"--stall-timeout={STALL_SECONDS}", "--slow-query=600")
+    roles = [MIXED] * arguments.clients
+    roles += [{Client.upload_in_bulk: 1}] * arguments.uploaders
+    roles += [{Client.pause: 1}] * arguments.paused + [{Client.spill: 1}] * arguments.spilling
+    flags = ("--memory=512m", f"--stall-timeout={STALL_SECONDS}", "--slow-query=600")
     with tempfile.TemporaryDirectory() as name, Server(Path(name), *flags) as server:
         soak = Soak(server)
         idle = levels(server, Path(name))
         # Each kind of call loads its classes once, so those are counted after a first round.
-        soak.run(arguments.clients, min(30, 60 * arguments.minutes), 1000 * arguments.seed + 500)
+        soak.run(roles, min(30, 60 * arguments.minutes), 1000 * arguments.seed + 500)
         most = dict.fromkeys(idle, 0) | {"classes": levels(server, Path(name))["classes"]}
         most |= {"threads": idle["threads"], "open files": idle["open files"] + 4}
         print("Levels before:", most, flush=True)
         most = {level: value + SPARE.get(level, 0) for level, value in most.items()}
-        counts = soak.run(arguments.clients, 60 * arguments.minutes, 1000 * arguments.seed)
+        with anonymous_memory(server.process.pid) as samples:
+            counts = soak.run(roles, 60 * arguments.minutes, 1000 * arguments.seed)
+        print(f"Peak anonymous memory: {max(samples) >> 20} MB")
         print("Every answer was right:", dict(counts))
         after = settled(server, Path(name), most)
         print("Levels after: ", after)

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import tempfile
-import threading
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import duckdb
 import numpy as np
 import pyarrow as pa
 from pyarrow import flight
-from served import Server
+from served import Server, anonymous_memory
 
 BATCH_ROWS = 1 << 18
 _HALF = "(SELECT a, b, SUM(v) AS total FROM t WHERE id % 2 = {} GROUP BY a, b)"
@@ -29,6 +31,12 @@ JOBS = {
         FROM {_HALF.format(0)} x FULL JOIN {_HALF.format(1)} y ON x.a = y.a AND x.b = y.b""",
     "UPDATE": "UPDATE t SET v = v + 1",
 }
+
+
+class Times(NamedTuple):
+    ours: float
+    theirs: float
+    their_megabytes: int
 
 
 def table(rows: int) -> pa.Table:
@@ -58,58 +66,48 @@ def digest(batches: Iterable[pa.RecordBatch], is_ordered: bool) -> tuple[int, in
     return rows, total % (1 << 64)
 
 
-@contextmanager
-def anonymous_memory(pid: int) -> Iterator[list[int]]:
-    """Gives a list of a process's resident anonymous bytes, which grows until the block ends."""
-    samples: list[int] = []
-    ended = threading.Event()
-
-    def watch() -> None:
-        while not ended.wait(0.02):
-            status = Path(f"/proc/{pid}/status").read_text()
-            samples.append(int(status.split("RssAnon:")[1].split()[0]) << 10)
-
-    thread = threading.Thread(target=watch)
-    thread.start()
-    try:
-        yield samples
-    finally:
-        ended.set()
-        thread.join()
+def in_peer(file: Path, sql: str, megabytes: int) -> list[pa.RecordBatch]:
+    """Each statement has a new connection, so that no earlier one has left memory in use."""
+    config: dict[str, Any] = {"threads": 2, "memory_limit": f"{megabytes}MiB"}
+    with duckdb.connect(file, config=config) as duck:
+        rows = duck.sql(sql)
+        return [] if rows is None else list(rows.to_arrow_reader(BATCH_ROWS))
 
 
-def measure(rows: int, megabytes: int, jobs: list[str]) -> tuple[dict[str, list[float]], int]:
-    """Each job's seconds in hopscore and in DuckDB, and the server's peak memory."""
+def timed(run: Callable[[str], list[pa.RecordBatch]], job: str) -> tuple[float, tuple[int, int]]:
+    start = time.perf_counter()
+    answer = run(JOBS[job])
+    seconds = time.perf_counter() - start
+    return seconds, digest(run("SELECT * FROM t") if job == "UPDATE" else answer, job == "Sort")
+
+
+def measure(rows: int, megabytes: int, jobs: list[str]) -> tuple[dict[str, Times], int]:
+    """Each job's times, and the server's peak memory."""
     data = table(rows)
-    seconds: dict[str, list[float]] = {}
+    times = {}
     with (
         tempfile.TemporaryDirectory() as folder,
-        Server(Path(folder, "store"), f"--memory={megabytes}m") as server,
-        duckdb.connect(Path(folder, "peer.duckdb"), config={"threads": 2}) as duck,
+        Server(Path(folder, "store"), f"--memory={megabytes}m", "--slow-query=600") as server,
         anonymous_memory(server.process.pid) as samples,
     ):
+        file = Path(folder, "peer.duckdb")
+        with duckdb.connect(file) as duck:
+            duck.from_arrow(data).create("t")
         server.put("t", "create", data)
-        duck.from_arrow(data).create("t")
-        duck.execute(f"CHECKPOINT; SET memory_limit = '{megabytes}MiB'")
 
         def ours(sql: str) -> list[pa.RecordBatch]:
             return list(server.client.do_get(flight.Ticket(sql)).to_reader())
 
-        def theirs(sql: str) -> list[pa.RecordBatch]:
-            return list(duck.execute(sql).to_arrow_reader(BATCH_ROWS))
-
         for job in jobs:
-            sql = JOBS[job]
-            digests = set()
-            for run in (ours, theirs):
-                start = time.perf_counter()
-                answer = run(sql)
-                seconds.setdefault(job, []).append(time.perf_counter() - start)
-                if sql.startswith("UPDATE"):
-                    answer = run("SELECT * FROM t")
-                digests.add(digest(answer, job == "Sort"))
-            assert len(digests) == 1, f"the answers differ: {job}"
-    return seconds, max(samples)
+            seconds, answer = timed(ours, job)
+            for limit in (megabytes << doublings for doublings in itertools.count()):
+                # Where DuckDB cannot do a job within the limit, it gets more.
+                with suppress(duckdb.OutOfMemoryException):
+                    theirs, expected = timed(partial(in_peer, file, megabytes=limit), job)
+                    break
+            assert answer == expected, f"the answers differ: {job}"
+            times[job] = Times(seconds, theirs, limit)
+    return times, max(samples)
 
 
 def main() -> None:
@@ -122,9 +120,10 @@ def main() -> None:
     whole, peak = measure(args.rows, args.megabytes, args.jobs)
     print(f"| s | hopscore | DuckDB {duckdb.__version__} | Over a tenth of the rows |")
     print("|---|---|---|---|")
-    for job, (ours, theirs) in whole.items():
-        growth = ours / tenth[job][0]
-        print(f"| {job} | {ours:.1f} | {theirs:.1f} ({theirs / ours:.2f}x) | {growth:.1f} times |")
+    for job, (ours, theirs, limit) in whole.items():
+        more = "" if limit == args.megabytes else f", with {limit} MB"
+        peer = f"{theirs:.1f} ({theirs / ours:.2f}x){more}"
+        print(f"| {job} | {ours:.1f} | {peer} | {ours / tenth[job].ours:.1f} times |")
     print(f"\nPeak anonymous memory: {peak >> 20} MB, or {peak / (args.megabytes << 20):.0%}.")
 
 

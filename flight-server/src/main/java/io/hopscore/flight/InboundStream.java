@@ -30,8 +30,9 @@ final class InboundStream extends ServerStreamTracer {
   private static final int PREFIX_BYTES = 5;
   private static final int SMALL_BYTES = 64 << 10;
   private static final long RETRY_MILLIS = 2;
-  // While others wait, a message must arrive within this time, and a second for each megabyte.
-  private static final long GRACE_SECONDS = 5;
+  // While others wait for room, a message must go on arriving at a megabyte in so many seconds.
+  private static final long PROGRESS_SECONDS = 5;
+  private static final long PROGRESS_BYTES = 1 << 20;
 
   /** Gives bytes to gRPC. */
   interface Receiver {
@@ -69,6 +70,7 @@ final class InboundStream extends ServerStreamTracer {
   /** Takes a frame, on the connection's thread. The frame is valid only until this returns. */
   void accept(ByteBuf data, boolean endsStream) {
     hasEnded = endsStream;
+    excuseWait();
     if (held.isEmpty()) {
       pass(data);
     }
@@ -183,27 +185,32 @@ final class InboundStream extends ServerStreamTracer {
     admitted++;
     reservations.add(isLarge ? 2 * bytes : 0);
     if (isLarge) {
-      watch(admitted, GRACE_SECONDS + (bytes >> 20));
+      watch(admitted, bytes);
     }
     return true;
   }
 
   /** Ends the call if its client is so slow with a message that it keeps others from their turn. */
-  private void watch(long message, long seconds) {
-    Runnable check =
-        () -> {
-          if (isArriving(message) && memory.hasWaiting()) {
-            requireNonNull(cancellation)
-                .cancel(
-                    new HopscoreException(
-                        HopscoreException.Code.RESOURCE_EXHAUSTED,
-                        "The client stalled within a batch, while others were waiting."
-                            + MessageLimit.ADVICE));
-          } else if (isArriving(message)) {
-            watch(message, 1);
-          }
-        };
-    Future<?> unused = channel.executor().schedule(check, seconds, TimeUnit.SECONDS);
+  private void watch(long message, long leftBefore) {
+    Future<?> unused =
+        channel
+            .executor()
+            .schedule(() -> checkProgress(message, leftBefore), PROGRESS_SECONDS, TimeUnit.SECONDS);
+  }
+
+  private void checkProgress(long message, long leftBefore) {
+    if (!isArriving(message)) {
+      return;
+    } else if (leftBefore - bytesLeft >= PROGRESS_BYTES || !memory.hasWaiting()) {
+      watch(message, bytesLeft);
+      return;
+    }
+    requireNonNull(cancellation)
+        .cancel(
+            new HopscoreException(
+                HopscoreException.Code.RESOURCE_EXHAUSTED,
+                "The client stalled within a batch, while other uploads were waiting for its share of --memory."
+                    + MessageLimit.ADVICE));
   }
 
   private synchronized boolean isArriving(long message) {
@@ -218,7 +225,16 @@ final class InboundStream extends ServerStreamTracer {
     }
   }
 
+  /** The client is not to blame while its bytes arrive, nor while they are held back. */
+  private void excuseWait() {
+    Cancellation ofCall = cancellation;
+    if (ofCall != null && (bytesLeft > 0 || !held.isEmpty())) {
+      ofCall.clientWait().excuse();
+    }
+  }
+
   private void retry() {
+    excuseWait();
     for (ByteBuf first = held.peek(); first != null; first = held.peek()) {
       pass(first);
       if (first.isReadable()) {

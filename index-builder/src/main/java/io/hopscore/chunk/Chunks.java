@@ -3,6 +3,7 @@ package io.hopscore.chunk;
 import io.hopscore.encoding.Encoding;
 import io.hopscore.encoding.IdReader;
 import io.hopscore.memory.Bytes;
+import io.hopscore.memory.Sink;
 import java.util.List;
 
 /**
@@ -115,6 +116,11 @@ public final class Chunks {
 
   long elementsStart(int chunk, int column) {
     return chunk == 0 ? 0 : directory.getLong(place(chunk - 1, column) + 12);
+  }
+
+  /** Copies a column's share of a chunk's record to another directory. */
+  void describe(int chunk, int column, Sink out) {
+    out.putFrom(directory.address(place(chunk, column)), COLUMN_BYTES);
   }
 
   private long place(int chunk, int column) {

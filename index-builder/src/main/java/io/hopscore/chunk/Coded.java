@@ -1,7 +1,5 @@
 package io.hopscore.chunk;
 
-import io.hopscore.encoding.ArrayReader;
-import it.unimi.dsi.fastutil.ints.IntArrays;
 import java.util.Arrays;
 
 /**
@@ -13,7 +11,8 @@ import java.util.Arrays;
 @SuppressWarnings("ArrayRecordComponent")
 public record Coded(int[] dictionary, char[] elements) {
   // Up to this many words of a bitmap per row are cheaper than a sort.
-  private static final int WORDS_PER_ROW = 8;
+  private static final int WORDS_PER_ROW = 4;
+  private static final int DIGIT_BITS = 9;
 
   /** Codes the first ids, of which there is one at least. */
   public static Coded of(int[] ids, int rows) {
@@ -24,7 +23,9 @@ public record Coded(int[] dictionary, char[] elements) {
       greatest = Math.max(greatest, ids[row]);
     }
     int words = (greatest - least) / Long.SIZE + 1;
-    return words <= WORDS_PER_ROW * rows ? ranked(ids, rows, least, words) : sorted(ids, rows);
+    return words <= WORDS_PER_ROW * rows
+        ? ranked(ids, rows, least, words)
+        : sorted(ids, rows, least, greatest);
   }
 
   private static Coded ranked(int[] ids, int rows, int least, int words) {
@@ -48,14 +49,41 @@ public record Coded(int[] dictionary, char[] elements) {
     return coded;
   }
 
-  private static Coded sorted(int[] ids, int rows) {
-    int[] all = Arrays.copyOf(ids, rows);
-    IntArrays.radixSort(all);
-    int[] dictionary = Arrays.copyOf(all, ArrayReader.withoutRepeats(all, rows));
-    char[] elements = new char[rows];
-    for (int row = 0; row < rows; row++) {
-      elements[row] = (char) Arrays.binarySearch(dictionary, ids[row]);
+  /** A radix sort of the rows by their ids, each of which has its row in its low bits. */
+  private static Coded sorted(int[] ids, int rows, int least, int greatest) {
+    long[] pairs = new long[rows];
+    long[] spare = new long[rows];
+    Arrays.setAll(pairs, row -> (long) (ids[row] - least) << Character.SIZE | row);
+    for (int bit = 0; bit < Integer.SIZE && (greatest - least) >>> bit != 0; bit += DIGIT_BITS) {
+      sortByDigit(pairs, Character.SIZE + bit, spare);
+      long[] before = pairs;
+      pairs = spare;
+      spare = before;
     }
-    return new Coded(dictionary, elements);
+    int[] dictionary = new int[rows];
+    char[] elements = new char[rows];
+    int entries = 0;
+    for (long pair : pairs) {
+      int id = least + (int) (pair >>> Character.SIZE);
+      if (entries == 0 || dictionary[entries - 1] != id) {
+        dictionary[entries++] = id;
+      }
+      elements[(char) pair] = (char) (entries - 1);
+    }
+    return new Coded(Arrays.copyOf(dictionary, entries), elements);
+  }
+
+  private static void sortByDigit(long[] pairs, int shift, long[] out) {
+    int mask = (1 << DIGIT_BITS) - 1;
+    int[] next = new int[mask + 2];
+    for (long pair : pairs) {
+      next[((int) (pair >>> shift) & mask) + 1]++;
+    }
+    for (int digit = 0; digit < mask; digit++) {
+      next[digit + 1] += next[digit];
+    }
+    for (long pair : pairs) {
+      out[next[(int) (pair >>> shift) & mask]++] = pair;
+    }
   }
 }

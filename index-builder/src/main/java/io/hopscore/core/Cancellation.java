@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** Stops work by a flag or a deadline. An interrupt would close file channels. */
 public final class Cancellation {
   private final long startNanos = System.nanoTime();
+  private final ClientWait clientWait = new ClientWait();
   private volatile long limitMillis;
   private volatile @Nullable HopscoreException reason;
   private volatile boolean cancelled;
@@ -44,6 +45,11 @@ public final class Cancellation {
   /** Ends the time limit, once a change has been made and only its answer is left to send. */
   public synchronized void lift() {
     limitMillis = 0;
+  }
+
+  /** A long wait is one of the reasons to cancel. */
+  public ClientWait clientWait() {
+    return clientWait;
   }
 
   public boolean isCancelled() {

@@ -2,8 +2,8 @@ package io.hopscore.dictionary;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.hopscore.encoding.IdReader;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.LargeInts;
 import io.hopscore.memory.Sink;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -43,21 +43,25 @@ public final class DictionaryMerge {
    *     must keep their order.
    */
   public void add(Dictionary source, IdMap map, @Nullable UnaryOperator<Object> conversion) {
-    int[] ids = map.used(scratch);
+    LargeInts ids = map.used(scratch);
     int shared = conversion == null ? sharedIds(source) : 0;
     Values values = new Values(source, conversion);
     int missing = 0;
-    for (int id : ids) {
+    for (int at = 0; at < ids.length(); at++) {
+      int id = ids.get(at);
       int found = id < shared ? id : find(values, id);
       if (found == Dictionary.NULL) {
-        ids[missing++] = id;
+        ids.set(missing++, id);
       } else {
         map.put(id, found);
       }
     }
     Runs runs = new Runs(source.runs());
     for (int run = 0, from = 0, to; from < missing; run++, from = to) {
-      to = IdReader.lowerBound(ids, from, missing, runs.shift(run + 1) + 1);
+      to = from;
+      while (to < missing && ids.get(to) <= runs.shift(run + 1)) {
+        to++;
+      }
       if (from < to) {
         cursors.add(new Cursor(values, map, ids, from, to));
       }
@@ -76,7 +80,7 @@ public final class DictionaryMerge {
     long bytes = 0;
     for (Cursor cursor : cursors) {
       for (int at = cursor.from; at < cursor.to; at++) {
-        bytes += cursor.values.length(cursor.ids[at]);
+        bytes += cursor.values.length(cursor.ids.get(at));
       }
     }
     int width = Math.max(1, (Long.SIZE - Long.numberOfLeadingZeros(bytes) + 7) / 8);
@@ -107,7 +111,7 @@ public final class DictionaryMerge {
     }
     for (Cursor cursor : cursors) {
       for (int at = cursor.from; at < cursor.to; at++) {
-        cursor.map.put(cursor.ids[at], range.idOf(cursor.values.number(cursor.ids[at])));
+        cursor.map.put(cursor.ids.get(at), range.idOf(cursor.values.number(cursor.ids.get(at))));
       }
     }
     return range;
@@ -159,7 +163,7 @@ public final class DictionaryMerge {
           scratch.checkCancelled();
         }
       }
-      least.map.put(least.ids[least.at], Math.addExact(keptIds() - 1, count));
+      least.map.put(least.ids.get(least.at), Math.addExact(keptIds() - 1, count));
       if (least.advance()) {
         queue.add(least);
       }
@@ -214,14 +218,14 @@ public final class DictionaryMerge {
   private final class Cursor {
     final Values values;
     final IdMap map;
-    final int[] ids;
+    final LargeInts ids;
     final int from;
     final int to;
     int at;
     long number;
     byte[] utf8 = {};
 
-    Cursor(Values values, IdMap map, int[] ids, int from, int to) {
+    Cursor(Values values, IdMap map, LargeInts ids, int from, int to) {
       this.values = values;
       this.map = map;
       this.ids = ids;
@@ -234,9 +238,9 @@ public final class DictionaryMerge {
       if (++at == to) {
         return false;
       } else if (text) {
-        utf8 = values.utf8(ids[at]);
+        utf8 = values.utf8(ids.get(at));
       } else {
-        number = values.number(ids[at]);
+        number = values.number(ids.get(at));
       }
       return true;
     }

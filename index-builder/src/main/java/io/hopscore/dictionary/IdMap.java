@@ -1,9 +1,9 @@
 package io.hopscore.dictionary;
 
 import io.hopscore.memory.Job;
+import io.hopscore.memory.LargeInts;
 import it.unimi.dsi.fastutil.ints.Int2IntOpenHashMap;
 import it.unimi.dsi.fastutil.ints.IntArrays;
-import java.util.stream.IntStream;
 
 /**
  * The ids of a dictionary that some rows use, and what each becomes. Its size follows the rows or
@@ -15,14 +15,14 @@ public final class IdMap {
 
   private static final int BYTES_PER_ENTRY = 32;
 
-  private final int[] dense;
+  private final LargeInts dense;
   private final Int2IntOpenHashMap sparse = new Int2IntOpenHashMap();
   private int count;
 
   public IdMap(int ids, long rows, Job job) {
     boolean few = rows * BYTES_PER_ENTRY < (long) ids * Integer.BYTES;
     job.reserve(few ? rows * BYTES_PER_ENTRY : 0);
-    dense = job.newInts(few ? 0 : ids);
+    dense = new LargeInts(few ? 0 : ids, job);
   }
 
   /** Returns whether the id is new, and not null. */
@@ -37,25 +37,31 @@ public final class IdMap {
 
   /** Null for an id that is not used. */
   public int get(int id) {
-    return id < dense.length ? dense[id] : sparse.get(id);
+    return id < dense.length() ? dense.get(id) : sparse.get(id);
   }
 
   void put(int id, int target) {
-    if (id < dense.length) {
-      dense[id] = target;
+    if (id < dense.length()) {
+      dense.set(id, target);
     } else {
       sparse.put(id, target);
     }
   }
 
   /** The ids that are used, ascending. */
-  public int[] used(Job job) {
-    job.reserve((long) Integer.BYTES * count);
-    if (dense.length > 0) {
-      return IntStream.range(0, dense.length).filter(id -> dense[id] != Dictionary.NULL).toArray();
+  public LargeInts used(Job job) {
+    LargeInts used = new LargeInts(count, job);
+    int listed = 0;
+    for (int id = 0; id < dense.length(); id++) {
+      if (dense.get(id) != Dictionary.NULL) {
+        used.set(listed++, id);
+      }
     }
-    int[] ids = sparse.keySet().toIntArray();
-    IntArrays.radixSort(ids);
-    return ids;
+    int[] others = sparse.keySet().toIntArray();
+    IntArrays.radixSort(others);
+    for (int id : others) {
+      used.set(listed++, id);
+    }
+    return used;
   }
 }

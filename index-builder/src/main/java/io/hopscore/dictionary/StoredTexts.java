@@ -14,7 +14,8 @@ public final class StoredTexts {
 
   /** A table's run, in the job's scratch space. It shares prefixes if that saves a third. */
   public static TextDictionary of(TextDictionary run, Job job) {
-    if (run.size() < FEWEST_TEXTS) {
+    // Only a run that is stored already has prefixes.
+    if (run.size() < FEWEST_TEXTS || run instanceof PrefixedTexts) {
       return run;
     }
     PrefixedTexts prefixed = PrefixedTexts.of(run, job);

@@ -19,11 +19,13 @@ import io.hopscore.store.table.IdRows;
 import io.hopscore.store.table.TableData;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.apache.arrow.vector.FieldVector;
 import org.apache.arrow.vector.VectorSchemaRoot;
@@ -88,16 +90,17 @@ public final class TableBuilder {
 
   public void add(VectorSchemaRoot batch, DictionaryProvider provider) {
     // Columns that share a dictionary must not be staged at the same time.
-    List<DictionaryBuilder> distinct = dictionaries.stream().distinct().toList();
+    List<List<Integer>> sharing =
+        List.copyOf(
+            IntStream.range(0, fields.size())
+                .boxed()
+                .collect(
+                    Collectors.groupingBy(
+                        dictionaries::get, LinkedHashMap::new, Collectors.toList()))
+                .values());
     job.run(
-        distinct.size(),
-        task -> {
-          for (int column = 0; column < fields.size(); column++) {
-            if (dictionaries.get(column).equals(distinct.get(task))) {
-              stage(column, batch, provider);
-            }
-          }
-        });
+        sharing.size(),
+        task -> sharing.get(task).forEach(column -> stage(column, batch, provider)));
     rows += batch.getRowCount();
   }
 

@@ -40,7 +40,9 @@ final class Contention {
         break;
       }
       List<Account> stalled =
-          others.stream().filter(each -> each.stalledFor().compareTo(STALLED) > 0).toList();
+          others.stream()
+              .filter(each -> each.cancellation.clientWait().millis() > STALLED.toMillis())
+              .toList();
       if (missing > 0 && bytesOf(stalled) >= missing) {
         cancelLargest(stalled);
       }

@@ -52,11 +52,6 @@ public final class Job implements AutoCloseable {
     return this;
   }
 
-  /** Says whether the statement is now waiting for its client to read or write. */
-  public void setStalled(boolean isStalled) {
-    account.setStalled(isStalled);
-  }
-
   /** A job for one step, whose memory is given back before this job ends. */
   public Job step() {
     return new Job(budget, workers, scratch, parallel, modest, account);
@@ -114,7 +109,7 @@ public final class Job implements AutoCloseable {
 
   /** The most memory that it could have, if nothing else were running. */
   public long limitBytes() {
-    return budget.limitBytes();
+    return budget.limitBytes() / (modest ? 4 : 1);
   }
 
   /** Lets the budget take memory back from an operator, until it is removed again. */

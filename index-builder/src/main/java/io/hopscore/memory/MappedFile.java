@@ -8,24 +8,24 @@ import java.util.ArrayList;
 import java.util.List;
 import org.apache.arrow.memory.util.MemoryUtil;
 
-/** A file mapped for reading. Its bytes must not be touched after {@link #close}. */
+/** A mapped file. Its bytes must not be touched after {@link #close}. */
 public final class MappedFile implements AutoCloseable {
-  private static final int SLAB_BITS = 30;
+  static final int SLAB_BITS = 30;
 
   private final List<MappedByteBuffer> slabs = new ArrayList<>();
   private final Bytes bytes;
 
   public MappedFile(FileChannel channel) throws IOException {
-    this(channel, SLAB_BITS);
+    this(channel, FileChannel.MapMode.READ_ONLY, SLAB_BITS);
   }
 
-  MappedFile(FileChannel channel, int slabBits) throws IOException {
+  MappedFile(FileChannel channel, FileChannel.MapMode mode, int slabBits) throws IOException {
     long size = channel.size();
     long[] addresses = new long[(int) (size >>> slabBits) + 1];
     for (int i = 0; i < addresses.length; i++) {
       long start = (long) i << slabBits;
       long length = Math.min(size - start, (1L << slabBits) + Bytes.REACH);
-      slabs.add(channel.map(FileChannel.MapMode.READ_ONLY, start, length));
+      slabs.add(channel.map(mode, start, length));
       addresses[i] = MemoryUtil.getByteBufferAddress(slabs.get(i));
     }
     bytes = new Bytes(addresses, slabBits, 0, size);

@@ -69,9 +69,9 @@ public final class ScratchFile implements AutoCloseable {
     }
   }
 
-  MappedFile map() {
+  MappedFile map(FileChannel.MapMode mode) {
     try {
-      return new MappedFile(channel);
+      return new MappedFile(channel, mode, MappedFile.SLAB_BITS);
     } catch (IOException e) {
       throw failure("map", e);
     }
@@ -80,6 +80,11 @@ public final class ScratchFile implements AutoCloseable {
   @Override
   public void close() {
     scratch.release(size.getAndSet(0));
+    closeDescriptor();
+  }
+
+  /** A mapping needs none, and a process may have only so many. The file's size still counts. */
+  void closeDescriptor() {
     try {
       channel.close();
     } catch (IOException e) {

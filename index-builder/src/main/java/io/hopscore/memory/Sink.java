@@ -3,6 +3,7 @@ package io.hopscore.memory;
 import io.hopscore.api.HopscoreException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.nio.channels.FileChannel;
 import java.util.Arrays;
 import org.apache.arrow.memory.util.MemoryUtil;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Sink {
   private static final int BUFFER_BYTES = 1 << 18;
+  private static final int LEAST_BUFFER_BYTES = 1 << 12;
 
   private final Job job;
   private byte[] buffer = new byte[0];
@@ -69,7 +71,7 @@ public final class Sink {
     }
   }
 
-  /** Appends a few thousand ints at most, in 4 bytes each. */
+  /** Appends a thousand ints at most, in 4 bytes each. */
   public void put(int[] values, int count) {
     while (buffered + Integer.BYTES * count > buffer.length) {
       makeRoom();
@@ -100,7 +102,8 @@ public final class Sink {
       all = new Bytes(new long[] {copyAddress}, 62, 0, buffered);
     } else {
       job.release(buffer.length);
-      mapping = file.map();
+      mapping = file.map(FileChannel.MapMode.READ_ONLY);
+      file.closeDescriptor();
       all = mapping.bytes();
     }
     buffer = new byte[0];
@@ -123,7 +126,9 @@ public final class Sink {
   }
 
   private void makeRoom() {
-    if (buffer.length < BUFFER_BYTES) {
+    // A table of thousands of columns has as many sinks, which must not take all the memory.
+    if (buffer.length < LEAST_BUFFER_BYTES
+        || (buffer.length < BUFFER_BYTES && job.freeBytes() > job.limitBytes() / 2)) {
       int grown = Math.max(1024, buffer.length * 4);
       job.reserve(grown - buffer.length);
       buffer = Arrays.copyOf(buffer, grown);
@@ -158,7 +163,7 @@ public final class Sink {
   private void leaveFile(HopscoreException failure) {
     growCopy(failure);
     if (file != null && spilled > 0) {
-      try (MappedFile written = file.map()) {
+      try (MappedFile written = file.map(FileChannel.MapMode.READ_ONLY)) {
         written.bytes().copyTo(0, copyAddress, spilled);
       }
     }

@@ -27,7 +27,7 @@ class MemoryTest {
     new Random(1).nextBytes(content);
     Path file = Files.write(directory.resolve("file"), content);
     try (FileChannel channel = FileChannel.open(file);
-        MappedFile mapped = new MappedFile(channel, 12)) {
+        MappedFile mapped = new MappedFile(channel, FileChannel.MapMode.READ_ONLY, 12)) {
       Bytes bytes = mapped.bytes().slice(5, content.length - 5);
       ByteBuffer expected = ByteBuffer.wrap(content).order(ByteOrder.LITTLE_ENDIAN);
       for (int offset = 0; offset < bytes.length() - 8; offset += 7) {

@@ -34,7 +34,7 @@ public final class Compiled<D, K> {
   private final Constructor<? extends K> constructor;
 
   Compiled(String source, String className, Class<D> data, Class<K> kind) {
-    this.source = source;
+    this.source = JavaSource.checked(source);
     try {
       SimpleCompiler compiler = new SimpleCompiler();
       compiler.setParentClassLoader(PARENT);

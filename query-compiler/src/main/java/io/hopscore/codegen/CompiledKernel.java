@@ -1,32 +1,63 @@
 package io.hopscore.codegen;
 
+import com.google.common.base.Suppliers;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.codegen.interpret.InterpretedKernel;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Operator;
+import io.hopscore.plan.logical.Output;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Kernel;
 import io.hopscore.runtime.VectorType;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.DoubleAdder;
+import java.util.function.Supplier;
 
-/** The kernel of a stage, and what it needs and gives. */
+/**
+ * The kernel of a stage, and what it needs and gives. Its source is written at once, but compiled
+ * only when that pays: until then, and if it is too large to compile, the stage is interpreted.
+ */
 public final class CompiledKernel {
-  private final Compiled<Bindings, Kernel> code;
+  // Interpreting so many paths takes about as long as Janino does.
+  private static final long MOST_INTERPRETED_PATHS = 1 << 15;
+  // Setting up an interpreter costs about as much as so many paths.
+  private static final int PATHS_PER_SETUP = 64;
+  // Beyond this many columns and expressions, a kernel is too large for the JIT to do much with.
+  private static final int WIDEST_COMPILED = 512;
+
+  private final KernelSpec spec;
+  private final String source;
   private final List<Yield> yields;
   private final List<Operator.Degree> degrees;
+  private final Supplier<Optional<Compiled<Bindings, Kernel>>> code;
+  private final DoubleAdder askedPaths = new DoubleAdder();
 
   /** The form of an output column, with its dictionary by number. */
   record Yield(Type type, int dictionary, boolean nullable) {}
 
-  CompiledKernel(KernelSpec spec) {
+  CompiledKernel(KernelSpec spec, Runnable onCompilation) {
+    this.spec = spec;
     KernelWriter writer = new KernelWriter(spec);
-    code = new Compiled<>(writer.write(), writer.className(), Bindings.class, Kernel.class);
+    source = writer.write();
     yields = writer.yields();
     degrees = writer.degrees();
+    String className = writer.className();
+    code = Suppliers.memoize(() -> compile(className, onCompilation));
+  }
+
+  /**
+   * Whether a stage with this output must be a plain pipeline, since only that can be interpreted.
+   */
+  public static boolean isWide(Output output) {
+    return Expr.checkedSize(output.exprs()) > WIDEST_COMPILED;
   }
 
   public String source() {
-    return code.source();
+    return source;
   }
 
   /** The offset tables that its bindings must give, in order. */
@@ -46,6 +77,30 @@ public final class CompiledKernel {
   }
 
   public Kernel bind(Bindings bindings) {
-    return code.bind(bindings);
+    if (InterpretedKernel.runs(spec) && askedPaths.sum() <= MOST_INTERPRETED_PATHS) {
+      askedPaths.add(bindings.mostPaths() + PATHS_PER_SETUP);
+      if (askedPaths.sum() <= MOST_INTERPRETED_PATHS) {
+        return new InterpretedKernel(spec, degrees, bindings);
+      }
+    }
+    return code.get()
+        .map(compiled -> compiled.bind(bindings))
+        .orElseGet(() -> new InterpretedKernel(spec, degrees, bindings));
+  }
+
+  private Optional<Compiled<Bindings, Kernel>> compile(String className, Runnable onCompilation) {
+    boolean canInterpret = InterpretedKernel.runs(spec);
+    if (canInterpret && Math.max(yields.size(), spec.columns().size()) > WIDEST_COMPILED) {
+      return Optional.empty();
+    }
+    onCompilation.run();
+    try {
+      return Optional.of(new Compiled<>(source, className, Bindings.class, Kernel.class));
+    } catch (HopscoreException tooLarge) {
+      if (!canInterpret) {
+        throw tooLarge;
+      }
+      return Optional.empty();
+    }
   }
 }

@@ -7,7 +7,11 @@ import java.util.Locale;
 /** Lines of Java, indented by their blocks. */
 final class JavaSource {
   // A method holds 64 KB of bytecode, and Janino would take seconds to say so.
-  private static final int MOST_CHARACTERS = 1 << 20;
+  /** Janino would take long to find that more than this is too much for a method. */
+  static final int MOST_CHARACTERS = 1 << 20;
+
+  // The source of a stage that is interpreted is still written, for its forms and for EXPLAIN.
+  private static final int MOST_WRITTEN = 1 << 23;
 
   private final StringBuilder text = new StringBuilder();
   private int depth;
@@ -19,7 +23,9 @@ final class JavaSource {
   @FormatMethod
   void line(String format, Object... args) {
     text.append("  ".repeat(depth)).append(String.format(Locale.ROOT, format, args)).append('\n');
-    checked(text);
+    if (text.length() > MOST_WRITTEN) {
+      throw Expr.tooLarge();
+    }
   }
 
   /** Throws if some code is too long for a kernel. */

@@ -17,7 +17,7 @@ public final class KernelCache {
   }
 
   public CompiledKernel get(KernelSpec spec) {
-    return kernels.get(spec, this::compile);
+    return kernels.get(spec, key -> new CompiledKernel(key, compilations::incrementAndGet));
   }
 
   public Compiled<JoinKernel.Data, JoinKernel> get(JoinSpec spec) {
@@ -27,11 +27,6 @@ public final class KernelCache {
   /** The number of kernels compiled so far. */
   public long compilations() {
     return compilations.get();
-  }
-
-  private CompiledKernel compile(KernelSpec spec) {
-    compilations.incrementAndGet();
-    return new CompiledKernel(spec);
   }
 
   private Compiled<JoinKernel.Data, JoinKernel> compile(JoinSpec spec) {

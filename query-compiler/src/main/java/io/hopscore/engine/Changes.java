@@ -75,7 +75,7 @@ record Changes(
     } else if (change instanceof Statement.Delete delete) {
       return delete(delete);
     } else if (change instanceof Statement.Update update) {
-      return update(update, null);
+      return replaceColumns(update).orElseGet(() -> update(update, null));
     } else if (change instanceof Statement.Clear clear) {
       long rows = stored(clear.name()).rows();
       edit.clear(clear.name());
@@ -193,6 +193,22 @@ record Changes(
     List<Piece> removed = spool.finish(segmentRows());
     edit.change(table.name(), removed, none(table.schema()));
     return table.rowsOf(removed).rows();
+  }
+
+  /** Makes an update of every row without touching the other columns, where that is possible. */
+  private Optional<Long> replaceColumns(Statement.Update update) {
+    Table table = stored(update.name());
+    return update
+        .ofEveryRow()
+        .filter(values -> edit.canReplaceColumns(table.name(), update.columns()))
+        .map(
+            values -> {
+              edit.replaceColumns(
+                  table.name(),
+                  update.columns(),
+                  stage(values.schema(), step -> open(values, step)));
+              return table.rows();
+            });
   }
 
   /** Any {@code fresh} rows are inserted in the same commit. */

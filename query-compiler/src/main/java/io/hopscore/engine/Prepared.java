@@ -152,14 +152,8 @@ public final class Prepared implements AutoCloseable {
         });
   }
 
-  private void send(Schema sent, BufferAllocator allocator, Consumer<ArrowRecordBatch> client) {
+  private void send(Schema sent, BufferAllocator allocator, Consumer<ArrowRecordBatch> sink) {
     try (Job job = engine.newQueryJob(cancellation)) {
-      Consumer<ArrowRecordBatch> sink =
-          batch -> {
-            job.setStalled(true);
-            client.accept(batch);
-            job.setStalled(false);
-          };
       if (statement instanceof Statement.Export) {
         ExportStream.send(tables.stored(), allocator, sink, job);
         return;

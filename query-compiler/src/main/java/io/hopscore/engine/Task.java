@@ -14,7 +14,6 @@ public final class Task {
     STALLED
   }
 
-  private static final long NEVER = Long.MIN_VALUE;
   private static final int LONGEST_TEXT = 2_000;
 
   final long id;
@@ -27,7 +26,6 @@ public final class Task {
   volatile String text;
   volatile String tag;
   long startNanos;
-  private volatile long waitingSinceNanos = NEVER;
 
   Task(long id, User user, String text, String tag, Cancellation cancellation) {
     this.id = id;
@@ -45,18 +43,17 @@ public final class Task {
 
   /** Waits for the client to read or write. A cancellation must be able to end the wait. */
   public boolean awaitClient(BooleanSupplier wait) {
-    waitingSinceNanos = System.nanoTime();
+    cancellation.clientWait().begin();
     try {
       return wait.getAsBoolean();
     } finally {
-      waitingSinceNanos = NEVER;
+      cancellation.clientWait().end();
     }
   }
 
   /** How long the client has kept it waiting, if it is waiting now. */
-  long waitMillis(long nowNanos) {
-    long since = waitingSinceNanos;
-    return since == NEVER ? 0 : (nowNanos - since) / 1_000_000;
+  long waitMillis() {
+    return cancellation.clientWait().millis();
   }
 
   private static String shortened(String text) {

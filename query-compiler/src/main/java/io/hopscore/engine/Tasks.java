@@ -135,11 +135,9 @@ final class Tasks implements AutoCloseable {
   }
 
   void cancelMostStalled(Duration least, String reason) {
-    long now = System.nanoTime();
     of(User.OWNER).stream()
-        .filter(
-            task -> !task.cancellation.isCancelled() && task.waitMillis(now) >= least.toMillis())
-        .max(Comparator.comparingLong(task -> task.waitMillis(now)))
+        .filter(task -> !task.cancellation.isCancelled() && task.waitMillis() >= least.toMillis())
+        .max(Comparator.comparingLong(Task::waitMillis))
         .ifPresent(
             task ->
                 task.cancellation.cancel(
@@ -198,9 +196,8 @@ final class Tasks implements AutoCloseable {
   private void review() {
     List<Task> abandoned = new ArrayList<>();
     synchronized (this) {
-      long now = System.nanoTime();
       for (Task task : started) {
-        long waitMillis = task.waitMillis(now);
+        long waitMillis = task.waitMillis();
         task.state = waitMillis > STALLED_MILLIS ? Task.State.STALLED : Task.State.RUNNING;
         if (waitMillis > limits.most(Limit.STALL)) {
           abandoned.add(task);

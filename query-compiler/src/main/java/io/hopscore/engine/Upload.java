@@ -82,14 +82,11 @@ public final class Upload implements AutoCloseable {
   }
 
   public void add(VectorSchemaRoot batch, DictionaryProvider dictionaries) {
-    job.setStalled(false);
     builder.add(batch, dictionaries);
-    job.setStalled(true);
   }
 
   /** Stores the rows and makes them durable. Returns their number. */
   public long commit() {
-    job.setStalled(false);
     TableData data = builder.finish();
     return engine.edit(
         requireNonNull(store),
@@ -109,7 +106,6 @@ public final class Upload implements AutoCloseable {
   /** Ends the adding of rows, and gives them as a table that is never stored. */
   Table asTable() {
     if (finished == null) {
-      job.setStalled(false);
       finished = new TransientTable(target.table, builder.finish(), job);
     }
     return finished;

@@ -26,6 +26,11 @@ public record ChosenColumns(Rows input, int[] chosen) implements Rows {
   }
 
   @Override
+  public double mostRows() {
+    return input.mostRows();
+  }
+
+  @Override
   public Producer producer() {
     Producer producer = input.producer();
     return (part, sink) -> producer.run(part, batch -> sink.accept(batch.columns(chosen)));

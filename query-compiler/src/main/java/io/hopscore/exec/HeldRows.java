@@ -42,6 +42,11 @@ public record HeldRows(Batch batch, double estimate, Job job) implements Rows {
   }
 
   @Override
+  public double mostRows() {
+    return batch.size();
+  }
+
+  @Override
   public Producer producer() {
     if (parts() == 1) {
       return (part, sink) -> sink.accept(batch);

@@ -21,6 +21,11 @@ public interface Rows {
   /** The expected number of rows. */
   double estimate();
 
+  /** The number of rows at most, which is infinity unless that is known. */
+  default double mostRows() {
+    return Double.POSITIVE_INFINITY;
+  }
+
   /** The state that one thread needs to compute parts. */
   Producer producer();
 

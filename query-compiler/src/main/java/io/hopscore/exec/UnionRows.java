@@ -40,6 +40,11 @@ final class UnionRows implements Rows {
   }
 
   @Override
+  public double mostRows() {
+    return inputs.stream().mapToDouble(Rows::mostRows).sum();
+  }
+
+  @Override
   public Producer producer() {
     Map<Integer, Producer> producers = new HashMap<>();
     return (part, sink) -> {

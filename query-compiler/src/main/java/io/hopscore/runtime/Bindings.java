@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param indexes per hop, the index that it reads, if any
  * @param held per hop, the batch that it reads, if any
+ * @param mostPaths how many rows the kernel can visit at worst, which may be infinity
  */
 public record Bindings(
     List<@Nullable Index> indexes,
@@ -27,6 +28,7 @@ public record Bindings(
     Parameters parameters,
     List<VectorType> outputs,
     double expectedPaths,
+    double mostPaths,
     boolean denseGroups,
     Job job) {
 
@@ -39,6 +41,7 @@ public record Bindings(
         parameters,
         outputs,
         expectedPaths,
+        mostPaths,
         denseGroups,
         other);
   }

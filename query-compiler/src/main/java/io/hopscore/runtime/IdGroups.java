@@ -8,7 +8,7 @@ import java.util.Arrays;
  * Numbers the ids of one dictionary in order of arrival. It hashes while they are few, so that a
  * small query never pays for the size of the dictionary, and then turns to a dense array.
  */
-public final class IdGroups {
+public final class IdGroups implements GroupTable {
   private static final int ALWAYS_DENSE_IDS = 1 << 15;
   private static final int DENSE_FROM_ONE_IN = 64;
   private static final int FREE_MEMORY_SHARE = 8;
@@ -42,7 +42,13 @@ public final class IdGroups {
     return slot - 1;
   }
 
-  void clear() {
+  @Override
+  public long bytes() {
+    return (long) ValueGroups.BYTES_PER_ENTRY * size;
+  }
+
+  @Override
+  public void clear() {
     sparse.clear();
     Arrays.fill(dense, 0);
     size = 0;

@@ -2,6 +2,8 @@ package io.hopscore.runtime;
 
 import io.hopscore.function.scalar.WorkCounter;
 import io.hopscore.memory.Job;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
 import java.util.function.DoublePredicate;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +52,7 @@ public abstract class Kernel implements WorkCounter {
   private final Job job;
   private DoublePredicate groupsFit = bytes -> true;
   private Consumer<Batch> partialGroups = batch -> {};
-  private Runnable forgetGroups = () -> {};
+  private final List<GroupTable> tables = new ArrayList<>();
   private @Nullable Consumer<Batch> sink;
   private int untilCheck = EDGES_PER_CHECK;
 
@@ -139,9 +141,8 @@ public abstract class Kernel implements WorkCounter {
 
   /** Lets the groups double if there is room, and otherwise passes them on. */
   protected final void reviewGroups() {
-    if (size < MOST_GROUPS
-        && groupsFit.test(
-            2.0 * (result().heldBytes() + (long) ValueGroups.BYTES_PER_ENTRY * size))) {
+    long bytes = result().heldBytes() + tables.stream().mapToLong(GroupTable::bytes).sum();
+    if (size < MOST_GROUPS && groupsFit.test(2.0 * bytes)) {
       mostGroups = 2 * size;
       return;
     }
@@ -150,22 +151,24 @@ public abstract class Kernel implements WorkCounter {
       out.vector(column).clear(size);
     }
     dropRows();
-    forgetGroups.run();
+    tables.forEach(GroupTable::clear);
   }
 
-  /** The kernel's table of groups, if its one key is coded. */
+  /** A table of groups by one coded key. */
   protected final IdGroups idGroups(Bindings in, int dictionary) {
-    IdGroups groups =
-        new IdGroups(in.dictionary(dictionary).size(), in.expectedPaths(), in.denseGroups(), job);
-    forgetGroups = groups::clear;
-    return groups;
+    return track(
+        new IdGroups(in.dictionary(dictionary).size(), in.expectedPaths(), in.denseGroups(), job));
   }
 
-  /** The kernel's table of groups, for any other keys. */
+  /** A table that numbers the values of a key, or pairs of such numbers. */
   protected final ValueGroups valueGroups() {
-    ValueGroups groups = new ValueGroups(job);
-    forgetGroups = groups::clear;
-    return groups;
+    return track(new ValueGroups(job));
+  }
+
+  /** Has a table start afresh whenever the groups do. */
+  protected final <T extends GroupTable> T track(T table) {
+    tables.add(table);
+    return table;
   }
 
   protected final void makeRoom() {
@@ -182,7 +185,7 @@ public abstract class Kernel implements WorkCounter {
   }
 
   /** Counts a text as work. A huge one must fit in the free memory, with what is made of it. */
-  protected final @Nullable String counted(@Nullable String text) {
+  public final @Nullable String counted(@Nullable String text) {
     if (text != null) {
       count(text.length());
       if (text.length() > HUGE_TEXT) {

@@ -7,7 +7,7 @@ import it.unimi.dsi.fastutil.longs.Long2IntOpenHashMap;
 import it.unimi.dsi.fastutil.objects.Object2IntOpenHashMap;
 
 /** Numbers values in order of arrival, by hashing. Several keys are numbered pair by pair. */
-public final class ValueGroups {
+public final class ValueGroups implements GroupTable {
   // An entry at the lowest load, while its table is being doubled.
   static final int BYTES_PER_ENTRY = 48;
   private static final int ENTRIES_PER_RESERVATION = 1 << 12;
@@ -59,7 +59,13 @@ public final class ValueGroups {
     return nullSlot;
   }
 
-  void clear() {
+  @Override
+  public long bytes() {
+    return (long) BYTES_PER_ENTRY * size;
+  }
+
+  @Override
+  public void clear() {
     numbers.clear();
     texts.clear();
     nullSlot = -1;

@@ -152,15 +152,8 @@ public final class Vector {
 
   /** Copies entries from a vector whose form this one can hold. */
   public void copy(Vector source, int from, int to, int count) {
-    if (source.storage == Storage.IDS && storage == Storage.LONGS) {
-      NumberDictionary dictionary = source.numbers();
-      for (int i = 0; i < count; i++) {
-        int id = source.ids[from + i];
-        longs[to + i] = id == Dictionary.NULL ? 0 : dictionary.value(id);
-      }
-      for (int i = 0; flagged && i < count; i++) {
-        valid[to + i] = source.ids[from + i] != Dictionary.NULL;
-      }
+    if (source.storage == Storage.IDS && (storage == Storage.LONGS || storage == Storage.DOUBLES)) {
+      decode(source.ids, from, to, count, source.numbers());
       return;
     } else if (source.storage != storage) {
       for (int i = 0; i < count; i++) {
@@ -207,14 +200,18 @@ public final class Vector {
 
   /** Sets the first longs or doubles to the values of some ids. */
   public void decode(int[] given, NumberDictionary dictionary) {
-    for (int i = 0; storage == Storage.LONGS && i < given.length; i++) {
-      longs[i] = dictionary.value(given[i]);
+    decode(given, 0, 0, given.length, dictionary);
+  }
+
+  private void decode(int[] given, int from, int to, int count, NumberDictionary dictionary) {
+    for (int i = 0; storage == Storage.LONGS && i < count; i++) {
+      longs[to + i] = dictionary.value(given[from + i]);
     }
-    for (int i = 0; storage == Storage.DOUBLES && i < given.length; i++) {
-      doubles[i] = DoubleKeys.value(dictionary.value(given[i]));
+    for (int i = 0; storage == Storage.DOUBLES && i < count; i++) {
+      doubles[to + i] = DoubleKeys.value(dictionary.value(given[from + i]));
     }
-    for (int i = 0; flagged && i < given.length; i++) {
-      valid[i] = given[i] != Dictionary.NULL;
+    for (int i = 0; flagged && i < count; i++) {
+      valid[to + i] = given[from + i] != Dictionary.NULL;
     }
   }
 

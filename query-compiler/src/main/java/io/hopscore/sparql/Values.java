@@ -2,6 +2,7 @@ package io.hopscore.sparql;
 
 import io.hopscore.core.Type;
 import io.hopscore.ingest.rdf.RdfTerms;
+import io.hopscore.plan.function.Functions;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator;
@@ -14,11 +15,19 @@ import org.jspecify.annotations.Nullable;
 /** The parameters of a plan for SPARQL, and the forms that its columns take. */
 final class Values {
   private static final Operator.Scalar VALUE =
-      new Operator.Scalar(
-          "value", List.of(Type.TEXT), Type.TEXT, RdfTerms.class.getName() + ".value(%s)");
+      Functions.unlisted(
+          "value",
+          Type.TEXT,
+          Type.TEXT,
+          RdfTerms.class.getName() + ".value(%s)",
+          term -> RdfTerms.value((String) term));
   private static final Operator.Scalar COUNT_TERM =
-      new Operator.Scalar(
-          "term", List.of(Type.INTEGER), Type.TEXT, RdfTerms.class.getName() + ".integer(%s)");
+      Functions.unlisted(
+          "term",
+          Type.INTEGER,
+          Type.TEXT,
+          RdfTerms.class.getName() + ".integer(%s)",
+          count -> RdfTerms.integer((Long) count));
 
   private final List<@Nullable Object> all = new ArrayList<>();
 

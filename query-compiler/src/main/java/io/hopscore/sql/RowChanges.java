@@ -103,7 +103,10 @@ final class RowChanges {
     List<Integer> changed =
         Reading.columns(Lists.transform(assignments, Command.Setting::column), table.schema());
     return new Statement.Update(
-        table.name(), assignment.updated(reading.planAssigned("changed", query), changed), joins);
+        table.name(),
+        assignment.updated(reading.planAssigned("changed", query), changed),
+        joins,
+        changed);
   }
 
   /** All of the table's columns, and then the new values of some. */

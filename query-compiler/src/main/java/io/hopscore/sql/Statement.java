@@ -1,5 +1,8 @@
 package io.hopscore.sql;
 
+import io.hopscore.plan.logical.Atom;
+import io.hopscore.plan.logical.Expr;
+import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
 import io.hopscore.store.View;
@@ -9,6 +12,7 @@ import io.hopscore.store.table.Constraints;
 import io.hopscore.store.table.SeriesDefinition;
 import io.hopscore.store.table.Table;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
@@ -16,7 +20,18 @@ import org.jspecify.annotations.Nullable;
 /** What a ticket asks for. */
 public sealed interface Statement {
   /** A query, with this request's values and column names. */
-  record Query(Plan plan, Parameters parameters, Schema schema) implements Statement {}
+  record Query(Plan plan, Parameters parameters, Schema schema) implements Statement {
+    Query columns(List<Integer> chosen) {
+      List<Expr> all = plan.refs(0);
+      return new Query(
+          new Plan.Select(
+              List.of(Atom.inner(plan)),
+              List.of(),
+              Output.rows(chosen.stream().map(all::get).toList())),
+          parameters,
+          new Schema(chosen.stream().map(schema.getFields()::get).toList()));
+    }
+  }
 
   /** {@code EXPLAIN}. */
   record Explain(Query query, boolean measures, List<String> expansions) implements Statement {}
@@ -93,8 +108,29 @@ public sealed interface Statement {
    *
    * @param rows has the schema of the new row, and its plan then gives the old row's columns too
    * @param joins whether a row of the table could come more than once
+   * @param columns those that are set
    */
-  record Update(String name, Query rows, boolean joins) implements ChangeOfOne {}
+  record Update(String name, Query rows, boolean joins, List<Integer> columns)
+      implements ChangeOfOne {
+    /**
+     * The new values of those columns, if they are computed from each row of the table alone. They
+     * then come in the order of its scan.
+     */
+    public Optional<Query> ofEveryRow() {
+      boolean onlyProjects =
+          rows.plan()
+              .nodes()
+              .allMatch(
+                  node ->
+                      (node instanceof Plan.Scan scan && scan.table().equalsIgnoreCase(name))
+                          || (node instanceof Plan.Select select
+                              && select.atoms().size() == 1
+                              && select.atoms().get(0).role() == Atom.Role.INNER
+                              && select.filters().isEmpty()
+                              && select.output().mode() == Output.Mode.ROWS));
+      return onlyProjects ? Optional.of(rows.columns(columns)) : Optional.empty();
+    }
+  }
 
   /** {@code DELETE} with no condition. */
   record Clear(String name) implements ChangeOfOne {}

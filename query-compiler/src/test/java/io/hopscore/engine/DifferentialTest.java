@@ -29,9 +29,10 @@ import org.junit.jupiter.params.provider.MethodSource;
 /**
  * Random schemas and path queries against DuckDB. Every query runs with each encoding forced, and
  * across those with factorising on and off, on one and several threads, with pruning on and off,
- * with each rule off in turn, with tiny chunks, with skipping and caching on and off, and with each
- * way to spread. For a longer run, set {@code -Dseeds} and {@code -DfirstSeed}, and for more
- * queries in fewer of those modes, {@code -Dqueries} and {@code -Dmodes}.
+ * with each rule off in turn, with tiny chunks, with skipping and caching on and off, with each way
+ * to spread, compiled and interpreted, and with so little room that every operator spills. For a
+ * longer run, set {@code -Dseeds} and {@code -DfirstSeed}, and for more queries in fewer of those
+ * modes, {@code -Dqueries} and {@code -Dmodes}.
  */
 class DifferentialTest {
   private static final int QUERIES = Integer.getInteger("queries", 30);
@@ -117,6 +118,8 @@ class DifferentialTest {
                                         : 3)
                                 == 0)
                 .toArray(Tactic[]::new));
+    // These tables are so small that few kernels would be compiled.
+    allowed = turn % 4 == 0 ? allowed : allowed.without(Tactic.INTERPRETING);
     List<String> rules = Rules.ALL.names();
     int off = random.nextInt(2 * rules.size());
     return new Options(

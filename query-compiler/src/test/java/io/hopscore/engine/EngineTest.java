@@ -158,7 +158,7 @@ class EngineTest {
       assertFails(engine, ENDLESS, Code.TIMED_OUT, "3000 ms");
       assertFails(
           engine,
-          "SELECT a.doc, b.doc FROM dt a, dt b ORDER BY 2, 1",
+          "SELECT string_agg(repeat('x', 9000) || doc, ',') FROM dt",
           Code.RESOURCE_EXHAUSTED,
           "--memory");
       assertThat(engine.budget().freeBytes()).isEqualTo(16 << 20);

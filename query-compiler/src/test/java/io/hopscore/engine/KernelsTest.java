@@ -144,6 +144,7 @@ class KernelsTest {
                 new Parameters(List.of()),
                 kernel.outputs(List.of()),
                 0,
+                Double.POSITIVE_INFINITY,
                 true,
                 job);
         classes.add(new java.lang.ref.WeakReference<>(kernel.bind(none).getClass()));

@@ -55,7 +55,7 @@ final class Library {
         Limits.OWNER,
         Layering.DEFAULT,
         new Tuning(windowIds, partEdges, Long.MAX_VALUE),
-        Rules.ALL.without("ScoreChains").without(forbidden));
+        Rules.ALL.without("ScoreChains").without(Tactic.INTERPRETING).without(forbidden));
   }
 
   /** The tactics to forbid, so that every hop from a frontier is run in one way. */

@@ -5,6 +5,8 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.google.common.base.Splitter;
+import io.hopscore.plan.rule.Rules;
+import io.hopscore.plan.rule.Tactic;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -63,11 +65,16 @@ class SqlCasesTest {
   void answersAsWritten(Path file) throws IOException, SQLException {
     List<String> rewritten = new ArrayList<>();
     List<String> faults = new ArrayList<>();
-    try (Engine engine = new Engine(directory, Options.defaults());
+    try (Engine engine = new Engine(directory.resolve("usual"), Options.defaults());
+        Engine compiling =
+            new Engine(
+                directory.resolve("compiling"),
+                Options.defaults().withRules(Rules.ALL.without(Tactic.INTERPRETING)));
         Connection duck = DuckDb.open();
         java.sql.Statement statement = duck.createStatement()) {
       for (TestTable table : TABLES) {
         table.loadInto(engine, null);
+        table.loadInto(compiling, null);
         statement.execute(table.sql());
       }
       for (String block : Splitter.on("\n\n").split(Files.readString(file).strip())) {
@@ -75,9 +82,11 @@ class SqlCasesTest {
         Answer expected = Answer.of(duck, sql);
         rewritten.add(sql + "\n" + printed(expected));
         try {
-          Answer.of(engine, sql)
-              .difference(expected, true)
-              .ifPresent(fault -> faults.add(sql + "\n" + fault));
+          for (Engine each : List.of(engine, compiling)) {
+            Answer.of(each, sql)
+                .difference(expected, true)
+                .ifPresent(fault -> faults.add(sql + "\n" + fault));
+          }
         } catch (RuntimeException e) {
           faults.add(sql + "\n" + e);
         }

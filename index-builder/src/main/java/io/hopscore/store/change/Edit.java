@@ -101,6 +101,17 @@ public final class Edit implements AutoCloseable {
     commit(changed(table(name), removed, added));
   }
 
+  /** Whether {@link #replaceColumns} can change these columns of a table. */
+  public boolean canReplaceColumns(String name, List<Integer> columns) {
+    return ReplacedColumns.isPossible(table(name), columns, store.layering().segmentRows());
+  }
+
+  /** Gives some columns new values in every row. They come in the order of the table's chunks. */
+  public void replaceColumns(String name, List<Integer> columns, TableData values) {
+    StoredTable table = table(name);
+    commit(checked(revision.replace(table, ReplacedColumns.of(table, columns, values, job))));
+  }
+
   /** Rewrites a table with a further column. In {@code constraints}, that is the column 0. */
   public void addColumn(String name, Field column, Constraints constraints) {
     StoredTable table = table(name);

@@ -33,6 +33,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -123,6 +124,34 @@ public final class Revision implements AutoCloseable {
     }
     Layer top = write(below, definition, fresh, added.forests(), removed, table.wantedOrders());
     return new State(table.name(), definition, censuses, rows, top, table.state().uploads());
+  }
+
+  /**
+   * A table with new values in some columns of every row. Its chunks keep their rows, so the other
+   * columns are only copied.
+   */
+  State replace(StoredTable table, ReplacedColumns change) {
+    return table.copying(
+        0,
+        () -> {
+          Definition definition = change.definition();
+          IdRows rows = change.rows();
+          Layer base =
+              write(
+                  null,
+                  definition,
+                  new Renumbering.Added(rows.dictionaries(), rows),
+                  List.of(),
+                  List.of(),
+                  definition.orders(table.wantedOrders()),
+                  step ->
+                      Indexes.chunksWith(
+                          table.scan(), rows, change.columns(), definition.encodings(), step));
+          List<Census> censuses = new ArrayList<>(table.state().censuses());
+          change.columns().forEach(column -> censuses.set(column, Census.of(rows, column, job)));
+          return new State(
+              table.name(), definition, censuses, rows.rows(), base, table.state().uploads());
+        });
   }
 
   /** The rows of a table in other columns, which are found by name. A new one has its default. */
@@ -243,6 +272,36 @@ public final class Revision implements AutoCloseable {
       List<Forest> forests,
       List<Piece> removed,
       List<List<Integer>> orders) {
+    return write(
+        below,
+        definition,
+        added,
+        forests,
+        removed,
+        orders,
+        step ->
+            Indexes.chunks(
+                added.rows(),
+                encodings(below, definition, List.of()),
+                definition.cluster(),
+                store.layering().chunkRows(),
+                step));
+  }
+
+  private static List<Optional<Encoding>> encodings(
+      @Nullable Layer below, Definition definition, List<Integer> order) {
+    return below == null ? definition.encodings() : below.stack().get(0).encodings(order);
+  }
+
+  /** {@code chunks} lays the rows out, if one of the orders is empty. */
+  private Layer write(
+      @Nullable Layer below,
+      Definition definition,
+      Renumbering.Added added,
+      List<Forest> forests,
+      List<Piece> removed,
+      List<List<Integer>> orders,
+      Function<Job, Index> chunks) {
     List<Dictionary> dictionaries = added.rows().dictionaries();
     try (Job step = job.step();
         LayerWriter files = new LayerWriter(store.directory())) {
@@ -255,21 +314,15 @@ public final class Revision implements AutoCloseable {
       List<Index> indexes = new ArrayList<>();
       for (int i = 0; i < orders.size() && (below == null || added.rows().rows() > 0); i++) {
         List<Integer> order = orders.get(i);
-        List<Optional<Encoding>> encodings =
-            below == null ? definition.encodings() : below.stack().get(0).encodings(order);
         List<Piece> source =
             i == 0
                 ? added.rows().pieces()
                 : indexes.get(orders.indexOf(Indexes.source(order, orders.subList(0, i)))).pieces();
         indexes.add(
             order.isEmpty()
-                ? Indexes.chunks(
-                    added.rows(),
-                    encodings,
-                    definition.cluster(),
-                    store.layering().chunkRows(),
-                    step)
-                : Indexes.build(source, dictionaries, encodings, order, step));
+                ? chunks.apply(step)
+                : Indexes.build(
+                    source, dictionaries, encodings(below, definition, order), order, step));
         files.add(indexes.get(i));
       }
       forests.forEach(files::add);

@@ -4,6 +4,7 @@ import io.hopscore.dictionary.Dictionary;
 import io.hopscore.dictionary.IdMap;
 import io.hopscore.fragment.Piece;
 import io.hopscore.memory.Job;
+import io.hopscore.memory.LargeInts;
 import it.unimi.dsi.fastutil.ints.Int2LongMap;
 import it.unimi.dsi.fastutil.ints.Int2LongOpenHashMap;
 import java.util.List;
@@ -27,7 +28,7 @@ public record Census(long nulls, boolean unique, long distinct, double skew) {
     return List.of(all);
   }
 
-  private static Census of(IdRows rows, int column, Job job) {
+  public static Census of(IdRows rows, int column, Job job) {
     try (Job step = job.step()) {
       // A byte for each id keeps four times as many in the cache. The few that wrap count on here.
       int size = rows.dictionaries().get(column).size();
@@ -87,10 +88,11 @@ public record Census(long nulls, boolean unique, long distinct, double skew) {
       removed.forEach(column, freed::use);
       IdMap taken = new IdMap(added.dictionaries().get(column).size(), added.rows(), step);
       added.forEach(column, taken::use);
-      int[] ids = taken.used(step);
-      boolean stillUnique = unique && nullRows <= 1 && ids.length == added.rows() - addedNulls;
+      LargeInts ids = taken.used(step);
+      boolean stillUnique = unique && nullRows <= 1 && ids.length() == added.rows() - addedNulls;
       long values = distinct;
-      for (int id : ids) {
+      for (int at = 0; at < ids.length(); at++) {
+        int id = ids.get(at);
         values += id < knownIds ? 0 : 1;
         stillUnique =
             stillUnique

@@ -37,8 +37,9 @@ public record Definition(
     boolean graph,
     @Nullable SeriesDefinition series) {
   public Definition {
-    List<Integer> distinct = dictionaries.stream().distinct().toList();
-    dictionaries = dictionaries.stream().map(distinct::indexOf).toList();
+    Map<Integer, Integer> numbers = new HashMap<>();
+    dictionaries.forEach(number -> numbers.putIfAbsent(number, numbers.size()));
+    dictionaries = dictionaries.stream().map(numbers::get).toList();
   }
 
   public Definition with(Constraints others) {
@@ -81,11 +82,22 @@ public record Definition(
 
   /** For each dictionary, the first column that has it. */
   public List<Integer> owners() {
-    return dictionaries.stream().distinct().map(dictionaries::indexOf).toList();
+    List<Integer> owners = new ArrayList<>();
+    for (int column = 0; column < width(); column++) {
+      if (dictionaries.get(column) == owners.size()) {
+        owners.add(column);
+      }
+    }
+    return owners;
   }
 
   /** A column whose values come to be held in another way stops sharing its dictionary. */
   public Definition withType(int column, Field typed) {
+    Field own = schema.getFields().get(column);
+    if (own.getFieldType().equals(typed.getFieldType())
+        && own.getChildren().equals(typed.getChildren())) {
+      return this;
+    }
     List<Field> fields = new ArrayList<>(schema.getFields());
     List<Integer> numbers = new ArrayList<>(dictionaries);
     Field before =

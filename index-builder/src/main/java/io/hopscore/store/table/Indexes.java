@@ -1,6 +1,11 @@
 package io.hopscore.store.table;
 
+import static java.util.Objects.requireNonNull;
+
+import com.google.common.collect.Maps;
 import io.hopscore.chunk.ChunkBuilder;
+import io.hopscore.chunk.Chunks;
+import io.hopscore.chunk.ColumnReplacement;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.encoding.ColumnInput;
 import io.hopscore.encoding.Encoding;
@@ -47,6 +52,20 @@ public final class Indexes {
       segments.add(
           new Layout(
               piece.rows(), ChunkBuilder.build(inputs, piece.rows(), cluster, chunkRows, job)));
+    }
+    return new Index(List.of(), segments);
+  }
+
+  /** Chunks whose rows are now these, in the same order, and differ only in some columns. */
+  public static Index chunksWith(
+      Index old, IdRows rows, List<Integer> changed, List<Optional<Encoding>> encodings, Job job) {
+    List<Layout> segments = new ArrayList<>();
+    for (Piece piece : rows.pieces()) {
+      List<ColumnInput> inputs = inputs(piece, rows.dictionaries(), encodings);
+      Chunks before = requireNonNull(old.segments().get(segments.size()).chunks());
+      segments.add(
+          new Layout(
+              piece.rows(), ColumnReplacement.of(before, Maps.toMap(changed, inputs::get), job)));
     }
     return new Index(List.of(), segments);
   }

@@ -39,6 +39,11 @@ record DenseGroups(
   }
 
   @Override
+  public double mostRows() {
+    return (double) ids * parts;
+  }
+
+  @Override
   public Producer producer() {
     DenseWindow accumulators = new DenseWindow(adder, ids);
     Kernel adding = accumulators.begin(0, ids);

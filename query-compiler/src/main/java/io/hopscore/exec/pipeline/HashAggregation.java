@@ -3,22 +3,18 @@ package io.hopscore.exec.pipeline;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
 import io.hopscore.exec.Rows;
-import io.hopscore.exec.spill.BucketRows;
 import io.hopscore.exec.spill.Buckets;
 import io.hopscore.exec.spill.Spool;
-import io.hopscore.exec.spill.SpooledRows;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Stage;
-import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Kernel;
 import java.util.List;
-import java.util.stream.IntStream;
 
 /**
  * Groups a stage's paths by hashing. Each range of the source has a table of its own, which passes
- * on its groups and starts afresh whenever it outgrows its room. These partial groups are divided
- * into buckets by their keys, and each bucket is merged by itself, in the same way.
+ * on its groups and starts afresh whenever it outgrows its room. {@link PartialGroups} merges
+ * those.
  *
  * @param estimate the expected number of groups
  * @param level how often these rows have been divided into buckets before
@@ -31,8 +27,8 @@ record HashAggregation(
     int level,
     Execution execution) {
   Rows open(int parts) {
-    int[] keys = IntStream.range(0, stage.output().columns().size()).toArray();
-    Spool<int[]> partials = Buckets.byHash(built.outputs(), keys, level, execution.room());
+    PartialGroups merging = new PartialGroups(stage, built.outputs(), estimate, level, execution);
+    Spool<int[]> partials = merging.newSpool();
     List<Spool<int[]>.Writer> writers = partials.newWriters(parts);
     Job job = execution.job();
     if (parts == 1) {
@@ -55,7 +51,7 @@ record HashAggregation(
             };
           });
     }
-    return merge(partials);
+    return merging.merge(partials);
   }
 
   private Kernel group(
@@ -73,33 +69,5 @@ record HashAggregation(
   private static void finish(Kernel kernel, Spool<int[]>.Writer partials) {
     partials.accept(kernel.result());
     partials.finish();
-  }
-
-  private Rows merge(Spool<int[]> partials) {
-    Job job = execution.job();
-    if (partials.isSmall() || stage.output().mode() == Output.Mode.TOTAL) {
-      return mergeAtOnce(partials.take());
-    }
-    Buckets buckets = Buckets.of(partials);
-    return new BucketRows(
-        mergeAtOnce(new Batch(built.outputs(), job)).forms(),
-        buckets.count(),
-        estimate,
-        (bucket, sink, step) -> {
-          SpooledRows rows = buckets.get(bucket, step);
-          if (rows.size() > 0) {
-            Pipeline.merge(rows, stage.merging(rows.estimate()), level + 1, execution.in(step))
-                .forEach(sink);
-          }
-        },
-        job);
-  }
-
-  private Rows mergeAtOnce(Batch partials) {
-    return Pipeline.merge(
-        new HeldRows(partials, execution.job()),
-        stage.merging(partials.size()),
-        Buckets.MOST_LEVELS,
-        execution);
   }
 }

@@ -2,6 +2,7 @@ package io.hopscore.exec.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.exec.DerivedInput;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.Input;
@@ -76,7 +77,7 @@ public final class Joining {
         inputs,
         execution,
         (stage, byAtom) ->
-            stage.spreads()
+            stage.spreads() && !CompiledKernel.isWide(stage.output())
                 ? new FrontierHop(stage, byAtom, execution).open()
                 : Pipeline.open(stage, byAtom, execution));
   }

@@ -65,6 +65,7 @@ public final class KernelBuilder {
   private final List<@Nullable Index> indexes = new ArrayList<>();
   private final List<@Nullable Batch> held = new ArrayList<>();
   private final List<Dictionary> dictionaries = new ArrayList<>();
+  private double mostPaths = Double.POSITIVE_INFINITY;
 
   KernelBuilder(Stage stage, Map<Integer, Input> inputs, Execution execution) {
     this.stage = stage;
@@ -131,6 +132,18 @@ public final class KernelBuilder {
     }
     add(hop, Walk.BLOCKS, keys, index, null);
     return build(loop, tally, stage.output());
+  }
+
+  /** Says that the source has so many rows at most, which may spare the kernel its compilation. */
+  void limitSource(double rows) {
+    if (execution.rules().allows(Tactic.INTERPRETING)) {
+      mostPaths = rows;
+      for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
+        Input input = input(hop.atom());
+        boolean findsOne = hop.keys().stream().anyMatch(key -> input.isKey(key.column().column()));
+        mostPaths *= findsOne ? 1 : Math.max(1, input.rows());
+      }
+    }
   }
 
   /** The columns of an atom that the kernel reads. It is known once the kernel has been built. */
@@ -279,6 +292,7 @@ public final class KernelBuilder {
             execution.parameters(),
             written,
             stage.estimatedPaths(),
+            mostPaths,
             execution.rules().allows(Tactic.DENSE_GROUPS),
             execution.job()));
   }

@@ -55,6 +55,11 @@ record Paths(
   }
 
   @Override
+  public double mostRows() {
+    return built.bindings().mostPaths();
+  }
+
+  @Override
   public Producer producer() {
     Kernel kernel = built.newKernel();
     SourceRows.Feeder feeder = source.feeder();

@@ -2,6 +2,7 @@ package io.hopscore.exec.pipeline;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.codegen.KernelSpec.Loop;
 import io.hopscore.codegen.KernelSpec.Tally;
 import io.hopscore.dictionary.Dictionary;
@@ -71,6 +72,7 @@ public final class Pipeline {
                 ChunkSource.scan(first, (StoredInput) input, execution),
                 () -> builder.columnsRead(first.atom()))
             : SourceRows.of(stage, input, index);
+    builder.limitSource(source.mostRows());
     double reached = source.rows() * first.selectivity();
     double touched = source.rows();
     for (Hop hop : stage.hops().subList(1, stage.hops().size())) {
@@ -216,6 +218,7 @@ public final class Pipeline {
     List<Expr> keys = stage.output().columns();
     if (stage.output().mode() != Output.Mode.GROUPS
         || keys.size() != 1
+        || CompiledKernel.isWide(stage.output())
         || !(keys.get(0) instanceof Expr.Ref key)
         || !execution.rules().allows(Tactic.DENSE_GROUPS)) {
       return 0;

@@ -26,6 +26,11 @@ public interface SourceRows {
   /** The number of source rows, perhaps estimated. */
   double rows();
 
+  /** The same where it is known, and otherwise infinity. */
+  default double mostRows() {
+    return rows();
+  }
+
   /** The most parts that they can be divided into. */
   long units();
 
@@ -127,6 +132,11 @@ public interface SourceRows {
     @Override
     public double rows() {
       return input.estimate();
+    }
+
+    @Override
+    public double mostRows() {
+      return input.mostRows();
     }
 
     @Override

@@ -142,9 +142,7 @@ public final class Recursion {
       held = null;
       memory.close();
     }
-    Rows latest = spilled.add(fresh.rows(), owner);
-    fresh.close();
-    return latest;
+    return spilled.add(fresh.rows(), owner);
   }
 
   private Rows all() {

@@ -29,6 +29,7 @@ final class SpilledRows {
   private final Bucket[] buckets;
   // The rows of a UNION ALL without a key, which are never looked up.
   private final Spool<?> unkeyed;
+  private final Spool<?>.Writer appending;
 
   /** Closing the job frees the rows. */
   private record Bucket(SpooledRows rows, Job job) {}
@@ -43,6 +44,7 @@ final class SpilledRows {
             ? keyed.columns()
             : IntStream.range(0, plan.distinct() ? forms.size() : 0).boxed().toList();
     unkeyed = new Spool<>(forms, null, room);
+    appending = unkeyed.newWriters(1).get(0);
     buckets = new Bucket[room.buckets()];
     Arrays.setAll(
         buckets, bucket -> new Bucket(new SpooledRows(forms, List.of(), room), room.job().step()));
@@ -53,9 +55,8 @@ final class SpilledRows {
   Rows add(Rows found, Job owner) {
     Rows fresh = ConvertedRows.of(found, forms, owner);
     if (key.isEmpty()) {
-      long before = unkeyed.rows().size();
-      SpooledRows all = unkeyed.addAll(fresh).rows();
-      return all.range(before, all.size()).in(owner);
+      fresh.forEach(appending);
+      return found;
     }
     Spool<?> latest = new Spool<>(forms, null, room.in(owner));
     List<? extends Spool<?>.Writer> writers = latest.newWriters(buckets.length);

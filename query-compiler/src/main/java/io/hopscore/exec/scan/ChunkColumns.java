@@ -56,6 +56,11 @@ public record ChunkColumns(ChunkScan scan, List<Field.Stored> columns) implement
   }
 
   @Override
+  public double mostRows() {
+    return estimate();
+  }
+
+  @Override
   public Producer producer() {
     ChunkCursor cursor = scan.cursor();
     int most = Batch.usualRows(forms(), scan.job);

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import com.google.common.collect.Lists;
 import io.hopscore.chunk.Chunks;
+import io.hopscore.codegen.CompiledKernel;
 import io.hopscore.core.Type;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.Input;
@@ -12,6 +13,7 @@ import io.hopscore.exec.StoredInput;
 import io.hopscore.exec.explain.StageText;
 import io.hopscore.exec.pipeline.DenseWindow;
 import io.hopscore.exec.pipeline.KernelBuilder;
+import io.hopscore.exec.pipeline.PartialGroups;
 import io.hopscore.exec.pipeline.Pipeline;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Aggregate;
@@ -44,6 +46,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ChunkGroups implements Rows {
   private static final int MOST_CHUNKS_PER_ROUND = 256;
+  // The chunks come on one thread, which a table of more groups would hold up.
+  private static final int MOST_GROUPS_MERGED_AS_THEY_COME = 1 << 18;
   private static final int BYTES_PER_VALUE = 16;
 
   private final ChunkScan scan;
@@ -90,6 +94,7 @@ public final class ChunkGroups implements Rows {
     return stage.hops().size() == 1
         && stage.output().mode() != Output.Mode.ROWS
         && ChunkSource.serves(stage.hops().get(0), source)
+        && !CompiledKernel.isWide(stage.output())
         && stage.output().exprs().stream().allMatch(Formula::isPure);
   }
 
@@ -109,6 +114,8 @@ public final class ChunkGroups implements Rows {
         && Pipeline.fitsDense(partial.forms, 1, execution)
         && execution.rules().allows(Tactic.DENSE_GROUPS)) {
       rows = MergedChunks.open(partial, merging, quiet);
+    } else if (partial.estimate > MOST_GROUPS_MERGED_AS_THEY_COME) {
+      rows = PartialGroups.merge(partial, stage, quiet);
     } else {
       rows = Pipeline.merge(partial, merging, quiet);
     }

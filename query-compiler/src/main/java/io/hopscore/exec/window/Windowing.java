@@ -1,6 +1,7 @@
 package io.hopscore.exec.window;
 
 import io.hopscore.core.Type;
+import io.hopscore.exec.ConvertedRows;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.explain.StepText;
@@ -8,8 +9,11 @@ import io.hopscore.exec.sort.Sorting;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Plan;
+import io.hopscore.plan.logical.Reduction;
 import io.hopscore.plan.logical.WindowCall;
 import io.hopscore.runtime.Parameters;
+import io.hopscore.runtime.VectorType;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 
@@ -27,9 +31,8 @@ public final class Windowing {
     } else if (streams) {
       result = new StreamedWindow(plan, input, limit, execution.room());
     } else {
-      result =
-          new SortedWindow(plan, input.forms())
-              .open(candidates(plan, input, limit, execution), execution.room());
+      Rows rows = withSummandsDecoded(candidates(plan, input, limit, execution), plan, job);
+      result = new SortedWindow(plan, rows.forms()).open(rows, execution.room());
     }
     return execution.explained(
         result, () -> StepText.window(plan, streams, execution.name(input)), null);
@@ -49,6 +52,20 @@ public final class Windowing {
             plan.partition().stream().map(column -> new Plan.SortKey(column, false, false)),
             plan.keys().stream())
         .toList();
+  }
+
+  /** Looking values up one by one in a large dictionary would wait for memory at each row. */
+  private static Rows withSummandsDecoded(Rows input, Plan.Window plan, Job job) {
+    List<VectorType> forms = new ArrayList<>(input.forms());
+    for (WindowCall call : plan.calls()) {
+      if (call.kind() == Reduction.Kind.SUM || call.kind() == Reduction.Kind.CO_DEVIATION) {
+        for (int column : call.args()) {
+          forms.set(
+              column, new VectorType(forms.get(column).type(), null, forms.get(column).nullable()));
+        }
+      }
+    }
+    return ConvertedRows.of(input, forms, job);
   }
 
   /** Where all rows are one partition, and only the first few are numbered, a heap finds those. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import com.google.common.base.Splitter;
+import com.google.common.base.Throwables;
 import com.google.common.collect.ImmutableList;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
@@ -30,15 +31,20 @@ import io.hopscore.function.scalar.Zones;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Exprs;
 import io.hopscore.plan.logical.Operator.Scalar;
+import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.StringJoiner;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The registry of scalar functions: the methods that are marked as a {@link SqlFunction}, the
@@ -79,9 +85,27 @@ public final class Functions {
           Type.DOUBLE,
           String.class,
           Type.TEXT);
+  private static final Map<Scalar, Body> BODIES = new ConcurrentHashMap<>();
   private static final Map<String, List<Scalar>> OVERLOADS = overloads();
 
+  /** What a function does, for the interpreter. Values are Longs, Doubles and Strings. */
+  public interface Body {
+    @Nullable Object apply(@Nullable Object[] args, WorkCounter work);
+  }
+
   private Functions() {}
+
+  public static Body body(Scalar function) {
+    return requireNonNull(BODIES.get(function), function.name());
+  }
+
+  /** A function that no query can name, since it belongs to a front end. */
+  public static Scalar unlisted(
+      String name, Type from, Type to, String code, UnaryOperator<Object> body) {
+    Scalar function = new Scalar(name, List.of(from), to, code);
+    BODIES.put(function, (args, work) -> body.apply(requireNonNull(args[0])));
+    return function;
+  }
 
   /** The names that a query can call. */
   public static Set<String> names() {
@@ -174,7 +198,7 @@ public final class Functions {
   }
 
   private static Map<String, List<Scalar>> overloads() {
-    List<Scalar> all = new ArrayList<>(Operators.all());
+    List<Scalar> all = new ArrayList<>(Operators.all(BODIES));
     for (Class<?> owner : CLASSES) {
       for (Method method : owner.getDeclaredMethods()) {
         for (SqlFunction declared : method.getAnnotationsByType(SqlFunction.class)) {
@@ -204,12 +228,34 @@ public final class Functions {
       }
     }
     Class<?> result = method.getReturnType();
-    return new Scalar(
-        name,
-        List.copyOf(parameters),
-        declared.gives().length == 0
-            ? requireNonNull(USUAL_TYPES.get(result))
-            : declared.gives()[0],
-        result == boolean.class ? "(" + call + " ? 1L : 0L)" : call.toString());
+    String code = result == boolean.class ? "(" + call + " ? 1L : 0L)" : call.toString();
+    Scalar function =
+        new Scalar(
+            name,
+            List.copyOf(parameters),
+            declared.gives().length == 0
+                ? requireNonNull(USUAL_TYPES.get(result))
+                : declared.gives()[0],
+            code);
+    BODIES.put(function, (args, work) -> invoke(method, args, work));
+    return function;
+  }
+
+  private static @Nullable Object invoke(Method method, @Nullable Object[] args, WorkCounter work) {
+    Class<?>[] parameters = method.getParameterTypes();
+    @Nullable Object[] given = new Object[parameters.length];
+    for (int i = 0, taken = 0; i < given.length; i++) {
+      given[i] = parameters[i] == WorkCounter.class ? work : args[taken++];
+      given[i] = parameters[i] == boolean.class ? (Object) !Objects.equals(given[i], 0L) : given[i];
+    }
+    try {
+      Object result = method.invoke(null, given);
+      return result instanceof Boolean truth ? (Object) (truth ? 1L : 0L) : result;
+    } catch (InvocationTargetException e) {
+      Throwables.throwIfUnchecked(requireNonNull(e.getCause()));
+      throw new IllegalStateException(e);
+    } catch (IllegalAccessException e) {
+      throw new LinkageError(method + " must be public", e);
+    }
   }
 }

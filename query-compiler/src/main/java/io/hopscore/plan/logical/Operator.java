@@ -55,6 +55,7 @@ public sealed interface Operator extends Serializable {
       return other instanceof Scalar scalar
           && code.equals(scalar.code)
           && name.equals(scalar.name)
+          && parameters.equals(scalar.parameters)
           && result == scalar.result;
     }
 

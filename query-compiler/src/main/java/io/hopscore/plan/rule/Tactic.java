@@ -15,6 +15,8 @@ public enum Tactic {
   PIPELINING,
   /** Group by one key in an array, and not in a hash table. */
   DENSE_GROUPS,
+  /** Interpret a new pipeline over few rows, and do not compile it. */
+  INTERPRETING,
   /** Narrow the patterns of a multiway join before reading any. */
   PRUNING,
   /** Read the patterns of a multiway join by the ids that earlier ones gave. */
