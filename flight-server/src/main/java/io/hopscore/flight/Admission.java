@@ -1,5 +1,7 @@
 package io.hopscore.flight;
 
+import static java.util.Objects.requireNonNull;
+
 import io.grpc.ForwardingServerCall;
 import io.grpc.ForwardingServerCallListener;
 import io.grpc.Metadata;
@@ -23,7 +25,6 @@ import io.netty.handler.codec.http2.Http2FrameListenerDecorator;
 import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.util.AsciiString;
-import java.util.Objects;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -36,13 +37,12 @@ import org.jspecify.annotations.Nullable;
 final class Admission extends ServerStreamTracer.Factory implements ServerInterceptor {
   // A connection that is turned away has so long to make a call, and so to learn why.
   private static final long FAREWELL_SECONDS = 2;
-  private static final ServerStreamTracer UNWATCHED = new ServerStreamTracer() {};
+  // gRPC asks for a call's tracer while it is handling the call's headers, on the same thread.
+  private static final ThreadLocal<@Nullable InboundStream> OPENING = new ThreadLocal<>();
 
   private final Limits limits;
   private final TransferMemory memory;
   private final AtomicInteger connections = new AtomicInteger();
-  // gRPC asks for a call's tracer while it is handling the call's headers, on the same thread.
-  private final ThreadLocal<@Nullable InboundStream> opening = new ThreadLocal<>();
 
   Admission(Limits limits, TransferMemory memory) {
     this.limits = limits;
@@ -76,17 +76,14 @@ final class Admission extends ServerStreamTracer.Factory implements ServerInterc
 
   @Override
   public ServerStreamTracer newServerStreamTracer(String method, Metadata headers) {
-    // The calls of the warm-up have no connection.
-    return Objects.requireNonNullElse(opening.get(), UNWATCHED);
+    return requireNonNull(OPENING.get());
   }
 
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
+    call.setOnReadyThreshold(TransferMemory.QUEUED_BYTES);
     InboundStream stream = InboundStream.KEY.get();
-    if (stream == null) {
-      return next.startCall(call, headers);
-    }
     Cancellation cancellation = Caller.current().cancellation();
     ServerCall<Q, R> watched =
         new ForwardingServerCall.SimpleForwardingServerCall<>(call) {
@@ -131,7 +128,7 @@ final class Admission extends ServerStreamTracer.Factory implements ServerInterc
           Future<?> unused =
               channel
                   .executor()
-                  .schedule(() -> channel.close(), FAREWELL_SECONDS, TimeUnit.SECONDS);
+                  .schedule((Runnable) channel::close, FAREWELL_SECONDS, TimeUnit.SECONDS);
         } else {
           Future<?> unused =
               channel.channel().closeFuture().addListener(closed -> connections.decrementAndGet());
@@ -159,12 +156,12 @@ final class Admission extends ServerStreamTracer.Factory implements ServerInterc
       InboundStream stream =
           new InboundStream(memory, limit, channel, (data, ends) -> pass(channel, id, data, ends));
       grpc.connection().stream(id).setProperty(inbound, stream);
-      opening.set(stream);
+      OPENING.set(stream);
       try {
         super.onHeadersRead(
             channel, id, headers, dependency, weight, exclusive, padding, endsStream);
       } finally {
-        opening.remove();
+        OPENING.remove();
       }
     }
 

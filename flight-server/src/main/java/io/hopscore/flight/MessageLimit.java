@@ -18,8 +18,7 @@ record MessageLimit(long bytes, Supplier<String> refusal) {
         LongMath.saturatedAdd(
             LongMath.saturatedMultiply(limits.most(Limit.QUERY_LENGTH), BYTES_PER_CHARACTER),
             LongMath.saturatedMultiply(limits.most(Limit.PARAMETERS), BYTES_PER_VALUE));
-    boolean hasBatches = method.endsWith("/DoPut") || method.endsWith("/DoExchange");
-    if (!hasBatches && statementBytes < limits.most(Limit.MESSAGE)) {
+    if (!RawMessages.takesBatches(method) && statementBytes < limits.most(Limit.MESSAGE)) {
       return new MessageLimit(
           statementBytes, () -> String.valueOf(limits.passed(Limit.QUERY_LENGTH).getMessage()));
     }

@@ -29,11 +29,14 @@ final class RawMessages implements ServerInterceptor {
   private static final Method HEADER = getter("asSchemaMessage");
   private static final Method DESCRIPTOR = getter("getDescriptor");
 
+  static boolean takesBatches(String method) {
+    return method.endsWith("/DoPut") || method.endsWith("/DoExchange");
+  }
+
   @Override
   public <Q, R> ServerCall.Listener<Q> interceptCall(
       ServerCall<Q, R> call, Metadata headers, ServerCallHandler<Q, R> next) {
-    String method = call.getMethodDescriptor().getBareMethodName();
-    if (!"DoPut".equals(method) && !"DoExchange".equals(method)) {
+    if (!takesBatches(call.getMethodDescriptor().getFullMethodName())) {
       return next.startCall(call, headers);
     }
     Cancellation cancellation = Caller.current().cancellation();

@@ -25,6 +25,7 @@ import java.util.function.Consumer;
 import org.apache.arrow.flight.FlightRuntimeException;
 import org.apache.arrow.flight.FlightServer;
 import org.apache.arrow.flight.Location;
+import org.apache.arrow.flight.NoOpFlightProducer;
 import org.apache.arrow.memory.BufferAllocator;
 import org.slf4j.LoggerFactory;
 
@@ -81,9 +82,8 @@ public final class Server implements AutoCloseable {
         };
     try {
       flight =
-          FlightServer.builder(memory.all(), address, new Calls(memory.results(), threads))
+          FlightServer.builder(memory.all(), address, new NoOpFlightProducer())
               .executor(threads)
-              .backpressureThreshold(TransferMemory.QUEUED_BYTES)
               .transportHint("grpc.builderConsumer", transport)
               .build()
               .start();

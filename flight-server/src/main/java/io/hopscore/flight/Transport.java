@@ -1,5 +1,6 @@
 package io.hopscore.flight;
 
+import io.grpc.BindableService;
 import io.grpc.Codec;
 import io.grpc.DecompressorRegistry;
 import io.grpc.Metadata;
@@ -18,26 +19,42 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import java.util.concurrent.Executor;
+import java.util.concurrent.ExecutorService;
 import java.util.concurrent.TimeUnit;
 import javax.net.ssl.SSLException;
+import org.apache.arrow.flight.FlightGrpcUtils;
+import org.apache.arrow.flight.auth.ServerAuthHandler;
 import org.jspecify.annotations.Nullable;
 
 /** What stands between gRPC and the calls of one server: its tokens, its limits and its threads. */
-record Transport(Admission admission, Authenticator gate, UnreadResults unread, Executor threads) {
+record Transport(
+    TransferMemory memory,
+    Admission admission,
+    Authenticator gate,
+    UnreadResults unread,
+    ExecutorService threads) {
   // A connection whose peer has vanished is found by a ping, and then gives up its session.
   private static final long PING_SECONDS = 300;
   private static final int BUFFER_BYTES = Math.min(1 << 20, TransferMemory.QUEUED_BYTES);
 
-  Transport(Engine engine, Access access, TransferMemory memory, Executor threads) {
+  Transport(Engine engine, Access access, TransferMemory memory, ExecutorService threads) {
     this(
+        memory,
         new Admission(engine.limits(), memory),
         new Authenticator(engine, access, threads),
         new UnreadResults(engine, memory),
         threads);
   }
 
+  /** Adds Flight's service, in place of any that is there, and all that goes with it. */
+  @SuppressWarnings(
+      "deprecation") // The service's factory takes only the old kind of authentication.
   void configure(NettyServerBuilder builder, @Nullable Tls tls) {
+    BindableService flight =
+        FlightGrpcUtils.createFlightService(
+            memory.all(), new Calls(memory.results(), threads), ServerAuthHandler.NO_OP, threads);
     builder
+        .addService(UploadReader.in(flight.bindService(), memory.all()))
         .intercept(new RawMessages())
         .intercept(admission)
         .intercept(unread)

@@ -33,7 +33,6 @@ import org.apache.arrow.flight.FlightDescriptor;
 import org.apache.arrow.flight.FlightGrpcUtils;
 import org.apache.arrow.flight.FlightStream;
 import org.apache.arrow.flight.Ticket;
-import org.apache.arrow.flight.auth.ServerAuthHandler;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
@@ -74,8 +73,6 @@ final class WarmUp {
   }
 
   /** Ends early, with an exception, if it is cancelled. */
-  @SuppressWarnings(
-      "deprecation") // The factory of Flight's service takes only the old kind of authentication.
   static void run(Engine served, Cancellation cancellation)
       throws IOException, InterruptedException {
     WarmUp warmUp = new WarmUp(served, cancellation);
@@ -94,10 +91,7 @@ final class WarmUp {
           NettyServerBuilder.forAddress(address)
               .channelType(LocalServerChannel.class)
               .bossEventLoopGroup(loop)
-              .workerEventLoopGroup(loop)
-              .addService(
-                  FlightGrpcUtils.createFlightService(
-                      allocator, new Calls(allocator, threads), ServerAuthHandler.NO_OP, threads));
+              .workerEventLoopGroup(loop);
       transport.configure(builder, null);
       io.grpc.Server server = builder.build().start();
       ManagedChannel channel =

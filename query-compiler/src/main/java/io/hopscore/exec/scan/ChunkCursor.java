@@ -10,6 +10,7 @@ import io.hopscore.fragment.Deletions;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.Vector;
 import io.hopscore.runtime.VectorType;
+import java.lang.ref.SoftReference;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.HashMap;
@@ -29,7 +30,8 @@ public final class ChunkCursor {
   private final Map<List<Field.Stored>, Batch> batches = new HashMap<>();
   private final Map<Field.Stored, IdReader> dictionaries = new HashMap<>();
   // What has been worked out for the current chunk.
-  private final IdentityHashMap<Field, FieldChunk> loaded = new IdentityHashMap<>();
+  // The fields are in no budget, so the collector may take them, as from a reader that has paused.
+  private final IdentityHashMap<Field, SoftReference<FieldChunk>> loaded = new IdentityHashMap<>();
   private final IdentityHashMap<Restriction, Optional<PassingEntries>> tested =
       new IdentityHashMap<>();
   private ChunkScan.@Nullable Active chunk;
@@ -158,7 +160,8 @@ public final class ChunkCursor {
 
   /** A field of the whole chunk, from the cache if it is hot. */
   FieldChunk load(Field field) {
-    FieldChunk known = loaded.get(field);
+    SoftReference<FieldChunk> held = loaded.get(field);
+    FieldChunk known = held == null ? null : held.get();
     if (known == null) {
       known =
           scan.caches.hot(
@@ -171,7 +174,7 @@ public final class ChunkCursor {
                       ? unpack(stored)
                       : ofChunk.derive(field, rows(), this::load),
               made -> made.bytes() + field.bytes());
-      loaded.put(field, known);
+      loaded.put(field, new SoftReference<>(known));
     }
     return known;
   }
