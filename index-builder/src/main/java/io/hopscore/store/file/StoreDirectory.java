@@ -222,7 +222,11 @@ public final class StoreDirectory implements AutoCloseable {
     sync(path);
   }
 
+  /** Windows cannot open a directory as a file, and has no such step. */
   public static void sync(Path path) {
+    if (System.getProperty("os.name").startsWith("Windows")) {
+      return;
+    }
     try (FileChannel directory = FileChannel.open(path)) {
       directory.force(true);
     } catch (IOException e) {
