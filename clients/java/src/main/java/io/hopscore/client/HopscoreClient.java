@@ -5,12 +5,17 @@ import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.URI;
+import java.net.URISyntaxException;
+import java.net.UnknownHostException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.apache.arrow.flight.FlightCallHeaders;
 import org.apache.arrow.flight.FlightGrpcUtils;
 import org.apache.arrow.flight.HeaderCallOption;
@@ -21,26 +26,34 @@ import org.jspecify.annotations.Nullable;
 
 /** Connects to a hopscore server. */
 public final class HopscoreClient {
+  private static final Pattern AUTHORITY =
+      Pattern.compile("([\\w.-]+|\\[[^\\]]+\\]):([1-9]\\d{0,4})");
+
   private final URI server;
+  private final String host;
+  private final int port;
   private @Nullable String token;
   private @Nullable Path authorities;
   private Duration timeout = Duration.ZERO;
 
-  private HopscoreClient(URI server) {
+  private HopscoreClient(URI server, String host, int port) {
     this.server = server;
+    this.host = host;
+    this.port = port;
   }
 
   /** A server at an address such as {@code grpc://127.0.0.1:8815}, or {@code grpc+tls://...}. */
   public static HopscoreClient to(String address) {
     try {
       URI uri = new URI(address.contains("://") ? address : "grpc://" + address);
-      if (uri.getHost() != null
-          && uri.getPort() > 0
-          && uri.getPort() < 1 << 16
+      // A URI has no host if the name has an underscore, as those of containers often do.
+      Matcher parts = AUTHORITY.matcher(String.valueOf(uri.getRawAuthority()));
+      if (parts.matches()
+          && Integer.parseInt(parts.group(2)) < 1 << 16
           && Set.of("grpc", "grpc+tcp", "grpc+tls").contains(uri.getScheme())) {
-        return new HopscoreClient(uri);
+        return new HopscoreClient(uri, parts.group(1), Integer.parseInt(parts.group(2)));
       }
-    } catch (java.net.URISyntaxException e) {
+    } catch (URISyntaxException e) {
       throw notAnAddress(address);
     }
     throw notAnAddress(address);
@@ -77,7 +90,7 @@ public final class HopscoreClient {
    * @param allocator for the batches on their way in and out
    */
   public Hopscore connect(BufferAllocator allocator) {
-    NettyClientBuilder builder = new NettyClientBuilder(allocator, new Location(server));
+    NettyClientBuilder builder = new NettyClientBuilder(allocator, location());
     if (authorities != null) {
       if (!server.getScheme().equals("grpc+tls")) {
         throw HopscoreException.invalid(
@@ -95,7 +108,9 @@ public final class HopscoreClient {
     }
     try {
       // gRPC would hang up after half an idle hour, and the session's temporary tables would go.
-      ManagedChannel channel = builder.build().idleTimeout(Long.MAX_VALUE, TimeUnit.DAYS).build();
+      var settings = builder.build().idleTimeout(Long.MAX_VALUE, TimeUnit.DAYS);
+      ManagedChannel channel =
+          (server.getHost() == null ? settings.overrideAuthority(host) : settings).build();
       return new Connection(
           FlightGrpcUtils.createFlightClient(allocator, channel),
           new HeaderCallOption(headers),
@@ -104,6 +119,20 @@ public final class HopscoreClient {
           allocator);
     } catch (IllegalArgumentException e) {
       throw HopscoreException.invalid("Cannot connect to " + server + ": " + e.getMessage());
+    }
+  }
+
+  /** gRPC refuses to look up a name with an underscore, so such a one is looked up here, once. */
+  private Location location() {
+    if (server.getHost() != null) {
+      return new Location(server);
+    }
+    try {
+      String address = InetAddress.getByName(host).getHostAddress();
+      return new Location(new URI(server.getScheme(), null, address, port, null, null, null));
+    } catch (UnknownHostException | URISyntaxException e) {
+      throw new HopscoreException(
+          HopscoreException.Code.UNAVAILABLE, "Cannot reach " + server + ": " + e.getMessage(), e);
     }
   }
 
