@@ -3,32 +3,34 @@
 from __future__ import annotations
 
 import contextlib
-import itertools
 import os
-import secrets
-import weakref
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
+import tempfile
+import threading
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 import pyarrow as pa
-from pyarrow import flight
 
-from hopscore import _launcher, _tables, _tickets
-from hopscore._errors import Error, InvalidArgumentError, UnavailableError
+from hopscore import _forks, _tables, _tickets
+from hopscore._dbapi import Cursor
+from hopscore._display import PageAddress
+from hopscore._errors import (
+    AlreadyExistsError,
+    InvalidArgumentError,
+    NotFoundError,
+    UnavailableError,
+)
+from hopscore._files import Files, files_of
+from hopscore._link import Link, LocalStore, Progress, RemoteServer
 from hopscore._progress import ProgressLine
 from hopscore._result import Result
 from hopscore._scores import NamedScores
-from hopscore._waiting import wait
 
 Mode = Literal["create", "append", "replace", "upsert"]
-Progress = Callable[[int, int | None], object]
 FilePath = str | os.PathLike[str]
 
-_CANCEL_SECONDS = 2.0
-_SCHEMES = ("grpc://", "grpc+tcp://", "grpc+tls://", "grpc+unix://")
-# gRPC would hang up after half an idle hour, and the session's temporary tables would go.
-_NEVER_IDLE = ("grpc.client_idle_timeout_ms", 2**31 - 1)
+_NOT_FOR_OPEN = {"data", "host", "port", "web_port", "no_web", "socket", "insecure", "token_file"}
+_NOT_FOR_OPEN |= {"tls_cert", "tls_key", "private", "temporary"}
 
 
 def connect(uri: str, *, token: str | None = None, tls_ca: FilePath | None = None) -> Connection:
@@ -36,72 +38,60 @@ def connect(uri: str, *, token: str | None = None, tls_ca: FilePath | None = Non
 
     token defaults to the variable HOPSCORE_TOKEN. tls_ca is a PEM file of certificates to trust.
     """
-    token = os.environ.get("HOPSCORE_TOKEN", "") if token is None else token
-    return Connection(uri if "://" in uri else f"grpc://{uri}", token, tls_ca, None)
+    trusted = None if tls_ca is None else os.path.abspath(tls_ca)
+    return Connection(RemoteServer(uri if "://" in uri else f"grpc://{uri}", token, trusted))
 
 
 def open(path: FilePath | None = None, **options: Any) -> Connection:
-    """Starts a private server on a store, which is created if need be. Closing stops it.
+    """Opens a store, which is created if need be. Without a path it is temporary.
 
-    Without a path the store is temporary. Options are the flags of `hopscore serve`, such as
-    memory="4g" or threads=2.
+    It joins the server that has the store, or else starts one that ends with its last connection.
+    Options are the flags of `hopscore serve`, such as memory="4g" or threads=2.
     """
-    server = _launcher.PrivateServer(path, options)
+    if refused := sorted(_NOT_FOR_OPEN & options.keys()):
+        raise InvalidArgumentError(
+            f"A private server takes no {refused[0]}. Run `hopscore serve`, and use connect()."
+        )
+    if path is not None:
+        return Connection(LocalStore(os.path.abspath(os.path.expanduser(path)), options))
+    folder = tempfile.mkdtemp(prefix="hopscore-")
     try:
-        return Connection(server.uri, server.token, None, server)
-    except BaseException:
-        server.stop()
+        return Connection(LocalStore(folder, options, is_temporary=True))
+    except Exception:
+        # A server that has started deletes it.
+        with contextlib.suppress(OSError):
+            os.rmdir(folder)
         raise
 
 
 class Connection(NamedScores):
-    """Comes from connect() or open(). Any number of threads may use it."""
+    """Comes from connect() or open(). Any number of threads may use it, and it can be pickled."""
 
     __module__ = "hopscore"
 
-    def __init__(
-        self, uri: str, token: str, tls_ca: FilePath | None, server: _launcher.PrivateServer | None
-    ) -> None:
-        if not uri.startswith(_SCHEMES):
-            raise InvalidArgumentError(
-                f"A server's address must look like grpc://127.0.0.1:8815, and not {uri}."
-            )
-        if not (token.isascii() and token.isprintable()):
-            raise InvalidArgumentError("A token is printable ASCII.")
-        if tls_ca is not None and not uri.startswith("grpc+tls://"):
-            raise InvalidArgumentError("tls_ca needs an address that starts with grpc+tls://.")
-        self._uri, self._token, self._tls_ca = uri, token, tls_ca
-        self._headers = [(b"authorization", f"Bearer {token}".encode())] if token else []
-        self._options = flight.FlightCallOptions(headers=self._headers)
-        self._tags = map(f"python-{secrets.token_hex(6)}-{{}}".format, itertools.count(1))
-        self._results: weakref.WeakSet[Result] = weakref.WeakSet()
-        roots = None if tls_ca is None else Path(tls_ca).read_bytes()
-        settings = [_NEVER_IDLE, ("grpc.enable_http_proxy", 0)] if server else [_NEVER_IDLE]
-        self._client = wait(
-            lambda: flight.connect(uri, tls_root_certs=roots, generic_options=settings), bool
-        )
-        self._release = weakref.finalize(self, _release, self._client, server, os.getpid())
-        try:
-            self.sql("SELECT 1").to_arrow()
-        except UnavailableError as failure:
-            raise UnavailableError(f"Cannot reach {uri}: {failure}") from None
+    def __init__(self, server: RemoteServer | LocalStore) -> None:
+        self.__setstate__((server, {}, True))
+        self._link()
 
     def sql(
-        self, text: str, params: Iterable[Any] | None = None, *, timeout: float | None = None
+        self,
+        text: str,
+        params: Iterable[Any] | None = None,
+        *,
+        timeout: float | None = None,
+        **tables: Any,
     ) -> Result:
         """Starts a statement, and returns once its first rows are ready or its change is made.
 
         params has a value for each ?, or is a dict with one for each $name. A value may be a list.
-        timeout is in seconds.
+        timeout is in seconds. Each further argument is a table for this statement alone, of any
+        kind that load() takes. Of a script of several statements, the last gives the result.
         """
-        tag = self._new_tag()
-        ticket = flight.Ticket(_tickets.ticket(text, params, timeout, tag))
-
-        def start() -> Result:
-            reader = self._client.do_get(ticket, self._options)
-            return self._result(reader, self)
-
-        return wait(start, lambda: self._cancel(tag))
+        link = self._link()
+        tag = link.new_tag()
+        ticket = _tickets.ticket(text, params, timeout, tag, has_inputs=bool(tables))
+        with self._sent_ahead(tables, tag):
+            return link.get(ticket, tag)
 
     def score(
         self,
@@ -110,26 +100,18 @@ class Connection(NamedScores):
         params: Iterable[Any] | None = None,
         *,
         timeout: float | None = None,
+        **tables: Any,
     ) -> Result:
         """Like sql(), for a statement that reads the sources as its table `input`.
 
         They are a table of any kind that load() takes but a file, or the values of a column `id`.
         A pandas series is such values only if its index is the default one.
         """
-        rows = _tables.sources_of(sources)
-        command = _tickets.ticket(text, params, timeout, self._new_tag())
-        descriptor = flight.FlightDescriptor.for_command(command)
-        writer, reader = wait(lambda: self._client.do_exchange(descriptor, self._options), bool)
-        try:
-            wait(lambda: writer.begin(rows.schema.remove_metadata()), reader.cancel)
-            _send(rows, writer, reader.cancel, lambda done, total: None)
-            wait(writer.done_writing, reader.cancel)
-            return wait(lambda: self._result(reader, (self, writer)), reader.cancel)
-        except BaseException:
-            reader.cancel()
-            with contextlib.suppress(Error):
-                wait(writer.close, reader.cancel)
-            raise
+        link = self._link()
+        rows, tag = _tables.sources_of(sources), link.new_tag()
+        command = _tickets.ticket(text, params, timeout, tag, has_inputs=bool(tables))
+        with self._sent_ahead(tables, tag):
+            return link.exchange(command, rows)
 
     def load(
         self,
@@ -147,8 +129,9 @@ class Connection(NamedScores):
         """Stores all of some rows as a table, or none of them, and returns their number.
 
         data is a pandas or polars dataframe, Arrow data, a dict of columns, a SciPy sparse matrix,
-        or the path of a file, a folder or a glob. A matrix becomes the columns row, col and value,
-        with the first two as keys. For files, options are the flags of `hopscore load`.
+        the path of a file, a folder or a glob, or a JDBC URL. A matrix becomes the columns row, col
+        and value, with the first two as keys. For files, options are the flags of `hopscore load`.
+        Of a database it copies the table of this name, or the option table or query.
 
         If the table is there, mode "create" fails, "append" adds the rows, "replace" takes its
         place, and "upsert" updates the rows whose unique key is taken and adds the others.
@@ -162,36 +145,74 @@ class Connection(NamedScores):
             raise InvalidArgumentError(
                 f"mode is create, append, replace or upsert, and not {mode!r}."
             )
-        keys, cluster = _names(keys), _names(cluster)
-        tag = self._new_tag()
-        paths = data if isinstance(data, list | tuple) and data else [data]
-        if all(isinstance(path, str | os.PathLike) for path in paths):
-            options |= {"server": self._uri, "tls_ca": self._tls_ca, "table": name, "mode": mode}
-            options |= {"key": keys, "cluster": cluster, "columns": columns, "upload_id": upload_id}
-            count = _launcher.load(paths, options, self._token, shows=progress is True)
-            if callable(progress):
-                progress(count, count)
-            return count
-        if options:
-            raise TypeError(f"The option {next(iter(options))} is only for files.")
-        rows = _tables.rows_of(data, columns)
-        if keys is None and _tables.is_sparse(data):
-            keys = rows.schema.names[:2]
-        metadata = {"hopscore.tag": tag} | ({"hopscore.upload": upload_id} if upload_id else {})
-        schema = _numbered(rows.schema, keys or [], b"hopscore.key", "key")
-        schema = _numbered(schema, cluster or [], b"hopscore.cluster", "cluster column")
-        schema = schema.with_metadata(metadata)
-        line = ProgressLine(name)
-        with contextlib.ExitStack() as cleanup:
-            cleanup.callback(line.clear)
-            report = progress if callable(progress) else line if progress else lambda *_: None
-            return self._put(flight.FlightDescriptor.for_path(name, mode), schema, rows, report)
+        options |= {"key": _names(keys), "cluster": _names(cluster)}
+        options |= {"columns": columns, "upload_id": upload_id}
+        try:
+            return self._put(name, data, mode, options, {}, progress)
+        except AlreadyExistsError as failure:
+            if not str(failure).lower().startswith(f"the table {name.lower()} already exists"):
+                raise
+            raise AlreadyExistsError(
+                f'The table {name} already exists. Give mode="replace" to replace it, '
+                'or mode="append" to add to it.'
+            ) from None
+
+    def register(self, name: str, data: Any, **options: Any) -> None:
+        """Keeps a copy of some rows as a temporary table, which only this connection sees.
+
+        It replaces one of that name. data and options are as for load().
+        """
+        options |= {"key": _names(options.pop("keys", None))}
+        options |= {"cluster": _names(options.get("cluster"))}
+        self._put(name, data, "temporary", options, {}, options.pop("progress", True))
+
+    def unregister(self, name: str) -> None:
+        """Drops a temporary table. A stored one is never dropped by this."""
+        if name.lower() not in map(str.lower, self._temporary_tables()):
+            raise NotFoundError(f"This connection has no temporary table {name}.")
+        self.sql(f"DROP TABLE {_tickets.quoted(name)}").to_arrow()
+
+    def tables(self) -> Result:
+        """The name, rows and bytes of each table, and then the views."""
+        return self.sql("SHOW TABLES")
+
+    def page(self) -> PageAddress:
+        """The address of the store's web page. It has a token, which ends with the server."""
+        lease = self._link().lease
+        if lease is None:
+            raise InvalidArgumentError(
+                "page() is for a store from open(). `hopscore serve` prints the address of its own."
+            )
+        return PageAddress(lease.page())
+
+    @property
+    def shows_progress(self) -> bool:
+        """Whether a query that takes seconds shows a bar, at a terminal or in a notebook."""
+        return self._shows_progress
+
+    @shows_progress.setter
+    def shows_progress(self, wanted: bool) -> None:
+        self._shows_progress = self._link().shows_progress = wanted
+
+    def cursor(self) -> Cursor:
+        """A cursor of DB-API 2.0."""
+        self._link()
+        return Cursor(self)
+
+    def execute(self, text: str, params: Iterable[Any] | None = None) -> Cursor:
+        return self.cursor().execute(text, params)
+
+    def commit(self) -> None:
+        """Does nothing, since each statement is committed at once."""
+
+    def rollback(self) -> None:
+        """Does nothing, since each statement is committed at once."""
 
     def close(self) -> None:
-        """Cancels the results that are open, and stops the server if open() started it."""
-        for result in list(self._results):
-            result.close()
-        self._release()
+        """Cancels the results that are open. A server from open() ends with its last connection."""
+        self._is_closed = True
+        if self._linked is not None:
+            self._linked.close()
 
     def __enter__(self) -> Connection:
         return self
@@ -200,75 +221,129 @@ class Connection(NamedScores):
         self.close()
 
     def __repr__(self) -> str:
-        return f"<hopscore.Connection to {self._uri}{'' if self._release.alive else ', closed'}>"
+        server = self._server
+        place = server.path if isinstance(server, LocalStore) else server.uri
+        return f"<hopscore.Connection to {place}{', closed' if self._is_closed else ''}>"
 
-    def _put(self, path: Any, schema: pa.Schema, rows: _tables.Rows, report: Progress) -> int:
-        def cancel() -> None:
-            self._cancel(schema.metadata[b"hopscore.tag"].decode())
+    def __getstate__(self) -> tuple[RemoteServer | LocalStore, dict[str, pa.Table], bool]:
+        """A copy is a session of its own, so it takes the temporary tables along."""
+        tables = {
+            name: self.sql(f"FROM {_tickets.quoted(name)}").to_arrow()
+            for name in self._temporary_tables()
+        }
+        return self._server.for_copy(), tables, self._shows_progress
 
-        writer, _ = wait(lambda: self._client.do_put(path, schema, self._options), cancel)
+    def __setstate__(
+        self, state: tuple[RemoteServer | LocalStore, dict[str, pa.Table], bool]
+    ) -> None:
+        """A copy connects at its first use, since a pool hangs if a task cannot be unpickled."""
+        self._server, self._carried, self._shows_progress = state
+        self._linked: Link | None = None
+        self._linking = threading.Lock()
+        self._is_closed = False
+
+    def _link(self) -> Link:
+        _forks.check()
+        if self._is_closed:
+            raise UnavailableError("The connection is closed.")
+        with self._linking:
+            if self._linked is None:
+                link = self._server.link()
+                link.shows_progress = self._shows_progress
+                for name, table in self._carried.items():
+                    link.put([name, "temporary"], _tables.rows_of(table), {})
+                self._linked, self._carried = link, {}
+            return self._linked
+
+    def _temporary_tables(self) -> list[str]:
+        return [each["name"] for each in self._link().relations() if each["kind"] == "TEMPORARY"]
+
+    @contextlib.contextmanager
+    def _sent_ahead(self, tables: Mapping[str, Any], handle: str) -> Iterator[None]:
+        """Sends the tables of a statement, which then takes them over."""
         try:
-            count = _send(rows, writer, cancel, report)
+            for name, data in tables.items():
+                try:
+                    self._put(name, data, "input", {}, {"hopscore.inputs": handle}, True)
+                except TypeError as failure:
+                    raise TypeError(
+                        f"The argument {name} is taken for a table. {failure}"
+                    ) from None
+            yield
         except BaseException:
-            # It lacks its commit marker, so the server refuses it.
-            with contextlib.suppress(Error):
-                wait(writer.close, cancel)
+            if tables:
+                self._link().drop_inputs(handle)
             raise
-        wait(writer.close, cancel)
+
+    def _put(
+        self,
+        name: str,
+        data: Any,
+        how: str,
+        options: dict[str, Any],
+        metadata: dict[str, str],
+        progress: bool | Progress,
+    ) -> int:
+        """Sends data of any kind. how is a mode, "temporary" or "input"."""
+        link = self._link()
+        files = files_of(data, options)
+        if files is None:
+            return _put_rows(link, name, data, how, options, metadata, progress)
+        if files.is_database and not link.is_own:
+            return self._put_database(name, files, how, metadata, progress)
+        says = "" if progress is not True else "notes" if how == "input" else "all"
+        count = files.load(link, name, how, metadata, says)
+        if callable(progress):
+            progress(count, count)
         return count
 
-    def _result(self, reader: Any, owner: object) -> Result:
-        result = Result(reader, reader.schema, owner)
-        self._results.add(result)
-        return result
-
-    def _new_tag(self) -> str:
-        if not self._release.alive:
-            raise UnavailableError("The connection is closed.")
-        return next(self._tags)
-
-    def _cancel(self, tag: str) -> None:
-        options = flight.FlightCallOptions(timeout=_CANCEL_SECONDS, headers=self._headers)
-        self._client.do_get(flight.Ticket(f"CANCEL '{tag}'"), options).read_all()
-
-
-def _release(client: Any, server: _launcher.PrivateServer | None, owner: int) -> None:
-    # A forked child must leave its parent's server alone.
-    if os.getpid() == owner:
-        client.close()
-        if server is not None:
-            server.stop()
+    def _put_database(
+        self, name: str, files: Files, how: str, metadata: dict[str, str], progress: bool | Progress
+    ) -> int:
+        """A shared server opens no database for a client, so a temporary one here reads it."""
+        if files.options.get("unnest"):
+            raise InvalidArgumentError("With a database, unnest needs a store from open().")
+        placing = {each: files.options.pop(each, None) for each in ("cluster", "upload_id")}
+        with open() as near:
+            files.load(near._link(), name, "create", {}, "notes" if progress is True else "")
+            table = _tickets.quoted(name)
+            columns = near.sql(f"DESCRIBE {table}").to_pylist()
+            keys = {each["key"]: each["column_name"] for each in columns if each["key"] is not None}
+            placing["key"] = [keys[position] for position in sorted(keys)]
+            return self._put(name, near.sql(f"FROM {table}"), how, placing, metadata, progress)
 
 
-def _send(rows: _tables.Rows, writer: Any, cancel: Callable[[], object], report: Progress) -> int:
-    """Writes all the batches, and then the commit marker."""
-    done = 0
-    for batch in rows.batches:
-        wait(lambda batch=batch: writer.write_batch(batch), cancel)  # type: ignore[misc]
-        done += batch.num_rows
-        report(done, rows.total)
-    if rows.total is None:
-        report(done, done)
-    wait(lambda: writer.write_metadata(b"commit"), cancel)
-    return done
+def _put_rows(
+    link: Link,
+    name: str,
+    data: Any,
+    how: str,
+    options: dict[str, Any],
+    metadata: dict[str, str],
+    progress: bool | Progress,
+) -> int:
+    if unknown := sorted(options.keys() - {"key", "cluster", "columns", "upload_id"}):
+        raise TypeError(f"The option {unknown[0]} is only for files.")
+    rows = _tables.rows_of(data, options.get("columns"))
+    keys = options.get("key")
+    if keys is None and _tables.is_sparse(data):
+        keys = rows.schema.names[:2]
+    rows.schema = _tables.declared(rows.schema, keys or [], options.get("cluster") or [])
+    if options.get("upload_id"):
+        metadata = metadata | {"hopscore.upload": options["upload_id"]}
+    line = ProgressLine(progress is True)
+
+    def show(done: int, total: int | None) -> None:
+        if done == total:
+            line.show(f"{name}: indexing {done:,} rows", now=True)
+        else:
+            line.show(f"{name}: sent {done:,} rows", done, total)
+
+    try:
+        return link.put([name, how], rows, metadata, progress if callable(progress) else show)
+    finally:
+        line.clear()
 
 
 def _names(given: str | Sequence[str] | None) -> list[str] | None:
     return [given] if isinstance(given, str) else None if given is None else list(given)
-
-
-def _numbered(schema: pa.Schema, chosen: Sequence[str], entry: bytes, what: str) -> pa.Schema:
-    """The schema, with an entry that gives the positions of some columns."""
-    names = [name.lower() for name in schema.names]
-    positions: dict[int, bytes] = {}
-    for name in chosen:
-        if name.lower() not in names:
-            raise InvalidArgumentError(
-                f"The {what} {name} is not a column. The columns are {', '.join(schema.names)}."
-            )
-        positions.setdefault(names.index(name.lower()), str(len(positions)).encode())
-    for column, field in enumerate(schema if chosen else []):
-        metadata = {k: v for k, v in (field.metadata or {}).items() if k != entry}
-        metadata |= {entry: positions[column]} if column in positions else {}
-        schema = schema.set(column, field.with_metadata(metadata))
-    return schema

@@ -8,6 +8,13 @@ ROWS = 20
 _WIDEST_CELL = 80
 
 
+class PageAddress(str):
+    """A URL, which a notebook shows as a link."""
+
+    def _repr_html_(self) -> str:
+        return f'<a href="{html.escape(self)}" target="_blank">Open the web page of this store</a>'
+
+
 def as_text(head: pa.Table, footer: str) -> str:
     columns = [[name, *cells] for name, cells in _columns(head)]
     widths = [max(map(len, column)) for column in columns]

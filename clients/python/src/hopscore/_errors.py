@@ -1,5 +1,6 @@
 """The exceptions, and how those of pyarrow and of the command line become them."""
 
+import builtins
 import re
 
 import pyarrow as pa
@@ -16,43 +17,75 @@ class Error(Exception):
             cls.__module__ = "hopscore"
 
 
-class InvalidArgumentError(Error, ValueError):
+class Warning(builtins.Warning):
+    """DB-API asks for it. hopscore raises none."""
+
+
+class InterfaceError(Error):
+    """A cursor is used when it is closed, or has no rows."""
+
+
+class DatabaseError(Error):
+    """DB-API's class for all the statuses."""
+
+
+class ProgrammingError(DatabaseError):
+    """DB-API's class for a mistake in a statement or a name."""
+
+
+class OperationalError(DatabaseError):
+    """DB-API's class for a failure that is not the statement's fault."""
+
+
+class DataError(DatabaseError):
+    """DB-API asks for it. A bad value is an InvalidArgumentError."""
+
+
+class IntegrityError(DatabaseError):
+    """DB-API asks for it. A broken constraint is an InvalidArgumentError."""
+
+
+class NotSupportedError(DatabaseError):
+    """DB-API asks for it. What hopscore lacks is an InvalidArgumentError."""
+
+
+class InvalidArgumentError(ProgrammingError, ValueError):
     """A mistake in a statement, a value or an upload."""
 
 
-class NotFoundError(Error):
+class NotFoundError(ProgrammingError):
     """There is no such table."""
 
 
-class AlreadyExistsError(Error):
+class AlreadyExistsError(ProgrammingError):
     """The name is taken."""
 
 
-class CancelledError(Error):
+class CancelledError(OperationalError):
     """The statement was cancelled, or the server is stopping."""
 
 
-class UnauthenticatedError(Error):
+class UnauthenticatedError(OperationalError):
     """The token is missing or wrong."""
 
 
-class UnauthorizedError(Error):
+class UnauthorizedError(OperationalError):
     """The token is read-only."""
 
 
-class ResourceExhaustedError(Error):
-    """A limit was passed. The message names its flag."""
+class ResourceExhaustedError(OperationalError):
+    """A limit was passed. The message names it."""
 
 
-class TimedOutError(Error, TimeoutError):
+class TimedOutError(OperationalError, TimeoutError):
     """The statement ran for too long."""
 
 
-class UnavailableError(Error):
+class UnavailableError(OperationalError):
     """The server cannot be reached or started, or its store cannot be read."""
 
 
-class InternalError(Error):
+class InternalError(DatabaseError):
     """A bug in hopscore."""
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import collections
 import contextlib
+import itertools
 import os
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -11,17 +13,19 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import pyarrow as pa
 
-from hopscore import _display, _matrix
+from hopscore import _display, _forks, _matrix
 from hopscore._errors import CancelledError, Error
 from hopscore._matrix import LabelledMatrix
-from hopscore._waiting import wait
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
-    import polars as pl
+    import polars
 
 T = TypeVar("T")
+Row = tuple[Any, ...]
+# Makes a call, which a second one cancels, and which may be slow.
+Wait = Callable[[Callable[[], Any], Callable[[], object], bool], Any]
 
 _POLARS_DIGITS = 38
 _ROW_GROUP_BYTES = 32 << 20
@@ -36,14 +40,19 @@ class Result:
 
     __module__ = "hopscore"
 
-    def __init__(self, reader: Any, schema: pa.Schema, owner: object) -> None:
+    def __init__(self, reader: Any, schema: pa.Schema, owner: object, wait: Wait) -> None:
         self._reader = reader
+        self._wait: Wait | None = wait
         self._schema = schema
         # What must live while there are rows to read.
         self._owner = owner
         self._kept: list[pa.RecordBatch] = []
         self._streamed = False
         self._failure: Error | None = None
+        # How far fetchone() has come: the rows left of a batch, and the number of the next batch.
+        self._rows: collections.deque[Row] = collections.deque()
+        self._next_batch = 0
+        _forks.note(self)
 
     @property
     def schema(self) -> pa.Schema:
@@ -83,14 +92,34 @@ class Result:
                 frame.isetitem(position, pd.array(column.to_pandas(types_mapper=_nullable)))
         return frame
 
-    def to_polars(self) -> pl.DataFrame:
-        import polars as pl
+    def to_polars(self) -> polars.DataFrame:
+        import polars
 
         table = self._with_distinct_names()
         for position, field in enumerate(table.schema):
             if pa.types.is_decimal256(field.type):
                 table = table.set_column(position, field.name, _narrowed(table[position], field))
-        return pl.DataFrame(table)
+        return polars.DataFrame(table)
+
+    df = to_pandas
+    pl = to_polars
+
+    def fetchone(self) -> Row | None:
+        """The next row as a tuple, or None after the last."""
+        self._check_whole()
+        while not self._rows and (self._next_batch < len(self._kept) or self._fetch()):
+            self._rows.extend(tuples(self._kept[self._next_batch]))
+            self._next_batch += 1
+        return self._rows.popleft() if self._rows else None
+
+    def fetchmany(self, size: int = 1) -> list[Row]:
+        return list(itertools.islice(iter(self.fetchone, None), size))
+
+    def fetchall(self) -> list[Row]:
+        """The rows that have not been fetched. After it, fetching starts again from the first."""
+        rows = list(iter(self.fetchone, None))
+        self._next_batch = 0
+        return rows
 
     def to_numpy(self) -> dict[str, np.ndarray[Any, Any]]:
         """An array for each column. One with nulls is a masked array."""
@@ -131,7 +160,7 @@ class Result:
 
     def close(self) -> None:
         """Cancels what has not been read."""
-        if self._reader is not None:
+        if self._reader is not None and not _forks.is_inherited():
             self._failure = self._failure or CancelledError("The result was closed before its end.")
             self._reader.cancel()
             self._end()
@@ -197,15 +226,21 @@ class Result:
         return chunk is not None
 
     def _read(self, call: Callable[[], T]) -> T:
+        assert self._wait is not None
         try:
-            return wait(call, self._reader.cancel)
+            value: T = self._wait(call, self._reader.cancel, True)
+            return value
         except BaseException as failure:
             self._failure = failure if isinstance(failure, Error) else None
             self.close()
             raise
 
     def _end(self) -> None:
-        self._reader = self._owner = None
+        self._reader = self._owner = self._wait = None
+
+
+def tuples(batch: pa.RecordBatch) -> Iterator[Row]:
+    return zip(*(column.to_pylist() for column in batch.columns), strict=True)
 
 
 def _grouped(batches: Iterable[pa.RecordBatch]) -> Iterator[list[pa.RecordBatch]]:

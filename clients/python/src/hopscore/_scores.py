@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import abc
-import contextlib
 import numbers
 import secrets
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -14,6 +13,7 @@ import pyarrow as pa
 from hopscore import _tables
 from hopscore._errors import InvalidArgumentError
 from hopscore._result import Result
+from hopscore._tickets import quoted
 
 _BEST_FIRST = "ORDER BY source, score DESC, target"
 
@@ -28,11 +28,8 @@ class NamedScores(abc.ABC):
     """
 
     @abc.abstractmethod
-    def sql(self, text: str, params: Any = None, *, timeout: float | None = None) -> Result: ...
-
-    @abc.abstractmethod
-    def score(
-        self, text: str, sources: Any, params: Any = None, *, timeout: float | None = None
+    def sql(
+        self, text: str, params: Any = None, *, timeout: float | None = None, **tables: Any
     ) -> Result: ...
 
     def similar(self, *hop: Any, sources: Any = None, seeds: Any = None, **options: Any) -> Result:
@@ -56,9 +53,9 @@ class NamedScores(abc.ABC):
         timeout = options.pop("timeout", None)
         params = _given(options) | ({} if seeds is None else _seeds(seeds))
         limit = _limit(params)
-        with self._hops(hops) as (written, rows):
-            text = f"FROM {_call('pagerank', written, params)} ORDER BY score DESC, node {limit}"
-            return self._run(text, rows, params, timeout)
+        written, tables = _hops(hops)
+        text = f"FROM {_call('pagerank', written, params)} ORDER BY score DESC, node {limit}"
+        return self.sql(text, params, timeout=timeout, **tables)
 
     def _pairs(
         self, function: str, hops: Sequence[Any], sources: Any, seeds: Any, options: dict[str, Any]
@@ -67,20 +64,20 @@ class NamedScores(abc.ABC):
         params = _given(options)
         if sources is not None and seeds is not None:
             raise InvalidArgumentError("Give sources or seeds, and not both.")
-        with self._hops(hops) as (written, rows):
-            if seeds is not None:
-                return self._from_seeds(function, written, rows, params, _seeds(seeds), timeout)
-            text = f"FROM {_call(function, written, params)}"
-            if sources is not None:
-                text += f" WHERE source IN $sources {_BEST_FIRST}"
-                params["sources"] = _values(sources)
-            return self._run(text, rows, params, timeout)
+        written, tables = _hops(hops)
+        if seeds is not None:
+            return self._from_seeds(function, written, tables, params, _seeds(seeds), timeout)
+        text = f"FROM {_call(function, written, params)}"
+        if sources is not None:
+            text += f" WHERE source IN $sources {_BEST_FIRST}"
+            params["sources"] = _values(sources)
+        return self.sql(text, params, timeout=timeout, **tables)
 
     def _from_seeds(
         self,
         function: str,
         hops: list[list[str]],
-        rows: pa.Table | None,
+        tables: dict[str, pa.Table],
         options: dict[str, Any],
         seeds: dict[str, Any],
         timeout: float | None,
@@ -93,48 +90,36 @@ class NamedScores(abc.ABC):
         complete = " AND ".join(f"t.{column} IS NOT NULL" for column in columns)
         unknown = f"""SELECT seed FROM (SELECT unnest($seeds) AS seed) given
             ANTI JOIN {table} t ON t.{columns[0]} = given.seed AND {complete} LIMIT 1"""
-        for row in self._run(unknown, rows, {"seeds": seeds["seeds"]}, timeout).to_pylist():
+        for row in self.sql(
+            unknown, {"seeds": seeds["seeds"]}, timeout=timeout, **tables
+        ).to_pylist():
             raise InvalidArgumentError(f"The seed {row['seed']!r} is not in {columns[0]}.")
         text = f"""SELECT target, sum(checked_weight(weight, 'seeds') * score) AS score
             FROM (SELECT unnest($seeds) AS seed, unnest($seed_weights) AS weight) given
             JOIN {_call(function, hops, options)} ON source = seed WHERE source IN $seeds
             GROUP BY target ORDER BY score DESC, target {limit}"""
-        return self._run(text, rows, options | seeds, timeout)
+        return self.sql(text, options | seeds, timeout=timeout, **tables)
 
-    def _run(
-        self, text: str, rows: pa.Table | None, params: dict[str, Any], timeout: float | None
-    ) -> Result:
-        if rows is None:
-            return self.sql(text, params, timeout=timeout)
-        return self.score(text, rows, params, timeout=timeout)
 
-    @contextlib.contextmanager
-    def _hops(self, given: Sequence[Any]) -> Iterator[tuple[list[list[str]], pa.Table | None]]:
-        """Each hop's names, quoted, and the rows to send as `input`.
-
-        A statement has only one input, so further data are temporary tables until it has started.
-        """
-        if not given:
-            raise TypeError('Give a hop, as in ("likes", "film", "user").')
-        hops = given if isinstance(given[0], tuple) else [given]
-        data = {id(hop[0]): _whole(hop[0]) for hop in hops if not isinstance(hop[0], str)}
-        names = {key: f"hop_{secrets.token_hex(6)}" for key in data} | dict(
-            zip(data, ["input"], strict=False)
-        )
-        written, used = [], {key: set[str]() for key in data}
-        for table, *columns in hops:
-            if not isinstance(table, str):
-                columns = columns or data[id(table)].column_names
-                used[id(table)].update(str(column).lower() for column in columns)
-            if len(columns) not in (2, 3):
-                raise TypeError("A hop is a table, two of its columns, and perhaps one of weights.")
-            written.append([_quoted(name) for name in (names.get(id(table), table), *columns)])
-        sent = [(names[key], _only(used[key], rows)) for key, rows in data.items()]
-        with contextlib.ExitStack() as temporary:
-            for name, rows in sent[1:]:
-                self.score(f"CREATE TEMP TABLE {name} AS FROM input", rows).to_arrow()
-                temporary.callback(lambda drop: self.sql(drop).to_arrow(), f"DROP TABLE {name}")
-            yield written, sent[0][1] if sent else None
+def _hops(given: Sequence[Any]) -> tuple[list[list[str]], dict[str, pa.Table]]:
+    """Each hop's names, quoted, and the tables to send with the statement."""
+    if not given:
+        raise TypeError('Give a hop, as in ("likes", "film", "user").')
+    hops = given if isinstance(given[0], tuple) else [given]
+    data = {id(hop[0]): _whole(hop[0]) for hop in hops if not isinstance(hop[0], str)}
+    # The first has the name that messages know, unless a hop's stored table has that.
+    names = {key: f"hop_{secrets.token_hex(6)}" for key in data}
+    if not any(isinstance(hop[0], str) and hop[0].lower() == "input" for hop in hops):
+        names |= dict(zip(data, ["input"], strict=False))
+    written, used = [], {key: set[str]() for key in data}
+    for table, *columns in hops:
+        if not isinstance(table, str):
+            columns = columns or data[id(table)].column_names
+            used[id(table)].update(str(column).lower() for column in columns)
+        if len(columns) not in (2, 3):
+            raise TypeError("A hop is a table, two of its columns, and perhaps one of weights.")
+        written.append([quoted(name) for name in (names.get(id(table), table), *columns)])
+    return written, {names[key]: _only(used[key], rows) for key, rows in data.items()}
 
 
 def _call(function: str, hops: list[list[str]], options: Iterable[str]) -> str:
@@ -182,7 +167,3 @@ def _only(wanted: set[str], rows: pa.Table) -> pa.Table:
     """If a column is missing all are sent, so that the server's error can list them."""
     kept = [at for at, name in enumerate(rows.column_names) if name.lower() in wanted]
     return rows.select(kept) if len(kept) == len(wanted) else rows
-
-
-def _quoted(name: object) -> str:
-    return '"' + str(name).replace('"', '""') + '"'

@@ -75,6 +75,29 @@ def sources_of(data: Any) -> Rows:
     return rows_of(data)
 
 
+def declared(schema: pa.Schema, keys: Sequence[str], cluster: Sequence[str]) -> pa.Schema:
+    """The schema, with the columns to index and to cluster by marked as the server wants them."""
+    schema = _numbered(schema, keys, b"hopscore.key", "key")
+    return _numbered(schema, cluster, b"hopscore.cluster", "cluster column")
+
+
+def _numbered(schema: pa.Schema, chosen: Sequence[str], entry: bytes, what: str) -> pa.Schema:
+    """The schema, with an entry that gives the positions of some columns."""
+    names = [name.lower() for name in schema.names]
+    positions: dict[int, bytes] = {}
+    for name in chosen:
+        if name.lower() not in names:
+            raise InvalidArgumentError(
+                f"The {what} {name} is not a column. The columns are {', '.join(schema.names)}."
+            )
+        positions.setdefault(names.index(name.lower()), str(len(positions)).encode())
+    for column, field in enumerate(schema if chosen else []):
+        metadata = {k: v for k, v in (field.metadata or {}).items() if k != entry}
+        metadata |= {entry: positions[column]} if column in positions else {}
+        schema = schema.set(column, field.with_metadata(metadata))
+    return schema
+
+
 def _arrow(data: Any) -> pa.Table | pa.RecordBatchReader:
     if isinstance(data, pa.Table | pa.RecordBatchReader):
         return data
@@ -113,7 +136,15 @@ def _column(name: object, values: object) -> object:
         raise TypeError(
             f"The column {name} is a {type(values).__name__}, and not a list of values."
         )
-    return values
+    return _labelled_bins(values)
+
+
+def _labelled_bins(values: Any) -> Any:
+    """The bins of pandas.cut become their labels, such as (0, 5], which keep their order."""
+    kind = getattr(values, "dtype", None)
+    if not _is(getattr(kind, "categories", None), "pandas", "IntervalIndex"):
+        return values
+    return getattr(values, "cat", values).rename_categories(str)
 
 
 def _labels(columns: dict[str, Any]) -> dict[str, Any]:
@@ -146,6 +177,10 @@ def _counts_rows(index: Any) -> bool:
 
 def _frame(frame: Any) -> pa.Table:
     """Each level of the index becomes a column, unless it only counts rows or repeats a column."""
+    if frame.columns.nlevels > 1:
+        # ("stars", "mean") becomes stars_mean. A column that was an index has empty lower levels.
+        parts = [[str(part) for part in name if str(part)] for name in frame.columns]
+        frame = frame.set_axis(["_".join(name) for name in parts], axis="columns")
     levels = [] if _counts_rows(frame.index) else list(range(frame.index.nlevels))
     for position, name in enumerate(frame.index.names):
         if name is not None and name in frame.columns:
@@ -162,6 +197,9 @@ def _frame(frame: Any) -> pa.Table:
     ]
     frame = frame.rename(columns=str).rename_axis(names)
     frame = frame.reset_index(levels) if levels else frame
+    for position, (_, column) in enumerate(frame.items()):
+        if (labelled := _labelled_bins(column)) is not column:
+            frame.isetitem(position, labelled)
     return pa.Table.from_pandas(frame, preserve_index=False)
 
 

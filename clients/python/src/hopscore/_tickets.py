@@ -13,10 +13,15 @@ import pyarrow as pa
 from hopscore._errors import InvalidArgumentError
 
 
-def ticket(sql: str, params: Iterable[Any] | None, timeout: float | None, tag: str) -> bytes:
+def ticket(
+    sql: str, params: Iterable[Any] | None, timeout: float | None, tag: str, has_inputs: bool
+) -> bytes:
+    """The tag is also the handle of any tables that have been sent ahead."""
     if not isinstance(sql, str):
         raise TypeError(f"A statement is a str, and not a {type(sql).__name__}.")
-    fields: dict[str, Any] = {"sql": sql, "tag": tag}
+    fields: dict[str, Any] = {"sql": sql, "tag": tag, "script": True}
+    if has_inputs:
+        fields["inputs"] = tag
     if isinstance(params, Mapping):
         fields["params"] = {name: _value(each) for name, each in params.items()}
     elif params is not None:
@@ -28,6 +33,11 @@ def ticket(sql: str, params: Iterable[Any] | None, timeout: float | None, tag: s
             raise InvalidArgumentError("timeout is a positive number of seconds, or None.")
         fields["timeout"] = float(timeout)
     return json.dumps(fields).encode()
+
+
+def quoted(name: object) -> str:
+    """A name as it must stand in a statement."""
+    return '"' + str(name).replace('"', '""') + '"'
 
 
 def _value(value: Any) -> Any:

@@ -13,7 +13,8 @@ from typing import Any, TypeVar
 
 import pyarrow as pa
 
-from hopscore import _errors
+from hopscore import _errors, _forks
+from hopscore._progress import ProgressLine
 
 T = TypeVar("T")
 
@@ -27,11 +28,12 @@ class _Worker:
         self.outcomes: queue.SimpleQueue[tuple[Any, BaseException | None]] = queue.SimpleQueue()
         threading.Thread(target=self._serve, name="hopscore", daemon=True).start()
 
-    def outcome(self) -> tuple[Any, BaseException | None]:
+    def outcome(self, line: ProgressLine) -> tuple[Any, BaseException | None]:
         """Once polars is imported, a signal no longer ends a wait that has no time limit."""
         while True:
             with contextlib.suppress(queue.Empty):
                 return self.outcomes.get(timeout=_SECONDS_PER_TRY)
+            line.show("Running")
 
     def _serve(self) -> None:
         while self._serve_one():
@@ -51,11 +53,16 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_idle.clear)
 
 
-def wait(call: Callable[[], T], cancel: Callable[[], object]) -> T:
+def wait(call: Callable[[], T], cancel: Callable[[], object], shows_progress: bool) -> T:
     """Makes a call to the server, and raises its failure as one of hopscore's errors."""
+    _forks.check()
     if threading.current_thread() is not threading.main_thread():
         return _translated(call)
-    return _interruptibly(lambda: _translated(call), cancel)
+    line = ProgressLine(shows_progress)
+    try:
+        return _interruptibly(lambda: _translated(call), cancel, line)
+    finally:
+        line.clear()
 
 
 def _translated(call: Callable[[], T]) -> T:
@@ -65,11 +72,11 @@ def _translated(call: Callable[[], T]) -> T:
         raise _errors.from_flight(failure) from None
 
 
-def _interruptibly(call: Callable[[], T], cancel: Callable[[], object]) -> T:
+def _interruptibly(call: Callable[[], T], cancel: Callable[[], object], line: ProgressLine) -> T:
     worker = _idle.pop() if _idle else _Worker()
     try:
         worker.calls.put(call)
-        value, failure = worker.outcome()
+        value, failure = worker.outcome(line)
     except BaseException:
         worker.calls.put(None)
         _stop(worker, cancel)

@@ -30,7 +30,8 @@ class ArchitectureTest {
     "org.apache.arrow.memory.util.., ..memory..",
     "org.apache.parquet.., ..ingest.file.. ..output..",
     "org.apache.jena.., ..sparql.. ..ingest.rdf..",
-    "picocli.., ..cli.."
+    "org.dhatim.fastexcel.., ..ingest.text..",
+    "picocli.., ..cli.. ..load.."
   })
   void aLibraryStaysInItsPackages(String library, String packages) {
     noClasses()

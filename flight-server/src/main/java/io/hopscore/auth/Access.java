@@ -11,9 +11,11 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.MessageDigest;
+import java.security.SecureRandom;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -26,17 +28,38 @@ import org.jspecify.annotations.Nullable;
 /** Who may call a server, by the tokens of a file. Only their hashes are kept. */
 public final class Access {
   /** Lets everyone do everything. */
-  public static final Access OPEN = new Access(List.of());
+  public static final Access OPEN = new Access(List.of(), true);
 
+  /** Lets nobody in, until tokens are added. */
+  public static final Access CLOSED = new Access(List.of(), false);
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+  private static final int TOKEN_BYTES = 24;
   private static final Pattern TOKEN = Pattern.compile("[!-~]+");
   private static final Pattern HEADER = Pattern.compile("(?i)(Bearer|Basic) +(\\S+) *");
 
   private record Entry(byte[] hash, User user) {}
 
   private final List<Entry> entries;
+  private final boolean isOpen;
 
-  private Access(List<Entry> entries) {
+  private Access(List<Entry> entries, boolean isOpen) {
     this.entries = entries;
+    this.isOpen = isOpen;
+  }
+
+  /** A secret that nobody can guess. */
+  public static String newToken() {
+    byte[] bytes = new byte[TOKEN_BYTES];
+    RANDOM.nextBytes(bytes);
+    return HexFormat.of().formatHex(bytes);
+  }
+
+  /** This access, and one more token. */
+  public Access with(String token, User user) {
+    List<Entry> more = new ArrayList<>(entries);
+    more.add(new Entry(hash(token), user));
+    return new Access(more, isOpen);
   }
 
   /**
@@ -59,7 +82,7 @@ public final class Access {
               String name = words.size() > 2 ? words.get(2) : "token-" + line;
               entries.add(new Entry(hash, new User(name, role.equals("read-write"))));
             });
-    return new Access(entries);
+    return new Access(entries, false);
   }
 
   /** What a client sends, if it is given such a file. */
@@ -86,7 +109,7 @@ public final class Access {
   }
 
   public boolean isOpen() {
-    return entries.isEmpty();
+    return isOpen;
   }
 
   /**

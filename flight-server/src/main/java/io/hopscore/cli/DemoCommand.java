@@ -123,7 +123,7 @@ final class DemoCommand implements Callable<Integer> {
     out.printf(Locale.ROOT, "Answered in %.1f ms.%n%n", (System.nanoTime() - start) / 1e6);
   }
 
-  private static void delete(Path store) {
+  static void delete(Path store) {
     try {
       if (Files.exists(store)) {
         MoreFiles.deleteRecursively(store, RecursiveDeleteOption.ALLOW_INSECURE);

@@ -3,12 +3,14 @@ package io.hopscore.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.Access;
 import io.hopscore.auth.ListenerConfig;
 import io.hopscore.auth.Tls;
 import io.hopscore.engine.Engine;
 import io.hopscore.engine.Options;
+import io.hopscore.engine.User;
 import io.hopscore.flight.Server;
 import io.hopscore.plan.rule.Rules;
 import io.hopscore.plan.rule.Tactic;
@@ -104,9 +106,17 @@ final class ServeCommand implements Callable<Integer> {
       description = "How long statements may go on after SIGTERM. Default: 20.")
   double drainSeconds = 20;
 
-  // For a program that starts a server of its own.
-  @Option(names = "--stop-with-input", hidden = true)
-  boolean stopsWithInput;
+  // The next two are for a program that starts a server of its own. This one lets in only those
+  // that come through the doorway, and ends with the last of them. They are told the text, in which
+  // the program has noted its options.
+  @Option(names = "--private", hidden = true)
+  @Nullable String privateOptions;
+
+  @Option(names = "--temporary", hidden = true)
+  boolean deletesStore;
+
+  private final String ownerToken = Access.newToken();
+  private final String pageToken = Access.newToken();
 
   @Override
   public Integer call() throws InterruptedException {
@@ -132,32 +142,67 @@ final class ServeCommand implements Callable<Integer> {
             requireNonNull(data),
             options.withLimits(LimitFlags.of(requireNonNull(spec), options.memoryBytes(), data)))) {
       engine.observe(new QueryLog(logsAll ? Duration.ZERO : duration(slowSeconds), logsAll));
-      StopSignal signal = new StopSignal();
-      try (Server server =
-              socket == null
-                  ? new Server(engine, listener, port)
-                  : new Server(engine, listener, socket);
-          WebServer web =
-              noWeb || (socket != null && webPort == null)
-                  ? null
-                  : new WebServer(
-                      engine,
-                      server,
-                      listener,
-                      webPort != null ? webPort : port == 0 ? 0 : WEB_PORT)) {
-        if (web != null) {
-          out.println("page at " + web.uri() + "/");
-          out.println("metrics at " + web.uri() + "/metrics");
-        }
-        if (stopsWithInput) {
-          signal.watchInput();
-        }
-        signal.await(server.warmUp(), out);
-        server.drain(duration(drainSeconds), signal::isRepeated);
-        StopSignal.exitWithin(LAST_WAIT);
+      serve(engine, listener, out);
+    } finally {
+      if (deletesStore) {
+        DemoCommand.delete(requireNonNull(data));
       }
     }
     return 0;
+  }
+
+  private void serve(Engine engine, ListenerConfig listener, PrintStream out)
+      throws InterruptedException {
+    StopSignal signal = new StopSignal();
+    try (Server server =
+            socket == null
+                ? new Server(engine, listener, port)
+                : new Server(engine, listener, socket);
+        PageOnDemand page = new PageOnDemand(() -> web(engine, server, listener));
+        Doorway doorway = doorway(server, page, signal)) {
+      if (privateOptions != null) {
+        requireNonNull(doorway).watchInput();
+        out.println("doorway at " + doorway.address());
+      } else if (!noWeb && (socket == null || webPort != null)) {
+        out.println("page at " + page.uri() + "/");
+        out.println("metrics at " + page.uri() + "/metrics");
+      }
+      signal.await(server.warmUp(), out);
+      server.drain(duration(drainSeconds), signal::isRepeated);
+      StopSignal.exitWithin(LAST_WAIT);
+    }
+  }
+
+  private WebServer web(Engine engine, Server server, ListenerConfig listener) {
+    if (noWeb) {
+      throw HopscoreException.invalid("The store's server was started with --no-web.");
+    }
+    return new WebServer(
+        engine, server, listener, webPort != null ? webPort : port == 0 ? 0 : WEB_PORT);
+  }
+
+  /** None with --socket, which promises no port, or with TLS, where a client needs certificates. */
+  private @Nullable Doorway doorway(Server server, PageOnDemand page, StopSignal signal) {
+    if (socket != null || key != null) {
+      return null;
+    }
+    return new Doorway(
+        requireNonNull(data),
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("uri", server.uri().toString())
+            .put("token", ownerToken)
+            .put("options", privateOptions),
+        () -> page.link(pageToken),
+        privateOptions == null ? null : signal::stop);
+  }
+
+  /** A server that others share reads no files, even for the store's owner. */
+  private Access access() {
+    boolean isPrivate = privateOptions != null;
+    return (tokenFile != null ? Access.read(tokenFile) : isPrivate ? Access.CLOSED : Access.OPEN)
+        .with(ownerToken, new User("owner", true, isPrivate))
+        .with(pageToken, new User("owner", true));
   }
 
   private ListenerConfig listener() {
@@ -169,7 +214,7 @@ final class ServeCommand implements Callable<Integer> {
     ListenerConfig listener =
         new ListenerConfig(
             host,
-            tokenFile == null ? Access.OPEN : Access.read(tokenFile),
+            access(),
             certificates == null || key == null ? null : new Tls(certificates, key));
     if (listener.tls() != null) {
       listener.tls().keys();

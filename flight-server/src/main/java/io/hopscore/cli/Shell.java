@@ -4,13 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.api.Hopscore;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.core.OwnerOnly;
 import io.hopscore.output.ResultPrinter;
 import io.hopscore.sql.Script;
 import java.io.IOException;
 import java.io.PrintStream;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
+import java.nio.file.StandardOpenOption;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.function.Supplier;
@@ -124,11 +124,8 @@ final class Shell {
             Objects.requireNonNullElse(System.getenv("HOME"), System.getProperty("user.home")),
             ".hopscore_history");
     try {
-      return Files.exists(file)
-          ? file
-          : Files.createFile(
-              file,
-              PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+      OwnerOnly.open(file, StandardOpenOption.CREATE, StandardOpenOption.WRITE).close();
+      return file;
     } catch (IOException e) {
       return null;
     }

@@ -1,8 +1,6 @@
 package io.hopscore.cli;
 
 import io.hopscore.flight.Server;
-import java.io.IOException;
-import java.io.OutputStream;
 import java.io.PrintStream;
 import java.time.Duration;
 import java.util.List;
@@ -34,21 +32,9 @@ final class StopSignal {
     return signals.get() > 1;
   }
 
-  /** The end of standard input counts as a signal too. It comes even if the parent is killed. */
-  void watchInput() {
-    Thread watcher =
-        new Thread(
-            () -> {
-              try {
-                System.in.transferTo(OutputStream.nullOutputStream());
-              } catch (IOException e) {
-                LoggerFactory.getLogger(StopSignal.class).debug("Standard input failed", e);
-              }
-              stopped.countDown();
-            },
-            "hopscore-input");
-    watcher.setDaemon(true);
-    watcher.start();
+  /** Has the effect of a first signal. */
+  void stop() {
+    stopped.countDown();
   }
 
   /**

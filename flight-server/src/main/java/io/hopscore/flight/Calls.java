@@ -2,11 +2,10 @@ package io.hopscore.flight;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.collect.ImmutableMap;
 import com.google.protobuf.Any;
 import io.hopscore.api.HopscoreException;
-import io.hopscore.api.Load;
 import io.hopscore.core.Cancellation;
+import io.hopscore.engine.HeldInputs;
 import io.hopscore.engine.Prepared;
 import io.hopscore.engine.Relation;
 import io.hopscore.engine.Request;
@@ -20,8 +19,11 @@ import io.hopscore.flight.sql.SqlQueries;
 import io.hopscore.proto.Part;
 import io.hopscore.proto.Query;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.apache.arrow.flight.Action;
 import org.apache.arrow.flight.ActionType;
 import org.apache.arrow.flight.Criteria;
@@ -40,16 +42,8 @@ import org.apache.arrow.vector.types.pojo.Schema;
 
 /** The Flight calls, as an adapter over sessions. Those of Flight SQL are passed on. */
 final class Calls extends NoOpFlightProducer {
-  private static final ImmutableMap<String, Load.Mode> MODES =
-      ImmutableMap.of(
-          "create",
-          Load.Mode.CREATE,
-          "append",
-          Load.Mode.APPEND,
-          "replace",
-          Load.Mode.REPLACE,
-          "upsert",
-          Load.Mode.UPSERT);
+  /** The key, in a schema's metadata, of the handle that the inputs of one statement share. */
+  static final String INPUTS = "hopscore.inputs";
 
   private final BufferAllocator allocator;
   private final Executor queries;
@@ -83,11 +77,15 @@ final class Calls extends NoOpFlightProducer {
     Caller caller = Caller.current();
     return () -> {
       try {
-        caller
-            .call(
-                "Upload",
-                task -> put(new Incoming(stream, task, caller.cancellation()), task, caller))
-            .ifPresent(answer -> send(answer, answers));
+        caller.run(
+            "Upload",
+            "",
+            task ->
+                put(
+                    new Incoming(stream, task, caller.cancellation()),
+                    task,
+                    caller,
+                    answer -> send(answer, answers)));
         answers.onCompleted();
       } catch (Throwable e) {
         answers.onError(Statuses.of(e));
@@ -139,7 +137,12 @@ final class Calls extends NoOpFlightProducer {
   @Override
   public void doAction(CallContext context, Action action, StreamListener<Result> listener) {
     try {
-      new Actions(Caller.current()).run(action).map(Result::new).ifPresent(listener::onNext);
+      Caller caller = Caller.current();
+      Optional<byte[]> answer =
+          OwnActions.has(action)
+              ? new OwnActions(caller.session()).run(action)
+              : new Actions(caller).run(action);
+      answer.map(Result::new).ifPresent(listener::onNext);
       listener.onCompleted();
     } catch (Throwable e) {
       listener.onError(Statuses.of(e));
@@ -149,6 +152,7 @@ final class Calls extends NoOpFlightProducer {
   @Override
   public void listActions(CallContext context, StreamListener<ActionType> listener) {
     Actions.TYPES.forEach(listener::onNext);
+    OwnActions.TYPES.forEach(listener::onNext);
     listener.onCompleted();
   }
 
@@ -164,41 +168,94 @@ final class Calls extends NoOpFlightProducer {
     }
     Tickets.Read read = Tickets.read(ticket, caller.session().limits());
     caller.cancellation().limit(read.limitMillis());
-    caller.run(
-        read.request().sql(),
-        read.tag(),
-        task -> {
-          try (Prepared statement = caller.prepare(read.request())) {
-            Schema sent =
-                flightSql.isPresent()
-                    ? caller.driver().result(statement.schema())
-                    : statement.schema();
-            result.send(statement, sent, read.further(), task);
-          }
-        });
+    try (HeldInputs.Inputs inputs =
+        caller.session().inputs().take(read.inputs(), caller.cancellation())) {
+      caller.run(
+          read.text(),
+          read.tag(),
+          task ->
+              runScript(
+                  read,
+                  inputs.uploads(),
+                  caller,
+                  statement -> {
+                    Schema sent =
+                        flightSql.isPresent()
+                            ? caller.driver().result(statement.schema())
+                            : statement.schema();
+                    result.send(statement, sent, read.further(), task);
+                  }));
+    }
   }
 
-  /** Gives the message to answer with, if there is one. */
-  private Optional<byte[]> put(Incoming batches, Task task, Caller caller) {
+  /**
+   * Runs a ticket's statements in turn, up to one that fails. Only the last one's rows are wanted.
+   */
+  private void runScript(
+      Tickets.Read read, List<Upload> inputs, Caller caller, Consumer<Prepared> last) {
+    int count = read.earlier().size() + 1;
+    for (int number = 1; number <= count; number++) {
+      Request request = number < count ? read.earlier().get(number - 1) : read.request();
+      // A change lifts the limit once it is made.
+      caller.cancellation().limit(read.limitMillis());
+      try (Prepared statement = caller.session().prepare(request, inputs, caller.cancellation())) {
+        if (number < count) {
+          statement.update(allocator);
+        } else {
+          last.accept(statement);
+        }
+      } catch (HopscoreException e) {
+        throw count == 1
+            ? e
+            : new HopscoreException(
+                e.code(),
+                "Statement %d of %d failed%s. %s"
+                    .formatted(
+                        number,
+                        count,
+                        number == 1 ? "" : ", and those before it were applied",
+                        e.getMessage()),
+                e);
+      }
+    }
+  }
+
+  private void put(Incoming batches, Task task, Caller caller, Consumer<byte[]> answers) {
     FlightDescriptor descriptor = batches.descriptor();
     Optional<Any> command = flightSql(descriptor);
     if (command.isPresent()) {
-      return Optional.of(new SqlPuts(caller, batches, task, allocator).run(command.get()));
+      answers.accept(new SqlPuts(caller, batches, task, allocator).run(command.get()));
+      return;
     }
-    List<String> path = descriptor.isCommand() ? List.of() : descriptor.getPath();
-    Load.Mode mode =
-        path.size() == 1 ? Load.Mode.CREATE : path.size() == 2 ? MODES.get(path.get(1)) : null;
-    if (mode == null) {
-      throw HopscoreException.invalid(
-          "An upload's descriptor must be the path [table], [table, append], [table, replace] or [table, upsert], and not "
-              + (descriptor.isCommand() ? "a command" : path)
-              + ".");
+    Placement placement = Placement.of(descriptor);
+    String text = "Upload to " + placement.table();
+    task.describe(text, "");
+    if (placement.lifetime() != Placement.Lifetime.STATEMENT) {
+      caller.session().user().checkWrites();
     }
-    try (Upload upload = caller.receive(new Upload.Target(path.get(0), mode), batches, task)) {
+    Map<String, String> metadata = batches.schema().map(Schema::getCustomMetadata).orElse(Map.of());
+    task.describe(text, metadata.getOrDefault("hopscore.tag", ""));
+    if (placement.areFiles()) {
+      new FilePut(placement, metadata, caller, answers).run(batches, allocator);
+    } else {
+      placement.place(
+          placement.table(),
+          metadata.getOrDefault(INPUTS, ""),
+          caller,
+          start -> committed(batches, start));
+    }
+  }
+
+  /** All the rows of a call, which must end in the commit marker. */
+  private static Upload committed(Incoming batches, Placement.Start start) {
+    Upload upload = batches.into(start);
+    try {
       batches.checkCommitMarker();
-      upload.commit();
+      return upload;
+    } catch (HopscoreException e) {
+      upload.close();
+      throw e;
     }
-    return Optional.empty();
   }
 
   private void send(byte[] answer, StreamListener<PutResult> answers) {
@@ -211,25 +268,33 @@ final class Calls extends NoOpFlightProducer {
   /**
    * Takes in all of the input before it sends anything, so a client may write first and read after.
    */
-  private static void exchange(Incoming batches, ResultStream result, Task task, Caller caller) {
+  private void exchange(Incoming batches, ResultStream result, Task task, Caller caller) {
     FlightDescriptor descriptor = batches.descriptor();
     if (!descriptor.isCommand()) {
       throw HopscoreException.invalid(
           "An exchange's descriptor must be a command that holds the query, and not a path.");
     }
     Tickets.Read ticket = Tickets.read(descriptor.getCommand(), caller.session().limits());
-    task.describe(ticket.request().sql(), ticket.tag());
+    task.describe(ticket.text(), ticket.tag());
     Cancellation cancellation = caller.cancellation();
-    try (Upload input =
+    try (HeldInputs.Inputs held = caller.session().inputs().take(ticket.inputs(), cancellation);
+        Upload input =
             batches.into(
                 (schema, dictionaries) ->
-                    caller.session().input("input", schema, dictionaries, cancellation));
-        Prepared statement = caller.session().prepare(ticket.request(), input, cancellation)) {
-      if (statement.isUpdate()) {
+                    caller.session().input("input", schema, dictionaries, cancellation))) {
+      if (!ticket.earlier().isEmpty()) {
         batches.checkCommitMarker();
       }
-      cancellation.limit(ticket.limitMillis());
-      result.send(statement, statement.schema(), ticket.further(), task);
+      runScript(
+          ticket,
+          Stream.concat(held.uploads().stream(), Stream.of(input)).toList(),
+          caller,
+          statement -> {
+            if (statement.isUpdate()) {
+              batches.checkCommitMarker();
+            }
+            result.send(statement, statement.schema(), ticket.further(), task);
+          });
     }
   }
 

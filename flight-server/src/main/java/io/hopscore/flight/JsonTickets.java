@@ -42,10 +42,18 @@ final class JsonTickets {
           Pattern.DOTALL);
   private static final ImmutableMap<String, Predicate<JsonNode>> FIELDS =
       ImmutableMap.of(
-          "sql", JsonNode::isTextual,
-          "params", node -> node.isContainerNode() || node.isNull(),
-          "timeout", node -> node.isNull() || (node.isNumber() && node.doubleValue() >= 0),
-          "tag", node -> node.isTextual() || node.isNull());
+          "sql",
+          JsonNode::isTextual,
+          "params",
+          node -> node.isContainerNode() || node.isNull(),
+          "timeout",
+          node -> node.isNull() || (node.isNumber() && node.doubleValue() >= 0),
+          "tag",
+          node -> node.isTextual() || node.isNull(),
+          "script",
+          JsonNode::isBoolean,
+          "inputs",
+          JsonNode::isTextual);
   // The values that JSON lacks are written as {"date": "2024-01-31"}.
   private static final ImmutableMap<String, Function<String, Object>> TYPED =
       ImmutableMap.of(
@@ -76,13 +84,16 @@ final class JsonTickets {
     }
     if (!sound) {
       throw HopscoreException.invalid(
-          "A JSON ticket has the text \"sql\", and may have the list or object \"params\", the seconds \"timeout\" and the text \"tag\".");
+          "A JSON ticket has the text \"sql\", and may have the list or object \"params\", the seconds \"timeout\", the texts \"tag\" and \"inputs\", and the boolean \"script\".");
     }
+    List<Request> requests = requests(ticket, limits);
     return new Tickets.Read(
-        request(ParameterValues.text(ticket.get("sql").textValue()), ticket.path("params"), limits),
+        requests.get(requests.size() - 1),
         List.of(),
         (long) Math.ceil(ticket.path("timeout").doubleValue() * 1000),
-        Strings.nullToEmpty(ticket.path("tag").textValue()));
+        Strings.nullToEmpty(ticket.path("tag").textValue()),
+        requests.subList(0, requests.size() - 1),
+        ticket.path("inputs").asText());
   }
 
   /** Too many are refused before they take up memory. */
@@ -107,13 +118,20 @@ final class JsonTickets {
     }
   }
 
-  private static Request request(String sql, JsonNode params, Limits limits) {
+  private static List<Request> requests(JsonNode ticket, Limits limits) {
+    String sql = ParameterValues.text(ticket.get("sql").textValue());
+    JsonNode params = ticket.path("params");
+    boolean isScript = ticket.path("script").booleanValue();
     if (!params.isObject()) {
-      return new Request(sql, values(params));
+      return isScript
+          ? Request.script(sql, values(params), limits)
+          : List.of(new Request(sql, values(params)));
     }
     Map<String, @Nullable Object> named = new HashMap<>();
     params.properties().forEach(field -> named.put(field.getKey(), value(field.getValue())));
-    return Request.named(sql, named, limits);
+    return isScript
+        ? Request.script(sql, named, limits)
+        : List.of(Request.named(sql, named, limits));
   }
 
   private static List<@Nullable Object> values(JsonNode list) {

@@ -19,6 +19,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.apache.arrow.flight.FlightDescriptor;
 import org.apache.arrow.flight.FlightEndpoint;
 import org.apache.arrow.flight.FlightInfo;
@@ -37,9 +39,29 @@ public final class Tickets {
    *
    * @param further more sets of values, for each of which the request runs again
    * @param limitMillis its own time limit, or zero
+   * @param earlier the statements of its script that run before the request
+   * @param inputs the handle of the tables that were sent ahead for it, or empty
    */
   public record Read(
-      Request request, List<List<@Nullable Object>> further, long limitMillis, String tag) {}
+      Request request,
+      List<List<@Nullable Object>> further,
+      long limitMillis,
+      String tag,
+      List<Request> earlier,
+      String inputs) {
+    Read(Request request, List<List<@Nullable Object>> further, long limitMillis, String tag) {
+      this(request, further, limitMillis, tag, List.of(), "");
+    }
+
+    /** What it is listed as. The comment keeps a script from passing for its first statement. */
+    String text() {
+      return earlier.isEmpty()
+          ? request.sql()
+          : Stream.concat(earlier.stream(), Stream.of(request))
+              .map(Request::sql)
+              .collect(Collectors.joining("; ", "/* script */ ", ""));
+    }
+  }
 
   private Tickets() {}
 

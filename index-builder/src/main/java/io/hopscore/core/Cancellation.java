@@ -10,6 +10,7 @@ public final class Cancellation {
   private volatile long limitMillis;
   private volatile @Nullable HopscoreException reason;
   private volatile boolean cancelled;
+  private volatile @Nullable Cancellation leader;
   private Runnable waker = () -> {};
 
   public synchronized void cancel() {
@@ -34,6 +35,11 @@ public final class Cancellation {
     }
   }
 
+  /** Has {@link #check} throw whenever another's does, for work that passes from call to call. */
+  public void follow(Cancellation other) {
+    leader = other;
+  }
+
   /** Sets a time limit, counted from this object's creation. The shortest one holds. */
   public synchronized void limit(long millis) {
     if (millis > 0 && millis < Long.MAX_VALUE && (limitMillis == 0 || millis < limitMillis)) {
@@ -53,6 +59,10 @@ public final class Cancellation {
   /** Throws if the work should stop. */
   public void check() {
     check(limitMillis);
+    Cancellation followed = leader;
+    if (followed != null) {
+      followed.check();
+    }
   }
 
   /** Also throws if this time limit has passed, which unlike {@link #limit} it does not keep. */

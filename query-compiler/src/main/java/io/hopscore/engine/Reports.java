@@ -38,7 +38,9 @@ import org.apache.arrow.vector.types.pojo.Schema;
 /** The answers to the statements that are not queries. */
 final class Reports {
   static final Schema PLAN = new Schema(List.of(text("plan")));
-  static final Schema COUNT = new Schema(List.of(integer("count")));
+  // The metadata tells a client that this is a change's answer, and no query's.
+  static final Schema COUNT =
+      new Schema(List.of(integer("count")), Map.of("hopscore.update", "true"));
   static final Schema TABLES = new Schema(List.of(text("name"), integer("rows"), integer("bytes")));
   static final Schema QUERIES =
       new Schema(

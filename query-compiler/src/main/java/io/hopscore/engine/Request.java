@@ -3,11 +3,18 @@ package io.hopscore.engine;
 import io.hopscore.core.Limit;
 import io.hopscore.core.Limits;
 import io.hopscore.proto.Part;
+import io.hopscore.sql.Script;
 import io.hopscore.sql.syntax.Arguments;
 import io.hopscore.sql.syntax.Namespace;
 import io.hopscore.sql.syntax.Tokens;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,5 +46,43 @@ public record Request(String sql, List<@Nullable Object> parameters, @Nullable P
   public static Request named(String sql, Map<String, @Nullable Object> values, Limits limits) {
     limits.check(Limit.QUERY_LENGTH, sql.length());
     return new Request(sql, Arguments.inOrder(new Tokens(sql), values));
+  }
+
+  /** The statements of a script. The values are for the last one. */
+  public static List<Request> script(String text, List<@Nullable Object> values, Limits limits) {
+    List<String> statements = statements(text, limits);
+    return IntStream.range(0, statements.size())
+        .mapToObj(
+            at -> new Request(statements.get(at), at == statements.size() - 1 ? values : List.of()))
+        .toList();
+  }
+
+  /** The statements of a script, each with the values that it names. */
+  public static List<Request> script(
+      String text, Map<String, @Nullable Object> values, Limits limits) {
+    List<String> statements = statements(text, limits);
+    List<Request> requests = new ArrayList<>();
+    Set<String> unused = new HashSet<>(values.keySet());
+    for (String sql : statements) {
+      List<String> names = new Tokens(sql).parameterNames();
+      // The last gets those that none has named, so that it refuses them.
+      boolean isLast = requests.size() == statements.size() - 1;
+      Map<String, @Nullable Object> own = new HashMap<>(values);
+      own.keySet()
+          .removeIf(
+              name ->
+                  !names.contains(name.toLowerCase(Locale.ROOT))
+                      && !(isLast && unused.contains(name)));
+      unused.removeAll(own.keySet());
+      requests.add(named(sql, own, limits));
+    }
+    return requests;
+  }
+
+  /** A single statement stays as it is, so that an error's line and column are the user's. */
+  private static List<String> statements(String text, Limits limits) {
+    limits.check(Limit.QUERY_LENGTH, text.length());
+    List<String> statements = text.indexOf(';') < 0 ? List.of() : Script.of(text).statements();
+    return statements.size() < 2 ? List.of(text) : statements;
   }
 }

@@ -15,6 +15,8 @@ import io.hopscore.store.table.Constraints;
 import io.hopscore.store.table.Table;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -34,6 +36,7 @@ public final class Session implements AutoCloseable {
   private final Engine engine;
   private final User user;
   private final TemporaryTables temporary;
+  private final HeldInputs inputs;
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile long timeLimitMillis;
 
@@ -41,6 +44,7 @@ public final class Session implements AutoCloseable {
     this.engine = engine;
     this.user = user;
     this.temporary = new TemporaryTables(engine);
+    this.inputs = new HeldInputs(engine.limits());
   }
 
   /**
@@ -64,7 +68,31 @@ public final class Session implements AutoCloseable {
    * Prepares a statement that sees an upload as a table. The upload must stay open while it runs.
    */
   public Prepared prepare(Request request, Upload input, Cancellation cancellation) {
-    return prepare(request, List.of(input.asTable()), cancellation);
+    return prepare(request, List.of(input), cancellation);
+  }
+
+  /** The same for any number of uploads, each of which hides any table of its name. */
+  public Prepared prepare(Request request, List<Upload> uploads, Cancellation cancellation) {
+    List<Table> input = uploads.stream().map(Upload::asTable).toList();
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    for (Table table : input) {
+      if (!names.add(table.name())) {
+        throw HopscoreException.invalid(
+            "Two tables of the statement are called " + table.name() + ".");
+      }
+    }
+    Part part = request.part();
+    VisibleTables tables =
+        part == null
+            ? visible(input)
+            : new VisibleTables(
+                engine.store(), () -> engine.kept().find(part.getSnapshot()), temporary, input);
+    try {
+      return new Prepared(engine, this, request, tables, cancellation);
+    } catch (RuntimeException | Error e) {
+      tables.close();
+      throw e;
+    }
   }
 
   /**
@@ -164,6 +192,17 @@ public final class Session implements AutoCloseable {
     }
   }
 
+  /** The tables that have been sent ahead of their statements. */
+  public HeldInputs inputs() {
+    return inputs;
+  }
+
+  /** Room for the files that a client sends. */
+  public ScratchDirectory scratchDirectory() {
+    user.checkWrites();
+    return ScratchDirectory.in(engine.directory());
+  }
+
   /** In order of name. */
   public List<Relation> relations() {
     try (VisibleTables tables = visible(List.of())) {
@@ -213,22 +252,8 @@ public final class Session implements AutoCloseable {
   @Override
   public void close() {
     if (!closed.getAndSet(true)) {
+      inputs.close();
       temporary.release();
-    }
-  }
-
-  private Prepared prepare(Request request, List<Table> input, Cancellation cancellation) {
-    Part part = request.part();
-    VisibleTables tables =
-        part == null
-            ? visible(input)
-            : new VisibleTables(
-                engine.store(), () -> engine.kept().find(part.getSnapshot()), temporary, input);
-    try {
-      return new Prepared(engine, this, request, tables, cancellation);
-    } catch (RuntimeException | Error e) {
-      tables.close();
-      throw e;
     }
   }
 

@@ -1,9 +1,16 @@
 package io.hopscore.ingest.database;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.Failures;
 import io.hopscore.ingest.Progress;
 import io.hopscore.ingest.Source;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.ArrayList;
@@ -12,6 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import org.apache.arrow.memory.BufferAllocator;
+import org.jspecify.annotations.Nullable;
 
 /** A database, read in one transaction, so that all its tables are copied as of one moment. */
 public final class Database implements AutoCloseable {
@@ -37,6 +45,37 @@ public final class Database implements AutoCloseable {
       connection = vendor.connect(url);
     } catch (SQLException e) {
       throw failure("open", e);
+    }
+  }
+
+  /** The URL of a file, if it is a SQLite database. */
+  public static @Nullable String urlOf(Path file) {
+    if (!Files.isRegularFile(file)) {
+      return null;
+    }
+    try (InputStream in = Files.newInputStream(file)) {
+      return Sqlite.MARK.equals(new String(in.readNBytes(Sqlite.MARK.length()), ISO_8859_1))
+          ? Sqlite.SCHEME + file.toUri()
+          : null;
+    } catch (IOException e) {
+      throw Failures.of(file.toString(), e);
+    }
+  }
+
+  /**
+   * The name of the database's table, if it has just one and nothing with this name; or else this
+   * name.
+   */
+  public String onlyTableOr(String name) {
+    try {
+      List<Vendor.Relation> all = vendor.relations(connection);
+      List<Vendor.Relation> tables = all.stream().filter(Vendor.Relation::isTable).toList();
+      return tables.size() == 1
+              && all.stream().noneMatch(each -> name.equalsIgnoreCase(each.label()))
+          ? tables.get(0).label()
+          : name;
+    } catch (SQLException e) {
+      throw failure("read", e);
     }
   }
 

@@ -35,6 +35,7 @@ import org.apache.arrow.vector.types.pojo.Field;
  */
 final class Sqlite implements Vendor {
   static final String SCHEME = "jdbc:sqlite:";
+  static final String MARK = "SQLite format 3\0";
 
   private static final String OPEN_READONLY = "1";
 

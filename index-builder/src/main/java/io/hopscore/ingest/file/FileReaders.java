@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.google.common.collect.ImmutableMap;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.text.Workbook;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -31,19 +32,28 @@ final class FileReaders {
   private static final ImmutableMap<String, String> OTHER_FORMATS =
       ImmutableMap.of(
           "FEA1\0", "in version 1 of Feather. Write it as version 2",
-          "PK\3\4", "a zip archive or a spreadsheet. Unpack it, or save it as CSV",
-          "\u00D0\u00CF\u0011\u00E0", "an Excel or other Office file. Save it as CSV",
+          "PK\3\4",
+              "a zip archive, or a spreadsheet other than .xlsx. Unpack it, or save it as .xlsx or CSV",
+          "\u00D0\u00CF\u0011\u00E0",
+              "an old or encrypted Excel file, or another Office file. Save it as .xlsx or CSV",
           "BZh\\d1AY&SY|\u00FD7zXZ|\4\"M\u0018",
               "compressed, and not with gzip or zstd. Unpack it first",
-          "SQLite format 3\0", "a SQLite database. Copy its tables with --jdbc jdbc:sqlite:FILE",
+          "SQLite format 3\0",
+              "a SQLite database. Load it by itself, or with --jdbc jdbc:sqlite:FILE",
           "(?s)Obj\1|ORC[\0\21]|.{8}DUCK.\0", "an Avro, ORC or DuckDB file. Export it as Parquet");
 
   private FileReaders() {}
 
+  /**
+   * A sheet of a workbook counts as text, since it is read as the CSV that it would be saved as.
+   */
   static boolean isText(Path file) throws IOException {
     if (!Files.isRegularFile(file)) {
       throw HopscoreException.invalid(
           Files.exists(file) ? "it is not a regular file" : "there is no such file");
+    }
+    if (Workbook.isOne(file)) {
+      return true;
     }
     byte[] head = bytes(file, 0);
     String marks = new String(head, ISO_8859_1);

@@ -37,6 +37,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class FileSource extends Source {
   private final List<Path> files;
+  private final Path base;
   private final TextOptions options;
   private final List<Field> table;
   private final Progress progress;
@@ -61,17 +62,23 @@ public final class FileSource extends Source {
 
   public FileSource(
       List<Path> files, TextOptions options, Progress progress, BufferAllocator allocator) {
-    this(files, options, List.of(), progress, allocator);
+    this(files, Path.of(""), options, List.of(), progress, allocator);
   }
 
-  /** The rows will be added to a table that has the columns {@code table}, if there are any. */
+  /**
+   * The rows will be added to a table that has the columns {@code table}, if there are any.
+   *
+   * @param base the start of a path that the user did not write, whose folders give no columns
+   */
   public FileSource(
       List<Path> files,
+      Path base,
       TextOptions options,
       List<Field> table,
       Progress progress,
       BufferAllocator allocator) {
     this.files = files;
+    this.base = base;
     this.table = table;
     this.options = options.forTable(table);
     this.progress = progress;
@@ -100,7 +107,7 @@ public final class FileSource extends Source {
       matched.fitTo(table);
       List<Field> fields = new ArrayList<>(matched.fields());
       folderFields =
-          FolderColumns.of(files, options).stream()
+          FolderColumns.of(Lists.transform(files, this::written), options).stream()
               .filter(
                   folder ->
                       fields.stream()
@@ -157,7 +164,7 @@ public final class FileSource extends Source {
     VectorSchemaRoot root = reader.getVectorSchemaRoot();
     List<FieldVector> vectors = new ArrayList<>(root.getFieldVectors());
     for (FieldVector vector : folderVectors) {
-      FolderColumns.fill(vector, file, root.getRowCount());
+      FolderColumns.fill(vector, written(file), root.getRowCount());
       vectors.add(vector);
     }
     if (indexVector != null) {
@@ -202,8 +209,14 @@ public final class FileSource extends Source {
     groups =
         List.copyOf(
             text.paths().stream()
-                .collect(groupingBy(FolderColumns::values, LinkedHashMap::new, toList()))
+                .collect(
+                    groupingBy(
+                        each -> FolderColumns.values(written(each)), LinkedHashMap::new, toList()))
                 .values());
+  }
+
+  private Path written(Path path) {
+    return path.startsWith(base) ? base.relativize(path) : path;
   }
 
   private ArrowReader open(List<Path> group) throws IOException {

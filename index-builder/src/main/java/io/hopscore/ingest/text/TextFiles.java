@@ -1,6 +1,7 @@
 package io.hopscore.ingest.text;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 
@@ -19,6 +20,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import java.util.function.LongConsumer;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.Field;
@@ -50,7 +52,15 @@ public final class TextFiles {
     this.progress = progress;
     Pass pass = new Pass("Checking the encoding", totalBytes, reading, progress);
     for (Path path : paths) {
-      sources.add(TextSource.of(path, options.form().encoding(), pass.enter(path)));
+      LongConsumer position = pass.enter(path);
+      boolean isWorkbook = Workbook.isOne(path);
+      if (!isWorkbook && options.form().sheet() != null) {
+        throw HopscoreException.invalid("it is no Excel file, so it has no --sheet");
+      }
+      sources.add(
+          isWorkbook
+              ? new TextSource(path, UTF_8, Workbook.read(path, options, progress))
+              : TextSource.of(path, options.form().encoding(), position));
     }
     pass.end();
     Boolean backslashEscapes = options.form().backslashEscapes();
@@ -149,6 +159,8 @@ public final class TextFiles {
       // Spark writes a file for a partition without rows. If all are so, the last stands for them.
       if (lines.isEmpty() && skip == 0 && empty.size() + 1 < sources.size()) {
         empty.add(path);
+      } else if (source.sheet() != null) {
+        files.put(path, new DelimitedFile(source, lines, options.forSheet(), false));
       } else if (form.delimiter() == null && JsonLinesFile.startsAsOne(lines)) {
         files.put(path, new JsonLinesFile(source, keys, skip, options.values().nulls()));
       } else {
@@ -164,6 +176,7 @@ public final class TextFiles {
   /** Plain ASCII goes without saying, since it leaves nothing to choose. */
   private void noteEncodings() {
     sources.stream()
+        .filter(source -> source.sheet() == null)
         .filter(source -> files.containsKey(source.path()) && !source.charset().equals(US_ASCII))
         .collect(groupingBy(TextSource::charset, LinkedHashMap::new, toList()))
         .forEach(

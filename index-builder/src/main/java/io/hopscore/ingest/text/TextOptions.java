@@ -1,5 +1,7 @@
 package io.hopscore.ingest.text;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.google.common.collect.ImmutableMap;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
@@ -90,6 +92,26 @@ public record TextOptions(
     }
   }
 
+  /** These options, for the text that {@link Workbook} makes of a sheet. */
+  TextOptions forSheet() {
+    return new TextOptions(
+        new Form(
+            form.columns,
+            form.header,
+            ',',
+            '"',
+            false,
+            UTF_8,
+            form.skip,
+            form.footer,
+            form.uneven,
+            form.keepsHeaderRepeats,
+            form.sheet),
+        values,
+        hints,
+        excluded);
+  }
+
   public TextOptions without(List<String> columns) {
     return new TextOptions(form, values, hints, columns);
   }
@@ -152,6 +174,7 @@ public record TextOptions(
    * @param skip the number of lines above the header
    * @param footer the number of rows at the end that are not data
    * @param keepsHeaderRepeats whether a row that equals the header is data
+   * @param sheet the name of a workbook's sheet, or its number from 1
    */
   public record Form(
       List<String> columns,
@@ -163,11 +186,12 @@ public record TextOptions(
       @Nullable Integer skip,
       @Nullable Integer footer,
       Uneven uneven,
-      @Nullable Boolean keepsHeaderRepeats) {
+      @Nullable Boolean keepsHeaderRepeats,
+      @Nullable String sheet) {
     // The parser needs some quote, and no field can start with the second half of a surrogate pair.
     public static final char NO_QUOTE = '\uDFFF';
     public static final Form DETECT =
-        new Form(List.of(), false, null, null, null, null, null, null, Uneven.REFUSE, null);
+        new Form(List.of(), false, null, null, null, null, null, null, Uneven.REFUSE, null, null);
 
     /** Whether a row of the file is a header, whether or not it gives the names. */
     boolean hasHeader() {

@@ -24,8 +24,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * The characters of a file that is plain, gzip or zstd. It can be read any number of times. Each
  * {@code position} is told how many of the file's own bytes have been read.
+ *
+ * @param sheet if the file is a workbook, the sheet whose text stands for it
  */
-public record TextSource(Path path, Charset charset) {
+public record TextSource(Path path, Charset charset, Workbook.@Nullable Text sheet) {
   static final LongConsumer UNWATCHED = position -> {};
 
   private static final Set<String> COMPRESSIONS =
@@ -35,6 +37,10 @@ public record TextSource(Path path, Charset charset) {
   private static final int BUFFER_CHARS = 1 << 12;
   private static final int SAMPLE_LINES = 300;
   private static final int SAMPLE_CHARS = 1 << 22;
+
+  TextSource(Path path, Charset charset) {
+    this(path, charset, null);
+  }
 
   static TextSource of(Path path, @Nullable Charset given, LongConsumer position)
       throws IOException {
@@ -78,7 +84,9 @@ public record TextSource(Path path, Charset charset) {
     // Unlike a charset, a decoder fails at bytes that it cannot decode.
     BufferedReader text =
         new BufferedReader(
-            new InputStreamReader(bytes(path, position), charset.newDecoder()), BUFFER_CHARS);
+            new InputStreamReader(
+                sheet == null ? bytes(path, position) : sheet.open(), charset.newDecoder()),
+            BUFFER_CHARS);
     int line = 0;
     try {
       text.mark(1);

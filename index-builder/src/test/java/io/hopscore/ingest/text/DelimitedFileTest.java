@@ -52,7 +52,7 @@ class DelimitedFileTest {
           """)
   void aHeaderThatLooksLikeATitleIsAskedAbout(String text, String expected) throws IOException {
     Form confirmed =
-        new Form(List.of(), true, null, null, null, null, null, null, Uneven.REFUSE, null);
+        new Form(List.of(), true, null, null, null, null, null, null, Uneven.REFUSE, null, null);
     Values allText = new Values(List.of(), true, Map.of(), null, null);
     for (TextOptions options :
         List.of(
@@ -113,7 +113,17 @@ class DelimitedFileTest {
   private static Form form(
       @Nullable Integer skip, @Nullable Boolean backslash, @Nullable Boolean keepsRepeats) {
     return new Form(
-        List.of(), false, null, null, backslash, null, skip, null, Uneven.REFUSE, keepsRepeats);
+        List.of(),
+        false,
+        null,
+        null,
+        backslash,
+        null,
+        skip,
+        null,
+        Uneven.REFUSE,
+        keepsRepeats,
+        null);
   }
 
   private static String read(String text, Form form) throws IOException {

@@ -15,7 +15,7 @@ class DelimitedFuzzTest {
   private static final TextOptions AS_WRITTEN =
       new TextOptions(
           new TextOptions.Form(
-              List.of(), true, ',', '"', false, UTF_8, 0, 0, TextOptions.Uneven.REFUSE, null),
+              List.of(), true, ',', '"', false, UTF_8, 0, 0, TextOptions.Uneven.REFUSE, null, null),
           new TextOptions.Values(List.of(), true, Map.of(), null, null));
   private static final TextOptions MENDING =
       new TextOptions(
@@ -29,6 +29,7 @@ class DelimitedFuzzTest {
               null,
               1,
               TextOptions.Uneven.PAD,
+              null,
               null),
           new TextOptions.Values(List.of("-"), false, Map.of("a", "int"), true, false));
 

@@ -290,7 +290,8 @@ class TextBatchesTest {
 
   private static TextOptions form(List<String> columns, Uneven uneven) {
     return new TextOptions(
-        new Form(columns, false, null, null, null, null, null, null, uneven, null), Values.DETECT);
+        new Form(columns, false, null, null, null, null, null, null, uneven, null, null),
+        Values.DETECT);
   }
 
   private static TextOptions typed(String column, String type) {

@@ -63,6 +63,7 @@ class TextFilesTest {
                 1,
                 1,
                 TextOptions.Uneven.REFUSE,
+                null,
                 null),
             new TextOptions.Values(List.of("-"), false, Map.of("A", "text"), null, null));
     assertThat(read("x\n1|-\n2|3\nend\n\n", options))

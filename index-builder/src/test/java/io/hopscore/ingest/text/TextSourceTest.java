@@ -185,7 +185,8 @@ class TextSourceTest {
 
   private static TextOptions in(Charset encoding) {
     return new TextOptions(
-        new Form(List.of(), false, null, null, null, encoding, null, null, Uneven.REFUSE, null),
+        new Form(
+            List.of(), false, null, null, null, encoding, null, null, Uneven.REFUSE, null, null),
         Values.DETECT);
   }
 }

@@ -1,4 +1,4 @@
-package io.hopscore.cli;
+package io.hopscore.load;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.ingest.text.TextOptions;
@@ -12,7 +12,7 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The options of {@code load} for text files. */
+/** The options of {@code load} for text files and spreadsheets. */
 final class TextFlags {
   @Option(
       names = "--columns",
@@ -101,6 +101,13 @@ final class TextFlags {
       description = "Text files: day-first or month-first. Default: detected.")
   @Nullable String dates;
 
+  @Option(
+      names = "--sheet",
+      paramLabel = "NAME",
+      description =
+          "Excel files: the sheet, by its name or its number from 1. Default: the only one.")
+  @Nullable String sheet;
+
   TextOptions options() {
     Character separator =
         letter(
@@ -125,7 +132,8 @@ final class TextFlags {
             skip,
             footer,
             rows,
-            isFirst("--header-repeats", headerRepeats, "keep", "skip")),
+            isFirst("--header-repeats", headerRepeats, "keep", "skip"),
+            sheet),
         new TextOptions.Values(
             nulls,
             allText,

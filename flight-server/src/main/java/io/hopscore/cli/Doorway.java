@@ -1,0 +1,204 @@
+package io.hopscore.cli;
+
+import static java.nio.charset.StandardCharsets.US_ASCII;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.hopscore.api.HopscoreException;
+import io.hopscore.auth.Access;
+import io.hopscore.core.OwnerOnly;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.security.MessageDigest;
+import java.util.concurrent.Semaphore;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Lets the programs of a store's owner find its server, and tells when the last of them has gone.
+ *
+ * <p>The store's file {@code server.session}, which only the owner can read, has a port on loopback
+ * and two secrets: {@code PORT KNOCK PROOF}. A program connects and sends the knock. The answer is
+ * a line of JSON with the proof, which shows that the port has not passed to a stranger since a
+ * crash, and with the Flight server's address and a token. The program keeps the connection for as
+ * long as it uses the server, so the system ends it even if the program is killed. The line {@code
+ * page} on it asks for the address of the web page.
+ */
+final class Doorway implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Doorway.class);
+  private static final String FILE = "server.session";
+  private static final int KNOCK_MILLIS = 10_000;
+  private static final int MOST_KNOCKING = 64;
+
+  private final ServerSocket listener;
+  private final Path file;
+  private final String knock = Access.newToken();
+  private final String proof = Access.newToken();
+  private final ObjectNode welcome;
+  private final Supplier<String> page;
+  private final @Nullable Runnable whenEmpty;
+  private final Semaphore knocking = new Semaphore(MOST_KNOCKING);
+  // Whoever started the server is one, until the end of its standard input.
+  private int guests = 1;
+
+  // It stays open until the process ends, so that its program can wait for the store to be free.
+  @SuppressWarnings("UnusedVariable")
+  private @Nullable Socket last;
+
+  /**
+   * Starts listening.
+   *
+   * @param welcome what a program is told
+   * @param whenEmpty stops the server; null for one that outlasts its guests
+   */
+  Doorway(Path store, ObjectNode welcome, Supplier<String> page, @Nullable Runnable whenEmpty) {
+    this.file = store.resolve(FILE);
+    this.welcome = welcome.put("proof", proof);
+    this.page = page;
+    this.whenEmpty = whenEmpty;
+    try {
+      listener = new ServerSocket(0, MOST_KNOCKING, InetAddress.getByName("127.0.0.1"));
+    } catch (IOException e) {
+      throw HopscoreException.io("listen on loopback", e);
+    }
+    publish();
+    inBackground(this::accept);
+  }
+
+  /** What the file says. */
+  String address() {
+    return listener.getLocalPort() + " " + knock + " " + proof;
+  }
+
+  /** Counts the program that started the server as a guest, until it closes standard input. */
+  void watchInput() {
+    inBackground(
+        () -> {
+          try {
+            System.in.transferTo(OutputStream.nullOutputStream());
+          } catch (IOException e) {
+            LOG.debug("Standard input failed", e);
+          }
+          leave(null);
+        });
+  }
+
+  @Override
+  public void close() {
+    try (listener) {
+      Files.deleteIfExists(file);
+    } catch (IOException e) {
+      LOG.warn("Cannot delete {}: {}", file, e.toString());
+    }
+  }
+
+  /** A server must start on a full disk too, since it is how the disk is freed. */
+  private void publish() {
+    try {
+      Files.deleteIfExists(file);
+      try (FileChannel out =
+          OwnerOnly.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
+        out.write(ByteBuffer.wrap((address() + "\n").getBytes(US_ASCII)));
+      }
+    } catch (IOException e) {
+      LOG.warn("Cannot write {}, so no other program can join: {}", file, e.toString());
+    }
+  }
+
+  private void accept() {
+    while (!listener.isClosed()) {
+      knocking.acquireUninterruptibly();
+      try {
+        Socket guest = listener.accept();
+        inBackground(() -> host(guest));
+      } catch (IOException e) {
+        knocking.release();
+        LOG.debug("No guest was accepted", e);
+      }
+    }
+  }
+
+  private void host(Socket guest) {
+    boolean entered = knocks(guest) && enter();
+    try {
+      if (entered) {
+        converse(guest);
+      }
+    } catch (IOException e) {
+      LOG.debug("A guest has gone", e);
+    }
+    if (!entered || !leave(guest)) {
+      try {
+        guest.close();
+      } catch (IOException e) {
+        LOG.debug("A guest's connection did not close", e);
+      }
+    }
+  }
+
+  private boolean knocks(Socket guest) {
+    try {
+      guest.setSoTimeout(KNOCK_MILLIS);
+      byte[] expected = knock.getBytes(US_ASCII);
+      return MessageDigest.isEqual(expected, guest.getInputStream().readNBytes(expected.length));
+    } catch (IOException e) {
+      return false;
+    } finally {
+      knocking.release();
+    }
+  }
+
+  private void converse(Socket guest) throws IOException {
+    guest.setSoTimeout(0);
+    send(welcome, guest);
+    BufferedReader lines = new BufferedReader(new InputStreamReader(guest.getInputStream(), UTF_8));
+    while ("page".equals(lines.readLine())) {
+      ObjectNode answer = JsonNodeFactory.instance.objectNode();
+      try {
+        answer.put("page", page.get());
+      } catch (HopscoreException e) {
+        answer.put("error", e.getMessage());
+      }
+      send(answer, guest);
+    }
+  }
+
+  /** False if the last guest has gone, so that the server is stopping. */
+  private synchronized boolean enter() {
+    guests += guests > 0 ? 1 : 0;
+    return guests > 0;
+  }
+
+  /** Returns whether this was the last. */
+  private synchronized boolean leave(@Nullable Socket guest) {
+    if (--guests > 0 || whenEmpty == null) {
+      return false;
+    }
+    last = guest;
+    whenEmpty.run();
+    return true;
+  }
+
+  private static void send(ObjectNode message, Socket guest) throws IOException {
+    guest.getOutputStream().write((message + "\n").getBytes(UTF_8));
+  }
+
+  private static void inBackground(Runnable work) {
+    Thread thread = new Thread(work, "hopscore-doorway");
+    thread.setDaemon(true);
+    thread.start();
+  }
+}
