@@ -1,15 +1,20 @@
 """A real server, started by the launcher and reached with a stock pyarrow client."""
 
 import http.client
+import json
 import os
+import shutil
 import ssl
 import subprocess
 import threading
 import time
 from pathlib import Path
 
+import psutil
 import pytest
 from pyarrow import flight
+
+from hopscore import open as open_store
 
 ROOT = Path(__file__).resolve().parent.parent
 LAUNCHER = ROOT / "bin" / "hopscore"
@@ -18,6 +23,8 @@ LAUNCHER = ROOT / "bin" / "hopscore"
 BRIEF = "-XX:TieredStopAtLevel=1"
 os.environ["HOPSCORE_JAVA_OPTIONS"] = BRIEF
 os.environ["HOPSCORE_CACHE"] = "none"
+PYTHON = os.environ | {"PYTHONPATH": str(ROOT / "clients/python/src")}
+CHROMIUM = shutil.which("chromium")
 # A trillion paths, which no rewrite can spare.
 ENDLESS = """WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r WHERE n < 1000)
              SELECT {} FROM r a, r b, r c, r d WHERE (a.n * b.n + c.n * d.n) % 3 = 1"""
@@ -31,6 +38,15 @@ def eventually(condition, seconds=60):
         assert time.monotonic() < deadline, "the condition never held"
         time.sleep(0.02)
     return value
+
+
+def servers_of(folder):
+    """The servers of the stores in or below a folder."""
+    return [
+        process
+        for process in psutil.process_iter(["cmdline"])
+        if any(each.startswith(f"--data={folder}") for each in process.info["cmdline"] or [])
+    ]
 
 
 def bearer(token):
@@ -148,6 +164,33 @@ def server(shared_server):
         shared_server.query(f'DROP {"VIEW" if rows is None else "TABLE"} "{quoted}"')
 
 
+@pytest.fixture(scope="session")
+def local(tmp_path_factory):
+    """A connection from open(). Tests give their tables names of their own."""
+    store = tmp_path_factory.mktemp("local")
+    with open_store(store, memory="512m") as db:
+        db.store = store
+        yield db
+
+
+@pytest.fixture(scope="session")
+def resident():
+    """Runs a command in a JVM that stays, and gives its status, output and messages."""
+    subprocess.run([ROOT / "bin/build"], check=True)
+    lib = (ROOT / ".build/current/lib").resolve()
+    java = Path(os.environ["JAVA_HOME"], "bin/java") if "JAVA_HOME" in os.environ else "java"
+    flags = [f"@{lib}/jvm.options", BRIEF, "-Xmx1g", "-cp", f"{lib}/*"]
+    command = [java, *flags, ROOT / "tests/Commands.java"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+
+        def run(*arguments):
+            process.stdin.write(json.dumps(list(map(str, arguments))).encode() + b"\n")
+            process.stdin.flush()
+            return json.loads(process.stdout.readline())
+
+        yield run
+
+
 @pytest.fixture
 def hopscore():
     def run(*args):
@@ -157,14 +200,19 @@ def hopscore():
 
 
 @pytest.fixture
-def load(hopscore, server):
+def load(resident, hopscore, server):
     """Loads into the server, checks the exit status, and gives what was said."""
 
     def run(*arguments, status=0):
-        done = hopscore("load", *arguments, "--server", server.uri)
-        assert (done.returncode, done.stdout) == (status, b""), done.stderr
-        assert b"\tat " not in done.stderr
-        return done.stderr.decode()
+        command = ["load", *arguments, "--server", server.uri]
+        if "--memory" in arguments:
+            done = hopscore(*command)
+            code, out, said = done.returncode, done.stdout.decode(), done.stderr.decode()
+        else:
+            code, out, said = resident(*command)
+        assert (code, out) == (status, ""), said
+        assert "\tat " not in said
+        return said
 
     return run
 

@@ -19,12 +19,11 @@ import pyarrow as pa
 import pyarrow.dataset
 import pytest
 import scipy.sparse
-from conftest import FLOOD, ROOT, RUNAWAY, eventually
+from conftest import FLOOD, PYTHON, ROOT, RUNAWAY, eventually
 from pyarrow import parquet as pq
 
 import hopscore
 
-PYTHON = {**os.environ, "PYTHONPATH": str(ROOT / "clients/python/src")}
 LABEL = "__index_level_0__"
 
 
@@ -194,7 +193,6 @@ def test_what_would_be_misread_is_refused(db, tmp_path):
         (lambda: db.load("x", frame.groupby("n")["n"].count()), "both called n"),
         (lambda: db.load("x", {"n": [2**70]}), "too large"),
         (lambda: db.load("x", tmp_path, header=False), "needs columns"),
-        (lambda: hopscore.open(port=0), "takes no port"),
         (lambda: hopscore.connect("nonsense://"), "must look like grpc://"),
     ]:
         with pytest.raises((TypeError, hopscore.InvalidArgumentError), match=message):
@@ -284,39 +282,6 @@ def test_ctrl_c_cancels_the_query(db, server, call):
     eventually(lambda: not server.others())
     assert "p_never" not in server.tables()
     assert rows(db, "SELECT 1") == [(1,)]
-
-
-def test_a_private_server_keeps_its_store_and_ends_with_its_parent(tmp_path):
-    script = """if True:
-        import hopscore, os, sys
-        db = hopscore.open(sys.argv[1], memory="300m")
-        db.load("t", {"n": [1]})
-        os.kill(os.getpid(), 9)"""
-    done = subprocess.run([sys.executable, "-c", script, tmp_path], env=PYTHON, check=False)
-    assert done.returncode == -9
-
-    def reopened():
-        try:
-            return hopscore.open(tmp_path)
-        except hopscore.UnavailableError as failure:
-            assert "is in use" in str(failure)
-
-    with eventually(reopened) as db:
-        assert rows(db, "SELECT * FROM t") == [(1,)]
-        with pytest.raises(hopscore.UnauthenticatedError):
-            hopscore.connect(repr(db).split()[-1].rstrip(">"))
-    with pytest.raises(hopscore.UnavailableError, match="closed"):
-        db.sql("SELECT 1")
-
-
-def test_what_is_missing_is_named(monkeypatch, tmp_path, server):
-    with pytest.raises(hopscore.InvalidArgumentError, match="--colour"):
-        hopscore.open(colour="red")
-    monkeypatch.setenv("JAVA_HOME", str(tmp_path))
-    with pytest.raises(hopscore.UnavailableError, match="Install Java 17 or later"):
-        hopscore.open()
-    with pytest.raises(hopscore.UnavailableError, match="Cannot reach"):
-        hopscore.connect(f"grpc+unix://{tmp_path}/nothing")
 
 
 def test_the_examples_in_the_docs(tmp_path):

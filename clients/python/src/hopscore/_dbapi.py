@@ -115,9 +115,9 @@ class Cursor:
         """Does nothing, as the standard allows."""
 
     def close(self) -> None:
-        if not self._is_closed:
-            self._reset()
-            self._is_closed = True
+        if self._result is not None:
+            self._result.close()
+        self._result, self._is_closed = None, True
 
     def __iter__(self) -> Iterator[Row]:
         self._query()

@@ -38,8 +38,8 @@ def for_load(message: str) -> str:
 
 
 def for_open(message: str) -> str:
-    """A message of a server that open() has started, in which --memory has become memory=."""
-    return _ANY.sub(lambda flag: _name(flag) + "=", message)
+    """A message of a server that open() has started, in which --max-joins has become max_joins."""
+    return _ANY.sub(_name, message)
 
 
 def _name(flag: re.Match[str]) -> str:

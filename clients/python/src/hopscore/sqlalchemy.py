@@ -110,6 +110,11 @@ class Dialect(default.DefaultDialect):
         """Threads may share a connection, and then they share its temporary tables too."""
         return pool.StaticPool
 
+    @classmethod
+    def engine_created(cls, engine: Any) -> None:
+        """Otherwise an insert of many rows would count only those of its last statement."""
+        engine.update_execution_options(preserve_rowcount=True)
+
     def create_connect_args(self, url: URL) -> tuple[list[Any], dict[str, Any]]:
         return [url], {}
 

@@ -41,6 +41,10 @@ public final class FileTrees {
       base = base.resolve(pattern.getName(known++));
     }
     Path rest = pattern.subpath(known, pattern.getNameCount());
+    // A folder's own name can have a bracket.
+    if (!WILDCARD.matcher(rest.toString()).find()) {
+      return List.of(pattern);
+    }
     boolean deep = rest.toString().contains("**");
     List<Path> found = new ArrayList<>();
     try {
