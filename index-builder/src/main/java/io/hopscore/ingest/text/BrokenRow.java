@@ -4,11 +4,11 @@ import io.hopscore.api.HopscoreException;
 import java.nio.file.Path;
 
 /** The cause of an error in a row's quotes or width, which another way to escape may not meet. */
-final class BrokenRow extends Exception {
+public final class BrokenRow extends Exception {
   private static final long serialVersionUID = 1;
 
-  final transient Path file;
-  final long line;
+  public final transient Path file;
+  public final long line;
 
   private BrokenRow(Path file, long line) {
     this.file = file;

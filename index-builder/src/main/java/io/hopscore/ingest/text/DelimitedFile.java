@@ -16,7 +16,7 @@ import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 
 /** A CSV or TSV file. */
-final class DelimitedFile implements TextFile {
+public final class DelimitedFile implements TextFile {
   /** What can be done to a record that the user should hear of. */
   private enum Mending {
     EMPTY("Left out %,d row%s of empty fields, from line %d."),
@@ -47,7 +47,7 @@ final class DelimitedFile implements TextFile {
   private final Map<Mending, Tally> mendings = new EnumMap<>(Mending.class);
   private long doubtfulRepeatLine;
 
-  DelimitedFile(
+  public DelimitedFile(
       TextSource source, List<String> sample, TextOptions options, boolean backslashEscapes)
       throws IOException {
     TextOptions.Form form = options.form();
@@ -64,34 +64,34 @@ final class DelimitedFile implements TextFile {
     lastRecord = footer == 0 ? Long.MAX_VALUE : filledRecords() - footer;
   }
 
-  char delimiter() {
+  public char delimiter() {
     return dialect.delimiter();
   }
 
-  long headerLine() {
+  public long headerLine() {
     return header.skip() + 1L;
   }
 
-  boolean hasCommentedHeader() {
+  public boolean hasCommentedHeader() {
     return header.commentMark() > 0;
   }
 
-  HeaderLine header() {
+  public HeaderLine header() {
     return header;
   }
 
   /** The first row that the last reading left out unasked, only for equalling the header; or 0. */
-  long doubtfulRepeatLine() {
+  public long doubtfulRepeatLine() {
     return doubtfulRepeatLine;
   }
 
   /** A field of the header, which may be empty. */
-  String written(int column) {
+  public String written(int column) {
     return column < written.size() ? written.get(column) : "";
   }
 
   /** The fields of the first records after the header, but for those of another width. */
-  List<List<String>> firstRows(int most) throws IOException {
+  public List<List<String>> firstRows(int most) throws IOException {
     List<List<String>> rows = new ArrayList<>();
     try (Records records = records(TextSource.UNWATCHED)) {
       Fields row = new Fields();

@@ -7,9 +7,9 @@ import org.jspecify.annotations.Nullable;
  * The fields of some rows of a text file, in buffers that are used again. One row is the current
  * one: the last that was begun, or moved to.
  */
-final class Fields {
+public final class Fields {
   /** How a field was written. */
-  enum Kind {
+  public enum Kind {
     NULL,
     PLAIN,
     QUOTED,
@@ -20,7 +20,7 @@ final class Fields {
     /** An object of JSON's. Its parts are its keys and values, in turn. */
     OBJECT;
 
-    boolean isNested() {
+    public boolean isNested() {
       return this == LIST || this == OBJECT;
     }
   }
@@ -51,7 +51,7 @@ final class Fields {
     }
   }
 
-  void begin(long newLine) {
+  public void begin(long newLine) {
     if (rows == lines.length) {
       firsts = Arrays.copyOf(firsts, 2 * rows);
       lines = Arrays.copyOf(lines, 2 * rows);
@@ -70,7 +70,7 @@ final class Fields {
   }
 
   /** Sets a field of the last row. Any that are missing before it become null. */
-  void set(int field, char[] from, int offset, int length, Kind kind) {
+  public void set(int field, char[] from, int offset, int length, Kind kind) {
     if (used + length > chars.length) {
       chars = Arrays.copyOf(chars, Math.max(used + length, 2 * chars.length));
     }
@@ -94,52 +94,52 @@ final class Fields {
     }
   }
 
-  int rows() {
+  public int rows() {
     return rows;
   }
 
   /** A measure of the memory in use: the characters, and a few for each field and row. */
-  long weight() {
+  public long weight() {
     return used + 4L * (entries + rows) + (inner == null ? 0 : inner.weight());
   }
 
-  void moveTo(int row) {
+  public void moveTo(int row) {
     first = firsts[row];
     size = (row + 1 < rows ? firsts[row + 1] : entries) - first;
     line = lines[row];
   }
 
-  long line() {
+  public long line() {
     return line;
   }
 
-  int size() {
+  public int size() {
     return size;
   }
 
-  char[] chars() {
+  public char[] chars() {
     return chars;
   }
 
-  int start(int field) {
+  public int start(int field) {
     return starts[first + field];
   }
 
-  int end(int field) {
+  public int end(int field) {
     return ends[first + field];
   }
 
   /** A row may lack its last fields, which are null. */
-  Kind kind(int field) {
+  public Kind kind(int field) {
     return field < size ? KINDS[kinds[first + field]] : Kind.NULL;
   }
 
-  String text(int field) {
+  public String text(int field) {
     return kind(field).isNested() ? "" : new String(chars, start(field), end(field) - start(field));
   }
 
   /** The parts of an array or an object, as the fields of a row. */
-  Fields parts(int field) {
+  public Fields parts(int field) {
     inner().moveTo(start(field));
     return inner();
   }
@@ -157,7 +157,7 @@ final class Fields {
   }
 
   /** Whether the fields from one on have nothing in them but white space, not even quotes. */
-  boolean isBlankFrom(int firstField) {
+  public boolean isBlankFrom(int firstField) {
     for (int field = firstField; field < size; field++) {
       if (kind(field) == Kind.QUOTED) {
         return false;

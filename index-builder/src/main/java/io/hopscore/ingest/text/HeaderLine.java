@@ -12,7 +12,8 @@ import java.util.List;
  * @param belowDoubtfulTitle whether the one line that was taken for a title could be a header too
  * @param lacksFirstName whether the rows start with a name of their own, which R gives no heading
  */
-record HeaderLine(int skip, int commentMark, boolean belowDoubtfulTitle, boolean lacksFirstName) {
+public record HeaderLine(
+    int skip, int commentMark, boolean belowDoubtfulTitle, boolean lacksFirstName) {
   private static final int MOST_TITLE_LINES = 30;
   private static final int WIDEST_LIST = 3;
 

@@ -24,7 +24,7 @@ import java.util.stream.Collectors;
  * @param skip the lines above the first object
  * @param nulls the strings and numbers that mean null
  */
-record JsonLinesFile(TextSource source, List<String> names, int skip, List<String> nulls)
+public record JsonLinesFile(TextSource source, List<String> names, int skip, List<String> nulls)
     implements TextFile {
   private static final JsonFactory JSON =
       JsonFactory.builder()
@@ -41,7 +41,7 @@ record JsonLinesFile(TextSource source, List<String> names, int skip, List<Strin
   // Keys that are data, such as ids, would each take a column.
   private static final int MOST_KEYS = 10_000;
 
-  static boolean startsAsOne(List<String> lines) {
+  public static boolean startsAsOne(List<String> lines) {
     String head =
         lines.stream()
             .map(String::strip)

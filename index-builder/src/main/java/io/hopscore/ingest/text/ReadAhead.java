@@ -17,7 +17,7 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /** Cuts a file into fields on a thread of its own, a bounded number of rows ahead of their use. */
-final class ReadAhead implements Closeable {
+public final class ReadAhead implements Closeable {
   private static final int BLOCK_WEIGHT = 1 << 17;
   private static final int MOST_BLOCKS = 48;
 
@@ -29,12 +29,12 @@ final class ReadAhead implements Closeable {
   private @Nullable Fields lent;
   private volatile boolean ended;
 
-  ReadAhead(TextFile.Cursor cursor) {
+  public ReadAhead(TextFile.Cursor cursor) {
     this.cursor = cursor;
   }
 
   /** The next rows, valid until the next call; or null at the end. */
-  @Nullable Fields next() throws IOException {
+  public @Nullable Fields next() throws IOException {
     // The lead grows while rows are of ordinary length, and shrinks while they are huge.
     if (!ended && lent != null && lent.weight() < 2 * BLOCK_WEIGHT) {
       ask(lent);
@@ -55,7 +55,7 @@ final class ReadAhead implements Closeable {
     cursor.close();
   }
 
-  static <T> T await(Future<T> block) throws IOException {
+  public static <T> T await(Future<T> block) throws IOException {
     try {
       return requireNonNull(Uninterruptibles.getUninterruptibly(block));
     } catch (ExecutionException e) {

@@ -11,7 +11,7 @@ import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 
 /** A text file whose form is known: delimited, or JSON Lines. */
-interface TextFile {
+public interface TextFile {
   Path path();
 
   /** The columns' names. Reading JSON may add to them. */

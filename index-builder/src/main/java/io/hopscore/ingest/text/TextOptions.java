@@ -85,15 +85,15 @@ public record TextOptions(
     for (Field part : field.getChildren()) {
       addHints(
           ArrowTypes.isList(field.getType())
-              ? JsonShape.itemPath(path)
-              : JsonShape.fieldPath(path, part.getName()),
+              ? JsonPaths.itemPath(path)
+              : JsonPaths.fieldPath(path, part.getName()),
           part,
           types);
     }
   }
 
   /** These options, for the text that {@link Workbook} makes of a sheet. */
-  TextOptions forSheet() {
+  public TextOptions forSheet() {
     return new TextOptions(
         new Form(
             form.columns,
@@ -126,19 +126,19 @@ public record TextOptions(
   }
 
   /** Whether a column of timestamps has a zone, given whether any of its values has an offset. */
-  boolean isZoned(String column, boolean hasOffsets) {
+  public boolean isZoned(String column, boolean hasOffsets) {
     String given = givenType(column);
     return given == null ? hasOffsets : given.equalsIgnoreCase(ZONED);
   }
 
-  boolean excludes(String column) {
+  public boolean excludes(String column) {
     return excluded.stream().anyMatch(column::equalsIgnoreCase);
   }
 
   /** The name of the type that the user gave a column. */
-  @Nullable String givenType(String column) {
+  public @Nullable String givenType(String column) {
     for (Map.Entry<String, String> given : values.types().entrySet()) {
-      if (JsonShape.isNamed(column, given.getKey())) {
+      if (JsonPaths.isNamed(column, given.getKey())) {
         return given.getValue();
       }
     }

@@ -42,7 +42,7 @@ public record TextSource(Path path, Charset charset, Workbook.@Nullable Text she
     this(path, charset, null);
   }
 
-  static TextSource of(Path path, @Nullable Charset given, LongConsumer position)
+  public static TextSource of(Path path, @Nullable Charset given, LongConsumer position)
       throws IOException {
     if (given != null) {
       return new TextSource(path, given);
@@ -104,7 +104,7 @@ public record TextSource(Path path, Charset charset, Workbook.@Nullable Text she
   }
 
   /** The first lines after those that are skipped. The last may be cut short. */
-  List<String> sample(int skip) throws IOException {
+  public List<String> sample(int skip) throws IOException {
     StringBuilder sample = new StringBuilder();
     int lines = 0;
     try (BufferedReader text = open(skip, UNWATCHED)) {

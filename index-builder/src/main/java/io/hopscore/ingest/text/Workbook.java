@@ -88,7 +88,7 @@ public final class Workbook {
     }
   }
 
-  static Text read(Path file, TextOptions options, Progress progress) throws IOException {
+  public static Text read(Path file, TextOptions options, Progress progress) throws IOException {
     try (ReadableWorkbook book =
         new ReadableWorkbook(file.toFile(), new ReadingOptions(true, false))) {
       CellTexts texts =

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -8,6 +8,7 @@ import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
 import io.hopscore.ingest.Progress;
+import io.hopscore.ingest.text.TextOptions;
 import io.hopscore.ingest.text.TextOptions.Form;
 import io.hopscore.ingest.text.TextOptions.Uneven;
 import io.hopscore.ingest.text.TextOptions.Values;

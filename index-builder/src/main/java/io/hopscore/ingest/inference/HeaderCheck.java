@@ -1,6 +1,8 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.text.DelimitedFile;
+import io.hopscore.ingest.text.TextOptions;
 import java.io.IOException;
 import java.util.List;
 import java.util.stream.IntStream;

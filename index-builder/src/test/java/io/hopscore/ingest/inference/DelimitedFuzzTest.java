@@ -1,10 +1,11 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.text.TextOptions;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;

@@ -1,9 +1,12 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.util.Objects.requireNonNull;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.Fields;
+import io.hopscore.ingest.text.JsonPaths;
+import io.hopscore.ingest.text.TextOptions;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -63,19 +66,6 @@ final class JsonShape {
     column = parent == null ? this : parent.column;
     depth = parent == null ? 0 : parent.depth + 1;
     plain = guesser.apply(path);
-  }
-
-  static String itemPath(String list) {
-    return list + "[]";
-  }
-
-  static String fieldPath(String struct, String field) {
-    return struct + "." + field;
-  }
-
-  /** Whether a user's name means this path. It may leave out the brackets. */
-  static boolean isNamed(String path, String name) {
-    return path.equalsIgnoreCase(name) || path.replace("[]", "").equalsIgnoreCase(name);
   }
 
   /** Its own path, and those of all its parts. */
@@ -162,7 +152,7 @@ final class JsonShape {
 
   private void seeItems(Path file, Fields array) {
     if (items == null) {
-      items = new JsonShape(itemPath(path), guesser, this);
+      items = new JsonShape(JsonPaths.itemPath(path), guesser, this);
     }
     for (int item = 0; item < array.size(); item++) {
       items.see(file, array, item);
@@ -174,7 +164,7 @@ final class JsonShape {
       String key = object.text(at);
       JsonShape field = fields.get(key);
       if (field == null) {
-        field = new JsonShape(fieldPath(path, key), guesser, this);
+        field = new JsonShape(JsonPaths.fieldPath(path, key), guesser, this);
         fields.put(key, field);
         column.fieldCount++;
       }

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import java.util.List;
 import org.apache.arrow.vector.types.pojo.ArrowType;

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import com.google.common.collect.ImmutableList;
 import java.time.LocalDate;

@@ -1,9 +1,10 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.hopscore.ingest.text.TextOptions;
 import io.hopscore.ingest.text.TextOptions.Form;
 import io.hopscore.ingest.text.TextOptions.Uneven;
 import io.hopscore.ingest.text.TextOptions.Values;

@@ -1,9 +1,10 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.ingest.VectorWriter;
+import io.hopscore.ingest.text.Fields;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.nio.CharBuffer;

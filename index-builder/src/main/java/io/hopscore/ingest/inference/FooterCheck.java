@@ -1,6 +1,7 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.api.HopscoreException;
+import io.hopscore.ingest.text.Fields;
 import java.util.List;
 import java.util.regex.Pattern;
 

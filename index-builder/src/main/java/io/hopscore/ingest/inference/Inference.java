@@ -1,7 +1,15 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.DelimitedFile;
+import io.hopscore.ingest.text.Fields;
+import io.hopscore.ingest.text.JsonLinesFile;
+import io.hopscore.ingest.text.JsonPaths;
+import io.hopscore.ingest.text.Pass;
+import io.hopscore.ingest.text.ReadAhead;
+import io.hopscore.ingest.text.TextFile;
+import io.hopscore.ingest.text.TextOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -174,7 +182,7 @@ final class Inference {
   private void checkTypedNames() {
     for (String name : options.values().types().keySet()) {
       Stream<String> paths = isJson() ? shapes.stream().flatMap(JsonShape::paths) : names.stream();
-      if (paths.noneMatch(path -> JsonShape.isNamed(path, name))) {
+      if (paths.noneMatch(path -> JsonPaths.isNamed(path, name))) {
         throw HopscoreException.invalid(
             "--types names " + name + ", and the columns are " + String.join(", ", names));
       }

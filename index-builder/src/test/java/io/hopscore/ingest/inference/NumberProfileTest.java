@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.google.common.collect.Lists;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.TextOptions;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.math.RoundingMode;

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.github.luben.zstd.Zstd;
 import com.google.common.primitives.Bytes;
+import io.hopscore.ingest.text.TextOptions;
 import io.hopscore.ingest.text.TextOptions.Form;
 import io.hopscore.ingest.text.TextOptions.Uneven;
 import io.hopscore.ingest.text.TextOptions.Values;

@@ -1,6 +1,8 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.ingest.Progress;
+import io.hopscore.ingest.text.Pass;
+import io.hopscore.ingest.text.TextOptions;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.nio.charset.StandardCharsets.UTF_8;
@@ -8,6 +8,14 @@ import static java.util.stream.Collectors.toList;
 import com.google.common.collect.Lists;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.ingest.Progress;
+import io.hopscore.ingest.text.BrokenRow;
+import io.hopscore.ingest.text.DelimitedFile;
+import io.hopscore.ingest.text.JsonLinesFile;
+import io.hopscore.ingest.text.Pass;
+import io.hopscore.ingest.text.TextFile;
+import io.hopscore.ingest.text.TextOptions;
+import io.hopscore.ingest.text.TextSource;
+import io.hopscore.ingest.text.Workbook;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

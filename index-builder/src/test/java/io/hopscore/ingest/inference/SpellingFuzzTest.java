@@ -1,10 +1,11 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.Fields;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
 import java.time.Instant;

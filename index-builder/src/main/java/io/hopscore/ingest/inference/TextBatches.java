@@ -1,8 +1,12 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import com.google.common.collect.Lists;
 import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import com.google.common.util.concurrent.Uninterruptibles;
+import io.hopscore.ingest.text.Fields;
+import io.hopscore.ingest.text.Pass;
+import io.hopscore.ingest.text.ReadAhead;
+import io.hopscore.ingest.text.TextFile;
 import java.io.IOException;
 import java.util.Iterator;
 import java.util.List;

@@ -1,7 +1,8 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import com.google.common.base.Ascii;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.Fields;
 import java.math.BigDecimal;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;

@@ -1,8 +1,11 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.DelimitedFile;
+import io.hopscore.ingest.text.TextFile;
+import io.hopscore.ingest.text.TextOptions;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Locale;

@@ -1,6 +1,7 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import com.fasterxml.jackson.core.io.JsonStringEncoder;
+import io.hopscore.ingest.text.Fields;
 
 /** Spells an array or an object of a JSON file as JSON again, without white space. */
 final class JsonText {

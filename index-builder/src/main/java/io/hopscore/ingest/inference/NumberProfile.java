@@ -1,7 +1,8 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.core.ArrowTypes;
-import io.hopscore.ingest.text.ColumnGuess.Place;
+import io.hopscore.ingest.inference.ColumnGuess.Place;
+import io.hopscore.ingest.text.Fields;
 import java.nio.file.Path;
 import org.apache.arrow.vector.types.pojo.ArrowType;
 import org.jspecify.annotations.Nullable;

@@ -1,7 +1,8 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.text.Fields;
 import java.nio.file.Path;
 import java.util.List;
 import org.apache.arrow.vector.types.pojo.ArrowType;

@@ -1,4 +1,4 @@
-package io.hopscore.ingest.text;
+package io.hopscore.ingest.inference;
 
 import com.fasterxml.jackson.core.io.NumberInput;
 import java.math.BigDecimal;
