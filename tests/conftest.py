@@ -32,6 +32,13 @@ RUNAWAY = ENDLESS.format("COUNT(*)")
 FLOOD = ENDLESS.format("a.n")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "cluster" in item.fixturenames or item.path.stem in ("test_packages", "test_soak"):
+            item.add_marker("slow")
+
+
 def eventually(condition, seconds=60):
     deadline = time.monotonic() + seconds
     while not (value := condition()):

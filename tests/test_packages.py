@@ -12,11 +12,18 @@ from conftest import ROOT, eventually
 
 FANS = """SELECT b.film, COUNT(*) AS fans FROM likes a JOIN likes b USING (user)
           WHERE a.film = 'Up' AND b.film <> 'Up' GROUP BY b.film"""
-SCRIPT = f"""
-import hopscore, pandas
-with hopscore.open("store") as db:
-    db.load("likes", pandas.DataFrame({{"user": [1, 1, 2, 2], "film": ["Up", "Heat"] * 2}}))
-    print(db.sql({FANS!r}).to_pylist())
+SCRIPT = """
+import hopscore, pandas, shutil, sqlalchemy, sqlite3
+assert not any(map(shutil.which, ["java", "mvn", "bash", "sh"]))
+likes = pandas.DataFrame({"user": [1, 1, 2, 2], "film": ["Up", "Heat"] * 2})
+likes.to_parquet("zstd.parquet", compression="zstd")
+likes.to_parquet("snappy.parquet")
+likes.to_sql("likes", sqlite3.connect("likes.db"), index=False, if_exists="replace")
+with hopscore.open("store", memory="512m") as db:
+    for data in ("zstd.parquet", "snappy.parquet", "likes.db", likes):
+        assert db.load("likes", data, mode="replace", progress=False) == 4
+    print(db.similar("likes", "film", "user", score="jaccard", sources="Up").fetchall())
+    print(sqlalchemy.inspect(sqlalchemy.create_engine("hopscore:///store")).get_table_names())
 """
 
 
@@ -75,10 +82,27 @@ def test_pip_installs_all_that_is_needed(dist, tmp_path, source):
     from_git = f"git+{ROOT.as_uri()}#subdirectory=clients/python"
     package = from_git if source == "git" else next(dist.glob("*.whl"))
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)
-    run("venv/bin/pip", "install", "--no-compile", package, "pandas", cwd=tmp_path)
-    done = run("venv/bin/python", "-c", SCRIPT, cwd=tmp_path)
-    assert (done.stdout, done.stderr) == ("[{'film': 'Heat', 'fans': 2}]\n", "")
-    assert (
-        "likes"
-        in run("venv/bin/hopscore", "query", "SHOW TABLES", "--data", "store", cwd=tmp_path).stdout
-    )
+    pip = ["venv/bin/pip", "install", "--verbose", "--no-compile"]
+    installed = run(*pip, package, "pandas", "sqlalchemy", cwd=tmp_path)
+    assert ("hopscore: [6/6] hopscore-flight-server" in installed.stderr) == (source == "git")
+    bare = {"PATH": str(tmp_path / "venv/bin"), "JAVA_HOME": str(tmp_path / "nowhere")}
+    done = run("python", "-c", SCRIPT, cwd=tmp_path, **bare)
+    assert (done.stdout, done.stderr) == ("[('Up', 'Heat', 1.0)]\n['likes']\n", "")
+    query = ["hopscore", "query", FANS, "--data", "store", "--format", "csv"]
+    assert run(*query, cwd=tmp_path, **bare).stdout == "film,fans\nHeat,2\n"
+    if source == "wheel":
+        cache = tmp_path / "cache"
+        bare |= {"HOPSCORE_CACHE": str(cache)}
+        run(*query, cwd=tmp_path, **bare)
+        eventually(lambda: [file.suffix for file in cache.glob("*")] == [".aot"], seconds=240)
+        run(*query, cwd=tmp_path, HOPSCORE_JAVA_OPTIONS="-Xlog:class+load:file=loaded", **bare)
+        assert "io.hopscore.cli.Main source: shared objects" in (tmp_path / "loaded").read_text()
+
+
+def test_the_wheel_is_small_and_is_never_built_without_the_server(dist, tmp_path):
+    assert next(dist.glob("*.whl")).stat().st_size < 70e6
+    command = [sys.executable, "-m", "pip", "wheel", "--no-deps", ROOT / "clients/python"]
+    variables = os.environ | {"PATH": str(tmp_path)}
+    done = subprocess.run(command, cwd=tmp_path, env=variables, capture_output=True, check=False)
+    assert b"there is no mvn on the PATH" in done.stdout + done.stderr
+    assert done.returncode != 0 and not any(tmp_path.glob("*.whl"))

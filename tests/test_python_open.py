@@ -86,7 +86,7 @@ def test_what_a_crash_leaves_does_not_lead_to_a_stranger(tmp_path, server):
         stranger = Background(pretend, listener)
         with hopscore.open(tmp_path, memory="300m", max_columns=2) as db:
             db.load("secret", {"n": [1]})
-            with pytest.raises(hopscore.ResourceExhaustedError, match="[^-]max_columns"):
+            with pytest.raises(hopscore.ResourceExhaustedError, match=r"[^-]max_columns"):
                 db.load("wide", {"a": [1], "b": [1], "c": [1]})
         stranger.result()
     assert "secret" not in server.tables()

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.google.common.net.InetAddresses;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.auth.Access;
 import io.hopscore.core.OwnerOnly;
@@ -12,7 +13,6 @@ import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.InputStreamReader;
 import java.io.OutputStream;
-import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
@@ -70,7 +70,7 @@ final class Doorway implements AutoCloseable {
     this.page = page;
     this.whenEmpty = whenEmpty;
     try {
-      listener = new ServerSocket(0, MOST_KNOCKING, InetAddress.getByName("127.0.0.1"));
+      listener = new ServerSocket(0, MOST_KNOCKING, InetAddresses.forString("127.0.0.1"));
     } catch (IOException e) {
       throw HopscoreException.io("listen on loopback", e);
     }
