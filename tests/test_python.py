@@ -293,7 +293,7 @@ def test_the_examples_in_the_docs(tmp_path):
 
     printed, readme = output("README.md")
     assert f"```\n{printed}```" in readme
-    assert "Jaws  Heat     1" in output("docs/clients.md")[0]
+    assert "1  Heat  1995     2" in output("docs/clients.md")[0]
 
 
 def test_clustering_is_declared_for_tables_and_files(db, tmp_path):

@@ -55,13 +55,13 @@ def test_connections_that_start_at_once_share_one_server_until_the_last_closes(t
     with pytest.raises(hopscore.UnavailableError, match="closed"):
         first.sql("SELECT 1")
     third.close()
-    assert not (store / "server.session").exists()
+    assert not (store / "hopscore.doorway").exists()
     eventually(lambda: not servers_of(tmp_path))
 
 
 def test_only_the_stores_owner_gets_in(local):
     (server,) = servers_of(local.store)
-    file = local.store / "server.session"
+    file = local.store / "hopscore.doorway"
     port, knock, _ = file.read_text().split()
     assert file.stat().st_mode & 0o777 == 0o600
     with socket.create_connection(("127.0.0.1", int(port))) as stranger:
@@ -82,7 +82,7 @@ def test_what_a_crash_leaves_does_not_lead_to_a_stranger(tmp_path, server):
             guest.recv(100)
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        (tmp_path / "server.session").write_text(f"{listener.getsockname()[1]} knock proof")
+        (tmp_path / "hopscore.doorway").write_text(f"{listener.getsockname()[1]} knock proof")
         stranger = Background(pretend, listener)
         with hopscore.open(tmp_path, memory="300m", max_columns=2) as db:
             db.load("secret", {"n": [1]})

@@ -224,7 +224,7 @@ def test_other_formats_are_named(load, server, tmp_path):
     with zipfile.ZipFile(tmp_path / "book.xlsx", "w") as book:
         book.writestr("sheet.xml", "<sheet/>")
     (tmp_path / "rows.csv.bz2").write_bytes(bz2.compress(b"a,b\n1,2\n"))
-    assert "save it as CSV" in load(tmp_path / "book.xlsx", status=1)
+    assert "save it as .xlsx or CSV" in load(tmp_path / "book.xlsx", status=1)
     assert "not with gzip or zstd" in load(tmp_path / "rows.csv.bz2", status=1)
     write(tmp_path, {"lookalike.csv": "PAR1,PAR2\n1,2\n"})
     load(tmp_path / "lookalike.csv")

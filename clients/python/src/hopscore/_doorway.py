@@ -18,7 +18,7 @@ from typing import Any
 
 from hopscore import _errors, _flags, _java
 
-_FILE = "server.session"
+_FILE = "hopscore.doorway"
 _ANSWER_SECONDS = 30
 # How long a store may be in use without a doorway, while its server starts or stops.
 _PATIENCE_SECONDS = 10

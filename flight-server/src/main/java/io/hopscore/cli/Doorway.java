@@ -30,16 +30,16 @@ import org.slf4j.LoggerFactory;
 /**
  * Lets the programs of a store's owner find its server, and tells when the last of them has gone.
  *
- * <p>The store's file {@code server.session}, which only the owner can read, has a port on loopback
- * and two secrets: {@code PORT KNOCK PROOF}. A program connects and sends the knock. The answer is
- * a line of JSON with the proof, which shows that the port has not passed to a stranger since a
- * crash, and with the Flight server's address and a token. The program keeps the connection for as
- * long as it uses the server, so the system ends it even if the program is killed. The line {@code
- * page} on it asks for the address of the web page.
+ * <p>The store's file {@code hopscore.doorway}, which only the owner can read, has a port on
+ * loopback and two secrets: {@code PORT KNOCK PROOF}. A program connects and sends the knock. The
+ * answer is a line of JSON with the proof, which shows that the port has not passed to a stranger
+ * since a crash, and with the Flight server's address and a token. The program keeps the connection
+ * for as long as it uses the server, so the system ends it even if the program is killed. The line
+ * {@code page} on it asks for the address of the web page.
  */
 final class Doorway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Doorway.class);
-  private static final String FILE = "server.session";
+  private static final String FILE = "hopscore.doorway";
   private static final int KNOCK_MILLIS = 10_000;
   private static final int MOST_KNOCKING = 64;
 
