@@ -19,7 +19,7 @@ ROOT = Path(__file__).resolve().parent.parent
 BUILDS = ROOT / ".build" / "notebook"
 MOST_FIRST_ANSWER = 1 / 2
 MOST_SMALL_LOAD = 1 / 20
-ARCHIVE_SECONDS = 600
+ARCHIVE_SECONDS = 180
 
 SCRIPT = """
 import json, sys, time

@@ -21,6 +21,8 @@ _RUNNABLE = re.compile(
     r"(?i)(^|/)((linux|mac|darwin)/(x86_64|amd64|aarch64|arm64)|win(dows)?/(x86_64|amd64))/"
     r"|^META-INF/native/"
 )
+# Java archives no class of a signed jar, and checks its signature at each start.
+_SIGNATURE = re.compile(r"META-INF/[^/]+\.(SF|DSA|RSA|EC)")
 _STEP = re.compile(r"Building (hopscore\S*) .*\[(\d+/\d+)\]")
 _LINES_OF_FAILURE = 40
 
@@ -86,8 +88,10 @@ def _trim(jar: Path, copy: Path) -> None:
     does better on a whole jar than a jar does on each class."""
     with zipfile.ZipFile(jar) as source, zipfile.ZipFile(copy, "w") as trimmed:
         for entry in source.infolist():
-            if _RUNNABLE.search(entry.filename) or not _NATIVE.search(entry.filename):
-                trimmed.writestr(zipfile.ZipInfo(entry.filename), source.read(entry))
+            name = entry.filename
+            is_foreign = _NATIVE.search(name) and not _RUNNABLE.search(name)
+            if not is_foreign and not _SIGNATURE.fullmatch(name):
+                trimmed.writestr(zipfile.ZipInfo(name), source.read(entry))
 
 
 def _say(step: str) -> None:

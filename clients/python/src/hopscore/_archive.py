@@ -20,7 +20,7 @@ _ARCHIVES_KEPT = 5
 
 def main() -> None:
     if hasattr(os, "nice"):
-        os.nice(19)
+        os.nice(10)
     lib = _java.library()
     archive = _java.archive(lib)
     assert archive is not None
@@ -48,6 +48,7 @@ def _rehearse(work: Path, java_flags: tuple[str, ...]) -> None:
     films = {"film": [0, 1, 4], "title": ["Up", "Heat", "Jaws"]}
     store = LocalStore(str(work / "store"), {}, java_flags=java_flags)
     with contextlib.closing(Connection(store)) as db:
+        lease = db._link().lease
         db.load("likes", likes, progress=False)
         db.load("films", films, keys="film")
         db.register("seen", films)
@@ -61,3 +62,6 @@ def _rehearse(work: Path, java_flags: tuple[str, ...]) -> None:
             [1],
             given=films,
         ).to_arrow()
+    # The record is written as the server exits, which can take longer than closing waits.
+    assert lease is not None and lease.process is not None
+    lease.process.wait()

@@ -21,7 +21,8 @@ from hopscore import _errors, _flags, _java
 _FILE = "hopscore.doorway"
 _ANSWER_SECONDS = 30
 # How long a store may be in use without a doorway, while its server starts or stops.
-_PATIENCE_SECONDS = 10
+_PATIENCE_SECONDS = 8
+_SECONDS_BETWEEN_STARTS = 1.5
 _SECONDS_APART = 0.05
 _LONGEST_ANSWER = 1 << 16
 
@@ -38,6 +39,8 @@ class Lease:
         self.token: str = welcome["token"]
         # Those of the open() that started the server, or None if `hopscore serve` did.
         self.flags: list[str] | None = json.loads(welcome["options"] or "null")
+        # The server, if this process has started it.
+        self.process: subprocess.Popen[bytes] | None = None
         _leases.add(self)
 
     def page(self) -> str:
@@ -72,23 +75,24 @@ def join_or_start(
     store: str, options: Mapping[str, Any], temporary: bool, java_flags: Sequence[str] | None
 ) -> Lease:
     """Of programs that start a server at once, one gets the store's lock, and the others join."""
-    lease = join(store)
-    retried = False
-    while lease is None:
+    next_start = time.monotonic()
+    deadline = next_start + _PATIENCE_SECONDS
+    while (lease := join(store)) is None:
+        if time.monotonic() < next_start:
+            time.sleep(_SECONDS_APART)
+            continue
+        is_last_try = time.monotonic() > deadline
         try:
             return _start(store, options, temporary, java_flags)
         except _errors.UnavailableError as failure:
             if " is in use" not in str(failure):
                 raise
-        if retried:
+        if is_last_try:
             raise _errors.UnavailableError(
                 f"The store {store} is in use by a program that cannot be joined: a command, "
                 "another user's server, or one with TLS or a socket. For a server, use connect()."
             )
-        deadline = time.monotonic() + _PATIENCE_SECONDS
-        while (lease := join(store)) is None and time.monotonic() < deadline:
-            time.sleep(_SECONDS_APART)
-        retried = True
+        next_start = time.monotonic() + _SECONDS_BETWEEN_STARTS
     return lease
 
 
@@ -111,6 +115,7 @@ def _start(
             said = (each.decode(errors="replace") for each in process.stdout)
             address = next((each for each in said if each.startswith("doorway at ")), "")
             if lease := _knock(address.removeprefix("doorway at ")):
+                lease.process = process
                 return lease
         process.wait()
         log.seek(0)
