@@ -3,6 +3,7 @@
 import contextlib
 import gzip
 import json
+import os
 import sqlite3
 import subprocess
 from pathlib import Path
@@ -113,6 +114,12 @@ def test_a_table_of_a_database_is_chosen_by_name(local, tmp_path, monkeypatch, l
         local.load("shop", "shop?.db")
     load(tmp_path / "shop?.db", "orders")
     assert server.rows("FROM orders") == [(5,)]
+
+
+@pytest.mark.skipif("HOPSCORE_TEST_POSTGRES" not in os.environ, reason="there is no PostgreSQL")
+def test_a_query_of_postgresql(db):
+    url = "jdbc:postgresql://" + os.environ["HOPSCORE_TEST_POSTGRES"]
+    assert loaded(db, url, query="SELECT 7 AS n, 'é' AS s") == [(7, "é")]
 
 
 def test_a_shared_server_reads_only_what_it_is_sent(server, tmp_path, monkeypatch):

@@ -1,6 +1,7 @@
 """How the Python package starts, joins and leaves a server, from any process."""
 
 import contextlib
+import fcntl
 import json
 import multiprocessing
 import pickle
@@ -138,6 +139,14 @@ def test_a_forked_child_does_not_keep_the_server_of_a_killed_parent(tmp_path):
     with subprocess.Popen(command, env=PYTHON, stdin=subprocess.PIPE) as parent:
         assert parent.wait() == -9
         eventually(lambda: not servers_of(tmp_path))
+
+
+def test_a_store_that_cannot_be_joined_is_named(tmp_path, monkeypatch):
+    monkeypatch.setattr(hopscore._doorway, "_PATIENCE_SECONDS", 0)
+    with (tmp_path / "lock").open("w") as lock:
+        fcntl.lockf(lock, fcntl.LOCK_EX)
+        with pytest.raises(hopscore.UnavailableError, match=r"cannot be joined.* use connect\(\)"):
+            hopscore.open(tmp_path)
 
 
 def test_mistakes_are_named_as_arguments(tmp_path):

@@ -106,12 +106,13 @@ final class ServeCommand implements Callable<Integer> {
       description = "How long statements may go on after SIGTERM. Default: 20.")
   double drainSeconds = 20;
 
-  // The next two are for a program that starts a server of its own. This one lets in only those
+  // For a program that starts a server of its own, which lets in only those
   // that come through the doorway, and ends with the last of them. They are told the text, in which
   // the program has noted its options.
   @Option(names = "--private", hidden = true)
   @Nullable String privateOptions;
 
+  // With --private: the store is deleted at the end.
   @Option(names = "--temporary", hidden = true)
   boolean deletesStore;
 
@@ -144,7 +145,7 @@ final class ServeCommand implements Callable<Integer> {
       engine.observe(new QueryLog(logsAll ? Duration.ZERO : duration(slowSeconds), logsAll));
       serve(engine, listener, out);
     } finally {
-      if (deletesStore) {
+      if (deletesStore && privateOptions != null) {
         DemoCommand.delete(requireNonNull(data));
       }
     }

@@ -39,7 +39,7 @@ public final class Database implements AutoCloseable {
       vendor = new Sqlite();
     } else {
       throw HopscoreException.invalid(
-          "--jdbc must look like jdbc:postgresql://HOST/DATABASE?user=NAME or jdbc:sqlite:FILE.");
+          "A database's URL must look like jdbc:postgresql://HOST/DATABASE?user=NAME or jdbc:sqlite:FILE.");
     }
     try {
       connection = vendor.connect(url);
