@@ -93,7 +93,10 @@ def test_pip_installs_all_that_is_needed(dist, tmp_path, source):
     if source == "wheel":
         cache = tmp_path / "cache"
         bare |= {"HOPSCORE_CACHE": str(cache)}
-        run(*query, cwd=tmp_path, **bare)
+        # The archive is made after its command, and that command's directory, have gone.
+        (tmp_path / "brief").mkdir()
+        run("hopscore", "--version", cwd=tmp_path / "brief", **bare)
+        (tmp_path / "brief").rmdir()
         eventually(lambda: [file.suffix for file in cache.glob("*")] == [".aot"], seconds=240)
         run(*query, cwd=tmp_path, HOPSCORE_JAVA_OPTIONS="-Xlog:class+load:file=loaded", **bare)
         assert "io.hopscore.cli.Main source: shared objects" in (tmp_path / "loaded").read_text()

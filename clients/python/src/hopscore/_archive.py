@@ -7,6 +7,7 @@ import contextlib
 import os
 import shutil
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -19,11 +20,10 @@ _ARCHIVES_KEPT = 5
 
 
 def main() -> None:
+    """The last two arguments are the folder of the jars, and the archive to make."""
     if hasattr(os, "nice"):
         os.nice(10)
-    lib = _java.library()
-    archive = _java.archive(lib)
-    assert archive is not None
+    lib, archive = map(Path, sys.argv[-2:])
     archive.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     work = archive.with_name(archive.name + ".lock")
     if work.exists() and time.time() - work.stat().st_mtime > _ABANDONED_SECONDS:

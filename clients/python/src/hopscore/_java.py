@@ -50,8 +50,10 @@ def environment() -> dict[str, str]:
 
 
 def detached(line: Sequence[str], stdin: int, stdout: int, stderr: int) -> subprocess.Popen[bytes]:
+    """Starts a process that may outlast this one, and its working directory."""
     return subprocess.Popen(
         line,
+        cwd=os.sep,
         stdin=stdin,
         stdout=stdout,
         stderr=stderr,
@@ -71,7 +73,7 @@ def library() -> Path:
     return (root / ".build" / "current" / "lib").resolve()
 
 
-def archive(lib: Path) -> Path | None:
+def _archive(lib: Path) -> Path | None:
     """Where the archive of classes is kept. It suits one runtime and one set of jars."""
     caches = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     folder = os.environ.get("HOPSCORE_CACHE") or os.path.join(caches, "hopscore")
@@ -102,7 +104,7 @@ def _memory_flags(lib: Path, arguments: Sequence[str]) -> list[str]:
 
 def _archive_flags(lib: Path) -> list[str]:
     """All works without the archive, so the first start only has one made for the next."""
-    file = archive(lib)
+    file = _archive(lib)
     if file is None:
         return []
     if file.exists():
@@ -110,5 +112,6 @@ def _archive_flags(lib: Path) -> list[str]:
     # It runs this very package, wherever the working directory or sys.path may lead.
     start = "import sys; sys.path[0] = sys.argv[1]; from hopscore import _archive; _archive.main()"
     nowhere = subprocess.DEVNULL
-    detached([sys.executable, "-c", start, str(_PACKAGE.parent)], nowhere, nowhere, nowhere)
+    line = [sys.executable, "-c", start, str(_PACKAGE.parent), str(lib), str(file.absolute())]
+    detached(line, nowhere, nowhere, nowhere)
     return []

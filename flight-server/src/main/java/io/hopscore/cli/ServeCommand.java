@@ -106,9 +106,9 @@ final class ServeCommand implements Callable<Integer> {
       description = "How long statements may go on after SIGTERM. Default: 20.")
   double drainSeconds = 20;
 
-  // For a program that starts a server of its own, which lets in only those
-  // that come through the doorway, and ends with the last of them. They are told the text, in which
-  // the program has noted its options.
+  // For a program that starts a server of its own, which lets in only those that come through the
+  // doorway, and ends with the last of them. They are told the text, which has the program's
+  // options.
   @Option(names = "--private", hidden = true)
   @Nullable String privateOptions;
 
