@@ -12,6 +12,12 @@ from hopscore import _errors
 
 _MAIN = "io.hopscore.cli.Main"
 _MEMORY_FLAGS = "io.hopscore.cli.MemoryFlags"
+# Compiling all that the archive has a profile of would take the cores from the first queries.
+_WITH_ARCHIVE = (
+    "-Xlog:aot*=off:stderr",
+    "-XX:+UnlockDiagnosticVMOptions",
+    "-XX:-AOTReplayTraining",
+)
 _PACKAGE = Path(__file__).resolve().parent
 # In a session of its own, a process gets no Ctrl-C that is meant for one query, and outlives a
 # kernel that is killed with its group. Windows has groups for that.
@@ -108,7 +114,7 @@ def _archive_flags(lib: Path) -> list[str]:
     if file is None:
         return []
     if file.exists():
-        return [f"-XX:AOTCache={file}", "-Xlog:aot*=off:stderr"] if is_mine(file.stat()) else []
+        return [f"-XX:AOTCache={file}", *_WITH_ARCHIVE] if is_mine(file.stat()) else []
     # It runs this very package, wherever the working directory or sys.path may lead.
     start = "import sys; sys.path[0] = sys.argv[1]; from hopscore import _archive; _archive.main()"
     nowhere = subprocess.DEVNULL

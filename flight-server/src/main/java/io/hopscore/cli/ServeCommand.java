@@ -19,6 +19,8 @@ import java.io.PrintStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Model.CommandSpec;
@@ -34,6 +36,7 @@ import picocli.CommandLine.Spec;
 final class ServeCommand implements Callable<Integer> {
   static final int WEB_PORT = 8816;
   private static final int LAST_PORT = 65_535;
+  private static final Duration HEAD_START = Duration.ofSeconds(2);
   private static final Duration LAST_WAIT = Duration.ofSeconds(10);
 
   @ParentCommand @Nullable Main main;
@@ -168,10 +171,26 @@ final class ServeCommand implements Callable<Integer> {
         out.println("page at " + page.uri() + "/");
         out.println("metrics at " + page.uri() + "/metrics");
       }
-      signal.await(server.warmUp(), out);
+      warmUp(server);
+      signal.await(server, out);
       server.drain(duration(drainSeconds), signal::isRepeated);
       StopSignal.exitWithin(LAST_WAIT);
     }
+  }
+
+  /** A program that starts its own server has work for it at once, which should get the cores. */
+  private void warmUp(Server server) {
+    if (privateOptions == null) {
+      server.warmUp();
+      return;
+    }
+    CompletableFuture.delayedExecutor(HEAD_START.toMillis(), TimeUnit.MILLISECONDS)
+        .execute(
+            () -> {
+              if (!server.isDraining()) {
+                server.warmUp();
+              }
+            });
   }
 
   private WebServer web(Engine engine, Server server, ListenerConfig listener) {
