@@ -29,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Previews or loads a file that the page posts. It is kept in a temporary directory meanwhile. */
 final class DroppedFiles {
+  static final String PATH = "/page/load";
+
   private static final int PREVIEW_ROWS = 20;
 
   private DroppedFiles() {}
@@ -112,7 +114,7 @@ final class DroppedFiles {
       Cancellation cancellation,
       PrintStream out)
       throws IOException {
-    out.print("{\"notes\":" + Page.JSON.writeValueAsString(notes) + ",\"sample\":");
+    out.print("{\"notes\":" + Exchange.JSON.writeValueAsString(notes) + ",\"sample\":");
     ResultPrinter printer = new JsonTablePrinter(out, PREVIEW_ROWS);
     try (Prepared statement =
             exchange

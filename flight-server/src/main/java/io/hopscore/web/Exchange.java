@@ -2,6 +2,7 @@ package io.hopscore.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import com.google.common.base.Strings;
 import com.google.common.io.ByteSource;
 import io.hopscore.api.HopscoreException;
@@ -32,6 +33,8 @@ record Exchange(
     Cancellation cancellation,
     HangUp hangUp,
     BufferAllocator allocator) {
+  static final ObjectMapper JSON = new ObjectMapper();
+
   // A character is at most three bytes of UTF-8, and a form writes each as three.
   private static final int BYTES_PER_CHARACTER = 9;
   private static final int BODY_SLACK = 1 << 12;
@@ -60,6 +63,11 @@ record Exchange(
     return new String(bytes, UTF_8);
   }
 
+  /** A parameter in the address, or empty. */
+  String parameter(String name) {
+    return Strings.nullToEmpty(parameters(request).getValue(name));
+  }
+
   /** Whether the address has a parameter, with any value but false. */
   static boolean hasFlag(Request request, String name) {
     String value = parameters(request).getValue(name);
@@ -79,6 +87,12 @@ record Exchange(
     } catch (IllegalArgumentException e) {
       throw HopscoreException.invalid("The parameters are not percent-encoded UTF-8.");
     }
+  }
+
+  void answerJson(Object value) throws IOException {
+    HeldOutput body = answer("application/json", false);
+    body.write(JSON.writeValueAsBytes(value));
+    body.close();
   }
 
   /** The answer's body, which is whole only once it is closed. */

@@ -1,29 +1,17 @@
 package io.hopscore.web;
 
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.google.common.collect.Sets;
-import io.hopscore.engine.Outline;
-import io.hopscore.engine.Session;
-import io.hopscore.plan.function.Functions;
-import io.hopscore.plan.logical.Aggregates;
 import java.io.IOException;
 import java.io.InputStream;
-import java.net.URI;
 import java.nio.ByteBuffer;
 import java.util.Map;
-import java.util.Set;
 import java.util.regex.Pattern;
 import org.eclipse.jetty.http.HttpHeader;
 import org.eclipse.jetty.server.Response;
 import org.eclipse.jetty.util.Callback;
 
-/** The files of the web page, and the routes that are its alone. */
+/** The files of the web page. */
 final class Page {
-  static final String OUTLINE = "/page/outline";
-  static final String LOAD = "/page/load";
-  static final ObjectMapper JSON = new ObjectMapper();
-
-  private static final Pattern OWN = Pattern.compile("/page/[a-z]+\\.(js|css|svg)");
+  private static final Pattern OWN = Pattern.compile("/page(/[a-z]+){1,2}\\.(js|css|svg)");
   private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/";
   private static final String EDITOR = "/META-INF/resources/webjars/codemirror/5.65.21/";
   private static final Map<String, String> OTHERS =
@@ -58,27 +46,5 @@ final class Page {
       response.write(true, ByteBuffer.wrap(file.readAllBytes()), done);
       return true;
     }
-  }
-
-  /** What the page needs to know before it can ask anything. */
-  static void outline(Exchange exchange, URI flight) throws IOException {
-    Session session = exchange.session();
-    Outline store =
-        session.run("Outline of the store", "", exchange.cancellation(), task -> session.outline());
-    Set<String> functions = Sets.union(Functions.names(), Aggregates.names());
-    byte[] text =
-        JSON.writeValueAsBytes(
-            Map.of(
-                "store",
-                store,
-                "flight",
-                flight.toString(),
-                "writes",
-                session.user().mayWrite(),
-                "functions",
-                functions.stream().filter(name -> name.matches("[a-z].*")).toList()));
-    HeldOutput body = exchange.answer("application/json", false);
-    body.write(text);
-    body.close();
   }
 }

@@ -28,6 +28,8 @@ final class Routes extends Handler.Abstract {
   private static final String POLICY =
       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
+  private static final String STOP = "/page/stop";
+
   private interface Endpoint {
     void answer(Exchange exchange) throws IOException;
   }
@@ -39,6 +41,7 @@ final class Routes extends Handler.Abstract {
   private final Metrics metrics;
   private final int mostRequests;
   private final Semaphore requests;
+  private final Stops stops = new Stops();
 
   /** A request that runs statements has a thread to itself, so only so many are taken at once. */
   Routes(Engine engine, ListenerConfig listener, Server flight, int mostRequests) {
@@ -76,7 +79,7 @@ final class Routes extends Handler.Abstract {
     List<String> methods =
         path.startsWith(SparqlEndpoint.PATH)
             ? List.of("GET", "POST")
-            : path.equals(QueryEndpoint.PATH) || path.equals(Page.LOAD)
+            : path.equals(QueryEndpoint.PATH) || path.equals(DroppedFiles.PATH) || path.equals(STOP)
                 ? List.of("POST")
                 : List.of("GET", "HEAD");
     if (!methods.contains(request.getMethod())) {
@@ -122,8 +125,14 @@ final class Routes extends Handler.Abstract {
     }
     return switch (path) {
       case QueryEndpoint.PATH -> QueryEndpoint::answer;
-      case Page.OUTLINE -> exchange -> Page.outline(exchange, flight.uri());
-      case Page.LOAD -> DroppedFiles::answer;
+      case StoreFacts.OUTLINE ->
+          exchange -> StoreFacts.outline(exchange, flight.uri(), !listener.access().isOpen());
+      case StoreFacts.COLUMNS -> StoreFacts::columns;
+      case StoreFacts.SUGGESTIONS -> StoreFacts::suggestions;
+      case STOP ->
+          exchange ->
+              exchange.answerJson(stops.stop(exchange.session().user(), exchange.parameter("id")));
+      case DroppedFiles.PATH -> DroppedFiles::answer;
       default -> null;
     };
   }
@@ -132,7 +141,7 @@ final class Routes extends Handler.Abstract {
   private void receive(
       Endpoint endpoint, User token, Request request, Response response, Callback done) {
     User user = new User(token.name(), token.mayWrite() && !Exchange.hasFlag(request, "read-only"));
-    boolean isFile = request.getHttpURI().getDecodedPath().equals(Page.LOAD);
+    boolean isFile = request.getHttpURI().getDecodedPath().equals(DroppedFiles.PATH);
     if (isFile) {
       user.checkWrites();
     }
@@ -168,9 +177,17 @@ final class Routes extends Handler.Abstract {
     Cancellation cancellation = new Cancellation();
     try (Session session = engine.session(user);
         HangUp hangUp = new HangUp(request, cancellation)) {
-      endpoint.answer(
+      Exchange exchange =
           new Exchange(
-              session, request, content, response, cancellation, hangUp, flight.allocator()));
+              session, request, content, response, cancellation, hangUp, flight.allocator());
+      // These two parameters are the page's own.
+      if (!exchange.parameter("run").isEmpty()) {
+        stops.start(user, exchange.parameter("run"), cancellation);
+      }
+      if (!exchange.parameter("snapshot").isEmpty()) {
+        session.pin(exchange.parameter("snapshot"));
+      }
+      endpoint.answer(exchange);
     } finally {
       requests.release();
     }

@@ -8,6 +8,8 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.encoding.Encoding;
+import io.hopscore.store.Link;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -30,7 +32,37 @@ public final class Declarations {
   /** A name: the columns of a table that give the same one share a dictionary. */
   public static final String DICTIONARY = "hopscore.dictionary";
 
+  /** The table that the column links to. */
+  public static final String REFERENCES = "hopscore.references";
+
+  /** The column of that table. */
+  public static final String REFERENCED_COLUMN = "hopscore.references.column";
+
   private Declarations() {}
+
+  /** The field, with a link to a column of a table. */
+  public static Field withLink(Field field, String table, String column) {
+    return ArrowTypes.withEntry(
+        ArrowTypes.withEntry(field, REFERENCES, table), REFERENCED_COLUMN, column);
+  }
+
+  /** The links that some fields declare, as the columns of a table. */
+  public static List<Link> links(String table, List<Field> fields) {
+    List<Link> links = new ArrayList<>();
+    for (Field field : fields) {
+      String target = field.getMetadata().getOrDefault(REFERENCES, "");
+      String column = field.getMetadata().getOrDefault(REFERENCED_COLUMN, "");
+      Link link = new Link(table, field.getName(), target, column);
+      if (target.isBlank() != column.isBlank()) {
+        throw HopscoreException.invalid(
+            "The column %s needs both %s, a table, and %s, a column of that."
+                .formatted(field.getName(), REFERENCES, REFERENCED_COLUMN));
+      } else if (!target.isBlank() && !link.isLoop()) {
+        links.add(link);
+      }
+    }
+    return links;
+  }
 
   /** The schema with these columns, named in any letter case, declared as its only keys. */
   public static Schema withKeys(Schema schema, List<String> keys) {

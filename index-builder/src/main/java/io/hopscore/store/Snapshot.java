@@ -26,16 +26,25 @@ public final class Snapshot implements Catalog, AutoCloseable {
   private final Object version;
   private final Map<String, StoredTable> tables = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
   private final Map<String, View> views = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+  private final Links links;
   private final AtomicInteger references = new AtomicInteger(1);
 
   Snapshot(
       Store store,
       @Nullable Snapshot before,
       Collection<StoredTable> tables,
-      Collection<View> views) {
+      Collection<View> views,
+      Links links) {
     this.store = store;
     views.forEach(view -> this.views.put(view.name(), view));
     tables.forEach(table -> this.tables.put(table.name(), table));
+    // A link goes with its column.
+    this.links =
+        links.keeping(
+            link -> {
+              StoredTable table = this.tables.get(link.table());
+              return table != null && table.definition().position(link.column()) >= 0;
+            });
     // Plans outlive a change of rows.
     this.version =
         before != null && declarations(before.tables).equals(declarations(this.tables))
@@ -73,6 +82,10 @@ public final class Snapshot implements Catalog, AutoCloseable {
     return Collections.unmodifiableMap(views);
   }
 
+  public Links links() {
+    return links;
+  }
+
   /** Throws unless a table of this name could be created; or, if it {@code replaces}, replaced. */
   public void checkFree(String name, boolean replaces) {
     if (name.isBlank() || name.chars().anyMatch(Character::isISOControl)) {
@@ -99,7 +112,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
   /** The same moment, with only some of its tables. The caller must close it. */
   public Snapshot keeping(Predicate<String> tableNames) {
     List<StoredTable> kept = stored().stream().filter(it -> tableNames.test(it.name())).toList();
-    Snapshot fewer = new Snapshot(store, this, kept, views.values());
+    Snapshot fewer = new Snapshot(store, this, kept, views.values(), links);
     fewer.id = id;
     store.retain(fewer.layers());
     return fewer;
@@ -138,7 +151,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
     Stored.Manifest.Builder manifest = Stored.Manifest.newBuilder();
     tables.values().forEach(table -> manifest.addTables(TableCodec.write(table.state())));
     views.values().forEach(view -> manifest.addViews(TableCodec.write(view)));
-    return manifest.build();
+    return manifest.addAllLinks(links.write()).build();
   }
 
   /** Fails if the last reference has gone. */

@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.slf4j.LoggerFactory;
 
@@ -57,7 +58,8 @@ public final class Store implements AutoCloseable {
             Lists.transform(
                 manifest.getTablesList(),
                 table -> new StoredTable(this, TableCodec.read(table, directory))),
-            Lists.transform(manifest.getViewsList(), TableCodec::read));
+            Lists.transform(manifest.getViewsList(), TableCodec::read),
+            Links.read(manifest.getLinksList()));
     retain(current.layers());
   }
 
@@ -114,7 +116,7 @@ public final class Store implements AutoCloseable {
       }
       List<View> views = viewsBut(view.name());
       views.add(view);
-      commit(current.stored(), views, () -> {}, job);
+      commit(current.stored(), views, current.links(), () -> {}, job);
     }
   }
 
@@ -123,7 +125,7 @@ public final class Store implements AutoCloseable {
     synchronized (commits) {
       boolean found = current.views().containsKey(name);
       if (found) {
-        commit(current.stored(), viewsBut(name), () -> {}, job);
+        commit(current.stored(), viewsBut(name), current.links(), () -> {}, job);
       }
       return found;
     }
@@ -180,9 +182,17 @@ public final class Store implements AutoCloseable {
     locks.unlock(names);
   }
 
-  /** Puts tables in place of those of some names, which the caller has locked. */
+  /**
+   * Puts tables in place of those of some names, which the caller has locked.
+   *
+   * @param relinking is given the latest links, since other tables' may have changed meanwhile
+   */
   public void commit(
-      List<String> names, List<StoredTable.State> states, Revision revision, Job job) {
+      List<String> names,
+      List<StoredTable.State> states,
+      UnaryOperator<Links> relinking,
+      Revision revision,
+      Job job) {
     states.forEach(state -> ManifestRules.OWN.check(TableCodec.write(state)));
     synchronized (commits) {
       job.checkCancelled();
@@ -192,7 +202,8 @@ public final class Store implements AutoCloseable {
         current.checkFree(state.name(), true);
         tables.add(new StoredTable(this, state));
       }
-      commit(tables, current.views().values(), revision::keep, job);
+      commit(
+          tables, current.views().values(), relinking.apply(current.links()), revision::keep, job);
     }
     states.forEach(state -> compactor.consider(state.name()));
   }
@@ -201,7 +212,7 @@ public final class Store implements AutoCloseable {
   public void recordIndexes(Job job) {
     try {
       synchronized (commits) {
-        commit(current.stored(), current.views().values(), () -> {}, job);
+        commit(current.stored(), current.views().values(), current.links(), () -> {}, job);
       }
     } catch (HopscoreException e) {
       LoggerFactory.getLogger(Store.class).warn("An index is not recorded: {}", e.getMessage());
@@ -236,13 +247,20 @@ public final class Store implements AutoCloseable {
         .collect(Collectors.toCollection(ArrayList::new));
   }
 
-  /** Makes these the store's tables and views. {@code named} runs once a manifest may name them. */
+  /**
+   * Makes these the store's tables, views and links. {@code named} runs once a manifest may name
+   * them.
+   */
   private void commit(
-      Collection<StoredTable> tables, Collection<View> views, Runnable named, Job job) {
+      Collection<StoredTable> tables,
+      Collection<View> views,
+      Links links,
+      Runnable named,
+      Job job) {
     if (closed) {
       throw closedError();
     }
-    Snapshot next = new Snapshot(this, current, tables, views);
+    Snapshot next = new Snapshot(this, current, tables, views, links);
     Stored.Manifest manifest = next.manifest();
     boolean drops = tables.size() + views.size() < current.stored().size() + current.views().size();
     directory.replaceManifest(manifest, drops, named, job);

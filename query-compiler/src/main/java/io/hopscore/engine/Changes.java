@@ -92,14 +92,19 @@ record Changes(
 
   private long alter(Statement.Change change) {
     if (change instanceof Statement.AddColumn add) {
-      edit.addColumn(
-          stored(add.name()).name(),
-          add.column().schema().getFields().get(0),
-          constraints(add.column()));
+      edit.declaring(add.links())
+          .addColumn(
+              stored(add.name()).name(),
+              add.column().schema().getFields().get(0),
+              constraints(add.column()));
     } else if (change instanceof Statement.DropColumn drop) {
       edit.dropColumn(stored(drop.name()).name(), drop.column());
     } else if (change instanceof Statement.RenameColumn rename) {
       edit.renameColumn(stored(rename.name()).name(), rename.column(), rename.to());
+    } else if (change instanceof Statement.AddLink add) {
+      edit.link(add.link());
+    } else if (change instanceof Statement.DropLink drop) {
+      edit.unlink(stored(drop.name()).name(), drop.column());
     } else if (!(change instanceof Statement.Unchanged)) {
       throw new IllegalArgumentException("Unknown change " + change);
     }
@@ -146,8 +151,11 @@ record Changes(
     Constraints constraints = constraints(create.columns());
     Statement.Query query = create.rows();
     TableData data = query == null ? none(schema) : stage(schema, step -> open(query, step));
-    edit.create(
-        create.name(), new TableData(data.definition().with(constraints), data.rows()), replaces);
+    edit.declaring(create.links())
+        .create(
+            create.name(),
+            new TableData(data.definition().with(constraints), data.rows()),
+            replaces);
     return data.rows().rows();
   }
 

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.Expiry;
 import com.github.benmanes.caffeine.cache.Scheduler;
+import com.google.common.collect.Comparators;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.sql.Statement;
 import io.hopscore.store.Snapshot;
@@ -18,17 +20,21 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * The snapshots that the parts of divided queries read, from whatever connection and however late.
- * A table that is dropped leaves them all, so that no ticket can read it and its files are freed.
+ * The snapshots that several requests share, from whatever connection and however late: the parts
+ * of a divided query, or the queries behind one view of the web page. A table that is dropped
+ * leaves them all, so that no ticket can read it and its files are freed.
  */
 final class KeptSnapshots implements AutoCloseable {
-  private static final Duration IDLE_LIFE = Duration.ofHours(1);
+  static final Duration PART_LIFE = Duration.ofHours(1);
+  // A page that is only being looked at should not hold on to the files of replaced tables for
+  // long.
+  static final Duration PAGE_LIFE = Duration.ofMinutes(5);
   private static final int MOST = 1000;
 
   private final Store store;
   private final Cache<String, Kept> kept =
       Caffeine.newBuilder()
-          .expireAfterAccess(IDLE_LIFE)
+          .expireAfter(Expiry.<String, Kept>accessing((id, each) -> each.idleLife))
           .scheduler(Scheduler.systemScheduler())
           .executor(Runnable::run)
           .<String, Kept>removalListener((id, gone, cause) -> requireNonNull(gone).close())
@@ -39,24 +45,25 @@ final class KeptSnapshots implements AutoCloseable {
   }
 
   /**
-   * The snapshot with this id, or the store's latest if the id is empty. It is kept from now on.
-   * The caller must close it.
+   * The snapshot with this id, or the store's latest if the id is empty. It is kept from now on,
+   * until nobody has asked for it for {@code idleLife}. The caller must close it.
    */
-  synchronized Snapshot find(String id) {
+  synchronized Snapshot find(String id, Duration idleLife) {
     try (Snapshot latest = store.snapshot()) {
       String wanted = id.isEmpty() ? latest.id() : id;
       Kept found = kept.getIfPresent(wanted);
       if (found == null && wanted.equals(latest.id())) {
         found = new Kept(latest);
         makeRoom();
-        kept.put(wanted, found);
       }
       if (found == null || !found.snapshot.tryRetain()) {
         throw new HopscoreException(
             HopscoreException.Code.NOT_FOUND,
-            "The snapshot of this read has gone: it was idle for an hour, %d others have been read since, or the server has restarted. Start the read again."
+            "The snapshot of this read has gone: it was idle for too long, %d others have been read since, or the server has restarted. Start the read again."
                 .formatted(MOST));
       }
+      found.idleLife = Comparators.max(found.idleLife, idleLife);
+      kept.put(wanted, found);
       return found.snapshot;
     }
   }
@@ -85,7 +92,7 @@ final class KeptSnapshots implements AutoCloseable {
   /** Caffeine's own limit goes by how often each is used, and so would evict the newest. */
   private void makeRoom() {
     if (kept.estimatedSize() >= MOST) {
-      kept.invalidateAll(kept.policy().expireAfterAccess().orElseThrow().oldest(1).keySet());
+      kept.invalidateAll(kept.policy().expireVariably().orElseThrow().oldest(1).keySet());
     }
   }
 
@@ -93,6 +100,7 @@ final class KeptSnapshots implements AutoCloseable {
     // For each table of the snapshot, its name and those that it may have been given since.
     private final Map<String, Set<String>> names = new HashMap<>();
     private volatile Snapshot snapshot;
+    private volatile Duration idleLife = Duration.ZERO;
     private boolean closed;
 
     Kept(Snapshot latest) {

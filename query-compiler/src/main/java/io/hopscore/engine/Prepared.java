@@ -105,6 +105,8 @@ public final class Prepared implements AutoCloseable {
       return show.schema();
     } else if (statement instanceof Statement.ShowTables) {
       return Reports.TABLES;
+    } else if (statement instanceof Statement.ShowLinks) {
+      return Reports.LINKS;
     } else if (statement instanceof Statement.ShowKept) {
       return Reports.KEPT;
     } else if (statement instanceof Statement.ShowQueries) {
@@ -163,12 +165,20 @@ public final class Prepared implements AutoCloseable {
       if (statement instanceof Statement.Export) {
         ExportStream.send(tables.stored(), allocator, sink, job);
         return;
-      }
-      Rows rows = open(job, allocator);
-      if (statement instanceof Statement.Change) {
+      } else if (statement instanceof Statement.Change change) {
+        Store store = tables.storeOf(change);
+        long count =
+            engine.edit(
+                store, change.names(), job, edit -> apply(change, store, edit, allocator, job));
         cancellation.lift();
+        // The change has been made, so a cancellation that comes now must not hide its answer.
+        try (Job answer = engine.newQueryJob(new Cancellation())) {
+          Delivery.send(
+              Reports.count(count, answer), new ArrowEncoder(sent, allocator), sink, answer);
+        }
+        return;
       }
-      Delivery.send(rows, new ArrowEncoder(sent, allocator), sink, job);
+      Delivery.send(open(job), new ArrowEncoder(sent, allocator), sink, job);
     }
   }
 
@@ -187,7 +197,7 @@ public final class Prepared implements AutoCloseable {
     }
   }
 
-  private Rows open(Job job, BufferAllocator allocator) {
+  private Rows open(Job job) {
     if (statement instanceof Statement.Query query) {
       return open(query, job, null);
     } else if (statement instanceof Statement.Explain explain) {
@@ -208,16 +218,12 @@ public final class Prepared implements AutoCloseable {
       return Reports.columns(describe.table(), job);
     } else if (statement instanceof Statement.DescribeQuery describe) {
       return Reports.columns(describe.schema(), job);
-    } else if (statement instanceof Statement.Change change) {
-      Store store = tables.storeOf(change);
-      return Reports.count(
-          engine.edit(
-              store, change.names(), job, edit -> apply(change, store, edit, allocator, job)),
-          job);
     } else if (statement instanceof Statement.Cancel cancel) {
       return Reports.count(engine.tasks().cancel(session.user(), cancel.target()), job);
     } else if (statement instanceof Statement.ShowQueries) {
       return Reports.queries(engine.tasks().of(session.user()), job);
+    } else if (statement instanceof Statement.ShowLinks) {
+      return Reports.links(tables.stored(), job);
     } else if (statement instanceof Statement.ShowKept) {
       return Reports.kept(engine.keptRows().list(), catalog, job);
     } else if (statement instanceof Statement.Check) {

@@ -57,7 +57,7 @@ final class PulledResult extends ArrowReader {
   Schema send(Prepared statement, Task task) {
     try (statement) {
       schema = statement.schema();
-      statement.run(allocator, next -> task.awaitClient(() -> offer(next)));
+      statement.run(allocator, next -> task.awaitClient(() -> offer(next, statement.isUpdate())));
       return statement.schema();
     }
   }
@@ -114,12 +114,15 @@ final class PulledResult extends ArrowReader {
     monitor.leave();
   }
 
-  private boolean offer(ArrowRecordBatch next) {
+  /** The count of a change that has been made is passed on even after a cancellation. */
+  private boolean offer(ArrowRecordBatch next, boolean isCount) {
     while (!monitor.enterWhenUninterruptibly(hasRoom, CANCELLATION_CHECK)) {
       cancellation.check();
     }
     try {
-      cancellation.check();
+      if (!isCount) {
+        cancellation.check();
+      }
       batch = next.cloneWithTransfer(allocator);
       return true;
     } finally {

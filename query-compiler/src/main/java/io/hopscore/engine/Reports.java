@@ -20,6 +20,7 @@ import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.VectorType;
 import io.hopscore.series.Forest;
 import io.hopscore.store.Catalog;
+import io.hopscore.store.Snapshot;
 import io.hopscore.store.StoreCheck;
 import io.hopscore.store.table.Census;
 import io.hopscore.store.table.SeriesDefinition;
@@ -42,6 +43,14 @@ final class Reports {
   static final Schema COUNT =
       new Schema(List.of(integer("count")), Map.of("hopscore.update", "true"));
   static final Schema TABLES = new Schema(List.of(text("name"), integer("rows"), integer("bytes")));
+  static final Schema LINKS =
+      new Schema(
+          List.of(
+              text("table_name"),
+              text("column_name"),
+              text("target"),
+              text("target_column"),
+              text("problem")));
   static final Schema QUERIES =
       new Schema(
           List.of(
@@ -85,6 +94,17 @@ final class Reports {
         .forEach(table -> rows.add(Arrays.asList(table.name(), table.rows(), table.bytes())));
     catalog.viewNames().forEach(view -> rows.add(Arrays.asList(view, null, null)));
     return rows(TABLES, rows, job);
+  }
+
+  static Rows links(Snapshot snapshot, Job job) {
+    return rows(
+        LINKS,
+        Lists.transform(
+            Outline.links(snapshot),
+            it ->
+                Arrays.asList(
+                    it.table(), it.column(), it.target(), it.targetColumn(), it.problem())),
+        job);
   }
 
   static Rows queries(List<Task> tasks, Job job) {

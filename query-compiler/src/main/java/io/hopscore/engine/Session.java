@@ -12,9 +12,11 @@ import io.hopscore.sql.syntax.Planning;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.table.Constraints;
+import io.hopscore.store.table.StoredTable;
 import io.hopscore.store.table.Table;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -26,6 +28,7 @@ import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** One client's use of an {@link Engine}: its rights, its time limit and its temporary tables. */
 public final class Session implements AutoCloseable {
@@ -39,6 +42,7 @@ public final class Session implements AutoCloseable {
   private final HeldInputs inputs;
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile long timeLimitMillis;
+  private volatile @Nullable String pinned;
 
   Session(Engine engine, User user) {
     this.engine = engine;
@@ -86,7 +90,7 @@ public final class Session implements AutoCloseable {
         part == null
             ? visible(input)
             : new VisibleTables(
-                engine.store(), () -> engine.kept().find(part.getSnapshot()), temporary, input);
+                engine.store(), () -> engine.kept().find(part.getSnapshot(), KeptSnapshots.PART_LIFE), temporary, input);
     try {
       return new Prepared(engine, this, request, tables, cancellation);
     } catch (RuntimeException | Error e) {
@@ -216,10 +220,37 @@ public final class Session implements AutoCloseable {
     }
   }
 
-  /** The stored tables, and the entities that link them. */
+  /**
+   * Makes its statements read the store as it was at one moment, which other sessions can share.
+   *
+   * @param snapshot the id of that moment, or empty for now
+   * @return the id
+   */
+  public String pin(String snapshot) {
+    try (Snapshot found = engine.kept().find(snapshot, KeptSnapshots.PAGE_LIFE)) {
+      pinned = found.id();
+      return found.id();
+    }
+  }
+
+  /** The stored tables, views and links. */
   public Outline outline() {
-    try (VisibleTables tables = visible(List.of())) {
-      return Outline.of(tables.catalog());
+    try (Snapshot snapshot = snapshot()) {
+      return Outline.of(snapshot);
+    }
+  }
+
+  /** The columns of a stored table. */
+  public List<Outline.Part> columns(String table) {
+    try (Snapshot snapshot = snapshot()) {
+      return Outline.columns(stored(snapshot, table));
+    }
+  }
+
+  /** The links that a stored table's columns might be given. */
+  public List<LinkSuggestions.Suggestion> suggestLinks(String table, Cancellation cancellation) {
+    try (Snapshot snapshot = snapshot()) {
+      return new LinkSuggestions(snapshot, stored(snapshot, table), cancellation).all();
     }
   }
 
@@ -258,7 +289,16 @@ public final class Session implements AutoCloseable {
   }
 
   private VisibleTables visible(List<Table> input) {
-    return new VisibleTables(engine.store(), engine.store()::snapshot, temporary, input);
+    return new VisibleTables(engine.store(), this::snapshot, temporary, input);
+  }
+
+  private Snapshot snapshot() {
+    String id = pinned;
+    return id == null ? engine.store().snapshot() : engine.kept().find(id, KeptSnapshots.PAGE_LIFE);
+  }
+
+  private static StoredTable stored(Snapshot snapshot, String table) {
+    return Optional.ofNullable(snapshot.stored(table)).orElseThrow(() -> Snapshot.unknown(table));
   }
 
   private static Relation relation(Table table, boolean isTemporary) {

@@ -6,9 +6,11 @@ import com.google.common.base.Strings;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import io.hopscore.core.Limit;
+import io.hopscore.ingest.Declarations;
 import io.hopscore.ingest.TableBuilder;
 import io.hopscore.ingest.rdf.Graphs;
 import io.hopscore.memory.Job;
+import io.hopscore.store.Link;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
 import io.hopscore.store.change.Upsert;
@@ -48,6 +50,7 @@ public final class Upload implements AutoCloseable {
   private final Target target;
   private final @Nullable String id;
   private final boolean idIsUnique;
+  private final List<Link> links;
   private final TableBuilder builder;
   private final Job job;
   private @Nullable Table finished;
@@ -67,6 +70,7 @@ public final class Upload implements AutoCloseable {
     this.target = target;
     this.id = Strings.emptyToNull(schema.getCustomMetadata().get(ID));
     this.idIsUnique = "true".equals(schema.getCustomMetadata().get(ID_IS_UNIQUE));
+    this.links = Declarations.links(target.table, schema.getFields());
     this.job = job;
     // The commit decides, but a mistake that is plain now should not wait for all the rows.
     if (store != null) {
@@ -100,7 +104,7 @@ public final class Upload implements AutoCloseable {
           if (idIsUnique && id != null && edit.snapshot().hasUpload(target.table, id)) {
             edit.confirm(target.table);
           } else {
-            edit.upload(target.table, target.mode, data, id);
+            edit.declaring(links).upload(target.table, target.mode, data, id);
           }
           return builder.rows();
         });

@@ -1,5 +1,6 @@
 package io.hopscore.sql;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Limit;
 import io.hopscore.sql.syntax.Command;
@@ -9,6 +10,7 @@ import io.hopscore.store.Catalog;
 import io.hopscore.store.change.Edit;
 import io.hopscore.store.table.Table;
 import java.util.List;
+import org.apache.arrow.vector.types.pojo.Schema;
 
 /** Checks an {@code ALTER TABLE} against its table. */
 record AlterTable(Table table, Reading reading) {
@@ -31,6 +33,12 @@ record AlterTable(Table table, Reading reading) {
                   .formatted(table.name(), table.definition().graph() ? "graph" : "series table"));
     }
     AlterTable change = new AlterTable(table, reading);
+    if (alter.change() instanceof Command.AddLink add) {
+      return new Statement.AddLink(table.name(), change.links(table.schema()).bind(add.rule()));
+    } else if (alter.change() instanceof Command.DropLink drop) {
+      return new Statement.DropLink(
+          table.name(), table.definition().name(Reading.column(drop.column(), table.schema())));
+    }
     return alter.change() instanceof Command.AddColumn add
         ? change.add(add)
         : alter.change() instanceof Command.DropColumn drop
@@ -54,7 +62,13 @@ record AlterTable(Table table, Reading reading) {
       throw taken(name);
     }
     reading.planning().limits().check(Limit.COLUMNS, table.definition().width() + 1L);
-    return new Statement.AddColumn(table.name(), column);
+    Schema wider =
+        new Schema(Iterables.concat(table.schema().getFields(), column.schema().getFields()));
+    return new Statement.AddColumn(table.name(), column, links(wider).bindAll(add.rules()));
+  }
+
+  private LinkBinder links(Schema schema) {
+    return new LinkBinder(table.name(), schema, table.definition().constraints(), reading);
   }
 
   private Statement drop(Command.DropColumn drop) {

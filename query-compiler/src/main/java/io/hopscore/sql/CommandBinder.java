@@ -76,6 +76,7 @@ record CommandBinder(Reading reading) {
     }
     return switch ((Command.Report) command) {
       case TABLES -> new Statement.ShowTables();
+      case LINKS -> new Statement.ShowLinks();
       case QUERIES -> new Statement.ShowQueries();
       case KEPT -> new Statement.ShowKept();
       case CHECK -> new Statement.Check();
@@ -85,12 +86,17 @@ record CommandBinder(Reading reading) {
 
   private Statement table(Command.CreateTable create) {
     Statement.Query rows = create.rows() == null ? null : reading.plan("rows", create.rows());
+    String name = create.name().name().text();
+    Statement.Columns columns =
+        new TableDefinition(create.columns(), create.rules())
+            .bind(rows == null ? null : rows.schema(), reading);
     return new Statement.CreateTable(
-        create.name().name().text(),
+        name,
         create.name().temporary(),
         ifExists(create.name()),
-        new TableDefinition(create.columns(), create.rules())
-            .bind(rows == null ? null : rows.schema(), reading),
+        columns,
+        new LinkBinder(name, columns.schema(), columns.constraints(), reading)
+            .bindAll(create.rules()),
         rows);
   }
 

@@ -4,6 +4,7 @@ import com.google.common.collect.Maps;
 import com.google.common.primitives.Longs;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Type;
+import io.hopscore.exec.series.PointChoice;
 import io.hopscore.exec.series.SeriesPoints;
 import io.hopscore.function.scalar.Clocks;
 import io.hopscore.plan.logical.Expr;
@@ -47,10 +48,13 @@ final class SeriesStatements {
         series.plan().types().size() == 1 ? origin(series.plan(), 0, reading.catalog()) : null;
     if (table == null) {
       throw show.series().at().error("Expected a query of the column series of one series table");
+    } else if (show.extremes() && show.points() < PointChoice.FEWEST_EXTREMES) {
+      throw HopscoreException.invalid(
+          "SHOW EXTREMES shows %d points or more.".formatted(PointChoice.FEWEST_EXTREMES));
     }
     return new Statement.ShowPoints(
         series,
-        show.points(),
+        new PointChoice(show.extremes(), show.points(), show.first(), show.last()),
         show.segments(),
         SeriesPoints.schema(table.reading().getFields().get(0).getType()));
   }

@@ -1,7 +1,9 @@
 package io.hopscore.sql;
 
+import io.hopscore.exec.series.PointChoice;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.runtime.Parameters;
+import io.hopscore.store.Link;
 import io.hopscore.store.View;
 import io.hopscore.store.change.Edit;
 import io.hopscore.store.change.OneRowPerKey;
@@ -24,8 +26,12 @@ public sealed interface Statement {
   /** {@code SHOW TABLES}. */
   record ShowTables() implements Statement {}
 
-  /** {@code SHOW POINTS}, of the series that a query gives. */
-  record ShowPoints(Query series, long points, long segments, Schema schema) implements Statement {}
+  /** {@code SHOW LINKS}. */
+  record ShowLinks() implements Statement {}
+
+  /** {@code SHOW POINTS} or {@code SHOW EXTREMES}, of the series that a query gives. */
+  record ShowPoints(Query series, PointChoice points, long segments, Schema schema)
+      implements Statement {}
 
   /** {@code SHOW QUERIES}. */
   record ShowQueries() implements Statement {}
@@ -128,11 +134,22 @@ public sealed interface Statement {
 
   /** {@code CREATE TABLE}. Without {@code rows}, it starts empty. */
   record CreateTable(
-      String name, boolean temporary, IfExists ifExists, Columns columns, @Nullable Query rows)
+      String name,
+      boolean temporary,
+      IfExists ifExists,
+      Columns columns,
+      List<Link> links,
+      @Nullable Query rows)
       implements ChangeOfOne {}
 
   /** {@code ALTER TABLE ... ADD COLUMN}. */
-  record AddColumn(String name, Columns column) implements ChangeOfOne {}
+  record AddColumn(String name, Columns column, List<Link> links) implements ChangeOfOne {}
+
+  /** {@code ALTER TABLE ... ADD FOREIGN KEY}. */
+  record AddLink(String name, Link link) implements ChangeOfOne {}
+
+  /** {@code ALTER TABLE ... DROP FOREIGN KEY}. */
+  record DropLink(String name, String column) implements ChangeOfOne {}
 
   /** {@code ALTER TABLE ... DROP COLUMN}. */
   record DropColumn(String name, int column) implements ChangeOfOne {}

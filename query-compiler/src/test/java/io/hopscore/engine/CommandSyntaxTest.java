@@ -18,10 +18,10 @@ class CommandSyntaxTest {
       quoteCharacter = '`',
       textBlock =
           """
-      SHOW TABLEZ                                     | Expected KEPT, POINTS, QUERIES or TABLES, and found TABLEZ (line 1, column 6)
+      SHOW TABLEZ                                     | Expected EXTREMES, KEPT, LINKS, POINTS, QUERIES or TABLES, and found TABLEZ (line 1, column 6)
       CREATE TABLE (a INT)                            | Expected a name, and found ( (line 1, column 14)
       CREATE TABLE u (a INT                           | Expected ), and found the end of the statement
-      CREATE TABLE u (a INT, FOREIGN KEY (a) REFERENCES t) | FOREIGN is not supported (line 1, column 24)
+      CREATE TABLE u (a INT, FOREIGN KEY (a) REFERENCES t) | t has no primary key of one column (line 1, column 51)
       CREATE TABLE u (a INT CHECK (a > 0))            | CHECK is not supported (line 1, column 23)
       CREATE TABLE u AS SELEC 1                       | Expected a query, and found SELEC (line 1, column 19). Did you mean SELECT?
       CREATE TABLE u AS SELECT a FORM t               | Syntax error near FORM (line 1, column 28)

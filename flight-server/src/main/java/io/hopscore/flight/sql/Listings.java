@@ -55,7 +55,7 @@ public final class Listings {
       case "CommandGetTables" -> tables(Commands.unpack(command, CommandGetTables.class), caller);
       case "CommandGetPrimaryKeys" ->
           primaryKeys(Commands.unpack(command, CommandGetPrimaryKeys.class), session);
-      // No table has a foreign key.
+      // A link is not enforced, so a tool must not take it for a foreign key.
       case "CommandGetExportedKeys", "CommandGetImportedKeys", "CommandGetCrossReference" ->
           new Listing(ListingSchemas.FOREIGN_KEYS, Stream::empty);
       case "CommandGetSqlInfo" ->

@@ -100,9 +100,9 @@ public final class Database implements AutoCloseable {
                 "the table " + table.label(),
                 "SELECT * FROM " + table.sql(),
                 vendor.keys(connection, table));
-        if (sources.put(table.label().replace('.', '_'), source) != null) {
+        if (sources.put(Vendor.copyName(table.label()), source) != null) {
           throw HopscoreException.invalid(
-              "Two tables would be copied as " + table.label().replace('.', '_') + ".");
+              "Two tables would be copied as " + Vendor.copyName(table.label()) + ".");
         }
       }
       return sources;

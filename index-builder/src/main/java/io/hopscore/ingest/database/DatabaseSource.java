@@ -76,7 +76,7 @@ final class DatabaseSource extends Source {
 
   @Override
   protected Schema schema() {
-    List<Field> fields = Lists.transform(columns(), Vendor.Column::field);
+    List<Field> fields = columns().stream().map(column -> linked(column.field())).toList();
     MatchedColumns.checkNames(fields);
     return Declarations.withKeys(
         new Schema(fields),
@@ -152,6 +152,16 @@ final class DatabaseSource extends Source {
     } catch (SQLException e) {
       throw failure(e);
     }
+  }
+
+  private Field linked(Field field) {
+    return keys.references().stream()
+        .filter(each -> each.column().equals(field.getName()))
+        .findFirst()
+        .map(
+            each ->
+                Declarations.withLink(field, Vendor.copyName(each.table()), each.targetColumn()))
+        .orElse(field);
   }
 
   private List<Vendor.Column> columns() {

@@ -52,6 +52,19 @@ final class PostgreSql implements Vendor {
       FROM pg_constraint c, unnest(c.conkey) WITH ORDINALITY k(attnum, place), pg_attribute a
       WHERE c.conrelid = ?::regclass AND a.attrelid = c.conrelid AND a.attnum = k.attnum
         AND c.contype =""";
+  // A key to a partitioned table has a copy for each partition.
+  private static final String REFERENCES =
+      """
+      SELECT a.attname,
+             CASE WHEN pg_table_is_visible(t.oid) THEN t.relname::text
+                  ELSE n.nspname || '.' || t.relname END,
+             b.attname
+      FROM pg_constraint c
+      JOIN pg_class t ON t.oid = c.confrelid JOIN pg_namespace n ON n.oid = t.relnamespace
+      JOIN pg_attribute a ON a.attrelid = c.conrelid AND a.attnum = c.conkey[1]
+      JOIN pg_attribute b ON b.attrelid = c.confrelid AND b.attnum = c.confkey[1]
+      WHERE c.conrelid = ?::regclass AND c.contype = 'f' AND cardinality(c.conkey) = 1
+      ORDER BY t.relispartition, c.conname""";
 
   private interface Getter {
     long held(ResultSet from, int column) throws SQLException;
@@ -102,7 +115,8 @@ final class PostgreSql implements Vendor {
   public Keys keys(Connection connection, Relation table) throws SQLException {
     return new Keys(
         Vendor.texts(connection, KEYS + " 'p' ORDER BY k.place", table.sql()),
-        Vendor.texts(connection, KEYS + " 'f' ORDER BY a.attnum", table.sql()));
+        Vendor.texts(connection, KEYS + " 'f' ORDER BY a.attnum", table.sql()),
+        Vendor.references(connection, REFERENCES, table.sql()));
   }
 
   @Override

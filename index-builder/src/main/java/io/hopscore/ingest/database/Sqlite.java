@@ -37,6 +37,15 @@ final class Sqlite implements Vendor {
   static final String SCHEME = "jdbc:sqlite:";
   static final String MARK = "SQLite format 3\0";
 
+  // A foreign key that names no column refers to the primary key.
+  private static final String REFERENCES =
+      """
+      SELECT k."from", k."table", c.name
+      FROM pragma_foreign_key_list(?1) k JOIN pragma_table_info(k."table") c
+        ON CASE WHEN k."to" IS NULL THEN c.pk = 1 ELSE c.name = k."to" COLLATE NOCASE END
+      WHERE k.id NOT IN (SELECT id FROM pragma_foreign_key_list(?1) WHERE seq > 0)
+      ORDER BY k.id DESC""";
+
   private static final String OPEN_READONLY = "1";
 
   // The kinds of value, as bits.
@@ -106,7 +115,8 @@ final class Sqlite implements Vendor {
         Vendor.texts(
             connection,
             "SELECT \"from\" FROM pragma_foreign_key_list(?) ORDER BY id DESC, seq",
-            table.name()));
+            table.name()),
+        Vendor.references(connection, REFERENCES, table.name()));
   }
 
   @Override

@@ -24,10 +24,17 @@ sealed interface Vendor permits PostgreSql, Sqlite {
     }
   }
 
-  /** The columns of a table's primary key, and those of all its foreign keys. */
-  record Keys(List<String> primary, List<String> foreign) {
-    static final Keys NONE = new Keys(List.of(), List.of());
+  /**
+   * The columns of a table's primary key, and those of all its foreign keys.
+   *
+   * @param references the foreign keys that have one column
+   */
+  record Keys(List<String> primary, List<String> foreign, List<Reference> references) {
+    static final Keys NONE = new Keys(List.of(), List.of(), List.of());
   }
+
+  /** A column, and the column that it refers to. The table is given by its label. */
+  record Reference(String column, String table, String targetColumn) {}
 
   /** Copies the current row's value in a column, unless it is null. */
   interface Copier {
@@ -56,6 +63,24 @@ sealed interface Vendor permits PostgreSql, Sqlite {
 
   static String quoted(String name) {
     return '"' + name.replace("\"", "\"\"") + '"';
+  }
+
+  /** The name of the copy of the table that has a label. */
+  static String copyName(String label) {
+    return label.replace('.', '_');
+  }
+
+  /** The rows of a query with one parameter, whose columns are those of a {@link Reference}. */
+  static List<Reference> references(Connection connection, String sql, String parameter)
+      throws SQLException {
+    try (PreparedStatement statement = connection.prepareStatement(sql)) {
+      statement.setString(1, parameter);
+      List<Reference> references = new ArrayList<>();
+      for (ResultSet rows = statement.executeQuery(); rows.next(); ) {
+        references.add(new Reference(rows.getString(1), rows.getString(2), rows.getString(3)));
+      }
+      return references;
+    }
   }
 
   /** The first column of the result of a query with one parameter. */

@@ -5,6 +5,8 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load.Mode;
 import io.hopscore.fragment.Piece;
 import io.hopscore.memory.Job;
+import io.hopscore.store.Link;
+import io.hopscore.store.Links;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
 import io.hopscore.store.table.Constraints;
@@ -17,10 +19,12 @@ import io.hopscore.store.table.Table;
 import io.hopscore.store.table.TableData;
 import io.hopscore.store.table.UploadLog;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.UnaryOperator;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.jspecify.annotations.Nullable;
 
@@ -37,6 +41,7 @@ public final class Edit implements AutoCloseable {
   private final Snapshot snapshot;
   private final Revision revision;
   private final Job job;
+  private List<Link> declared = List.of();
 
   public Edit(Store store, List<String> names, Job job) {
     this.store = store;
@@ -50,10 +55,18 @@ public final class Edit implements AutoCloseable {
     return snapshot;
   }
 
+  /** Gives the links of the table or the column that this edit is about to create or replace. */
+  public Edit declaring(List<Link> links) {
+    declared = links;
+    return this;
+  }
+
   /** Creates a table, and keeps nothing of one that it {@code replaces}. */
   public void create(String name, TableData data, boolean replaces) {
     snapshot.checkFree(name, replaces);
-    commit(checked(revision.create(name, data, List.of(), UploadLog.EMPTY)));
+    commit(
+        checked(revision.create(name, data, List.of(), UploadLog.EMPTY)),
+        links -> links.keeping(link -> !link.table().equalsIgnoreCase(name)).with(declared));
   }
 
   /** Creates a table of series from rows of points. */
@@ -89,7 +102,8 @@ public final class Edit implements AutoCloseable {
               case UPSERT -> upserted(old, data);
               case CREATE, REPLACE -> replaced(old, data);
             };
-    commit(changed.with(uploads));
+    boolean isNew = old == null || mode == Mode.REPLACE;
+    commit(changed.with(uploads), links -> isNew ? links.with(declared) : links);
   }
 
   /**
@@ -105,7 +119,8 @@ public final class Edit implements AutoCloseable {
   public void addColumn(String name, Field column, Constraints constraints) {
     StoredTable table = table(name);
     commit(
-        checked(revision.withColumns(table, table.definition().withColumn(column, constraints))));
+        checked(revision.withColumns(table, table.definition().withColumn(column, constraints))),
+        links -> links.with(declared));
   }
 
   /** Rewrites a table without a column, which must be in no unique key. */
@@ -117,7 +132,24 @@ public final class Edit implements AutoCloseable {
   /** Only the manifest changes. */
   public void renameColumn(String name, int column, String to) {
     StoredTable table = table(name);
-    commit(table.state().with(table.definition().withName(column, to)));
+    commit(
+        table.state().with(table.definition().withName(column, to)),
+        links -> links.withColumnRenamed(name, table.definition().name(column), to));
+  }
+
+  /** Adds a link, in place of any that its column has. */
+  public void link(Link link) {
+    commit(table(link.table()).state(), links -> links.with(List.of(link)));
+  }
+
+  /** Removes the link from a column, which must have one. */
+  public void unlink(String name, String column) {
+    if (!snapshot.links().has(name, column)) {
+      throw new HopscoreException(
+          HopscoreException.Code.NOT_FOUND,
+          "The column %s of %s has no link.".formatted(column, name));
+    }
+    commit(table(name).state(), links -> links.without(name, column));
   }
 
   /** Writes the manifest again, for a change that is visible but may have failed in its sync. */
@@ -141,7 +173,7 @@ public final class Edit implements AutoCloseable {
   /** Returns the table, unless there was none. Queries that are reading it go on doing so. */
   public Optional<Table> drop(String name) {
     Optional<Table> table = snapshot.table(name);
-    table.ifPresent(found -> store.commit(List.of(name), List.of(), revision, job));
+    table.ifPresent(found -> store.commit(List.of(name), List.of(), links -> links, revision, job));
     return table;
   }
 
@@ -168,7 +200,20 @@ public final class Edit implements AutoCloseable {
       }
       moved.forEach(state -> place(state, tables));
     }
-    store.commit(names, List.copyOf(tables.values()), revision, job);
+    // A table is known by its top layer, which a renaming leaves as it is.
+    Map<Layer, String> placed = new HashMap<>();
+    tables.values().forEach(state -> placed.put(state.top(), state.name()));
+    Map<String, String> newNames = new TreeMap<>(String.CASE_INSENSITIVE_ORDER);
+    for (String name : names) {
+      Optional.ofNullable(snapshot.stored(name))
+          .ifPresent(found -> newNames.put(name, placed.get(found.state().top())));
+    }
+    store.commit(
+        names,
+        List.copyOf(tables.values()),
+        links -> links.withTablesRenamed(newNames),
+        revision,
+        job);
   }
 
   @Override
@@ -183,7 +228,7 @@ public final class Edit implements AutoCloseable {
     StoredTable current = snapshot.stored(merged.name());
     if (current != null && current.layers().contains(layers.get(layers.size() - 1))) {
       State state = owner.catchUp(merged, layers.size(), current);
-      store.commit(List.of(state.name()), List.of(state), owner, job);
+      store.commit(List.of(state.name()), List.of(state), links -> links, owner, job);
     }
   }
 
@@ -254,7 +299,11 @@ public final class Edit implements AutoCloseable {
   }
 
   private void commit(State state) {
-    store.commit(List.of(state.name()), List.of(state), revision, job);
+    commit(state, links -> links);
+  }
+
+  private void commit(State state, UnaryOperator<Links> relinking) {
+    store.commit(List.of(state.name()), List.of(state), relinking, revision, job);
   }
 
   private StoredTable table(String name) {

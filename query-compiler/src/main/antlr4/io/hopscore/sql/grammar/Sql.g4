@@ -12,8 +12,9 @@ wholeCommand : command EOF ;
 // Any statement that is not a query.
 command
   : 'EXPLAIN' analyze='ANALYZE'? query                                                # explain
-  | ('SHOW' what=('TABLES' | 'QUERIES' | 'KEPT') | what=('CHECK' | 'EXPORT') 'STORE') # report
-  | 'SHOW' 'POINTS' points=LITERAL? ('SEGMENTS' segments=LITERAL)? 'OF' query         # showPoints
+  | ('SHOW' what=('TABLES' | 'LINKS' | 'QUERIES' | 'KEPT') | what=('CHECK' | 'EXPORT') 'STORE') # report
+  | 'SHOW' ('POINTS' | extremes='EXTREMES') points=LITERAL? ('SEGMENTS' segments=LITERAL)?
+    ('BETWEEN' first=LITERAL 'AND' last=LITERAL)? 'OF' query                          # showPoints
   | ('DESCRIBE' | 'DESC') (identifier | query)                                        # describe
   | 'CANCEL' LITERAL                                                                  # cancel
   | create 'TABLE' newName ('(' element (',' element)* ')')? ('AS' query)?            # createTable
@@ -34,13 +35,17 @@ create : 'CREATE' ('OR' replaces='REPLACE')? temporary=('TEMP' | 'TEMPORARY')? ;
 newName : ifNotExists? identifier ;
 ifExists : 'IF' 'EXISTS' ;
 ifNotExists : 'IF' 'NOT' 'EXISTS' ;
-element : (kind='PRIMARY' 'KEY' | kind=('UNIQUE' | 'KEY' | 'CLUSTER')) identifiers | column ;
+element : (kind='PRIMARY' 'KEY' | kind=('UNIQUE' | 'KEY' | 'CLUSTER')) identifiers | foreignKey | column ;
+foreignKey : 'FOREIGN' 'KEY' identifiers reference ;
+reference : 'REFERENCES' identifier identifiers? ;
 column : identifier type? columnRule* ;
-columnRule : 'PRIMARY' 'KEY' | 'UNIQUE' | 'NOT' 'NULL' | 'NULL' | 'DEFAULT' value ;
+columnRule : 'PRIMARY' 'KEY' | 'UNIQUE' | 'NOT' 'NULL' | 'NULL' | 'DEFAULT' value | reference ;
 option : identifier '=' (LITERAL | identifier) ;
 
 alteration
-  : 'ADD' 'COLUMN'? ifNotExists? column       # addColumn
+  : 'ADD' foreignKey                          # addLink
+  | 'DROP' 'FOREIGN' 'KEY' '(' identifier ')' # dropLink
+  | 'ADD' 'COLUMN'? ifNotExists? column       # addColumn
   | 'DROP' 'COLUMN'? ifExists? identifier     # dropColumn
   | 'RENAME' 'TO' identifier                  # renameTable
   | 'RENAME' 'COLUMN'? renaming               # renameColumn
@@ -230,5 +235,5 @@ name
   | 'CREATE' | 'DEFAULT' | 'DELETE' | 'DESCRIBE' | 'DO' | 'DROP' | 'EXPLAIN' | 'EXPORT' | 'FUNCTION'
   | 'INSERT' | 'KEPT' | 'MACRO' | 'NOTHING' | 'OF' | 'POINTS' | 'PRIMARY' | 'QUERIES' | 'SEGMENTS'
   | 'SERIES' | 'SET' | 'SHOW' | 'STORE' | 'TABLES' | 'TEMP' | 'TEMPORARY' | 'UNIQUE' | 'UPDATE'
-  | 'VIEW'
+  | 'VIEW' | 'EXTREMES' | 'FOREIGN' | 'LINKS' | 'REFERENCES'
   ;

@@ -20,29 +20,28 @@ import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 
 /**
- * The rows of {@code SHOW POINTS}: evenly spaced points of one series, and the segments that stand
- * for them.
+ * The rows of {@code SHOW POINTS}: some points of one series, and the segments that stand for them.
  */
 public final class SeriesPoints implements Rows {
   private final Series series;
   private final Timeline timeline;
   private final List<Segment> segments;
   private final int[] starts;
-  private final int count;
+  private final PointChoice.Chosen chosen;
   private final Job job;
 
-  private SeriesPoints(SeriesTables.Found found, long mostPoints, long mostSegments, Job job) {
+  private SeriesPoints(SeriesTables.Found found, PointChoice choice, long mostSegments, Job job) {
     series = found.track().series();
     timeline = found.table().timeline();
     segments = series.coarse(Ints.saturatedCast(mostSegments));
     starts = segments.stream().mapToInt(Segment::from).toArray();
-    count = (int) Math.min(mostPoints, series.points());
+    chosen = choice.choose(series, timeline.position(series.firstTime()), job);
     this.job = job;
   }
 
   /** Of the one series that some rows have. */
   public static Rows of(
-      Rows handles, long mostPoints, long mostSegments, Catalog catalog, Job job) {
+      Rows handles, PointChoice choice, long mostSegments, Catalog catalog, Job job) {
     Batch all = handles.collect(job);
     if (all.size() != 1 || all.vector(0).isNull(0)) {
       throw HopscoreException.invalid(
@@ -50,7 +49,7 @@ public final class SeriesPoints implements Rows {
               .formatted(all.size()));
     }
     return new SeriesPoints(
-        new SeriesTables(catalog).at(all.vector(0), 0), mostPoints, mostSegments, job);
+        new SeriesTables(catalog).at(all.vector(0), 0), choice, mostSegments, job);
   }
 
   /** For a table whose times have some type. */
@@ -76,12 +75,12 @@ public final class SeriesPoints implements Rows {
 
   @Override
   public int parts() {
-    return (count - 1) / Kernel.BATCH_ROWS + 1;
+    return (chosen.count() - 1) / Kernel.BATCH_ROWS + 1;
   }
 
   @Override
   public double estimate() {
-    return count;
+    return chosen.count();
   }
 
   @Override
@@ -89,12 +88,14 @@ public final class SeriesPoints implements Rows {
     Batch batch = new Batch(forms(), job);
     return (part, sink) -> {
       int first = part * Kernel.BATCH_ROWS;
-      batch.reserve(Math.min(Kernel.BATCH_ROWS, count - first));
-      batch.setSize(Math.min(Kernel.BATCH_ROWS, count - first));
+      batch.reserve(Math.min(Kernel.BATCH_ROWS, chosen.count() - first));
+      batch.setSize(Math.min(Kernel.BATCH_ROWS, chosen.count() - first));
       for (int row = 0; row < batch.size(); row++) {
-        set(batch, row, (int) ((series.points() - 1L) * (first + row) / Math.max(1, count - 1)));
+        set(batch, row, chosen.points().applyAsInt(first + row));
       }
-      sink.accept(batch);
+      if (batch.size() > 0) {
+        sink.accept(batch);
+      }
     };
   }
 

@@ -9,17 +9,23 @@ public sealed interface Command {
   /** {@code EXPLAIN}, which {@code measures} if it has {@code ANALYZE}. */
   record Explain(Query query, boolean measures) implements Command {}
 
-  /** {@code SHOW} of one of the first three, {@code CHECK STORE} or {@code EXPORT STORE}. */
+  /** {@code SHOW} of one of the first four, {@code CHECK STORE} or {@code EXPORT STORE}. */
   enum Report implements Command {
     TABLES,
+    LINKS,
     QUERIES,
     KEPT,
     CHECK,
     EXPORT
   }
 
-  /** {@code SHOW POINTS}, with the most points and segments to show. */
-  record ShowPoints(Query series, long points, long segments) implements Command {}
+  /**
+   * {@code SHOW POINTS} or {@code SHOW EXTREMES}, with the most points and segments to show, and
+   * the first and last position.
+   */
+  record ShowPoints(
+      Query series, boolean extremes, long points, long segments, long first, long last)
+      implements Command {}
 
   /** {@code DESCRIBE} of a table or a view. */
   record Describe(Node.Word name) implements Command {}
@@ -44,16 +50,25 @@ public sealed interface Command {
   record Declared(Position at, Node.TypeName name) {}
 
   /** A constraint or a key, whether it was written with a column or by itself. */
-  record Rule(Rule.Kind kind, List<Node.Word> columns) {
+  record Rule(Rule.Kind kind, List<Node.Word> columns, @Nullable Reference reference) {
+    Rule(Rule.Kind kind, List<Node.Word> columns) {
+      this(kind, columns, null);
+    }
+
     /** Its first word. {@code NOT} is that of {@code NOT NULL}. */
     public enum Kind {
       PRIMARY,
       UNIQUE,
       NOT,
       KEY,
-      CLUSTER
+      CLUSTER,
+      /** A link, which alone has a reference. */
+      FOREIGN
     }
   }
+
+  /** What follows {@code REFERENCES}. Without columns, it means the table's primary key. */
+  record Reference(Node.Word table, List<Node.Word> columns) {}
 
   /** {@code CREATE SERIES TABLE}. The names of the options are in lower case. */
   record CreateSeries(NewName name, Map<String, String> options, Query points) implements Command {}
@@ -95,6 +110,12 @@ public sealed interface Command {
 
   /** {@code DROP COLUMN}. */
   record DropColumn(Node.Word name, boolean ifExists) implements Alteration {}
+
+  /** {@code ADD FOREIGN KEY}. */
+  record AddLink(Rule rule) implements Alteration {}
+
+  /** {@code DROP FOREIGN KEY}. */
+  record DropLink(Node.Word column) implements Alteration {}
 
   /** {@code RENAME TO}. */
   record RenameTo(String name) implements Alteration {}

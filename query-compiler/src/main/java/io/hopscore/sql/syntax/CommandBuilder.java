@@ -5,6 +5,7 @@ import com.google.common.primitives.Longs;
 import io.hopscore.core.Type;
 import io.hopscore.sql.grammar.SqlBaseVisitor;
 import io.hopscore.sql.grammar.SqlParser.AddColumnContext;
+import io.hopscore.sql.grammar.SqlParser.AddLinkContext;
 import io.hopscore.sql.grammar.SqlParser.AlterContext;
 import io.hopscore.sql.grammar.SqlParser.AlterationContext;
 import io.hopscore.sql.grammar.SqlParser.AssignmentsContext;
@@ -22,8 +23,10 @@ import io.hopscore.sql.grammar.SqlParser.DeleteContext;
 import io.hopscore.sql.grammar.SqlParser.DescribeContext;
 import io.hopscore.sql.grammar.SqlParser.DropColumnContext;
 import io.hopscore.sql.grammar.SqlParser.DropContext;
+import io.hopscore.sql.grammar.SqlParser.DropLinkContext;
 import io.hopscore.sql.grammar.SqlParser.ElementContext;
 import io.hopscore.sql.grammar.SqlParser.ExplainContext;
+import io.hopscore.sql.grammar.SqlParser.ForeignKeyContext;
 import io.hopscore.sql.grammar.SqlParser.IdentifierContext;
 import io.hopscore.sql.grammar.SqlParser.IdentifiersContext;
 import io.hopscore.sql.grammar.SqlParser.InsertContext;
@@ -31,6 +34,7 @@ import io.hopscore.sql.grammar.SqlParser.JoinedContext;
 import io.hopscore.sql.grammar.SqlParser.NameContext;
 import io.hopscore.sql.grammar.SqlParser.NewNameContext;
 import io.hopscore.sql.grammar.SqlParser.OptionContext;
+import io.hopscore.sql.grammar.SqlParser.ReferenceContext;
 import io.hopscore.sql.grammar.SqlParser.RenameColumnContext;
 import io.hopscore.sql.grammar.SqlParser.RenameContext;
 import io.hopscore.sql.grammar.SqlParser.RenameTableContext;
@@ -72,7 +76,12 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
   @Override
   public Command visitShowPoints(ShowPointsContext rule) {
     return new Command.ShowPoints(
-        queries.query(rule.query()), count(rule.points), count(rule.segments));
+        queries.query(rule.query()),
+        rule.extremes != null,
+        whole(rule.points, 1, Long.MAX_VALUE),
+        whole(rule.segments, 1, Long.MAX_VALUE),
+        whole(rule.first, 0, 0),
+        whole(rule.last, 0, Long.MAX_VALUE));
   }
 
   @Override
@@ -99,6 +108,8 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
     for (ElementContext element : rule.element()) {
       if (element.column() != null) {
         columns.add(column(element.column(), rules));
+      } else if (element.foreignKey() != null) {
+        rules.add(link(element.foreignKey()));
       } else {
         rules.add(
             new Command.Rule(
@@ -204,13 +215,13 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
         nodes.optional(rule.expr()));
   }
 
-  private long count(org.antlr.v4.runtime.@Nullable Token terminal) {
+  private long whole(org.antlr.v4.runtime.@Nullable Token terminal, long least, long otherwise) {
     if (terminal == null) {
-      return Long.MAX_VALUE;
+      return otherwise;
     }
     Long count = Longs.tryParse(in.text(terminal));
-    if (count == null || count < 1) {
-      throw unexpected(in.at(terminal), "a whole number above 0");
+    if (count == null || count < least) {
+      throw unexpected(in.at(terminal), least > 0 ? "a whole number above 0" : "a whole number");
     }
     return count;
   }
@@ -242,6 +253,8 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
         throw in.at(each).error("A column has one DEFAULT at most");
       } else if (each.value() != null) {
         defaultValue = nodes.visit(each.value());
+      } else if (each.reference() != null) {
+        rules.add(link(List.of(name), each.reference()));
       } else if (!first.equals("NULL")) {
         rules.add(new Command.Rule(Command.Rule.Kind.valueOf(first), List.of(name)));
       }
@@ -252,6 +265,17 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
             ? null
             : new Command.Declared(in.at(rule.type()), nodes.type(rule.type())),
         defaultValue);
+  }
+
+  private Command.Rule link(ForeignKeyContext rule) {
+    return link(words(rule.identifiers()), rule.reference());
+  }
+
+  private Command.Rule link(List<Node.Word> columns, ReferenceContext target) {
+    return new Command.Rule(
+        Command.Rule.Kind.FOREIGN,
+        columns,
+        new Command.Reference(word(target.identifier()), words(target.identifiers())));
   }
 
   private String value(OptionContext option) {
@@ -274,6 +298,10 @@ final class CommandBuilder extends SqlBaseVisitor<Command> {
       return new Command.AddColumn(column(add.column(), rules), rules, add.ifNotExists() != null);
     } else if (rule instanceof DropColumnContext drop) {
       return new Command.DropColumn(word(drop.identifier()), drop.ifExists() != null);
+    } else if (rule instanceof AddLinkContext add) {
+      return new Command.AddLink(link(add.foreignKey()));
+    } else if (rule instanceof DropLinkContext drop) {
+      return new Command.DropLink(word(drop.identifier()));
     } else if (rule instanceof RenameTableContext rename) {
       return new Command.RenameTo(word(rename.identifier()).text());
     }

@@ -24,7 +24,7 @@ final class CommandErrors {
   private static final Set<String> QUERY_WORDS = Keywords.words("SELECT FROM WITH VALUES");
   // Parts of a table's definition that other databases have.
   private static final Set<String> DEFINITIONS =
-      Keywords.words("CONSTRAINT FOREIGN CHECK REFERENCES GENERATED CASCADE");
+      Keywords.words("CONSTRAINT CHECK GENERATED CASCADE");
   private static final Set<String> KEYS = Keywords.words("PRIMARY UNIQUE");
   // Clauses that a query can have, and a DELETE or an UPDATE cannot.
   private static final Set<String> CLAUSES =
@@ -106,7 +106,7 @@ final class CommandErrors {
                 HopscoreException.Code.INVALID_ARGUMENT,
                 token,
                 token.keyword() + " is not supported here",
-                "ALTER TABLE can add, drop and rename columns, and rename the table."));
+                "ALTER TABLE can add, drop and rename columns, add and drop links, and rename the table."));
       }
       suspect =
           token.is(",")
