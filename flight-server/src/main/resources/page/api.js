@@ -1,10 +1,13 @@
 // The server's routes. A statement is read-only unless a person has just asked for it to run, since
 // any link can set the address.
 
-async function send(path, options) {
+/** A failure's `cause` is its HTTP status, if the server has answered. */
+async function send(path, parameters, options) {
+  const given = [...new URLSearchParams(parameters)].filter(([, value]) => value !== "");
+  const url = new URL(`${path}?${new URLSearchParams(given)}`, location.origin + location.pathname);
   let response;
   try {
-    response = await fetch(new URL(path, location.origin + location.pathname), options);
+    response = await fetch(url, options);
   } catch (error) {
     throw options.signal?.aborted ? error : new Error("The server cannot be reached.");
   }
@@ -12,19 +15,17 @@ async function send(path, options) {
   return response;
 }
 
-function post(sql, accept, { params = [], signal, limit, writes = false, spreadsheet }) {
-  const search = new URLSearchParams({
-    "read-only": !writes,
-    ...(limit && { limit }),
-    ...(spreadsheet && { spreadsheet }),
-  });
-  const headers = { accept, "content-type": "application/json" };
-  return send(`query?${search}`, {
-    method: "POST",
-    headers,
-    body: JSON.stringify({ sql, params }),
-    signal,
-  });
+function post(sql, accept, { params = [], signal, run, ...parameters }) {
+  return send(
+    "query",
+    { ...parameters, "read-only": !run, run: run ?? "" },
+    {
+      method: "POST",
+      headers: { accept, "content-type": "application/json" },
+      body: JSON.stringify({ sql, params }),
+      signal,
+    },
+  );
 }
 
 /** The server breaks off an answer that fails after it has begun. */
@@ -32,12 +33,13 @@ async function whole(body, signal) {
   try {
     return await body;
   } catch (error) {
-    throw signal?.aborted ? error : new Error("The statement failed after its first rows.");
+    throw signal?.aborted ? error : new Error("The answer broke off after its first rows.");
   }
 }
 
-export async function outline(signal) {
-  return (await send("page/outline", { signal })).json();
+/** What one of the page's own routes knows. */
+export async function facts(route, parameters, signal) {
+  return whole((await send(`page/${route}`, parameters, { signal })).json(), signal);
 }
 
 /** Gives {columns, rows, truncated}. */
@@ -62,8 +64,43 @@ export async function* stream(sql, options) {
   }
 }
 
-/** Previews a file; or with a table's name, loads it. */
-export async function load(dropped, table) {
-  const search = new URLSearchParams({ file: dropped.name, ...(table && { table }) });
-  return (await send(`page/load?${search}`, { method: "POST", body: dropped })).json();
+/**
+ * Starts a request that may change the store, and gives {done, stop}. To hang up would leave it open
+ * whether the change was made. So `stop` asks the server, and `done` still tells what happened.
+ */
+function stoppable(request) {
+  const run = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  const sending = new AbortController();
+  const done = request(run, sending.signal).catch((error) => {
+    if (error.cause || sending.signal.aborted) throw error;
+    throw new Error(
+      "The connection broke, so it is not known whether the change was made. Look before you try again.",
+    );
+  });
+  const stop = async () => {
+    const started = await (await send("page/stop", { id: run }, { method: "POST" })).json();
+    if (!started) sending.abort(new Error("Stopped. Nothing was changed."));
+  };
+  return { done, stop };
+}
+
+/** Runs a statement that changes the store. `done` gives the number of rows that it affected. */
+export function change(sql) {
+  return stoppable(async (run, signal) => (await ask(sql, { run, signal })).rows[0][0]);
+}
+
+async function sendFile(dropped, parameters, signal) {
+  const all = [["file", dropped.name], ...parameters];
+  return (await send("page/load", all, { method: "POST", body: dropped, signal })).json();
+}
+
+/** What a file would be loaded as. The options are pairs of a name and a value. */
+export const preview = sendFile;
+
+/** Loads a file as a new table. `done` gives the number of its rows. */
+export function load(dropped, table, options) {
+  return stoppable(
+    async (run, signal) =>
+      (await sendFile(dropped, [["table", table], ["run", run], ...options], signal)).rows,
+  );
 }

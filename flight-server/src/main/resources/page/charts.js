@@ -1,35 +1,42 @@
-// Bars, histograms and grids of rows. Each bar is a button.
-import { button, empty, h } from "./dom.js";
-import { count, text } from "./format.js";
-import { isNumeric } from "./sql.js";
+// Bars and histograms. Each bar is a button.
+import { button, h } from "./dom.js";
+import { number } from "./format.js";
 
-const ROWS_PER_PAGE = 200;
-
-function sized(property, value, largest) {
-  const bar = h("span", { class: "bar" });
-  bar.style[property] = `${Math.min(100, (100 * Math.abs(Number(value))) / largest) || 0}%`;
-  return bar;
+/** The span from the least value to the greatest, with zero in it. */
+function extent(items) {
+  const values = items.map((item) => Number(item.value)).filter(Number.isFinite);
+  return { low: Math.min(0, ...values), high: Math.max(0, ...values) };
 }
 
-function largest(items) {
-  return Math.max(...items.map((item) => Math.abs(Number(item.value))).filter(Number.isFinite));
+/** A bar from zero to a value, laid out by two properties of its style. */
+function bar(value, { low, high }, [offset, length]) {
+  const share = (at) => (100 * (Math.max(low, Math.min(high, at)) - low)) / (high - low) || 0;
+  const [zero, end] = [share(0), share(Number(value) || 0)];
+  const element = h("span", { class: "bar" });
+  element.style[offset] = `${Math.min(zero, end)}%`;
+  element.style[length] = `${Math.abs(end - zero)}%`;
+  return element;
 }
 
-/** Each item has a label, a value, what a click does, and perhaps a further button. */
+/**
+ * Each item has a label, a value and what a click does. It may have a `detail`, and further buttons
+ * `beside` it. One that `isRest` stands for all that are not listed, and has no bar.
+ */
 export function bars(items) {
-  const most = largest(items);
+  const span = extent(items.filter((item) => !item.isRest));
   const row = (item) => {
     const content = [
-      sized("width", item.value, most),
+      !item.isRest && bar(item.value, span, ["left", "width"]),
       h("span", { class: "name" }, item.label),
-      h("span", { class: "value" }, count(item.value)),
+      item.detail ? h("span", { class: "detail" }, item.detail) : null,
+      h("span", { class: "value", title: item.value }, number(item.value)),
     ];
     return h(
       "li",
       {},
       button(content, item.onclick, {
-        class: "ranked",
-        title: item.label,
+        class: item.isRest ? "ranked rest" : "ranked",
+        title: [item.label, item.detail].filter(Boolean).join(" · "),
         "aria-current": item.current && "true",
       }),
       item.beside,
@@ -38,55 +45,30 @@ export function bars(items) {
   return h("ol", { class: "bars" }, items.map(row));
 }
 
-export function histogram(items, [low, high]) {
-  const most = largest(items);
+/** An item without `onclick` is an empty bin. The line above tells of the bin that is pointed at. */
+export function histogram(items, ticks, unit) {
+  const span = extent(items);
+  const usual = `${unit}: ${span.low < 0 ? `${number(span.low)} to` : "up to"} ${number(span.high)}`;
+  const readout = h("div", { class: "axis" }, usual);
+  const tell = (words) => () => readout.replaceChildren(words);
   const column = (item) => {
-    const label = `${item.label}: ${count(item.value)}`;
-    return button(sized("height", item.value, most), item.onclick, {
-      title: label,
+    const label = `${item.label}: ${item.onclick ? number(item.value) : "no rows"}`;
+    return button(bar(item.value, span, ["bottom", "height"]), item.onclick, {
       "aria-label": label,
-      disabled: item.value === 0,
+      disabled: !item.onclick,
+      onpointerenter: tell(label),
+      onfocus: tell(label),
     });
   };
   return h(
     "div",
     {},
-    h("div", { class: "axis" }, `The tallest bar has ${count(most)} rows`),
-    h("div", { class: "histogram" }, items.map(column)),
-    h("div", { class: "axis" }, h("span", {}, low), h("span", {}, high)),
-  );
-}
-
-/** A result's rows, of which more are drawn as it is scrolled. A cell may be an element. */
-export function grid({ columns, rows }) {
-  if (rows.length === 0) return empty("No rows.");
-  const kinds = columns.map(({ type, numeric }) => (numeric || isNumeric(type ?? "")) && "number");
-  const cell = (value, at) =>
+    readout,
+    h("div", { class: "histogram", onpointerleave: tell(usual) }, items.map(column)),
     h(
-      "td",
-      { class: value === null ? `null ${kinds[at] || ""}` : kinds[at] },
-      value instanceof Node ? value : text(value),
-    );
-  const heading = (column, at) =>
-    h(
-      "th",
-      { scope: "col", class: kinds[at] },
-      column.name,
-      column.type && h("small", {}, column.type),
-    );
-  const body = h("tbody");
-  const more = () =>
-    body.append(
-      ...rows
-        .slice(body.rows.length, body.rows.length + ROWS_PER_PAGE)
-        .map((row) => h("tr", {}, row.map(cell))),
-    );
-  const onscroll = ({ target }) =>
-    target.scrollHeight - target.scrollTop < 4 * target.clientHeight && more();
-  more();
-  return h(
-    "div",
-    { class: "grid", tabindex: 0, onscroll },
-    h("table", {}, h("thead", {}, h("tr", {}, columns.map(heading))), body),
+      "div",
+      { class: "axis ticks" },
+      ticks.map((tick) => h("span", {}, tick)),
+    ),
   );
 }

@@ -1,17 +1,27 @@
 // Values as people read them.
 
-const WHOLE = new Intl.NumberFormat("en");
-const ROUGH = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
+const PLAIN = new Intl.NumberFormat("en", {
+  maximumSignificantDigits: 4,
+  maximumFractionDigits: 2,
+  roundingPriority: "morePrecision",
+});
 
-export function count(value) {
+/** A number keeps four digits and two places at least. One that came as a text keeps them all. */
+export function number(value) {
   if (typeof value !== "number") return text(value);
-  return (Number.isInteger(value) || Math.abs(value) > 1000 ? WHOLE : ROUGH).format(
-    Math.abs(value) > 1000 ? Math.round(value) : value,
-  );
+  const size = Math.abs(value);
+  return size > Number.MAX_SAFE_INTEGER || (size > 0 && size < 1e-4)
+    ? value.toExponential(3)
+    : PLAIN.format(value);
 }
 
-export function counted(number, noun) {
-  return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+export function counted(count, noun) {
+  return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A text in lower case and without accents. */
+export function fold(given) {
+  return given.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }
 
 /** An answer and its guarantee, rounded so that what is shown still holds the truth. */

@@ -7,7 +7,7 @@ export function name(given) {
 }
 
 export function isInteger(type) {
-  return /INT(EGER)?$/.test(type);
+  return /^\w*INT(EGER)?$/.test(type);
 }
 
 export function isNested(type) {
@@ -35,12 +35,22 @@ export function equals(column, value, type) {
   return value === null ? `${column} IS NULL` : `${column} = ${literal(value, type)}`;
 }
 
-/** The JSON in a parameter of the address, if it is a list. */
-export function list(state, key) {
-  try {
-    const parsed = JSON.parse(state.get(key));
-    return Array.isArray(parsed) ? parsed : [];
-  } catch {
-    return [];
-  }
+export function among(column, values, type) {
+  return values.length === 1
+    ? equals(column, values[0], type)
+    : `${column} IN (${values.map((value) => literal(value, type)).join(", ")})`;
+}
+
+/** An expression as a text in lower case and without accents, which is how searches compare. */
+export function folded(expression) {
+  return `lower(strip_accents(CAST(${expression} AS VARCHAR)))`;
+}
+
+export function foldedText(text) {
+  return `lower(strip_accents(${literal(text, "TEXT")}))`;
+}
+
+/** Whether columns of two types can be joined. */
+export function areAlike(type, other) {
+  return type === other || (isInteger(type) && isInteger(other));
 }

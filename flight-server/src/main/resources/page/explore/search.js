@@ -1,0 +1,79 @@
+// Finds things by the words in their keys and short texts, whatever their case and accents.
+import { counted, fold } from "../format.js";
+import { among, folded, foldedText, isInteger, name } from "../sql.js";
+import { columnsOf, detailOf, thingOf } from "./things.js";
+
+const MOST_WEIGHED = 60;
+const MOST_SHOWN = 10;
+const MOST_WORDS = 12;
+const DIGITS = /^-?\d{1,18}$/;
+
+/** Each row starts with its rank: 0 and 1 for exact matches, 2 for whole words, and 3 for parts. */
+function searchSql(things, phrase) {
+  const own = (column) => name(column.name);
+  const [key, label] = [own(things.key), own(things.label)];
+  const spelled = [...new Set([key, label])];
+  const texts = things.texts.map(own);
+  const all = folded(`concat_ws(' ', ${[...spelled, ...texts].join(", ")})`);
+  const spaced = `' ' || regexp_replace(${all}, '[^\\pL\\pN]+', ' ', 'g') || ' '`;
+  const words = (phrase.match(/[\p{L}\p{N}\p{M}]+/gu) ?? [phrase]).slice(0, MOST_WORDS);
+  const has = (text, word, wanted) => {
+    const numbers = DIGITS.test(word) ? things.numbers.map((it) => `${own(it)} = ${word}`) : [];
+    return `(${[`contains(${text}, ${foldedText(wanted)})`, ...numbers].join(" OR ")})`;
+  };
+  const exact = (columns) =>
+    columns.map((each) => `${folded(each)} = ${foldedText(phrase)}`).join(" OR ") || "FALSE";
+  const wholeWords = words.map((word) => has(spaced, word, ` ${word} `)).join(" AND ");
+  const rank = `CASE WHEN ${exact(spelled)} THEN 0 WHEN ${exact(texts)} THEN 1 WHEN ${wholeWords} THEN 2 ELSE 3 END`;
+  const rows = things.isHome
+    ? name(things.table)
+    : `(SELECT DISTINCT ${key} FROM ${name(things.table)})`;
+  return `SELECT ${rank}, ${columnsOf(things).map(own).join(", ")} FROM ${rows}
+    WHERE ${key} IS NOT NULL AND ${words.map((word) => has(all, word, word)).join(" AND ")}
+    ORDER BY 1, NOT starts_with(${folded(label)}, ${foldedText(words[0])}), length(CAST(${label} AS VARCHAR)), 2
+    LIMIT ${MOST_WEIGHED}`;
+}
+
+/** For each of some ids that has any, the number of rows that a hop has from it. */
+export async function rowsFrom(store, hop, ids, signal) {
+  const from = name(hop.from.name);
+  const possible = ids.filter((id) => !isInteger(hop.from.type) || /^-?\d+$/.test(id));
+  if (possible.length === 0) return new Map();
+  const sql = `SELECT ${from}, COUNT(*), COUNT(${name(hop.to.name)}) FROM ${name(hop.table)} WHERE ${among(from, possible, hop.from.type)} GROUP BY 1`;
+  return new Map((await store.rows(sql, signal)).map(([id, , rows]) => [String(id), rows]));
+}
+
+/** The facts that were asked for come first, and then those in which namesakes differ. */
+function telling(thing, all, phrase) {
+  const namesakes = all.filter((other) => other.label === thing.label);
+  const differs = (at) => namesakes.some((other) => other.facts[at] !== thing.facts[at]);
+  const worth = (at) => 2 * (fold(thing.facts[at] ?? "") === fold(phrase)) + differs(at);
+  const order = [...thing.facts.keys()].sort((a, b) => worth(b) - worth(a));
+  return detailOf({ facts: order.map((at) => thing.facts[at]) });
+}
+
+/** The best matches as {id, label, detail, note}. Of equal ones, those that a hop leaves come first. */
+export async function search(store, things, hop, typed, signal) {
+  const phrase = typed.trim().replace(/\s+/g, " ");
+  if (!phrase) return [];
+  const found = new Map();
+  for (const [rank, ...row] of await store.rows(searchSql(things, phrase), signal)) {
+    const thing = thingOf(things, row);
+    if (!found.has(thing.id)) found.set(thing.id, { ...thing, rank });
+  }
+  // The hop may have an id that its home lacks.
+  const stray = things.isHome && !found.has(phrase);
+  const mayBeId =
+    stray && (things.key.type === "TEXT" || (isInteger(things.key.type) && DIGITS.test(phrase)));
+  const rows = await rowsFrom(store, hop, [...found.keys(), ...(mayBeId ? [phrase] : [])], signal);
+  if (mayBeId && rows.has(phrase)) found.set(phrase, { ...thingOf(things, [phrase]), rank: 0 });
+  const size = (thing) => rows.get(thing.id) ?? 0;
+  const all = [...found.values()].sort(
+    (a, b) => a.rank - b.rank || (a.rank < 2 ? size(b) - size(a) : !size(a) - !size(b)),
+  );
+  return all.slice(0, MOST_SHOWN).map((thing) => ({
+    ...thing,
+    detail: telling(thing, all, phrase),
+    note: `${thing.id === thing.label ? "" : `${things.key.name} ${thing.id} · `}${counted(size(thing), "row")}`,
+  }));
+}
