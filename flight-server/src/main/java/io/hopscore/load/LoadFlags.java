@@ -4,6 +4,7 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Mixin;
@@ -105,6 +106,14 @@ public final class LoadFlags {
     flags.table = table;
     flags.mode = mode;
     return flags;
+  }
+
+  /** Adds to --columns, --types and --exclude, by names that may hold any letter. */
+  public LoadFlags withColumns(List<String> columns, Map<String, String> types, List<String> left) {
+    text.columns.addAll(columns);
+    text.types.putAll(types);
+    excluded.addAll(left);
+    return this;
   }
 
   public Load.Mode mode() {

@@ -42,6 +42,7 @@ public final class Loader {
   // Those of the database's tables, or else those of the files.
   private final List<String> names;
   private final Map<String, List<Path>> files;
+  private boolean hasReadText;
 
   /** Checks the flags and finds the files, so that a mistake shows before a store is created. */
   public Loader(LoadFlags flags, FileRoot root, Progress progress, BufferAllocator allocator) {
@@ -71,6 +72,11 @@ public final class Loader {
         store(tables(database), destination);
       }
     }
+  }
+
+  /** Whether any file was one that the options for text apply to. */
+  public boolean hasReadText() {
+    return hasReadText;
   }
 
   private void checkDatabaseFlags() {
@@ -122,9 +128,10 @@ public final class Loader {
                         tableColumns(destination, name),
                         progress,
                         allocator)));
-    if (hasTextFlags()
-        && sources.values().stream()
-            .noneMatch(each -> each instanceof FileSource source && source.isText())) {
+    hasReadText =
+        sources.values().stream()
+            .anyMatch(each -> each instanceof FileSource source && source.isText());
+    if (hasTextFlags() && !hasReadText) {
       throw new Misuse(
           ONLY_TEXT + " Parquet and Arrow files have their own names, types and nulls.");
     }
