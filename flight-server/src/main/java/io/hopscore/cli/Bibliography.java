@@ -7,6 +7,7 @@ import io.hopscore.api.Hopscore;
 import io.hopscore.api.Load;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
+import io.hopscore.ingest.Declarations;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -147,10 +148,12 @@ final class Bibliography {
       throws IOException {
     List<Field> fields = new ArrayList<>();
     for (Object value : rows.get(0)) {
+      String name = columns.get(fields.size());
+      Field field =
+          Field.nullable(name, ArrowTypes.of(value instanceof String ? Type.TEXT : Type.INTEGER));
+      // The two keys of a relationship are named after the tables that they link to.
       fields.add(
-          Field.nullable(
-              columns.get(fields.size()),
-              ArrowTypes.of(value instanceof String ? Type.TEXT : Type.INTEGER)));
+          keys == 2 && fields.size() < keys ? Declarations.withLink(field, name, "id") : field);
     }
     ByteArrayOutputStream bytes = new ByteArrayOutputStream();
     try (VectorSchemaRoot root = VectorSchemaRoot.create(new Schema(fields), allocator);
