@@ -30,7 +30,7 @@ export const loader = h(
         "span",
         {},
         strong("Choose files"),
-        ", or drop them anywhere: CSV, JSON Lines, Parquet or Arrow.",
+        ", or drop them anywhere: CSV, Excel, JSON Lines, Parquet or Arrow.",
       ),
     ),
     all,

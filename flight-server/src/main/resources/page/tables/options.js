@@ -19,6 +19,7 @@ const OPTIONS = [
   ),
   choice("dates", "Dates", ["day-first", "day first"], ["month-first", "month first"]),
   choice("decimal", "Decimal mark", ["point", "point"], ["comma", "comma"]),
+  { flag: "sheet", label: "Sheet of a workbook" },
   { flag: "null", label: "Text for null" },
   { flag: "encoding", label: "Encoding", placeholder: "Detected" },
   {
@@ -55,7 +56,7 @@ const OPTIONS = [
 ];
 const FIRST_SHOWN = 4;
 // These move the fields, so the names and types that were given to columns no longer hold.
-const RESHAPING = ["header", "delimiter", "skip", "quote", "encoding"];
+const RESHAPING = ["header", "sheet", "delimiter", "skip", "quote", "encoding"];
 
 export const LEFT_OUT = "leave out";
 export const TYPES = [

@@ -2,124 +2,188 @@ package io.hopscore.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.google.common.base.Strings;
+import com.fasterxml.jackson.databind.util.RawValue;
+import com.google.common.base.Throwables;
 import com.google.common.io.MoreFiles;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.core.Cancellation;
 import io.hopscore.engine.Prepared;
-import io.hopscore.engine.Session;
+import io.hopscore.engine.Request;
+import io.hopscore.engine.ScratchDirectory;
 import io.hopscore.engine.Upload;
-import io.hopscore.ingest.file.FileBatches;
+import io.hopscore.ingest.Progress;
+import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.rdf.RdfSource;
-import io.hopscore.ingest.text.TextOptions;
+import io.hopscore.load.Destination;
+import io.hopscore.load.FileRoot;
+import io.hopscore.load.LoadFlags;
+import io.hopscore.load.Loader;
+import io.hopscore.load.Misuse;
 import io.hopscore.output.JsonTablePrinter;
 import io.hopscore.output.ResultPrinter;
+import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
+import org.apache.arrow.vector.types.pojo.Schema;
 import org.eclipse.jetty.util.Fields;
-import org.jspecify.annotations.Nullable;
 
-/** Previews or loads a file that the page posts. It is kept in a temporary directory meanwhile. */
-final class DroppedFiles {
+/**
+ * Previews or loads a file that the page posts, through the loader of the command {@code load}.
+ * With the parameter {@code table} it loads, and without it shows what it would.
+ */
+final class DroppedFiles implements Destination, FileRoot, Progress {
   static final String PATH = "/page/load";
 
   private static final int PREVIEW_ROWS = 20;
+  private static final int LONGEST_NAME = 100;
+  private static final String INPUT = "input";
 
-  private DroppedFiles() {}
+  private final Exchange exchange;
+  private final String table;
+  private final Path file;
+  private final Map<String, Object> answer = new HashMap<>();
 
-  /** With the parameter {@code table} it loads, and without it shows what it would. */
-  static void answer(Exchange exchange) throws IOException {
-    Fields parameters = Exchange.parameters(exchange.request());
-    String name = Strings.nullToEmpty(parameters.getValue("file")).replaceAll("[^\\w.-]|^\\.", "_");
-    Path directory = Files.createTempDirectory("hopscore-upload");
-    Path file =
-        directory.resolve(
-            name.isEmpty() ? "file" : name.substring(Math.max(0, name.length() - 100)));
-    try {
-      if (RdfSource.isRdf(file)) {
-        throw HopscoreException.invalid("The page loads tables. Load RDF with hopscore load.");
-      }
-      String table = parameters.getValue("table");
-      Cancellation cancellation = exchange.cancellation();
-      HeldOutput body = exchange.answer("application/json", false);
-
-      exchange
-          .session()
-          .run(
-              table == null ? "Preview of a file" : "Upload to " + table,
-              "",
-              cancellation,
-              task -> {
-                read(exchange, file, table, cancellation, new PrintStream(body, false, UTF_8));
-                return task;
-              });
-      body.close();
-    } catch (HopscoreException e) {
-      throw new HopscoreException(
-          e.code(), String.valueOf(e.getMessage()).replace(directory + File.separator, ""), e);
-    } finally {
-      Files.deleteIfExists(file);
-      Files.delete(directory);
-    }
+  private DroppedFiles(Exchange exchange, Path directory) {
+    this.exchange = exchange;
+    this.table = exchange.parameter("table");
+    String name = exchange.parameter("file").replaceAll("[^\\w.-]", "_");
+    name = name.substring(Math.max(0, name.length() - LONGEST_NAME)).replaceFirst("^[.-]", "_");
+    this.file = directory.resolve(name.isEmpty() ? "file" : name);
   }
 
-  private static void read(
-      Exchange exchange,
-      Path file,
-      @Nullable String table,
-      Cancellation cancellation,
-      PrintStream out) {
-    try {
-      exchange.content().copyTo(MoreFiles.asByteSink(file));
-      try (FileBatches batches =
-          new FileBatches(List.of(file), TextOptions.DETECT, List.of(), exchange.allocator())) {
-        VectorSchemaRoot root = batches.getVectorSchemaRoot();
-        Session session = exchange.session();
-        try (Upload upload =
-            table == null
-                ? session.input("input", root.getSchema(), batches, cancellation)
-                : session.upload(
+  static void answer(Exchange exchange) throws IOException {
+    Map<String, Object> answer;
+    try (ScratchDirectory scratch = exchange.session().scratchDirectory()) {
+      DroppedFiles dropped = new DroppedFiles(exchange, scratch.path());
+      String listedAs =
+          dropped.table.isEmpty() ? "Preview of a file" : "Upload to " + dropped.table;
+      answer =
+          exchange.session().run(listedAs, "", exchange.cancellation(), task -> dropped.read());
+    }
+    exchange.answerJson(answer);
+  }
+
+  @Override
+  public Optional<Schema> schema(String name) {
+    // The upload refuses a name that is taken, in words that name no flag.
+    return Optional.empty();
+  }
+
+  @Override
+  public void store(String name, TableBatches batches) throws IOException {
+    VectorSchemaRoot root = batches.getVectorSchemaRoot();
+    try (Upload upload =
+        table.isEmpty()
+            ? exchange.session().input(INPUT, root.getSchema(), batches, exchange.cancellation())
+            : exchange
+                .session()
+                .upload(
                     new Upload.Target(table, Load.Mode.CREATE),
                     root.getSchema(),
                     batches,
-                    cancellation)) {
-          while ((table != null || batches.rows() <= PREVIEW_ROWS) && batches.loadNextBatch()) {
-            cancellation.check();
-            upload.add(root, batches);
-          }
-          if (table == null) {
-            preview(exchange, upload, batches.notes(), cancellation, out);
-          } else {
-            out.print("{\"rows\":" + upload.commit() + "}");
-          }
-        }
+                    exchange.cancellation())) {
+      while ((!table.isEmpty() || batches.rows() <= PREVIEW_ROWS) && batches.loadNextBatch()) {
+        exchange.cancellation().check();
+        upload.add(root, batches);
       }
-    } catch (IOException e) {
-      throw HopscoreException.io("receive the file", e);
+      if (table.isEmpty()) {
+        answer.put("sample", new RawValue(sample(upload)));
+      } else {
+        answer.put("rows", upload.commit());
+      }
     }
   }
 
-  private static void preview(
-      Exchange exchange,
-      Upload rows,
-      List<String> notes,
-      Cancellation cancellation,
-      PrintStream out)
-      throws IOException {
-    out.print("{\"notes\":" + Exchange.JSON.writeValueAsString(notes) + ",\"sample\":");
-    ResultPrinter printer = new JsonTablePrinter(out, PREVIEW_ROWS);
+  @Override
+  public void report(long rows, List<String> summary, List<String> notes) {
+    answer.put("notes", notes.stream().map(this::shown).toList());
+  }
+
+  /** The readers know nothing of cancellation, so this is where it stops them. */
+  @Override
+  public void report(String step, long doneBytes, long totalBytes) {
+    exchange.cancellation().check();
+  }
+
+  @Override
+  public Path base() {
+    return file.resolveSibling("");
+  }
+
+  /** No flag can name any other file. */
+  @Override
+  public Path resolve(String name) {
+    return file;
+  }
+
+  @Override
+  public String shown(String message) {
+    return message.replace(base() + File.separator, "");
+  }
+
+  @Override
+  public boolean reachesDatabases() {
+    return false;
+  }
+
+  private Map<String, Object> read() {
+    if (RdfSource.isRdf(file)) {
+      throw HopscoreException.invalid("The page loads tables. Load RDF with hopscore load.");
+    }
+    try {
+      exchange.content().copyTo(MoreFiles.asByteSink(file));
+      Loader loader = new Loader(flags(), this, this, exchange.allocator());
+      loader.load(this);
+      answer.put("isText", loader.hasReadText());
+      return answer;
+    } catch (Misuse e) {
+      throw HopscoreException.invalid(shown(String.valueOf(e.getMessage())));
+    } catch (IOException e) {
+      throw HopscoreException.io("receive the file", e);
+    } catch (HopscoreException e) {
+      // A reader words a cancellation as a fault of its file.
+      if (Throwables.getRootCause(e) instanceof HopscoreException cause
+          && cause.code() == HopscoreException.Code.CANCELLED) {
+        throw cause;
+      }
+      throw new HopscoreException(e.code(), shown(String.valueOf(e.getMessage())), e);
+    }
+  }
+
+  /** Names come as parameters of their own, since a flag would be cut at their commas. */
+  private LoadFlags flags() {
+    Fields parameters = Exchange.parameters(exchange.request());
+    List<String> arguments = new ArrayList<>(parameters.getValuesOrEmpty("flag"));
+    arguments.add(String.valueOf(file.getFileName()));
+    LoadFlags flags = LoadFlags.parse(arguments, table.isEmpty() ? INPUT : table, Load.Mode.CREATE);
+    if (flags.unnests()) {
+      throw HopscoreException.invalid("The page loads a file as one table, so it has no --unnest.");
+    }
+    Map<String, String> types = new HashMap<>();
+    for (String given : parameters.getValuesOrEmpty("type")) {
+      int equals = given.lastIndexOf('=');
+      types.put(given.substring(0, Math.max(0, equals)), given.substring(equals + 1));
+    }
+    return flags.withColumns(
+        parameters.getValuesOrEmpty("column"), types, parameters.getValuesOrEmpty("exclude"));
+  }
+
+  /** The first rows, as {@code POST /query} would give them. */
+  private String sample(Upload rows) throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    ResultPrinter printer = new JsonTablePrinter(new PrintStream(bytes, true, UTF_8), PREVIEW_ROWS);
     try (Prepared statement =
-            exchange
-                .session()
-                .prepare(io.hopscore.engine.Request.allOf("input"), rows, cancellation);
+            exchange.session().prepare(Request.allOf(INPUT), rows, exchange.cancellation());
         VectorSchemaRoot root = VectorSchemaRoot.create(statement.schema(), exchange.allocator())) {
       statement.run(
           exchange.allocator(),
@@ -133,6 +197,6 @@ final class DroppedFiles {
           });
       printer.finish(root);
     }
-    out.print("}");
+    return bytes.toString(UTF_8);
   }
 }

@@ -90,7 +90,10 @@ public final class Session implements AutoCloseable {
         part == null
             ? visible(input)
             : new VisibleTables(
-                engine.store(), () -> engine.kept().find(part.getSnapshot(), KeptSnapshots.PART_LIFE), temporary, input);
+                engine.store(),
+                () -> engine.kept().find(part.getSnapshot(), KeptSnapshots.PART_LIFE),
+                temporary,
+                input);
     try {
       return new Prepared(engine, this, request, tables, cancellation);
     } catch (RuntimeException | Error e) {
