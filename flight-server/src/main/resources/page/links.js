@@ -50,6 +50,9 @@ export function suggestion({ link, reason, found, tried }, store) {
     { class: "row suggestion" },
     h("span", { class: "grow" }, strong(linkWords(link)), h("small", {}, evidence)),
     store.writes &&
-      changer("Link", () => addLinkSql(link), { "aria-label": `Link ${linkWords(link)}` }),
+      changer("Link", () => addLinkSql(link), {
+        class: "small",
+        "aria-label": `Link ${linkWords(link)}`,
+      }),
   );
 }

@@ -13,6 +13,7 @@ function place(table, column) {
 class Store {
   #relations;
   #targets;
+  #linked;
   #known = new Map();
 
   constructor({ snapshot, outline, flight, needsToken, writes, functions }) {
@@ -25,6 +26,12 @@ class Store {
     this.soundLinks = this.links.filter((link) => !link.problem);
     this.#relations = new Map(this.relations.map((each) => [each.name.toLowerCase(), each]));
     this.#targets = new Map(this.soundLinks.map((link) => [place(link.table, link.column), link]));
+    this.#linked = new Set(
+      this.soundLinks.flatMap((it) => [
+        place(it.table, it.column),
+        place(it.target, it.targetColumn),
+      ]),
+    );
   }
 
   /** The tables and views whose rows are plain rows, and not series. */
@@ -105,10 +112,7 @@ class Store {
 
   /** Whether a link leads from a column, or to it. */
   isLinked(table, column) {
-    return (
-      this.#targets.has(place(table, column)) ||
-      this.soundLinks.some((link) => link.target === table && link.targetColumn === column)
-    );
+    return this.#linked.has(place(table, column));
   }
 
   #facts(route, table, signal) {

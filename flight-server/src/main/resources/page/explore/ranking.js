@@ -56,7 +56,7 @@ export function ranking(
   });
   const summed = seeds.length > 1 && score.call !== "pagerank" ? ", summed over the seeds" : "";
   return [
-    muted(strong(targets.called), " by ", strong(score.label), `${summed}. ${score.about}.`),
+    muted("The best of ", strong(targets.called), `${summed}. ${score.label}: ${score.about}.`),
     bars(best.map(item)),
     more && row(button("Show more", () => go({ top: Math.max(2 * best.length, FIRST_RESULTS) }))),
   ];

@@ -5,7 +5,7 @@ import { among, isNumeric, literal, name } from "../sql.js";
 import { isMirror, returns } from "./paths.js";
 
 const HUB_DAMPING = 0.4;
-const MOST_REASONS = 20;
+const MOST_REASONS = 10;
 const MOST_WEIGHTS = 100;
 // The product of four of these, summed over any number of paths, is still a double.
 const HEAVIEST = 1e50;
@@ -28,21 +28,21 @@ const walk = (id, label, about, damping) => ({
 
 // The first that suits a path is its default.
 const SCORES = [
-  similar("cosine", "Cosine", "What two share, against how much each has"),
-  similar("tfidf", "TF-IDF cosine", "The cosine, where rare things count for more"),
-  similar("bm25", "BM25", "Rare things count for more, and repeats for less"),
-  similar("jaccard", "Jaccard", "What two share, out of all that either has", false),
-  similar("dice", "Dice", "What two share, against their mean size", false),
-  similar("overlap", "Overlap", "What two share, out of what the smaller has", false),
-  similar("adamic_adar", "Adamic–Adar", "What two share, with hubs counting for less", false),
-  similar("rp3beta", "RP3beta", "A random walk that holds back popular targets"),
-  similar("llr", "Log-likelihood ratio", "How far beyond chance the sharing is", false),
-  walk("walk", "Damped paths", "Paths, of which those through hubs count for less", HUB_DAMPING),
-  walk("paths", "Number of paths", "The plain count, which favours hubs", 0),
+  similar("cosine", "Cosine", "what two share, against how much each has"),
+  similar("tfidf", "TF-IDF cosine", "the cosine, where rare things count for more"),
+  similar("bm25", "BM25", "rare things count for more, and repeats for less"),
+  similar("jaccard", "Jaccard", "what two share, out of all that either has", false),
+  similar("dice", "Dice", "what two share, against their mean size", false),
+  similar("overlap", "Overlap", "what two share, out of what the smaller has", false),
+  similar("adamic_adar", "Adamic–Adar", "what two share, with hubs counting for less", false),
+  similar("rp3beta", "RP3beta", "a random walk that holds back popular targets"),
+  similar("llr", "Log-likelihood ratio", "how far beyond chance the sharing is", false),
+  walk("walk", "Damped paths", "paths, of which those through hubs count for less", HUB_DAMPING),
+  walk("paths", "Number of paths", "the plain count, which favours hubs", 0),
   {
     id: "pagerank",
     label: "PageRank",
-    about: "Where a walker stays who repeats the path, and keeps starting again",
+    about: "where a walker stays who repeats the path, and keeps starting again",
     weighs: true,
     call: "pagerank",
   },

@@ -6,16 +6,21 @@ import { columnsOf, detailOf, thingOf } from "./things.js";
 const MOST_WEIGHED = 60;
 const MOST_SHOWN = 10;
 const MOST_WORDS = 12;
+// A thing that the hop has no rows for falls behind the next rank, unless its very name was typed.
+const DEAD_END = 1.5;
 const DIGITS = /^-?\d{1,18}$/;
 
-/** Each row starts with its rank: 0 and 1 for exact matches, 2 for whole words, and 3 for parts. */
+/**
+ * Each row starts with its rank: 0 if its key or label is the phrase, 1 if another text is, 2 if its
+ * label has the words, 3 if any of its texts do, and 4 if they are only parts of words.
+ */
 function searchSql(things, phrase) {
   const own = (column) => name(column.name);
   const [key, label] = [own(things.key), own(things.label)];
   const spelled = [...new Set([key, label])];
   const texts = things.texts.map(own);
   const all = folded(`concat_ws(' ', ${[...spelled, ...texts].join(", ")})`);
-  const spaced = `' ' || regexp_replace(${all}, '[^\\pL\\pN]+', ' ', 'g') || ' '`;
+  const spaced = (text) => `' ' || regexp_replace(${text}, '[^\\pL\\pN]+', ' ', 'g') || ' '`;
   const words = (phrase.match(/[\p{L}\p{N}\p{M}]+/gu) ?? [phrase]).slice(0, MOST_WORDS);
   const has = (text, word, wanted) => {
     const numbers = DIGITS.test(word) ? things.numbers.map((it) => `${own(it)} = ${word}`) : [];
@@ -23,8 +28,9 @@ function searchSql(things, phrase) {
   };
   const exact = (columns) =>
     columns.map((each) => `${folded(each)} = ${foldedText(phrase)}`).join(" OR ") || "FALSE";
-  const wholeWords = words.map((word) => has(spaced, word, ` ${word} `)).join(" AND ");
-  const rank = `CASE WHEN ${exact(spelled)} THEN 0 WHEN ${exact(texts)} THEN 1 WHEN ${wholeWords} THEN 2 ELSE 3 END`;
+  const whole = (text) => words.map((word) => has(spaced(text), word, ` ${word} `)).join(" AND ");
+  const rank = `CASE WHEN ${exact(spelled)} THEN 0 WHEN ${exact(texts)} THEN 1 
+    WHEN ${whole(folded(label))} THEN 2 WHEN ${whole(all)} THEN 3 ELSE 4 END`;
   const rows = things.isHome
     ? name(things.table)
     : `(SELECT DISTINCT ${key} FROM ${name(things.table)})`;
@@ -52,7 +58,7 @@ function telling(thing, all, phrase) {
   return detailOf({ facts: order.map((at) => thing.facts[at]) });
 }
 
-/** The best matches as {id, label, detail, note}. Of equal ones, those that a hop leaves come first. */
+/** The best matches as {id, label, detail, note}. */
 export async function search(store, things, hop, typed, signal) {
   const phrase = typed.trim().replace(/\s+/g, " ");
   if (!phrase) return [];
@@ -68,8 +74,9 @@ export async function search(store, things, hop, typed, signal) {
   const rows = await rowsFrom(store, hop, [...found.keys(), ...(mayBeId ? [phrase] : [])], signal);
   if (mayBeId && rows.has(phrase)) found.set(phrase, { ...thingOf(things, [phrase]), rank: 0 });
   const size = (thing) => rows.get(thing.id) ?? 0;
+  const place = (thing) => thing.rank + (thing.rank > 0 && size(thing) === 0 ? DEAD_END : 0);
   const all = [...found.values()].sort(
-    (a, b) => a.rank - b.rank || (a.rank < 2 ? size(b) - size(a) : !size(a) - !size(b)),
+    (a, b) => place(a) - place(b) || (a.rank < 2 ? size(b) - size(a) : 0),
   );
   return all.slice(0, MOST_SHOWN).map((thing) => ({
     ...thing,

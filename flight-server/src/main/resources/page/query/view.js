@@ -102,7 +102,15 @@ export function query() {
   /** Every statement is tried read-only first. The refusal tells that it is a change. */
   async function answer({ text, graph, plan, store }, isPressed, signal) {
     const earlier = !graph && !plan && changeFor(text, isPressed);
-    if (earlier) return changed(text, earlier, signal);
+    if (earlier) {
+      const isRepeat = isPressed && !earlier.isRunning;
+      const notice = h(
+        "p",
+        { class: "notice" },
+        "This is the change that you ran last, so it was not run again.",
+      );
+      return [isRepeat && notice, await changed(text, earlier, signal)];
+    }
     // The server lets a reader cancel, so read-only does not hold this one back.
     if (!isPressed && verb(text) === "CANCEL")
       return failure(new Error("This statement stops others. Press Run to carry it out."), false);

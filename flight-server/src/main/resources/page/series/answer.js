@@ -12,7 +12,7 @@ function intervals(rounds) {
   return plot(
     "The interval of each answer in turn.",
     {
-      x: { label: "Round", incrs: [1, 2, 5, 10] },
+      x: { label: "Round", size: 26, incrs: [1, 2, 5, 10] },
       series: [
         {},
         edge,

@@ -137,7 +137,12 @@ function form(from, columns) {
       if (status.isConnected)
         go({ make: null, table: wanted.table, a: null, b: null, first: null, last: null });
     } catch (error) {
-      fill(status, failure(error, false));
+      const control = /\bWITH \(merge\b/.test(error.message) ? "Repeated times" : "Gaps and nulls";
+      const message = error.message.replace(
+        /, as in WITH \((fill|merge)\b.*/,
+        `, under "${control}".`,
+      );
+      fill(status, failure(new Error(message), false));
     }
     submit.disabled = false;
   };
@@ -147,8 +152,8 @@ function form(from, columns) {
     controls(
       field("Time", time),
       field("One set of series for each", group),
-      field("Gaps and nulls (fill)", gaps),
-      field("Repeated times (merge)", repeats),
+      field("Gaps and nulls", gaps),
+      field("Repeated times", repeats),
     ),
     ticks(names(numbers), ticked),
     controls(field("Name of the new table", table), submit),

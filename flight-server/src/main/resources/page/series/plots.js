@@ -3,7 +3,7 @@ import { h } from "../dom.js";
 import { DAY } from "../times.js";
 
 const HEIGHT = 220;
-const STEPS = 4;
+const STEPS = 6;
 const LETTER_WIDTH = 7;
 
 export function colour(variable) {
@@ -45,7 +45,8 @@ export function scaleOf(values) {
 
 /** An axis of seconds, which is labelled in UTC. */
 export const TIME_AXIS = {
-  space: 90,
+  space: 76,
+  size: 42,
   values: (_chart, ticks, _axis, _space, seconds) =>
     ticks.map((tick) => {
       const [day, time] = new Date(tick * 1000).toISOString().split(/[TZ]/);

@@ -29,7 +29,7 @@ function across(points, type) {
   const space = 30 + 8 * timeAt(last.position).length;
   return {
     values: points.map((point) => point.position),
-    axis: { incrs: WHOLE_STEPS, values, space },
+    axis: { incrs: WHOLE_STEPS, values, space, size: 28 },
   };
 }
 

@@ -28,7 +28,7 @@ const BUDGETS = ["0.1", "0.01", "0.001", "0"];
 const WHOLE = { first: null, last: null };
 
 function where(conditions) {
-  return conditions.length > 0 ? `\nWHERE ${conditions.join(" AND ")}` : "";
+  return conditions.length > 0 ? `\nWHERE ${conditions.join("\n  AND ")}` : "";
 }
 
 /** The series that the address names, by a parameter that lists the values of its key. */

@@ -142,6 +142,10 @@ export function readingOptions({ onChange, onType }) {
     /** A sentence of the server's, with buttons in place of its flags. */
     worded: (sentence) =>
       sentence
+        .replace(
+          /Name the columns with --columns, or confirm .*? with --header/,
+          "Choose --columns or --header",
+        )
         .replace(/\b([Gg])ive (?=--|a --)/g, (_, letter) =>
           letter === "G" ? "Choose " : "choose ",
         )

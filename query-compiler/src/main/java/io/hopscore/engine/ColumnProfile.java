@@ -3,10 +3,7 @@ package io.hopscore.engine;
 import io.hopscore.core.ArrowTypes;
 import io.hopscore.core.Type;
 import io.hopscore.dictionary.Dictionary;
-import io.hopscore.dictionary.NumberDictionary;
-import io.hopscore.dictionary.TextDictionary;
 import io.hopscore.store.table.StoredTable;
-import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.apache.arrow.vector.types.pojo.Field;
@@ -44,36 +41,21 @@ record ColumnProfile(StoredTable table, int column) {
   }
 
   int meanLength() {
-    return type() != Type.TEXT
-        ? 0
-        : (int)
-            Math.ceil(
-                sample(LENGTH_SAMPLE).stream()
-                    .mapToInt(it -> ((String) it).length())
-                    .average()
-                    .orElse(0));
-  }
-
-  /** So many of its values, evenly spread; or all. */
-  List<Object> sample(int most) {
+    if (type() != Type.TEXT) {
+      return 0;
+    }
     Dictionary dictionary = dictionary();
     long values = dictionary.size() - 1L;
-    int count = (int) Math.min(most, values);
-    return IntStream.range(0, count)
-        .mapToObj(at -> dictionary.held(1 + (int) (values * at / count)))
-        .toList();
+    int count = (int) Math.min(LENGTH_SAMPLE, values);
+    return (int)
+        Math.ceil(
+            IntStream.range(0, count)
+                .map(at -> ((String) dictionary.held(1 + (int) (values * at / count))).length())
+                .average()
+                .orElse(0));
   }
 
-  /** The value is from the sample of a column of the same type. */
-  boolean has(Object value) {
-    Dictionary dictionary = dictionary();
-    return Dictionary.NULL
-        != (dictionary instanceof TextDictionary texts
-            ? texts.idOf((String) value)
-            : ((NumberDictionary) dictionary).idOf((Long) value));
-  }
-
-  private Dictionary dictionary() {
+  Dictionary dictionary() {
     return table.columns().get(column).dictionary();
   }
 }

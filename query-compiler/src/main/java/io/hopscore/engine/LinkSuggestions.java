@@ -10,9 +10,11 @@ import io.hopscore.store.Snapshot;
 import io.hopscore.store.table.StoredTable;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -66,6 +68,7 @@ public final class LinkSuggestions {
   private final ListMultimap<String, ColumnProfile> named = ArrayListMultimap.create();
   private final Set<List<String>> linked = new HashSet<>();
   private final Set<List<String>> targets = new HashSet<>();
+  private final Map<ColumnProfile, ColumnValues> read = new HashMap<>();
   private int comparisons;
 
   LinkSuggestions(Snapshot snapshot, StoredTable table, Cancellation cancellation) {
@@ -141,7 +144,7 @@ public final class LinkSuggestions {
               Reason.NUMBERS,
               keys.stream()
                   .filter(key -> ID.matcher(key.name()).matches() || key.column() == 0)
-                  .filter(key -> isEnd || !claimed.contains(key.table().name()))));
+                  .filter(key -> !claimed.contains(key.table().name()))));
     }
     if (mayName && found.stream().noneMatch(it -> it.reason == Reason.TEXTS)) {
       found.addAll(
@@ -172,13 +175,13 @@ public final class LinkSuggestions {
             .sorted(Comparator.comparingLong(ColumnProfile::distinct))
             .toList();
     comparisons += possible.size();
-    List<Object> values = possible.isEmpty() ? List.of() : column.sample(SAMPLE);
+    List<Object> values = possible.isEmpty() ? List.of() : valuesOf(column).sample(SAMPLE);
     List<Suggestion> found = new ArrayList<>();
     for (ColumnProfile other : possible) {
       cancellation.check();
       int least = (int) Math.ceil(reason.leastShare * values.size());
       int shared = shared(values, other, least);
-      if (shared >= least) {
+      if (shared > 0) {
         Link link = new Link(table.name(), column.name(), other.table().name(), other.name());
         found.add(new Suggestion(link, reason, shared, values.size()));
       }
@@ -188,11 +191,12 @@ public final class LinkSuggestions {
   }
 
   /** How many of some values a column has; or 0, as soon as it cannot be {@code least}. */
-  private static int shared(List<Object> values, ColumnProfile other, int least) {
+  private int shared(List<Object> values, ColumnProfile other, int least) {
     int left = values.size();
     try {
+      ColumnValues theirs = valuesOf(other);
       for (Object value : values) {
-        if (!other.has(value) && --left < least) {
+        if (!theirs.has(value) && --left < least) {
           return 0;
         }
       }
@@ -201,6 +205,10 @@ public final class LinkSuggestions {
       // A damaged table says so when it is asked, and spoils no other table's suggestions.
       return 0;
     }
+  }
+
+  private ColumnValues valuesOf(ColumnProfile column) {
+    return read.computeIfAbsent(column, key -> new ColumnValues(column, cancellation));
   }
 
   /** As src and dst, follower_id and followee_id, or id and parent_id. */
