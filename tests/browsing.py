@@ -1,10 +1,13 @@
-"""What the tests of the web page share. Each file of them starts from an empty store."""
+"""What the tests of the web page share. Each file of them starts from an empty store.
+
+The tests import it before pytest takes it as a plugin, so it asks for PYTEST_DONT_REWRITE.
+"""
 
 import json
-import shutil
 from urllib.parse import parse_qs, urlencode
 
 import pytest
+from conftest import CHROMIUM
 from playwright.sync_api import expect, sync_playwright
 
 MARKUP = """<img src=x onerror="alert('1')">"""
@@ -12,12 +15,11 @@ MARKUP = """<img src=x onerror="alert('1')">"""
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium")
-    if not chromium:
+    if not CHROMIUM:
         pytest.skip("there is no chromium on the PATH")
     expect.set_options(timeout=30_000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
+        yield playwright.chromium.launch(executable_path=CHROMIUM)
 
 
 @pytest.fixture
@@ -40,7 +42,7 @@ def page(browser, site):
     yield page
     assert page.locator("main img, main b").count() == 0
     context.close()
-    assert faults == []
+    assert faults == [], faults
 
 
 def card(page, title):

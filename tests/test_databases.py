@@ -168,6 +168,7 @@ def test_a_whole_postgres_database(load, server):
     assert load("--jdbc", shop, "--unnest", "sizes").count("Loaded") == 4
     assert server.rows("SELECT count(*), max(n) FROM audit_buyer") == [(100_000, 100_000)]
     assert keys(server, "basket") == ["id", "buyer"]
+    assert ("Basket", "buyer", "buyer", "id", None) in server.rows("SHOW LINKS")
     sizes = server.rows("SELECT * FROM basket_sizes ORDER BY ALL")
     assert sizes == [(8, Decimal("1.5")), (8, 20), (8, None)]
 

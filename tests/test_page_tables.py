@@ -1,7 +1,6 @@
 """Tables: the loader, links, large stores, and tokens."""
 
 import json
-import os
 import re
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import sys
 import pyarrow as pa
 import pytest
 from browsing import accept, bars, card, choose_files, control, name_columns, press, settled
-from conftest import ROOT, Server, eventually
+from conftest import PYTHON, Server, eventually
 from playwright.sync_api import expect
 
 pytest_plugins = ["browsing"]
@@ -187,7 +186,7 @@ def test_with_tokens_a_reader_looks_and_the_copied_python_runs(browser, tmp_path
         assert "reader" not in program
         done = subprocess.run(
             [sys.executable, "-c", program],
-            env=os.environ | {"PYTHONPATH": str(ROOT / "clients/python/src"), "HOPSCORE_TOKEN": ""},
+            env=PYTHON | {"HOPSCORE_TOKEN": ""},
             input="reader\n",
             capture_output=True,
             text=True,
