@@ -79,6 +79,15 @@ def bars(box):
     return [(label, float(value) if value else None) for label, value in pairs]
 
 
+def call_each(page, module, function, cases):
+    """What a function of one of the page's modules gives for each list of arguments."""
+    script = """async ([module, name, cases]) => {
+      const found = await import(`/page/${module}`);
+      return cases.map((each) => found[name](...each));
+    }"""
+    return page.evaluate(script, [module, function, cases])
+
+
 def close(pairs):
     return [(str(label), pytest.approx(value)) for label, value in pairs]
 

@@ -8,7 +8,7 @@ import socket
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-from conftest import Server, eventually
+from conftest import Background, Server, eventually
 
 COUNTING = """WITH RECURSIVE r(n) AS (SELECT 1 UNION SELECT n + 1 FROM r WHERE n < 1000)
               SELECT a.n FROM r a, r b, r c, r d"""
@@ -137,6 +137,31 @@ def test_stalled_bodies_hold_nothing(server):
         last.sendall(b"1,2\n")
         assert last.recv(1 << 10).startswith(b"HTTP/1.1 200")
     assert server.rows("DROP TABLE h_no") == [(1,)]
+
+
+def test_a_stopped_change_is_reported_as_it_ended(server):
+    server.query("CREATE TABLE h_raced (n INT)")
+    made = []
+    for n in range(60):
+        change = Background(post, server, f"INSERT INTO h_raced VALUES ({n})", f"/query?run={n}")
+        # The stop comes a little later each time, so that it meets each step of a change.
+        for _ in range(n // 3):
+            server.http("/health/live")
+        post(server, "", f"/page/stop?id={n}")
+        status, text = change.result()
+        assert status == 200 or text == "Stopped. Nothing was changed.\n"
+        made += [(n,)] * (status == 200)
+    assert server.rows("FROM h_raced ORDER BY n") == made
+
+
+def test_the_pages_snapshot_keeps_its_rows_but_no_dropped_table(server):
+    server.query("CREATE TABLE h_kept AS SELECT 1 AS n")
+    route = f"/query?snapshot={json.loads(server.http('/page/outline')[1])['snapshot']}"
+    server.query("INSERT INTO h_kept VALUES (2)")
+    assert json.loads(post(server, "FROM h_kept", route)[1])["rows"] == [[1]]
+    server.query("DROP TABLE h_kept")
+    assert post(server, "FROM h_kept", route)[0] == 404
+    assert post(server, "SELECT 1", "/query?snapshot=unknown")[0] == 404
 
 
 def test_a_long_body(server):

@@ -102,12 +102,8 @@ def test_links_follow_renames_drops_and_replacements(server):
         "of.d doc.k"
     ]
     assert after("ALTER TABLE c_of DROP d; ALTER TABLE c_of ADD d INT") == []
-    assert (
-        after(
-            "ALTER TABLE c_of ADD FOREIGN KEY (d) REFERENCES c_doc (k); CREATE OR REPLACE TABLE c_of (d INT)"
-        )
-        == []
-    )
+    run(server, "ALTER TABLE c_of ADD FOREIGN KEY (d) REFERENCES c_doc (k)")
+    assert after("CREATE OR REPLACE TABLE c_of (d INT)") == []
 
 
 def test_an_upload_declares_links_in_any_order(server):
@@ -128,7 +124,7 @@ def test_an_upload_declares_links_in_any_order(server):
     ]
     upload(server, "d_likes", "replace", user=["d_films", "id"], film=None)
     assert links(server, "d_") == ["likes.film films.id", "likes.user films.id"]
-    with pytest.raises(pa.ArrowInvalid, match="needs both hopscore.references, a table, and"):
+    with pytest.raises(pa.ArrowInvalid, match="The column film needs both"):
         upload(server, "d_half", "create", film=["d_films"])
 
 
@@ -159,7 +155,8 @@ def test_links_survive_a_restart_and_a_backup(hopscore, tmp_path):
 def test_guesses_rest_on_the_values_that_rows_have_and_on_no_query(server):
     run(
         server,
-        """CREATE TABLE g_port AS SELECT n + 1000 AS id, 'p' || n AS code FROM range(100) t(n) WHERE n % 10 > 0;
+        """CREATE TABLE g_port AS SELECT n + 1000 AS id, 'p' || n AS code
+             FROM range(100) t(n) WHERE n % 10 > 0;
            INSERT INTO g_port VALUES (NULL, NULL), (NULL, NULL), (1001, 'p1');
            CREATE TABLE g_trip AS SELECT n % 20 + 1001 AS g_port_id, 'p' || (n % 9 + 1) AS via,
                                          n % 9 + 1001 AS seats FROM range(200) t(n)""",

@@ -5,7 +5,7 @@ import json
 
 import pyarrow as pa
 import pytest
-from browsing import MARKUP, address, bars, card, control, press, settled
+from browsing import MARKUP, address, bars, call_each, card, control, press, settled
 from conftest import eventually
 from playwright.sync_api import expect
 
@@ -103,8 +103,10 @@ def test_bins_hold_both_ends_of_any_range(page):
         ["TIMESTAMPTZ", "2024-03-10 01:59:59.9995-05", "2024-03-10 03:00:00-04"],
         ["DATE", "0001-01-01", "2024-02-29"],
     ]
-    found = page.evaluate(
-        "async (cases) => { const { edgesOf } = await import('/page/drill/edges.js'); return cases.map((each) => edgesOf(...each)); }",
+    found = call_each(
+        page,
+        "drill/edges.js",
+        "edgesOf",
         cases,
     )
     for (kind, low, high), edges in list(zip(cases, found, strict=True))[:-1]:

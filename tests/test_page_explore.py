@@ -46,7 +46,8 @@ def site(server):
         "films", pa.table(list(zip(*films, strict=True)), names=["id", "title", "city", "year"])
     )
     server.query(
-        "CREATE TABLE likes (user INT, film INT REFERENCES films (id), stars DOUBLE, mood INT, far DOUBLE, at BIGINT)"
+        """CREATE TABLE likes (user INT, film INT REFERENCES films (id),
+                               stars DOUBLE, mood INT, far DOUBLE, at BIGINT)"""
     )
     liked = [
         (1, 1, 1),

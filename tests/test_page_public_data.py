@@ -108,15 +108,16 @@ def test_airports_two_flights_from_tallinn(page):
                   FROM {read("routes")} WHERE src_id IS NOT NULL AND dst_id IS NOT NULL),
                 airports AS (FROM {read("airports")})
                 SELECT goal.name, SUM(a.weight * b.weight) AS score
-                FROM airports home JOIN hop a ON a.src_id = home.id JOIN hop b ON b.src_id = a.dst_id
-                JOIN airports goal ON goal.id = b.dst_id WHERE home.iata = 'TLL' AND goal.id <> home.id
+                FROM airports home JOIN hop a ON a.src_id = home.id
+                JOIN hop b ON b.src_id = a.dst_id JOIN airports goal ON goal.id = b.dst_id
+                WHERE home.iata = 'TLL' AND goal.id <> home.id
                 GROUP BY goal.id, goal.name ORDER BY score DESC, goal.id LIMIT 20"""
         )
         assert bars(card(page, "Ranking")) == close(expected)
 
 
 def test_weather_by_day_and_as_series(page):
-    weather = f"read_csv('{DATA / 'flights/weather.csv'}', nullstr = 'NA', types = {{'time_hour': 'TEXT'}}, sample_size = -1)"
+    weather = f"read_csv('{DATA / 'flights/weather.csv'}', nullstr = 'NA', all_varchar = true)"
     page.visit("tables")
     choose_files(page, DATA / "flights/weather.csv")
     press(page, "Load")
@@ -125,7 +126,8 @@ def test_weather_by_day_and_as_series(page):
     page.get_by_label("March 2013").click()
     settled(page)
     days = oracle(
-        f"SELECT time_hour[:10], COUNT(*) FROM {weather} WHERE time_hour LIKE '2013-03%' GROUP BY 1 ORDER BY 1"
+        f"""SELECT time_hour[:10], COUNT(*) FROM {weather}
+            WHERE time_hour LIKE '2013-03%' GROUP BY 1 ORDER BY 1"""
     )
     drawn = card(page, "time_hour").locator(".histogram button")
     assert drawn.evaluate_all("all => all.map((it) => it.ariaLabel)") == [
@@ -136,6 +138,6 @@ def test_weather_by_day_and_as_series(page):
     control(page, "Gaps and nulls").select_option(label="Draw a line across")
     press(page, "Make it")
     control(page, "Series $1").select_option(label="EWR, wind_speed")
-    [(spike,)] = oracle(f"SELECT MAX(wind_speed) FROM {weather} WHERE origin = 'EWR'")
+    [(spike,)] = oracle(f"SELECT MAX(wind_speed::DOUBLE) FROM {weather} WHERE origin = 'EWR'")
     expect(card(page, "$1")).to_contain_text("8,730 points")
     expect(card(page, "$1")).to_contain_text(f"From 0 to {spike:,.2f}.")

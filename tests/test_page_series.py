@@ -5,7 +5,7 @@ import re
 
 import pyarrow as pa
 import pytest
-from browsing import MARKUP, address, card, choose_files, control, press, settled
+from browsing import MARKUP, address, call_each, card, choose_files, control, press, settled
 from playwright.sync_api import expect
 
 pytest_plugins = ["browsing"]
@@ -80,19 +80,23 @@ def test_extremes_are_those_of_their_stretches(site):
 
 def test_axes_and_intervals_read_at_any_size(page):
     page.visit("series")
-    axes = page.evaluate(
-        "async (all) => { const { scaleOf } = await import('/page/series/plots.js'); return all.map((each) => scaleOf(each).labels); }",
-        [[0, 3e100], [1e-30, 2e-30], [1e12, 1e12 + 2], [-0.2, 0.2], [5, 5]],
+    axes = call_each(
+        page,
+        "series/plots.js",
+        "scaleOf",
+        [[[0, 3e100]], [[1e-30, 2e-30]], [[1e12, 1e12 + 2]], [[-0.2, 0.2]], [[5, 5]]],
     )
-    assert axes == [
+    assert [axis["labels"] for axis in axes] == [
         ["0", "5e99", "1.0e100", "1.5e100", "2.0e100", "2.5e100", "3.0e100"],
         ["1.0e-30", "1.2e-30", "1.4e-30", "1.6e-30", "1.8e-30", "2.0e-30"],
         [f"1.00000000000{end:02}e12" for end in range(0, 21, 5)],
         ["-0.2", "-0.1", "0", "0.1", "0.2"],
         ["4", "5", "6"],
     ]
-    shown = page.evaluate(
-        "async (pairs) => { const { interval } = await import('/page/format.js'); return pairs.map((pair) => interval(...pair)); }",
+    shown = call_each(
+        page,
+        "format.js",
+        "interval",
         [[123456789.25, 0.5], [0.5, 0.0144], [0, 995], ["inf", 0], [1, "inf"]],
     )
     assert shown == ["123456789.25 ± 0.5", "0.5 ± 0.015", "0 ± 1000", "inf exactly", "No bound yet"]

@@ -113,6 +113,12 @@ def test_cancel_reports_what_became_of_a_load(page, site, tmp_path):
     page.visit("tables")
     choose_files(page, tmp_path / "late.csv")
     name_columns(page, ["a", "b"])
+
+    def send(route):
+        columns = json.dumps({"names": ["a", "b"], "types": {}, "excluded": []})
+        url = re.sub(r"columns=\d+", f"columns={len(columns)}", route.request.url)
+        return site.http(url.removeprefix(site.web), method="POST", body=f"{columns}1,2\n")
+
     held = []
     page.route(re.compile(r"/page/load\?.*run="), lambda route: held.append(route))
     press(page, "Load")
@@ -120,13 +126,12 @@ def test_cancel_reports_what_became_of_a_load(page, site, tmp_path):
     press(page, "Cancel")
     expect(page.get_by_role("alert")).to_have_text("Stopped. Nothing was changed.")
     # Even if the request arrives after all, it loads nothing.
-    request = held.pop().request.url.removeprefix(site.web)
-    assert site.http(request, method="POST", body="1,2\n")[0] == 503
+    assert send(held.pop())[0] == 503
     assert "late" not in site.tables()
 
     press(page, "Load")
     route = eventually(lambda: page.title() and held)[0]
-    answer = site.http(route.request.url.removeprefix(site.web), method="POST", body="1,2\n")[1]
+    answer = send(route)[1]
     with page.expect_response("**/page/stop?*"):
         press(page, "Cancel")
     route.fulfill(body=answer)
@@ -163,6 +168,16 @@ def test_a_wide_table_is_drawn_a_part_at_a_time(page, site):
     control(page, "Columns").fill("c3999")
     expect(page.locator(".charts .card")).to_have_count(1)
     assert bars(card(page, "c3999")) == [("3999", 2), ("4000", 1)]
+
+
+def test_a_wide_file_without_a_header_loads(page, site, tmp_path):
+    (tmp_path / "bare.csv").write_text((",".join(["1"] * 1000) + "\n") * 3)
+    page.visit("tables")
+    choose_files(page, tmp_path / "bare.csv")
+    name_columns(page, ["a=b"])
+    press(page, "Load")
+    expect(page.locator(".loader .good")).to_have_text("Loaded 3 rows into bare.")
+    assert site.rows('SELECT SUM("a=b" + column999) FROM bare') == [(6,)]
 
 
 def test_with_tokens_a_reader_looks_and_the_copied_python_runs(browser, tmp_path):

@@ -77,6 +77,9 @@ function stoppable(request) {
       "The connection broke, so it is not known whether the change was made. Look before you try again.",
     );
   });
+  const warn = (event) => event.preventDefault();
+  addEventListener("beforeunload", warn);
+  Promise.allSettled([done]).then(() => removeEventListener("beforeunload", warn));
   const stop = async () => {
     const started = await (await send("page/stop", { id: run }, { method: "POST" })).json();
     if (!started) sending.abort(new Error("Stopped. Nothing was changed."));
@@ -89,18 +92,25 @@ export function change(sql) {
   return stoppable(async (run, signal) => (await ask(sql, { run, signal })).rows[0][0]);
 }
 
-async function sendFile(dropped, parameters, signal) {
-  const all = [["file", dropped.name], ...parameters];
-  return (await send("page/load", all, { method: "POST", body: dropped, signal })).json();
+/** The columns go in front of the file, since an address has no room for thousands. */
+async function sendFile(dropped, { flags, ...columns }, signal, parameters = {}) {
+  const first = new Blob([JSON.stringify(columns)]);
+  const all = [
+    ...Object.entries({ file: dropped.name, columns: first.size, ...parameters }),
+    ...flags.map((flag) => ["flag", flag]),
+  ];
+  const body = new Blob([first, dropped]);
+  return (await send("page/load", all, { method: "POST", body, signal })).json();
 }
 
-/** What a file would be loaded as. The options are pairs of a name and a value. */
-export const preview = sendFile;
+/** What a file would be loaded as. The options are {flags, names, types, excluded}. */
+export function preview(dropped, options, signal) {
+  return sendFile(dropped, options, signal);
+}
 
 /** Loads a file as a new table. `done` gives the number of its rows. */
 export function load(dropped, table, options) {
   return stoppable(
-    async (run, signal) =>
-      (await sendFile(dropped, [["table", table], ["run", run], ...options], signal)).rows,
+    async (run, signal) => (await sendFile(dropped, options, signal, { table, run })).rows,
   );
 }

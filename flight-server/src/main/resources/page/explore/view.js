@@ -99,7 +99,7 @@ export function explore() {
       setEnds(choices.from.value === to ? now.path?.[0].to.name : choices.from.value, to),
     ),
     score: select((score) =>
-      go({ score, ...(!now.scores.find((it) => it.id === score).weighs && { weight: null }) }),
+      go({ score, ...(!now.scores?.find((it) => it.id === score).weighs && { weight: null }) }),
     ),
     weight: select((weight) => go({ weight: weight || null })),
   };
@@ -280,6 +280,7 @@ export function explore() {
     signal.throwIfAborted();
     filter.show(columns, asked.filters);
     fill(seedBox, seedChips(asked.seedThings, setSeeds));
+    const hinting = into(hints, signal, () => suggestionsFor(store, path, signal));
     await into(routeBox, signal, () => route(store, path, setPath, signal));
 
     let [question, found] = [asked, null];
@@ -303,7 +304,7 @@ export function explore() {
           : "Click a bar to see the paths that make up its score.",
       );
     });
-    await into(hints, signal, () => suggestionsFor(store, path, signal));
+    await hinting;
   }
 
   return { element, update };

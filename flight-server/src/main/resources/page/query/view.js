@@ -1,5 +1,5 @@
 // Runs SQL or SPARQL. A statement that comes with the address runs read-only.
-import { go, Missing, settle } from "../address.js";
+import { go, Missing, refresh, settle } from "../address.js";
 import {
   button,
   card,
@@ -89,14 +89,17 @@ export function query() {
     go({ text, plan }, { replace: before.get("text") === text && before.get("plan") === plan });
   }
 
+  /** Runs what the address has, and leaves any draft alone. */
+  function runAgain() {
+    pressed = shown.text;
+    refresh();
+  }
+
   async function changed(text, change, signal) {
     if (change.isRunning) fill(running, whileChanging(change));
     await change.ended;
     if (change.error && !signal.aborted && unrun.hidden) code.blame(change.error.message);
-    return report(text, change, () => {
-      code.show(text, false);
-      run(null);
-    });
+    return report(text, change, runAgain);
   }
 
   /** Every statement is tried read-only first. The refusal tells that it is a change. */
@@ -140,7 +143,7 @@ export function query() {
               false,
             );
       if (unrun.hidden) code.blame(error.message);
-      return failure(error, !(error.cause < 429) && button("Try again", () => run(plan)));
+      return failure(error, !(error.cause < 429) && button("Try again", runAgain));
     }
   }
 

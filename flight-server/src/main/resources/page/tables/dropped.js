@@ -73,20 +73,18 @@ export function dropped(file, onDone) {
     const hasHeader = options.header() === "names" || (isNamed && options.header() !== "data");
     const types =
       columns.length > 0 ? columns.map((column) => [column.name, column.type]) : [...early];
-    return [
-      ...options.flags(),
-      ...(hasHeader ? [["flag", "--header"]] : []),
-      ...(isNamed ? columns.map((column) => ["column", column.name]) : []),
-      ...types.map(([name, type]) =>
-        type === LEFT_OUT ? ["exclude", name] : ["type", type && `${name}=${type}`],
-      ),
-    ];
+    return {
+      flags: [...options.flags(), ...(hasHeader ? ["--header"] : [])],
+      names: isNamed ? columns.map((column) => column.name) : [],
+      types: Object.fromEntries(types.filter(([, type]) => type && type !== LEFT_OUT)),
+      excluded: types.filter(([, type]) => type === LEFT_OUT).map(([name]) => name),
+    };
   }
 
   /** The columns of the file, as they are if nothing is inferred. */
   async function plainColumns(signal) {
-    const flags = [...options.flags(), ["flag", "--all-text"]];
-    return (await preview(file, flags, signal)).sample.columns.map((column) => column.name);
+    const plain = { flags: [...options.flags(), "--all-text"], names: [], types: {}, excluded: [] };
+    return (await preview(file, plain, signal)).sample.columns.map((column) => column.name);
   }
 
   /** A column's controls are made once, so that what is being typed outlasts a new preview. */

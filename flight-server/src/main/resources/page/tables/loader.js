@@ -47,6 +47,7 @@ async function loadAll() {
 }
 
 export function takeFiles(given) {
+  loader.hidden = false;
   if (waiting.size === 0) reports.replaceChildren();
   for (const each of given) {
     const file = dropped(each, (table, rows, wasCancelled) => {

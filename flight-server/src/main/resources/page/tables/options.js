@@ -134,11 +134,11 @@ export function readingOptions({ onChange, onType }) {
     element,
     /** "names", "data", or empty if it is to be detected. */
     header: () => controls.get("header").value,
-    /** All but the header, as the parameters of a request. */
+    /** All but the header, as flags. */
     flags: () =>
       [...controls]
         .filter(([flag, { value }]) => flag !== "header" && value)
-        .map(([flag, { value }]) => ["flag", `--${flag}=${value}`]),
+        .map(([flag, { value }]) => `--${flag}=${value}`),
     /** A sentence of the server's, with buttons in place of its flags. */
     worded: (sentence) =>
       sentence

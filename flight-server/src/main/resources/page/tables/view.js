@@ -100,7 +100,7 @@ export function tables() {
 
   async function update(state, store, signal) {
     const wanted = settle(state, "table", store.relations[0]?.name);
-    loader.hidden = !store.writes;
+    loader.hidden = !store.writes && !loader.querySelector(".dropped");
     linkCard.hidden = columnCard.hidden = wanted === null;
     showList(state, store);
     if (wanted === null) return;

@@ -2,9 +2,11 @@ package io.hopscore.web;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.base.Throwables;
 import com.google.common.io.MoreFiles;
+import com.google.common.primitives.Ints;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
 import io.hopscore.engine.Prepared;
@@ -35,7 +37,6 @@ import java.util.Optional;
 import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.types.pojo.Schema;
-import org.eclipse.jetty.util.Fields;
 
 /**
  * Previews or loads a file that the page posts, through the loader of the command {@code load}.
@@ -46,7 +47,17 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
 
   private static final int PREVIEW_ROWS = 20;
   private static final int LONGEST_NAME = 100;
+  private static final int MOST_COLUMN_BYTES = 1 << 22;
   private static final String INPUT = "input";
+
+  /** What a person has said of the columns. As flags, their names would be cut at any comma. */
+  record Columns(List<String> names, Map<String, String> types, List<String> excluded) {
+    Columns {
+      names = List.copyOf(names);
+      types = Map.copyOf(types);
+      excluded = List.copyOf(excluded);
+    }
+  }
 
   private final Exchange exchange;
   private final String table;
@@ -141,8 +152,8 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
       throw HopscoreException.invalid("The page loads tables. Load RDF with hopscore load.");
     }
     try {
-      exchange.content().copyTo(MoreFiles.asByteSink(file));
-      Loader loader = new Loader(flags(), this, this, exchange.allocator());
+      Columns columns = receive();
+      Loader loader = new Loader(flags(columns), this, this, exchange.allocator());
       loader.load(this);
       answer.put("isText", loader.hasReadText());
       return answer;
@@ -160,22 +171,29 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
     }
   }
 
-  /** Names come as parameters of their own, since a flag would be cut at their commas. */
-  private LoadFlags flags() {
-    Fields parameters = Exchange.parameters(exchange.request());
-    List<String> arguments = new ArrayList<>(parameters.getValuesOrEmpty("flag"));
+  /** Saves the file. It follows as many bytes of JSON as the parameter {@code columns} says. */
+  private Columns receive() throws IOException {
+    Integer length = Ints.tryParse(exchange.parameter("columns"));
+    int start = length == null ? 0 : Ints.constrainToRange(length, 0, MOST_COLUMN_BYTES);
+    exchange.content().slice(start, Long.MAX_VALUE).copyTo(MoreFiles.asByteSink(file));
+    try {
+      return start == 0
+          ? new Columns(List.of(), Map.of(), List.of())
+          : Exchange.JSON.readValue(exchange.content().slice(0, start).read(), Columns.class);
+    } catch (JsonProcessingException e) {
+      throw HopscoreException.invalid("The names and types before the file cannot be read.");
+    }
+  }
+
+  private LoadFlags flags(Columns columns) {
+    List<String> arguments =
+        new ArrayList<>(Exchange.parameters(exchange.request()).getValuesOrEmpty("flag"));
     arguments.add(String.valueOf(file.getFileName()));
     LoadFlags flags = LoadFlags.parse(arguments, table.isEmpty() ? INPUT : table, Load.Mode.CREATE);
     if (flags.unnests()) {
       throw HopscoreException.invalid("The page loads a file as one table, so it has no --unnest.");
     }
-    Map<String, String> types = new HashMap<>();
-    for (String given : parameters.getValuesOrEmpty("type")) {
-      int equals = given.lastIndexOf('=');
-      types.put(given.substring(0, Math.max(0, equals)), given.substring(equals + 1));
-    }
-    return flags.withColumns(
-        parameters.getValuesOrEmpty("column"), types, parameters.getValuesOrEmpty("exclude"));
+    return flags.withColumns(columns.names, columns.types, columns.excluded);
   }
 
   /** The first rows, as {@code POST /query} would give them. */
