@@ -83,7 +83,13 @@ export function dropped(file, onDone) {
 
   /** The columns of the file, as they are if nothing is inferred. */
   async function plainColumns(signal) {
-    const plain = { flags: [...options.flags(), "--all-text"], names: [], types: {}, excluded: [] };
+    const flags = options.flags().filter((flag) => !flag.startsWith("--header-repeats"));
+    const plain = {
+      flags: [...flags, "--all-text", "--header-repeats=keep"],
+      names: [],
+      types: {},
+      excluded: [],
+    };
     return (await preview(file, plain, signal)).sample.columns.map((column) => column.name);
   }
 

@@ -143,6 +143,10 @@ export function readingOptions({ onChange, onType }) {
     worded: (sentence) =>
       sentence
         .replace(
+          "give --header and all the --columns",
+          "count it among the --skip, and choose --columns",
+        )
+        .replace(
           /Name the columns with --columns, or confirm .*? with --header/,
           "Choose --columns or --header",
         )
