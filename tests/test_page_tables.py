@@ -171,13 +171,13 @@ def test_a_wide_table_is_drawn_a_part_at_a_time(page, site):
 
 
 def test_a_wide_file_without_a_header_loads(page, site, tmp_path):
-    (tmp_path / "bare.csv").write_text((",".join(["1"] * 1000) + "\n") * 3)
+    (tmp_path / "bare.csv").write_text((",".join(map(str, range(1000))) + "\n") * 3)
     page.visit("tables")
     choose_files(page, tmp_path / "bare.csv")
     name_columns(page, ["a=b"])
     press(page, "Load")
     expect(page.locator(".loader .good")).to_have_text("Loaded 3 rows into bare.")
-    assert site.rows('SELECT SUM("a=b" + column999) FROM bare') == [(6,)]
+    assert site.rows('SELECT SUM("a=b" + column999) FROM bare') == [(2997,)]
 
 
 def test_with_tokens_a_reader_looks_and_the_copied_python_runs(browser, tmp_path):

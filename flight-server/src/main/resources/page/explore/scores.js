@@ -37,7 +37,7 @@ const SCORES = [
   similar("adamic_adar", "Adamic–Adar", "what two share, with hubs counting for less", false),
   similar("rp3beta", "RP3beta", "a random walk that holds back popular targets"),
   similar("llr", "Log-likelihood ratio", "how far beyond chance the sharing is", false),
-  walk("walk", "Damped paths", "paths, of which those through hubs count for less", HUB_DAMPING),
+  walk("walk", "Damped paths", "those through hubs count for less", HUB_DAMPING),
   walk("paths", "Number of paths", "the plain count, which favours hubs", 0),
   {
     id: "pagerank",
@@ -128,7 +128,7 @@ export function rankingSql(question, limit) {
   const best = [
     `SELECT ${id} AS id, ${sums ? "SUM(score) AS score" : "score"}`,
     `FROM ${callOf(question, false)}`,
-    `WHERE ${tests.filter(Boolean).join("\n    AND ")}`,
+    `WHERE ${tests.filter(Boolean).join(" AND ")}`,
     `${sums ? "GROUP BY 1 " : ""}ORDER BY 2 DESC, 1 LIMIT ${limit}`,
   ];
   if (targets.label === targets.key) return best.join("\n");

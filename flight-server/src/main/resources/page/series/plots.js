@@ -78,6 +78,7 @@ export function plot(label, { x, ...options }, [across, ...lines]) {
     {
       width: 300,
       height: HEIGHT,
+      pxAlign: false,
       padding: [10, 30, 0, 0],
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
       legend: { show: false },

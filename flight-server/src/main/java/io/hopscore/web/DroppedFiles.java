@@ -1,16 +1,11 @@
 package io.hopscore.web;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.databind.util.RawValue;
 import com.google.common.base.Throwables;
 import com.google.common.io.MoreFiles;
 import com.google.common.primitives.Ints;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.engine.Prepared;
-import io.hopscore.engine.Request;
 import io.hopscore.engine.ScratchDirectory;
 import io.hopscore.engine.Upload;
 import io.hopscore.ingest.Progress;
@@ -21,20 +16,14 @@ import io.hopscore.load.FileRoot;
 import io.hopscore.load.LoadFlags;
 import io.hopscore.load.Loader;
 import io.hopscore.load.Misuse;
-import io.hopscore.output.JsonTablePrinter;
-import io.hopscore.output.ResultPrinter;
-import java.io.ByteArrayOutputStream;
 import java.io.File;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.apache.arrow.vector.VectorLoader;
 import org.apache.arrow.vector.VectorSchemaRoot;
 import org.apache.arrow.vector.types.pojo.Schema;
 
@@ -45,10 +34,8 @@ import org.apache.arrow.vector.types.pojo.Schema;
 final class DroppedFiles implements Destination, FileRoot, Progress {
   static final String PATH = "/page/load";
 
-  private static final int PREVIEW_ROWS = 20;
   private static final int LONGEST_NAME = 100;
   private static final int MOST_COLUMN_BYTES = 1 << 22;
-  private static final String INPUT = "input";
 
   /** What a person has said of the columns. As flags, their names would be cut at any comma. */
   record Columns(List<String> names, Map<String, String> types, List<String> excluded) {
@@ -95,7 +82,9 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
     VectorSchemaRoot root = batches.getVectorSchemaRoot();
     try (Upload upload =
         table.isEmpty()
-            ? exchange.session().input(INPUT, root.getSchema(), batches, exchange.cancellation())
+            ? exchange
+                .session()
+                .input(Preview.TABLE, root.getSchema(), batches, exchange.cancellation())
             : exchange
                 .session()
                 .upload(
@@ -103,12 +92,12 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
                     root.getSchema(),
                     batches,
                     exchange.cancellation())) {
-      while ((!table.isEmpty() || batches.rows() <= PREVIEW_ROWS) && batches.loadNextBatch()) {
+      while ((!table.isEmpty() || batches.rows() <= Preview.ROWS) && batches.loadNextBatch()) {
         exchange.cancellation().check();
         upload.add(root, batches);
       }
       if (table.isEmpty()) {
-        answer.put("sample", new RawValue(sample(upload)));
+        answer.put("sample", Preview.of(upload, root.getSchema(), exchange));
       } else {
         answer.put("rows", upload.commit());
       }
@@ -189,32 +178,11 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
     List<String> arguments =
         new ArrayList<>(Exchange.parameters(exchange.request()).getValuesOrEmpty("flag"));
     arguments.add(String.valueOf(file.getFileName()));
-    LoadFlags flags = LoadFlags.parse(arguments, table.isEmpty() ? INPUT : table, Load.Mode.CREATE);
+    LoadFlags flags =
+        LoadFlags.parse(arguments, table.isEmpty() ? Preview.TABLE : table, Load.Mode.CREATE);
     if (flags.unnests()) {
       throw HopscoreException.invalid("The page loads a file as one table, so it has no --unnest.");
     }
     return flags.withColumns(columns.names, columns.types, columns.excluded);
-  }
-
-  /** The first rows, as {@code POST /query} would give them. */
-  private String sample(Upload rows) throws IOException {
-    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-    ResultPrinter printer = new JsonTablePrinter(new PrintStream(bytes, true, UTF_8), PREVIEW_ROWS);
-    try (Prepared statement =
-            exchange.session().prepare(Request.allOf(INPUT), rows, exchange.cancellation());
-        VectorSchemaRoot root = VectorSchemaRoot.create(statement.schema(), exchange.allocator())) {
-      statement.run(
-          exchange.allocator(),
-          batch -> {
-            new VectorLoader(root).load(batch);
-            try {
-              printer.print(root);
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
-          });
-      printer.finish(root);
-    }
-    return bytes.toString(UTF_8);
   }
 }

@@ -144,6 +144,7 @@ public final class LinkSuggestions {
               Reason.NUMBERS,
               keys.stream()
                   .filter(key -> ID.matcher(key.name()).matches() || key.column() == 0)
+                  .filter(key -> isEnd || 2 * column.distinct() >= key.distinct())
                   .filter(key -> !claimed.contains(key.table().name()))));
     }
     if (mayName && found.stream().noneMatch(it -> it.reason == Reason.TEXTS)) {
