@@ -172,9 +172,9 @@ export function drill() {
   }
 
   async function update(state, store, signal) {
-    const size = (table) => (table.rows ?? 0) * Math.min(table.width ?? 0, CHARTS_PER_PAGE);
-    const [largest] = store.ordinary.toSorted((a, b) => size(b) - size(a));
-    if (isWanting(!settle(state, "table", largest?.name))) return;
+    const width = (table) => Math.min(table.width ?? 0, CHARTS_PER_PAGE);
+    const [richest] = store.ordinary.toSorted((a, b) => width(b) - width(a) || b.rows - a.rows);
+    if (isWanting(!settle(state, "table", richest?.name))) return;
     offer(choices.table, names(store.ordinary), store.find(state.get("table"))?.name ?? "");
     const { name: table, kind } = store.relation(state.get("table"));
     if (kind === "series") throw new Missing(`${table} holds series. Plot it in Series.`);
