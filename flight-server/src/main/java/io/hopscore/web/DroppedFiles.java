@@ -1,136 +1,188 @@
 package io.hopscore.web;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
-import com.google.common.base.Strings;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.google.common.base.Throwables;
 import com.google.common.io.MoreFiles;
+import com.google.common.primitives.Ints;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.api.Load;
-import io.hopscore.core.Cancellation;
-import io.hopscore.engine.Prepared;
-import io.hopscore.engine.Session;
+import io.hopscore.engine.ScratchDirectory;
 import io.hopscore.engine.Upload;
-import io.hopscore.ingest.file.FileBatches;
+import io.hopscore.ingest.Progress;
+import io.hopscore.ingest.TableBatches;
 import io.hopscore.ingest.rdf.RdfSource;
-import io.hopscore.ingest.text.TextOptions;
-import io.hopscore.output.JsonTablePrinter;
-import io.hopscore.output.ResultPrinter;
+import io.hopscore.load.Destination;
+import io.hopscore.load.FileRoot;
+import io.hopscore.load.LoadFlags;
+import io.hopscore.load.Loader;
+import io.hopscore.load.Misuse;
 import java.io.File;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
-import org.apache.arrow.vector.VectorLoader;
+import java.util.Map;
+import java.util.Optional;
 import org.apache.arrow.vector.VectorSchemaRoot;
-import org.eclipse.jetty.util.Fields;
-import org.jspecify.annotations.Nullable;
+import org.apache.arrow.vector.types.pojo.Schema;
 
-/** Previews or loads a file that the page posts. It is kept in a temporary directory meanwhile. */
-final class DroppedFiles {
-  private static final int PREVIEW_ROWS = 20;
+/**
+ * Previews or loads a file that the page posts, through the loader of the command {@code load}.
+ * With the parameter {@code table} it loads, and without it shows what it would.
+ */
+final class DroppedFiles implements Destination, FileRoot, Progress {
+  static final String PATH = "/page/load";
 
-  private DroppedFiles() {}
+  private static final int LONGEST_NAME = 100;
+  private static final int MOST_COLUMN_BYTES = 1 << 22;
 
-  /** With the parameter {@code table} it loads, and without it shows what it would. */
-  static void answer(Exchange exchange) throws IOException {
-    Fields parameters = Exchange.parameters(exchange.request());
-    String name = Strings.nullToEmpty(parameters.getValue("file")).replaceAll("[^\\w.-]|^\\.", "_");
-    Path directory = Files.createTempDirectory("hopscore-upload");
-    Path file =
-        directory.resolve(
-            name.isEmpty() ? "file" : name.substring(Math.max(0, name.length() - 100)));
-    try {
-      if (RdfSource.isRdf(file)) {
-        throw HopscoreException.invalid("The page loads tables. Load RDF with hopscore load.");
-      }
-      String table = parameters.getValue("table");
-      Cancellation cancellation = exchange.cancellation();
-      HeldOutput body = exchange.answer("application/json", false);
-
-      exchange
-          .session()
-          .run(
-              table == null ? "Preview of a file" : "Upload to " + table,
-              "",
-              cancellation,
-              task -> {
-                read(exchange, file, table, cancellation, new PrintStream(body, false, UTF_8));
-                return task;
-              });
-      body.close();
-    } catch (HopscoreException e) {
-      throw new HopscoreException(
-          e.code(), String.valueOf(e.getMessage()).replace(directory + File.separator, ""), e);
-    } finally {
-      Files.deleteIfExists(file);
-      Files.delete(directory);
+  /** What a person has said of the columns. As flags, their names would be cut at any comma. */
+  record Columns(List<String> names, Map<String, String> types, List<String> excluded) {
+    Columns {
+      names = List.copyOf(names);
+      types = Map.copyOf(types);
+      excluded = List.copyOf(excluded);
     }
   }
 
-  private static void read(
-      Exchange exchange,
-      Path file,
-      @Nullable String table,
-      Cancellation cancellation,
-      PrintStream out) {
-    try {
-      exchange.content().copyTo(MoreFiles.asByteSink(file));
-      try (FileBatches batches =
-          new FileBatches(List.of(file), TextOptions.DETECT, List.of(), exchange.allocator())) {
-        VectorSchemaRoot root = batches.getVectorSchemaRoot();
-        Session session = exchange.session();
-        try (Upload upload =
-            table == null
-                ? session.input("input", root.getSchema(), batches, cancellation)
-                : session.upload(
+  private final Exchange exchange;
+  private final String table;
+  private final Path file;
+  private final Map<String, Object> answer = new HashMap<>();
+
+  private DroppedFiles(Exchange exchange, Path directory) {
+    this.exchange = exchange;
+    this.table = exchange.parameter("table");
+    String name = exchange.parameter("file").replaceAll("[^\\w.-]", "_");
+    name = name.substring(Math.max(0, name.length() - LONGEST_NAME)).replaceFirst("^[.-]", "_");
+    this.file = directory.resolve(name.isEmpty() ? "file" : name);
+  }
+
+  static void answer(Exchange exchange) throws IOException {
+    Map<String, Object> answer;
+    try (ScratchDirectory scratch = exchange.session().scratchDirectory()) {
+      DroppedFiles dropped = new DroppedFiles(exchange, scratch.path());
+      String listedAs =
+          dropped.table.isEmpty() ? "Preview of a file" : "Upload to " + dropped.table;
+      answer =
+          exchange.session().run(listedAs, "", exchange.cancellation(), task -> dropped.read());
+    }
+    exchange.answerJson(answer);
+  }
+
+  @Override
+  public Optional<Schema> schema(String name) {
+    // The upload refuses a name that is taken, in words that name no flag.
+    return Optional.empty();
+  }
+
+  @Override
+  public void store(String name, TableBatches batches) throws IOException {
+    VectorSchemaRoot root = batches.getVectorSchemaRoot();
+    try (Upload upload =
+        table.isEmpty()
+            ? exchange
+                .session()
+                .input(Preview.TABLE, root.getSchema(), batches, exchange.cancellation())
+            : exchange
+                .session()
+                .upload(
                     new Upload.Target(table, Load.Mode.CREATE),
                     root.getSchema(),
                     batches,
-                    cancellation)) {
-          while ((table != null || batches.rows() <= PREVIEW_ROWS) && batches.loadNextBatch()) {
-            cancellation.check();
-            upload.add(root, batches);
-          }
-          if (table == null) {
-            preview(exchange, upload, batches.notes(), cancellation, out);
-          } else {
-            out.print("{\"rows\":" + upload.commit() + "}");
-          }
-        }
+                    exchange.cancellation())) {
+      while ((!table.isEmpty() || batches.rows() <= Preview.ROWS) && batches.loadNextBatch()) {
+        exchange.cancellation().check();
+        upload.add(root, batches);
       }
-    } catch (IOException e) {
-      throw HopscoreException.io("receive the file", e);
+      if (table.isEmpty()) {
+        answer.put("sample", Preview.of(upload, root.getSchema(), exchange));
+      } else {
+        answer.put("rows", upload.commit());
+      }
     }
   }
 
-  private static void preview(
-      Exchange exchange,
-      Upload rows,
-      List<String> notes,
-      Cancellation cancellation,
-      PrintStream out)
-      throws IOException {
-    out.print("{\"notes\":" + Page.JSON.writeValueAsString(notes) + ",\"sample\":");
-    ResultPrinter printer = new JsonTablePrinter(out, PREVIEW_ROWS);
-    try (Prepared statement =
-            exchange
-                .session()
-                .prepare(io.hopscore.engine.Request.allOf("input"), rows, cancellation);
-        VectorSchemaRoot root = VectorSchemaRoot.create(statement.schema(), exchange.allocator())) {
-      statement.run(
-          exchange.allocator(),
-          batch -> {
-            new VectorLoader(root).load(batch);
-            try {
-              printer.print(root);
-            } catch (IOException e) {
-              throw new UncheckedIOException(e);
-            }
-          });
-      printer.finish(root);
+  @Override
+  public void report(long rows, List<String> summary, List<String> notes) {
+    answer.put("notes", notes.stream().map(this::shown).toList());
+  }
+
+  /** The readers know nothing of cancellation, so this is where it stops them. */
+  @Override
+  public void report(String step, long doneBytes, long totalBytes) {
+    exchange.cancellation().check();
+  }
+
+  @Override
+  public Path base() {
+    return file.resolveSibling("");
+  }
+
+  /** No flag can name any other file. */
+  @Override
+  public Path resolve(String name) {
+    return file;
+  }
+
+  @Override
+  public String shown(String message) {
+    return message.replace(base() + File.separator, "");
+  }
+
+  @Override
+  public boolean reachesDatabases() {
+    return false;
+  }
+
+  private Map<String, Object> read() {
+    if (RdfSource.isRdf(file)) {
+      throw HopscoreException.invalid("The page loads tables. Load RDF with hopscore load.");
     }
-    out.print("}");
+    try {
+      Columns columns = receive();
+      Loader loader = new Loader(flags(columns), this, this, exchange.allocator());
+      loader.load(this);
+      answer.put("isText", loader.hasReadText());
+      return answer;
+    } catch (Misuse e) {
+      throw HopscoreException.invalid(shown(String.valueOf(e.getMessage())));
+    } catch (IOException e) {
+      throw HopscoreException.io("receive the file", e);
+    } catch (HopscoreException e) {
+      // A reader words a cancellation as a fault of its file.
+      if (Throwables.getRootCause(e) instanceof HopscoreException cause
+          && cause.code() == HopscoreException.Code.CANCELLED) {
+        throw cause;
+      }
+      throw new HopscoreException(e.code(), shown(String.valueOf(e.getMessage())), e);
+    }
+  }
+
+  /** Saves the file. It follows as many bytes of JSON as the parameter {@code columns} says. */
+  private Columns receive() throws IOException {
+    Integer length = Ints.tryParse(exchange.parameter("columns"));
+    int start = length == null ? 0 : Ints.constrainToRange(length, 0, MOST_COLUMN_BYTES);
+    exchange.content().slice(start, Long.MAX_VALUE).copyTo(MoreFiles.asByteSink(file));
+    try {
+      return start == 0
+          ? new Columns(List.of(), Map.of(), List.of())
+          : Exchange.JSON.readValue(exchange.content().slice(0, start).read(), Columns.class);
+    } catch (JsonProcessingException e) {
+      throw HopscoreException.invalid("The names and types before the file cannot be read.");
+    }
+  }
+
+  private LoadFlags flags(Columns columns) {
+    List<String> arguments =
+        new ArrayList<>(Exchange.parameters(exchange.request()).getValuesOrEmpty("flag"));
+    arguments.add(String.valueOf(file.getFileName()));
+    LoadFlags flags =
+        LoadFlags.parse(arguments, table.isEmpty() ? Preview.TABLE : table, Load.Mode.CREATE);
+    if (flags.unnests()) {
+      throw HopscoreException.invalid("The page loads a file as one table, so it has no --unnest.");
+    }
+    return flags.withColumns(columns.names, columns.types, columns.excluded);
   }
 }

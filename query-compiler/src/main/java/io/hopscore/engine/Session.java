@@ -12,9 +12,13 @@ import io.hopscore.sql.syntax.Planning;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.table.Constraints;
+import io.hopscore.store.table.StoredTable;
 import io.hopscore.store.table.Table;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -24,6 +28,7 @@ import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.vector.dictionary.DictionaryProvider;
 import org.apache.arrow.vector.ipc.ArrowReader;
 import org.apache.arrow.vector.types.pojo.Schema;
+import org.jspecify.annotations.Nullable;
 
 /** One client's use of an {@link Engine}: its rights, its time limit and its temporary tables. */
 public final class Session implements AutoCloseable {
@@ -34,13 +39,16 @@ public final class Session implements AutoCloseable {
   private final Engine engine;
   private final User user;
   private final TemporaryTables temporary;
+  private final HeldInputs inputs;
   private final AtomicBoolean closed = new AtomicBoolean();
   private volatile long timeLimitMillis;
+  private volatile @Nullable String pinned;
 
   Session(Engine engine, User user) {
     this.engine = engine;
     this.user = user;
     this.temporary = new TemporaryTables(engine);
+    this.inputs = new HeldInputs(engine.limits());
   }
 
   /**
@@ -64,7 +72,34 @@ public final class Session implements AutoCloseable {
    * Prepares a statement that sees an upload as a table. The upload must stay open while it runs.
    */
   public Prepared prepare(Request request, Upload input, Cancellation cancellation) {
-    return prepare(request, List.of(input.asTable()), cancellation);
+    return prepare(request, List.of(input), cancellation);
+  }
+
+  /** The same for any number of uploads, each of which hides any table of its name. */
+  public Prepared prepare(Request request, List<Upload> uploads, Cancellation cancellation) {
+    List<Table> input = uploads.stream().map(Upload::asTable).toList();
+    Set<String> names = new TreeSet<>(String.CASE_INSENSITIVE_ORDER);
+    for (Table table : input) {
+      if (!names.add(table.name())) {
+        throw HopscoreException.invalid(
+            "Two tables of the statement are called " + table.name() + ".");
+      }
+    }
+    Part part = request.part();
+    VisibleTables tables =
+        part == null
+            ? visible(input)
+            : new VisibleTables(
+                engine.store(),
+                () -> engine.kept().find(part.getSnapshot(), KeptSnapshots.PART_LIFE),
+                temporary,
+                input);
+    try {
+      return new Prepared(engine, this, request, tables, cancellation);
+    } catch (RuntimeException | Error e) {
+      tables.close();
+      throw e;
+    }
   }
 
   /**
@@ -164,6 +199,17 @@ public final class Session implements AutoCloseable {
     }
   }
 
+  /** The tables that have been sent ahead of their statements. */
+  public HeldInputs inputs() {
+    return inputs;
+  }
+
+  /** Room for the files that a client sends. */
+  public ScratchDirectory scratchDirectory() {
+    user.checkWrites();
+    return ScratchDirectory.in(engine.directory());
+  }
+
   /** In order of name. */
   public List<Relation> relations() {
     try (VisibleTables tables = visible(List.of())) {
@@ -177,10 +223,37 @@ public final class Session implements AutoCloseable {
     }
   }
 
-  /** The stored tables, and the entities that link them. */
+  /**
+   * Makes its statements read the store as it was at one moment, which other sessions can share.
+   *
+   * @param snapshot the id of that moment, or empty for now
+   * @return the id
+   */
+  public String pin(String snapshot) {
+    try (Snapshot found = engine.kept().find(snapshot, KeptSnapshots.PAGE_LIFE)) {
+      pinned = found.id();
+      return found.id();
+    }
+  }
+
+  /** The stored tables, views and links. */
   public Outline outline() {
-    try (VisibleTables tables = visible(List.of())) {
-      return Outline.of(tables.catalog());
+    try (Snapshot snapshot = snapshot()) {
+      return Outline.of(snapshot);
+    }
+  }
+
+  /** The columns of a stored table. */
+  public List<Outline.Part> columns(String table) {
+    try (Snapshot snapshot = snapshot()) {
+      return Outline.columns(stored(snapshot, table));
+    }
+  }
+
+  /** The links that a stored table's columns might be given. */
+  public List<LinkSuggestions.Suggestion> suggestLinks(String table, Cancellation cancellation) {
+    try (Snapshot snapshot = snapshot()) {
+      return new LinkSuggestions(snapshot, stored(snapshot, table), cancellation).all();
     }
   }
 
@@ -213,27 +286,22 @@ public final class Session implements AutoCloseable {
   @Override
   public void close() {
     if (!closed.getAndSet(true)) {
+      inputs.close();
       temporary.release();
     }
   }
 
-  private Prepared prepare(Request request, List<Table> input, Cancellation cancellation) {
-    Part part = request.part();
-    VisibleTables tables =
-        part == null
-            ? visible(input)
-            : new VisibleTables(
-                engine.store(), () -> engine.kept().find(part.getSnapshot()), temporary, input);
-    try {
-      return new Prepared(engine, this, request, tables, cancellation);
-    } catch (RuntimeException | Error e) {
-      tables.close();
-      throw e;
-    }
+  private VisibleTables visible(List<Table> input) {
+    return new VisibleTables(engine.store(), this::snapshot, temporary, input);
   }
 
-  private VisibleTables visible(List<Table> input) {
-    return new VisibleTables(engine.store(), engine.store()::snapshot, temporary, input);
+  private Snapshot snapshot() {
+    String id = pinned;
+    return id == null ? engine.store().snapshot() : engine.kept().find(id, KeptSnapshots.PAGE_LIFE);
+  }
+
+  private static StoredTable stored(Snapshot snapshot, String table) {
+    return Optional.ofNullable(snapshot.stored(table)).orElseThrow(() -> Snapshot.unknown(table));
   }
 
   private static Relation relation(Table table, boolean isTemporary) {
