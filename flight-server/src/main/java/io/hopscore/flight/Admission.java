@@ -126,9 +126,7 @@ final class Admission extends ServerStreamTracer.Factory implements ServerInterc
         if (isSurplus) {
           connections.decrementAndGet();
           Future<?> unused =
-              channel
-                  .executor()
-                  .schedule((Runnable) channel::close, FAREWELL_SECONDS, TimeUnit.SECONDS);
+              channel.executor().schedule(() -> close(channel), FAREWELL_SECONDS, TimeUnit.SECONDS);
         } else {
           Future<?> unused =
               channel.channel().closeFuture().addListener(closed -> connections.decrementAndGet());
@@ -186,6 +184,10 @@ final class Admission extends ServerStreamTracer.Factory implements ServerInterc
       } catch (Http2Exception e) {
         grpc.onError(channel, false, e);
       }
+    }
+
+    private static void close(ChannelHandlerContext channel) {
+      Future<?> unused = channel.close();
     }
 
     private void turnAway(ChannelHandlerContext channel, int id) {

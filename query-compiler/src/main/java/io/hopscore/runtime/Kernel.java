@@ -5,7 +5,7 @@ import io.hopscore.memory.Job;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
-import java.util.function.DoublePredicate;
+import java.util.function.LongPredicate;
 import org.jspecify.annotations.Nullable;
 
 /** The base of generated kernels. An instance serves one thread of one query. */
@@ -50,7 +50,7 @@ public abstract class Kernel implements WorkCounter {
   protected int mostGroups = Integer.MAX_VALUE;
 
   private final Job job;
-  private DoublePredicate groupsFit = bytes -> true;
+  private LongPredicate groupsFit = bytes -> true;
   private Consumer<Batch> partialGroups = batch -> {};
   private final List<GroupTable> tables = new ArrayList<>();
   private @Nullable Consumer<Batch> sink;
@@ -78,7 +78,7 @@ public abstract class Kernel implements WorkCounter {
   }
 
   /** Makes the groups go to a sink, and start afresh, whenever more of them would not fit. */
-  public final void limitGroups(DoublePredicate bytesFit, Consumer<Batch> partials) {
+  public final void limitGroups(LongPredicate bytesFit, Consumer<Batch> partials) {
     groupsFit = bytesFit;
     partialGroups = partials;
     mostGroups = 2;
@@ -142,7 +142,7 @@ public abstract class Kernel implements WorkCounter {
   /** Lets the groups double if there is room, and otherwise passes them on. */
   protected final void reviewGroups() {
     long bytes = result().heldBytes() + tables.stream().mapToLong(GroupTable::bytes).sum();
-    if (size < MOST_GROUPS && groupsFit.test(2.0 * bytes)) {
+    if (size < MOST_GROUPS && groupsFit.test(2 * bytes)) {
       mostGroups = 2 * size;
       return;
     }

@@ -1,7 +1,6 @@
 package io.hopscore.store.change;
 
 import com.google.common.base.Preconditions;
-import com.google.common.collect.Iterables;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.fragment.Deletions;
 import io.hopscore.fragment.Layout;
@@ -35,7 +34,7 @@ record ReplacedColumns(Definition definition, List<Integer> columns, IdRows rows
         && segments.stream()
             .limit(segments.size() - 1L)
             .allMatch(each -> each.rows() == segmentRows)
-        && Iterables.getLast(segments).rows() <= segmentRows
+        && segments.get(segments.size() - 1).rows() <= segmentRows
         && columns.stream()
             .noneMatch(
                 column ->

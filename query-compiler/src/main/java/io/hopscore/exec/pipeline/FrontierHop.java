@@ -202,7 +202,7 @@ final class FrontierHop {
   /** Whether there is room for a row of the frontier at every id of its key. */
   private boolean fitsDense() {
     long rowBytes = Batch.bytesPerRow(frontier.stream().forms());
-    return execution.room().fits((double) rowBytes * table.dictionary(key).size());
+    return execution.room().fits(rowBytes * table.dictionary(key).size());
   }
 
   private Rows push() {

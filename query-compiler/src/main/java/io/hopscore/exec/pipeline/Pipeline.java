@@ -116,7 +116,7 @@ public final class Pipeline {
 
   /** Whether so many sets of accumulators fit, each with a group for every id of the one key. */
   public static boolean fitsDense(List<VectorType> groups, int sets, Execution execution) {
-    double ids = requireNonNull(groups.get(0).dictionary()).size();
+    long ids = requireNonNull(groups.get(0).dictionary()).size();
     return execution.room().fits(ids * sets * Batch.bytesPerRow(groups) / 2);
   }
 

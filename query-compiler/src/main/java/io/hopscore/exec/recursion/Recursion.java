@@ -130,7 +130,7 @@ public final class Recursion {
     Spool<?> fresh = Spool.of(rows, room);
     boolean hashes = plan.distinct() || plan.keyed() != null;
     if (held != null
-        && room.fits(memory.reservedBytes() + fresh.bytes() * (hashes ? HASHING_OVERHEAD : 1.0))) {
+        && room.fits(memory.reservedBytes() + fresh.bytes() * (hashes ? HASHING_OVERHEAD : 1))) {
       return new HeldRows(held.add(fresh.take(), owner), owner);
     }
     if (spilled == null) {

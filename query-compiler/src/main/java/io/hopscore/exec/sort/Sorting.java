@@ -40,7 +40,7 @@ public final class Sorting {
     return LongMath.saturatedAdd(sort.offset(), sort.limit()) <= LARGEST_HEAP;
   }
 
-  private static double heapBytes(Rows input, long rows) {
-    return (double) rows * (Batch.bytesPerRow(input.forms()) + HEAP_BYTES_PER_ROW);
+  private static long heapBytes(Rows input, long rows) {
+    return rows * (Batch.bytesPerRow(input.forms()) + HEAP_BYTES_PER_ROW);
   }
 }

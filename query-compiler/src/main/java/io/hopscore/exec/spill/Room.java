@@ -49,12 +49,12 @@ public final class Room {
   }
 
   /** Whether one piece of this size fits, with an index or a copy beside it. */
-  public boolean fits(double bytes) {
+  public boolean fits(long bytes) {
     return bytes <= runBytes() || bytes <= Math.min(wholeBytes, job.freeBytes() / 3);
   }
 
   /** Whether each thread can hold a piece of this size, with an index or a copy beside it. */
-  public boolean fitsEachThread(double bytes) {
+  public boolean fitsEachThread(long bytes) {
     return bytes <= 2 * runBytes()
         || bytes <= Math.min(wholeBytes / 2, job.freeBytes() / 3 / job.threads());
   }
