@@ -52,7 +52,8 @@ def java(lib: Path, flags: Sequence[str]) -> list[str]:
 def environment() -> dict[str, str]:
     """The JVM decodes names by the locale, and in plain ASCII would lose every other letter."""
     is_utf8 = locale.setlocale(locale.LC_CTYPE).lower().replace("-", "").endswith("utf8")
-    return dict(os.environ) | ({} if is_utf8 else {"LC_ALL": "C.UTF-8"})
+    # The C library would keep freed memory in a pool for each of many threads.
+    return {"MALLOC_ARENA_MAX": "2"} | dict(os.environ) | ({} if is_utf8 else {"LC_ALL": "C.UTF-8"})
 
 
 def detached(line: Sequence[str], stdin: int, stdout: int, stderr: int) -> subprocess.Popen[bytes]:

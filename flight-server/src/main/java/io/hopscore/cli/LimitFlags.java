@@ -25,7 +25,7 @@ final class LimitFlags implements IModelTransformer {
           switch (limit) {
             case QUERY_MEMORY -> "Nine tenths of the working memory";
             case SCRATCH -> "Nine tenths of the disk's free space";
-            case MESSAGE -> "Two fifths of the memory for transfers";
+            case MESSAGE -> "Half of the memory for transfers";
             default -> limit.describe(limit.usual());
           };
       command.addOption(
@@ -53,7 +53,7 @@ final class LimitFlags implements IModelTransformer {
           switch (limit) {
             case QUERY_MEMORY -> workingBytes / 10 * 9;
             case SCRATCH -> freeSpace(store) / 10 * 9;
-            case MESSAGE -> TransferMemory.BYTES / 5 * 2;
+            case MESSAGE -> TransferMemory.BYTES / 2;
             default -> limit.usual();
           };
       limits =

@@ -14,7 +14,7 @@ public final class MemoryFlags {
   private static final Pattern SIZE = Pattern.compile("(?i)([1-9][0-9]{0,6})([mg])b?");
   private static final long LEAST_MEGABYTES = 256;
   // Classes, compiled code and stacks. The collector's tables come on top, and grow with the heap.
-  private static final long JVM_MEGABYTES = 80;
+  private static final long JVM_MEGABYTES = 120;
 
   private MemoryFlags() {}
 
@@ -37,14 +37,16 @@ public final class MemoryFlags {
 
   /** The flags that take the place of the limits in {@code jvm.options}. */
   static List<String> of(long megabytes) {
-    long transfers = Math.max(Math.min(megabytes / 4, 1024), megabytes / 8);
-    long ownUse = JVM_MEGABYTES + megabytes / 32;
+    long transfers = Math.max(Math.min(megabytes / 5, 1024), megabytes / 8);
+    long ownUse = Math.min(JVM_MEGABYTES, megabytes / 3) + megabytes / 32;
     long young = Math.min(megabytes / 8, 384);
     return List.of(
         "-Xmx" + (megabytes - transfers - ownUse) + "m",
         "-XX:MaxNewSize=" + young + "m",
         // hopscore keeps to half of this limit: see TransferMemory.
         "-XX:MaxDirectMemorySize=" + 2 * transfers + "m",
+        // Each of Netty's arenas holds megabytes that it has not given out.
+        "-Dio.netty.allocator.numDirectArenas=" + Math.max(1, transfers / 128),
         // The C library would keep what the compiler and large messages have freed.
         "-XX:TrimNativeHeapInterval=1000");
   }

@@ -83,6 +83,10 @@ final class WarmUp {
     // These are not the real server's threads, which may stop while a connection here needs one.
     ExecutorService threads = Executors.newCachedThreadPool(daemons);
     EventLoopGroup loop = new MultiThreadIoEventLoopGroup(1, daemons, LocalIoHandler.newFactory());
+    // On one loop, a local channel can lose the flush of a window update, and the upload would
+    // hang.
+    EventLoopGroup clientLoop =
+        new MultiThreadIoEventLoopGroup(1, daemons, LocalIoHandler.newFactory());
     LocalAddress address = new LocalAddress(UUID.randomUUID().toString());
     BufferAllocator allocator = new RootAllocator();
     try (Engine scratch = served.scratch(MEMORY_BYTES)) {
@@ -97,7 +101,7 @@ final class WarmUp {
       ManagedChannel channel =
           NettyChannelBuilder.forAddress(address)
               .channelType(LocalChannel.class, LocalAddress.class)
-              .eventLoopGroup(loop)
+              .eventLoopGroup(clientLoop)
               .withOption(ChannelOption.SO_KEEPALIVE, null)
               .usePlaintext()
               .directExecutor()
@@ -120,7 +124,7 @@ final class WarmUp {
     } finally {
       threads.shutdown();
       // The threads end by themselves, and nothing needs to wait for that.
-      var unused = loop.shutdownGracefully();
+      var unused = List.of(loop.shutdownGracefully(), clientLoop.shutdownGracefully());
     }
   }
 
