@@ -22,7 +22,7 @@ public final class TransferMemory {
   static final int WINDOW_BYTES = (int) Math.min(8 << 20, BYTES / 256);
 
   /** A call sends no more while so much waits for its client. */
-  static final int QUEUED_BYTES = (int) (BYTES >= 1 << 30 ? 2 << 20 : BYTES >> 10);
+  static final int QUEUED_BYTES = (int) (BYTES >= 512 << 20 ? 2 << 20 : BYTES >> 10);
 
   // Each call that waits holds a window.
   private static final long MOST_WAITING = BYTES / 8 / WINDOW_BYTES;

@@ -9,6 +9,7 @@ import java.util.List;
  */
 final class WarmUpStatements {
   private static final int ROUNDS = 40;
+  private static final int INTERPRETED_ROUNDS = 10;
   private static final int ROUNDS_PER_BATCH = 5;
   private static final String NODES =
       "CREATE TABLE nodes AS SELECT a AS id, 'node ' || a AS name FROM edges GROUP BY a";
@@ -72,14 +73,22 @@ final class WarmUpStatements {
   private static final String DRILL =
       "SELECT w, COUNT(*) AS n%1$d FROM edges WHERE a <> %1$d AND label = 'label 7' AND w > 0 GROUP BY 1 ORDER BY n%1$d DESC, 1 LIMIT 10";
 
+  // Each is a new shape over few rows, and so is interpreted.
+  private static final String FEW = "CREATE TABLE few AS SELECT * FROM edges WHERE a < 4";
+  private static final String INTERPRETED =
+      "SELECT upper(x.label) AS c%1$d, COUNT(*), SUM(x.w * 1.5e0 + y.b), MAX(COALESCE(y.a, x.a %% 7)) FROM few x LEFT JOIN few y ON y.b = x.b AND (y.w < x.w OR y.a IN (1, 2)) WHERE x.b > 0 GROUP BY 1, x.a%2$s HAVING COUNT(*) > 0";
+
   private WarmUpStatements() {}
 
   /** The most useful come first, since clients may cut the rest short. */
   static List<String> all() {
-    List<String> all = new ArrayList<>(List.of(NODES));
+    List<String> all = new ArrayList<>(List.of(NODES, FEW));
     for (int round = 1; round <= ROUNDS; round++) {
       for (String query : QUERIES) {
         all.add(query.formatted(round));
+      }
+      if (round <= INTERPRETED_ROUNDS) {
+        all.add(INTERPRETED.formatted(round, " + x.w".repeat(round)));
       }
     }
     for (int round = 1; round <= ROUNDS; round++) {

@@ -1,6 +1,7 @@
 package io.hopscore.codegen;
 
 import com.google.common.base.Suppliers;
+import com.google.common.util.concurrent.ThreadFactoryBuilder;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.codegen.interpret.InterpretedKernel;
 import io.hopscore.core.Type;
@@ -14,7 +15,11 @@ import io.hopscore.runtime.VectorType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.atomic.DoubleAdder;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
 
 /**
@@ -24,17 +29,28 @@ import java.util.function.Supplier;
 public final class CompiledKernel {
   // Interpreting so many paths takes about as long as Janino does.
   private static final long MOST_INTERPRETED_PATHS = 1 << 15;
-  // Setting up an interpreter costs about as much as so many paths.
-  private static final int PATHS_PER_SETUP = 64;
+  // By then the compiler in the background must have been too busy, and the caller compiles.
+  private static final int MOST_INTERPRETATIONS = 32;
+  private static final int MOST_QUEUED = 16;
   // Beyond this many columns and expressions, a kernel is too large for the JIT to do much with.
   private static final int WIDEST_COMPILED = 512;
+  private static final Executor BACKGROUND =
+      new ThreadPoolExecutor(
+          0,
+          1,
+          10,
+          TimeUnit.SECONDS,
+          new ArrayBlockingQueue<>(MOST_QUEUED),
+          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-compiler").build(),
+          new ThreadPoolExecutor.DiscardPolicy());
 
   private final KernelSpec spec;
   private final String source;
   private final List<Yield> yields;
   private final List<Operator.Degree> degrees;
   private final Supplier<Optional<Compiled<Bindings, Kernel>>> code;
-  private final DoubleAdder askedPaths = new DoubleAdder();
+  private final AtomicInteger interpretations = new AtomicInteger();
+  private volatile boolean isCompiled;
 
   /** The form of an output column, with its dictionary by number. */
   record Yield(Type type, int dictionary, boolean nullable) {}
@@ -77,9 +93,14 @@ public final class CompiledKernel {
   }
 
   public Kernel bind(Bindings bindings) {
-    if (InterpretedKernel.runs(spec) && askedPaths.sum() <= MOST_INTERPRETED_PATHS) {
-      askedPaths.add(bindings.mostPaths() + PATHS_PER_SETUP);
-      if (askedPaths.sum() <= MOST_INTERPRETED_PATHS) {
+    if (!isCompiled
+        && InterpretedKernel.runs(spec)
+        && bindings.mostPaths() <= MOST_INTERPRETED_PATHS) {
+      // A shape that comes again is likely to come often.
+      if (interpretations.incrementAndGet() == 2) {
+        BACKGROUND.execute(code::get);
+      }
+      if (interpretations.get() <= MOST_INTERPRETATIONS) {
         return new InterpretedKernel(spec, degrees, bindings);
       }
     }
@@ -95,7 +116,10 @@ public final class CompiledKernel {
     }
     onCompilation.run();
     try {
-      return Optional.of(new Compiled<>(source, className, Bindings.class, Kernel.class));
+      Compiled<Bindings, Kernel> compiled =
+          new Compiled<>(source, className, Bindings.class, Kernel.class);
+      isCompiled = true;
+      return Optional.of(compiled);
     } catch (HopscoreException tooLarge) {
       if (!canInterpret) {
         throw tooLarge;
