@@ -47,7 +47,9 @@ public final class Snapshot implements Catalog, AutoCloseable {
             });
     // Plans outlive a change of rows.
     this.version =
-        before != null && declarations(before.tables).equals(declarations(this.tables))
+        before != null
+                && before.tables.size() == this.tables.size()
+                && declarations(before.tables).equals(declarations(this.tables))
             ? before.version
             : new Object();
   }
@@ -149,7 +151,7 @@ public final class Snapshot implements Catalog, AutoCloseable {
 
   Stored.Manifest manifest() {
     Stored.Manifest.Builder manifest = Stored.Manifest.newBuilder();
-    tables.values().forEach(table -> manifest.addTables(TableCodec.write(table.state())));
+    tables.values().forEach(table -> manifest.addTables(table.entry()));
     views.values().forEach(view -> manifest.addViews(TableCodec.write(view)));
     return manifest.addAllLinks(links.write()).build();
   }

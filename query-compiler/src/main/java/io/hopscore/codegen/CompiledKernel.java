@@ -98,15 +98,22 @@ public final class CompiledKernel {
         && bindings.mostPaths() <= MOST_INTERPRETED_PATHS) {
       // A shape that comes again is likely to come often.
       if (interpretations.incrementAndGet() == 2) {
-        BACKGROUND.execute(code::get);
+        BACKGROUND.execute(this::compiled);
       }
       if (interpretations.get() <= MOST_INTERPRETATIONS) {
         return new InterpretedKernel(spec, degrees, bindings);
       }
     }
-    return code.get()
+    return compiled()
         .map(compiled -> compiled.bind(bindings))
         .orElseGet(() -> new InterpretedKernel(spec, degrees, bindings));
+  }
+
+  /** Empty if it is too large. */
+  private Optional<Compiled<Bindings, Kernel>> compiled() {
+    Optional<Compiled<Bindings, Kernel>> compiled = code.get();
+    isCompiled = true;
+    return compiled;
   }
 
   private Optional<Compiled<Bindings, Kernel>> compile(String className, Runnable onCompilation) {
@@ -116,10 +123,7 @@ public final class CompiledKernel {
     }
     onCompilation.run();
     try {
-      Compiled<Bindings, Kernel> compiled =
-          new Compiled<>(source, className, Bindings.class, Kernel.class);
-      isCompiled = true;
-      return Optional.of(compiled);
+      return Optional.of(new Compiled<>(source, className, Bindings.class, Kernel.class));
     } catch (HopscoreException tooLarge) {
       if (!canInterpret) {
         throw tooLarge;

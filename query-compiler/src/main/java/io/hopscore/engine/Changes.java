@@ -3,6 +3,8 @@ package io.hopscore.engine;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Limit;
 import io.hopscore.dictionary.Dictionary;
+import io.hopscore.engine.result.ArrowEncoder;
+import io.hopscore.engine.result.Delivery;
 import io.hopscore.exec.Rows;
 import io.hopscore.fragment.IdSpool;
 import io.hopscore.fragment.Piece;

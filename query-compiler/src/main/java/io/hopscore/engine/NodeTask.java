@@ -8,6 +8,7 @@ import io.hopscore.core.Cancellation;
 import io.hopscore.distributed.Outbox;
 import io.hopscore.distributed.Parcels;
 import io.hopscore.distributed.SplitQuery;
+import io.hopscore.engine.result.ArrowEncoder;
 import io.hopscore.exec.Rows;
 import io.hopscore.memory.Job;
 import io.hopscore.runtime.Batch;

@@ -3,6 +3,8 @@ package io.hopscore.engine;
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.Cancellation;
 import io.hopscore.core.Limit;
+import io.hopscore.engine.result.ArrowEncoder;
+import io.hopscore.engine.result.Delivery;
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.explain.Explanation;
 import io.hopscore.exec.series.SeriesPoints;

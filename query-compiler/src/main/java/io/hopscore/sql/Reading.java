@@ -10,7 +10,6 @@ import io.hopscore.sql.syntax.Planning;
 import io.hopscore.sql.syntax.Position;
 import io.hopscore.sql.syntax.Query;
 import io.hopscore.sql.syntax.Shape;
-import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.syntax.Tokens;
 import io.hopscore.store.Catalog;
 import io.hopscore.store.View;
@@ -20,7 +19,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.apache.arrow.vector.types.pojo.Field;
 import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
@@ -130,15 +128,7 @@ final class Reading {
   /** The position of the column of a name. */
   static int column(Node.Word name, Schema schema) {
     List<String> names = Lists.transform(schema.getFields(), Field::getName);
-    return IntStream.range(0, names.size())
-        .filter(column -> names.get(column).equalsIgnoreCase(name.text()))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                name.at()
-                    .error(
-                        "Unknown column " + name.text(),
-                        Suggestions.nearOrAll(name.text(), names, "columns")));
+    return name.at().findColumn(name.text(), names, name.text());
   }
 
   /** The positions of some columns, of which none may come twice. */

@@ -7,12 +7,14 @@ import io.hopscore.api.HopscoreException;
 import io.hopscore.dictionary.Dictionary;
 import io.hopscore.fragment.Index;
 import io.hopscore.memory.Job;
+import io.hopscore.proto.Stored;
 import io.hopscore.series.Forest;
 import io.hopscore.series.Series;
 import io.hopscore.store.Snapshot;
 import io.hopscore.store.Store;
 import io.hopscore.store.file.LayerWriter;
 import io.hopscore.store.file.StoreFile;
+import io.hopscore.store.file.TableCodec;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -20,6 +22,7 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -55,6 +58,8 @@ public final class StoredTable extends Table {
   private final State state;
   private final Supplier<List<Column>> columns;
   private final Supplier<Map<Integer, Series>> series = Suppliers.memoize(this::openSeries);
+
+  private volatile Stored.@Nullable Table entry;
 
   public StoredTable(Store store, State state) {
     this.store = store;
@@ -144,6 +149,17 @@ public final class StoredTable extends Table {
   /** Does work that looks values up in the dictionaries, and stores their ids. */
   public <T> T lookingUp(Supplier<T> work) {
     return verifying(layers().stream().flatMap(Layer::dictionaryFiles).distinct().toList(), work);
+  }
+
+  /** What the manifest says of it. Every commit needs that of every table, so it is kept. */
+  public Stored.Table entry() {
+    Stored.Table known = entry;
+    // A layer changes when it gains an index.
+    if (known == null || !known.getLayersList().equals(Lists.transform(layers(), Layer::stored))) {
+      known = TableCodec.write(state);
+      entry = known;
+    }
+    return known;
   }
 
   public State state() {

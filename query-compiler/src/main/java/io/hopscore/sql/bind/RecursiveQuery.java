@@ -9,7 +9,6 @@ import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.logical.SetOperations;
 import io.hopscore.sql.syntax.Constant;
 import io.hopscore.sql.syntax.Query;
-import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.Conversions;
 import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
@@ -66,7 +65,9 @@ final class RecursiveQuery {
         definition.key().isEmpty()
             ? null
             : new Plan.Keyed(
-                definition.key().stream().map(name -> position(seed, name)).toList(),
+                definition.key().stream()
+                    .map(name -> definition.at().findColumn(name, seed.names(), name))
+                    .toList(),
                 new Plan.Held(binder.slots.next(), types));
     return combined(union, seed, latest, keyed);
   }
@@ -93,19 +94,6 @@ final class RecursiveQuery {
     return binder
         .seeing(visible, definition.query(), outer)
         .renamedAsFarAsPossible(definition.columns());
-  }
-
-  private int position(NamedRows seed, String name) {
-    return IntStream.range(0, seed.names().size())
-        .filter(i -> seed.names().get(i).equalsIgnoreCase(name))
-        .findFirst()
-        .orElseThrow(
-            () ->
-                definition
-                    .at()
-                    .error(
-                        "Unknown column " + name,
-                        Suggestions.nearOrAll(name, seed.names(), "columns")));
   }
 
   private Binder.WithName counted(

@@ -5,7 +5,6 @@ import io.hopscore.sql.score.HopArgument;
 import io.hopscore.sql.score.ScoreOptions;
 import io.hopscore.sql.syntax.FromItem;
 import io.hopscore.sql.syntax.Node;
-import io.hopscore.sql.syntax.Suggestions;
 import io.hopscore.sql.type.SqlType;
 import io.hopscore.sql.type.Value;
 import java.util.ArrayList;
@@ -147,16 +146,7 @@ final class ScoreCall {
 
   private static int position(Node column, String table, List<String> names) {
     String wanted = ((Node.Name) column).last();
-    for (int i = 0; i < names.size(); i++) {
-      if (names.get(i).equalsIgnoreCase(wanted)) {
-        return i;
-      }
-    }
-    throw column
-        .at()
-        .error(
-            "Unknown column " + wanted + " of " + table,
-            Suggestions.nearOrAll(wanted, names, "columns"));
+    return column.at().findColumn(wanted, names, wanted + " of " + table);
   }
 
   /** As {@link ScoreOptions.Given} wants it. */

@@ -1,6 +1,8 @@
 package io.hopscore.sql.syntax;
 
+import com.google.common.collect.Iterables;
 import io.hopscore.api.HopscoreException;
+import java.util.List;
 import java.util.function.Supplier;
 
 /**
@@ -24,6 +26,19 @@ public record Position(Token token) {
 
   public Misuse error(String problem, String advice) {
     return new Misuse(HopscoreException.Code.INVALID_ARGUMENT, token, problem, advice);
+  }
+
+  /**
+   * The place of a column among some names, in any letter case.
+   *
+   * @param described what to call the column if it is unknown
+   */
+  public int findColumn(String name, List<String> names, String described) {
+    int found = Iterables.indexOf(names, name::equalsIgnoreCase);
+    if (found < 0) {
+      throw error("Unknown column " + described, Suggestions.nearOrAll(name, names, "columns"));
+    }
+    return found;
   }
 
   public Misuse unsupported(String what) {

@@ -1,4 +1,4 @@
-package io.hopscore.engine;
+package io.hopscore.engine.result;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
@@ -30,7 +30,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 import org.jspecify.annotations.Nullable;
 
 /** Writes batches into fresh Arrow buffers, in bulk. This is where ids at last become values. */
-record ArrowEncoder(Schema schema, BufferAllocator allocator) {
+public record ArrowEncoder(Schema schema, BufferAllocator allocator) {
   // Some clients refuse a message of more than 16 MiB.
   private static final long MESSAGE_BYTES = 8 << 20;
   private static final long LEAST_MESSAGE_BYTES = 32 << 10;
@@ -38,7 +38,7 @@ record ArrowEncoder(Schema schema, BufferAllocator allocator) {
   private static final int TEXT_SLACK = 16;
 
   /** Passes on one or more messages, and frees each when the sink returns. */
-  void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
+  public void encode(Batch batch, Consumer<ArrowRecordBatch> sink) {
     for (int from = 0, count; from < batch.size(); from += count) {
       long rows = Math.max(1, messageBytes() / (Long.BYTES * (batch.width() + 1L)));
       count = (int) Math.min(rows, batch.size() - from);

@@ -1,4 +1,4 @@
-package io.hopscore.engine;
+package io.hopscore.engine.result;
 
 import com.google.common.base.Throwables;
 import com.google.common.util.concurrent.Monitor;
@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Sends a result's parts in their order. Each thread computes and encodes its next batch while
  * another is sending, and then waits for its turn, so memory is bounded by a batch per thread.
  */
-final class Delivery {
+public final class Delivery {
   private final Monitor monitor = new Monitor();
   private final BitSet finished = new BitSet();
   private int turn;
@@ -23,7 +23,8 @@ final class Delivery {
 
   private Delivery() {}
 
-  static void send(Rows rows, ArrowEncoder encoder, Consumer<ArrowRecordBatch> sink, Job job) {
+  public static void send(
+      Rows rows, ArrowEncoder encoder, Consumer<ArrowRecordBatch> sink, Job job) {
     Delivery delivery = new Delivery();
     job.runEach(
         rows.parts(),

@@ -1,4 +1,4 @@
-package io.hopscore.engine;
+package io.hopscore.engine.result;
 
 import io.hopscore.api.HopscoreException;
 import io.hopscore.core.BinaryKeys;

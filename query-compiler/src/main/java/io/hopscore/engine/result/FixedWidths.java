@@ -1,4 +1,4 @@
-package io.hopscore.engine;
+package io.hopscore.engine.result;
 
 import io.hopscore.core.ArrowNumbers;
 import io.hopscore.core.DecimalKeys;
