@@ -65,7 +65,7 @@ class ColumnUpdatesTest {
       Answer.of(engine, "CREATE TABLE t (a BIGINT NOT NULL, b BIGINT)");
       Answer.of(engine, "INSERT INTO t VALUES (1, NULL), (2, 3)");
       assertThatThrownBy(() -> Answer.of(engine, "UPDATE t SET a = b"))
-          .hasMessageContaining("NOT NULL");
+          .hasMessageContaining("cannot be null");
       assertThat(Answer.of(engine, "SELECT a FROM t ORDER BY a").text()).isEqualTo("1\n2");
     }
   }

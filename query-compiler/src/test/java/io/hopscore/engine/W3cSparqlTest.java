@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.hopscore.api.Load;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
@@ -13,12 +14,15 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.stream.Stream;
+import org.apache.jena.atlas.io.IO;
 import org.apache.jena.query.Query;
 import org.apache.jena.query.QueryFactory;
+import org.apache.jena.query.ResultSet;
 import org.apache.jena.rdf.model.Model;
 import org.apache.jena.rdf.model.RDFList;
 import org.apache.jena.rdf.model.Resource;
 import org.apache.jena.riot.RDFDataMgr;
+import org.apache.jena.riot.RDFLanguages;
 import org.apache.jena.riot.ResultSetMgr;
 import org.apache.jena.sparql.engine.binding.Binding;
 import org.apache.jena.sparql.exec.RowSet;
@@ -96,6 +100,13 @@ class W3cSparqlTest {
     }
   }
 
+  /** Given a file's name, Jena would close it before it had read all the rows. */
+  private static ResultSet read(String file) {
+    return ResultSetMgr.read(
+        new ByteArrayInputStream(IO.readWholeFile(RDFDataMgr.open(file))),
+        RDFLanguages.pathnameToLang(file));
+  }
+
   private static void compare(TestGraph graph, String text, String result) {
     Query query = QueryFactory.create(text);
     if (query.isAskType()) {
@@ -106,7 +117,7 @@ class W3cSparqlTest {
     RowSetRewindable expected =
         RowSet.adapt(
                 result.matches(".*\\.sr[xj]")
-                    ? ResultSetMgr.read(result)
+                    ? read(result)
                     : RDFInput.fromRDF(RDFDataMgr.loadModel(result)))
             .rewindable();
     List<Binding> solutions = graph.select(text);
