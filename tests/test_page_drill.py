@@ -174,3 +174,40 @@ def test_a_failed_request_is_tried_again(page, route):
     page.get_by_role("button", name="Try again").first.click()
     expect(page.get_by_role("status")).to_contain_text("300 of 730 rows")
     expect(page.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_click_asks_once_for_each_chart(page, site):
+    site.query(
+        """CREATE TABLE spread AS SELECT n % 2 AS odd, n // 2 AS even, n % 20 AS few,
+           CASE WHEN n < 1998 THEN n // 2 % 100 ELSE n * n END AS tailed FROM range(2000) t(n)"""
+    )
+    page.visit("drill", table="spread")
+    settled(page)
+    sent = []
+    page.on("request", lambda each: "/query?" in each.url and sent.append(each.post_data))
+    card(page, "odd").locator(".ranked").last.click()
+    assert bins(page, "even") == [f"{n} to {n + 49}: 50" for n in range(0, 1000, 50)]
+    assert bars(card(page, "few")) == [(str(n), 100) for n in range(1, 20, 2)]
+    assert bins(page, "tailed")[-1] == "95 to 99: 49"
+    expect(card(page, "tailed").locator(".outside button")).to_have_text(["at least 100: 1"])
+    # The shares, the total, and the four charts.
+    assert len(sent) == 6, sent
+
+
+@pytest.mark.parametrize(
+    ("kept", "first", "last", "outside"),
+    [
+        ({"from": 200, "to": 900}, "200 to 249: 50", "850 to 899: 50", []),
+        ({"from": 300, "to": 400}, "300 to 304: 5", "395 to 399: 5", []),
+        ({"from": 250}, "250 to 299: 50", "950 to 999: 50", ["at least 1000: 5"]),
+    ],
+)
+def test_the_whole_tables_bins_are_trimmed_or_made_finer(page, site, kept, first, last, outside):
+    site.query(
+        """CREATE OR REPLACE TABLE steps AS
+           SELECT CASE WHEN n < 1000 THEN n ELSE n * n END AS n FROM range(1005) t(n)"""
+    )
+    page.visit("drill", table="steps", where=json.dumps([{"column": "n", **kept}]))
+    drawn = bins(page, "n")
+    assert (drawn[0], drawn[-1]) == (first, last)
+    expect(card(page, "n").locator(".outside button")).to_have_text(outside)

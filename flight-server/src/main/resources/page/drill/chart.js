@@ -1,5 +1,5 @@
 // One column's chart: a list of its values, or a histogram. The scene is what all charts share:
-// {store, table, restrictions, rows, measure, total, add, signal}.
+// {store, table, restrictions, rows, measure, total, add, signal}, whose total is a promise.
 import { bars, histogram } from "../charts.js";
 import { button, empty, h } from "../dom.js";
 import { number, text } from "../format.js";
@@ -41,7 +41,7 @@ async function others(column, listed, sought, scene) {
   ];
   const [row] =
     measure.isCount && !sought
-      ? [[listed.reduce((left, [, rows]) => left - rows, total)]]
+      ? [[listed.reduce((left, [, rows]) => left - rows, await total)]]
       : await store.rows(
           `SELECT ${measure.sql} ${rowsSql(table, [...restrictions, ...rest])}`,
           signal,
@@ -101,7 +101,11 @@ function histogramOf({ name: column, type }, { edges, bins }, { measure, add }) 
 export async function chart(column, sought, scene) {
   const isId = scene.store.isLinked(scene.table, column.name);
   const mayBin = isOrdered(column) && !isId && !sought && !(column.distinct <= FEW);
-  const binned = mayBin && (await binsOf(column, scene));
+  const binned = mayBin && (await binsOf(column, scene, FEW));
+  if (binned?.isExact) {
+    const known = binned.bins.map((bin) => [bin.least, bin.rows, bin.value]);
+    return listOf(column, known, sought, scene);
+  }
   if (binned) {
     // Each bin holds one value, or two at least.
     const filled = binned.bins.filter((bin) => bin.at !== null);

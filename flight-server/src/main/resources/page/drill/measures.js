@@ -4,6 +4,8 @@ import { isNested, isNumeric, name } from "../sql.js";
 
 const numbers = (column) => isNumeric(column.type);
 
+export const COUNT = { label: "Rows", sql: "COUNT(*)", isCount: true };
+
 export const MEASURES = [
   { id: "count", label: "Rows" },
   { id: "sum", label: "Sum", call: "SUM(", suits: numbers },
@@ -28,7 +30,7 @@ export function measureIn(state) {
 
 /** Its `sql` gives the number of rows first and the measure last, which may be one column. */
 export function measureOf(kind, state, table, columns) {
-  if (!kind.call) return { label: kind.label, sql: "COUNT(*)", isCount: true };
+  if (!kind.call) return COUNT;
   const wanted = settle(state, "of", columns.find(kind.suits)?.name);
   const column = columns.find((each) => each.name === wanted && kind.suits(each));
   if (!column)

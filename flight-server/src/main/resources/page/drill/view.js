@@ -32,21 +32,18 @@ const PATIENCE_MS = 500;
 const CHARTS_PER_PAGE = 24;
 const SHARES = /([\d.]+)% skipped, ([\d.]+)% cached, ([\d.]+)% scanned/;
 
-/** The shares come first, before this click's own queries have filled the caches. */
-async function totals({ store, table, rows, measure, signal }) {
-  const plan = await store.rows(`EXPLAIN ANALYZE SELECT COUNT(*) ${rows}`, signal);
-  const [found] = await store.rows(`SELECT ${measure.sql} ${rows}`, signal);
+/** `found` has the number of the rows that pass, and their measure. */
+async function summaryOf(plan, found, { store, table, measure, signal }) {
   const count = async () => (await store.rows(`SELECT COUNT(*) FROM ${name(table)}`, signal))[0][0];
   const all = store.relation(table).rows ?? (await store.once(["rows", table], count));
   const shares = plan.map(([line]) => SHARES.exec(line)).findLast(Boolean);
   const share = (kind, at) =>
     h("span", { class: `share ${kind}` }, `${Math.round(shares[at + 1])}% ${kind}`);
-  const content = [
+  return [
     h("span", {}, strong(number(found[0])), ` of ${number(all)} rows`),
     !measure.isCount && h("span", {}, `${measure.label}: `, strong(number(found.at(-1)))),
     shares && ["skipped", "cached", "scanned"].map(share),
   ];
-  return { total: found[0], content };
 }
 
 function pager(first, count) {
@@ -143,7 +140,7 @@ export function drill() {
 
   /** What comes soon is painted at once, since each painting takes time from the queries. */
   async function draw(waiting, scene) {
-    const { signal } = scene;
+    const { store, rows, measure, signal } = scene;
     const together = Promise.withResolvers();
     const drawings = [];
     const paint = (box, content) => {
@@ -151,10 +148,13 @@ export function drill() {
       return Promise.allSettled([content]);
     };
     setTimeout(together.resolve, PATIENCE_MS);
-    const counting = totals(scene);
-    await paint(
+    // The shares come first, before this click's own queries have filled the caches.
+    const planning = store.rows(`EXPLAIN ANALYZE SELECT COUNT(*) ${rows}`, signal);
+    const counting = planning.then(() => store.rows(`SELECT ${measure.sql} ${rows}`, signal));
+    const total = counting.then(([[count]]) => count);
+    paint(
       summary,
-      counting.then(({ content }) => content),
+      total.then(async () => summaryOf(await planning, (await counting)[0], scene)),
     );
     const work = async () => {
       for (let next = waiting.shift(); next && !signal.aborted; next = waiting.shift()) {
@@ -162,7 +162,7 @@ export function drill() {
         const text = sought.get(column.name)?.trim();
         await paint(
           box,
-          counting.then(({ total }) => chart(column, text, { ...scene, total })),
+          planning.then(() => chart(column, text, { ...scene, total })),
         );
       }
     };
