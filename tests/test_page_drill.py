@@ -211,3 +211,11 @@ def test_the_whole_tables_bins_are_trimmed_or_made_finer(page, site, kept, first
     drawn = bins(page, "n")
     assert (drawn[0], drawn[-1]) == (first, last)
     expect(card(page, "n").locator(".outside button")).to_have_text(outside)
+
+
+def test_a_text_does_not_pass_for_a_null(page, site):
+    site.query("CREATE TABLE said AS FROM (VALUES ('NULL'), ('NULL'), (NULL)) t(word)")
+    page.visit("drill", table="said")
+    assert bars(card(page, "word")) == [('"NULL"', 2), ("NULL", 1)]
+    page.locator(".ranked").first.click()
+    expect(page.locator(".chip > span")).to_have_text(['word is "NULL"'])

@@ -47,3 +47,8 @@ export function text(value) {
   if (typeof value === "object") return JSON.stringify(value);
   return value === "" ? "(empty)" : String(value);
 }
+
+/** As `text`, for where no style marks a null. A text that would pass for one gets quotes. */
+export function distinctText(value) {
+  return value === text(null) || value === text("") ? `"${value}"` : text(value);
+}

@@ -3,7 +3,7 @@
 // (excluded) or `most`. With `not` it keeps all the other rows, those with a null too.
 import { list } from "./address.js";
 import { h, sign } from "./dom.js";
-import { text } from "./format.js";
+import { distinctText } from "./format.js";
 import { among, equals, folded, foldedText, isInteger, isMoment, literal, name } from "./sql.js";
 import { DAY, spelled, wallClock } from "./times.js";
 
@@ -118,10 +118,10 @@ export function words(restriction) {
   if (contains != null) return `${column} ${not ? "lacks" : "has"} ${contains}`;
   const rest = values?.length > MOST_NAMED ? ` or ${values.length - MOST_NAMED} more` : "";
   const what = values
-    ? `${values.slice(0, MOST_NAMED).map(text).join(", ")}${rest}`
+    ? `${values.slice(0, MOST_NAMED).map(distinctText).join(", ")}${rest}`
     : isRange(restriction)
       ? rangeWords(restriction)
-      : text(restriction.value);
+      : distinctText(restriction.value);
   return `${column} is ${not ? "not " : ""}${what}`;
 }
 

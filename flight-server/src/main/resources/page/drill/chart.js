@@ -2,7 +2,7 @@
 // {store, table, restrictions, rows, measure, total, add, signal}, whose total is a promise.
 import { bars, histogram } from "../charts.js";
 import { button, empty, h } from "../dom.js";
-import { number, text } from "../format.js";
+import { distinctText, number } from "../format.js";
 import { rangeWords, rowsSql } from "../restrictions.js";
 import { folded, foldedText, isInteger, isMoment, isNumeric, name } from "../sql.js";
 import { binsOf } from "./bins.js";
@@ -58,7 +58,7 @@ function byValue(column) {
 async function listOf(column, values, sought, scene) {
   if (values.length === 0) return empty(sought ? "No value has this text." : "No rows.");
   const item = (row) => ({
-    label: text(row[0]),
+    label: distinctText(row[0]),
     value: row.at(-1),
     onclick: () => scene.add({ column: column.name, value: row[0] }),
   });
