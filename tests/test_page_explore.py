@@ -250,3 +250,23 @@ def test_copied_python_has_the_server_and_the_statement(page, site):
     uri, sql = (node.value for node in ast.walk(copied) if isinstance(node, ast.Constant))
     assert uri == site.uri
     assert f"= '{value}'" in sql
+
+
+@pytest.fixture(scope="module")
+def trips(site):
+    """A path that reaches SJU, which the table of ports lacks."""
+    site.query(
+        """CREATE TABLE ports AS FROM (VALUES ('BOS', 'Boston'), ('LAS', 'Vegas'),
+           ('MIA', 'Miami'), (NULL, 'Vegas')) t(code, name)"""
+    )
+    site.query("CREATE TABLE trips (port TEXT REFERENCES ports (code), plane INT)")
+    site.query("INSERT INTO trips VALUES ('BOS', 1), ('LAS', 1), ('MIA', 1), ('SJU', 1)")
+    return path("trips port plane", "trips plane port")
+
+
+def test_a_negated_filter_keeps_a_target_without_a_row(page, trips):
+    only = json.dumps([{"column": "name", "value": "Vegas"}])
+    page.visit("explore", path=trips, source="BOS", only=only)
+    assert bars(card(page, "Ranking")) == [("Vegas", 1)]
+    control(page, "Negate name is Vegas").click()
+    assert bars(card(page, "Ranking")) == [("Miami", 1), ("SJU", 1)]

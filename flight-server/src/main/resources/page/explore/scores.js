@@ -112,6 +112,19 @@ export async function walkingSeeds(store, { path: [hop], seeds, weight }, signal
   return (await store.rows(sql, signal)).map(([id]) => id);
 }
 
+/** A negated filter only takes targets away, so it keeps those that their table has no row for. */
+function filterTests(id, targets, filters) {
+  const key = name(targets.key.name);
+  const passing = (tests) =>
+    `(SELECT ${key} FROM ${name(targets.table)} WHERE ${tests.join(" AND ")})`;
+  const wanted = filters.filter((each) => !each.not).map(condition);
+  const unwanted = filters.filter((each) => each.not).map((it) => condition({ ...it, not: false }));
+  return [
+    ...(wanted.length > 0 ? [`${id} IN ${passing(wanted)}`] : []),
+    ...unwanted.map((test) => `${id} NOT IN ${passing([test, `${key} IS NOT NULL`])}`),
+  ];
+}
+
 /** Gives the best targets' id, name and score. The scores from several seeds add up. */
 export function rankingSql(question, limit) {
   const { path, seeds, score, targets, filters, excluded } = question;
@@ -121,8 +134,7 @@ export function rankingSql(question, limit) {
   const tests = [
     id === "target" ? among("source", seeds, type) : "score > 0",
     excluded.length > 0 && `${id} NOT IN (${excluded.map((it) => literal(it, type)).join(", ")})`,
-    filters.length > 0 &&
-      `${id} IN (SELECT ${key} FROM ${home} WHERE ${filters.map(condition).join(" AND ")})`,
+    ...filterTests(id, targets, filters),
   ];
   const sums = id === "target" && seeds.length > 1;
   const best = [
