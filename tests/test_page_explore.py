@@ -270,3 +270,9 @@ def test_a_negated_filter_keeps_a_target_without_a_row(page, trips):
     assert bars(card(page, "Ranking")) == [("Vegas", 1)]
     control(page, "Negate name is Vegas").click()
     assert bars(card(page, "Ranking")) == [("Miami", 1), ("SJU", 1)]
+
+
+def test_a_code_without_a_row_is_found_in_lower_case(page, trips):
+    page.visit("explore", path=trips, source="BOS")
+    settled(page)
+    expect(find(page, "sju").locator("strong")).to_have_text(["SJU"])

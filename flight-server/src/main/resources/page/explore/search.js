@@ -58,6 +58,13 @@ function telling(thing, all, phrase) {
   return detailOf({ facts: order.map((at) => thing.facts[at]) });
 }
 
+/** The ids that a phrase may spell. An index finds these, where a search would read every row. */
+function asIds(phrase, key) {
+  if (key.type === "TEXT")
+    return [...new Set([phrase, phrase.toUpperCase(), phrase.toLowerCase()])];
+  return isInteger(key.type) && DIGITS.test(phrase) ? [phrase] : [];
+}
+
 /** The best matches as {id, label, detail, note}. */
 export async function search(store, things, hop, typed, signal) {
   const phrase = typed.trim().replace(/\s+/g, " ");
@@ -68,11 +75,10 @@ export async function search(store, things, hop, typed, signal) {
     if (!found.has(thing.id)) found.set(thing.id, { ...thing, rank });
   }
   // The hop may have an id that its home lacks.
-  const stray = things.isHome && !found.has(phrase);
-  const mayBeId =
-    stray && (things.key.type === "TEXT" || (isInteger(things.key.type) && DIGITS.test(phrase)));
-  const rows = await rowsFrom(store, hop, [...found.keys(), ...(mayBeId ? [phrase] : [])], signal);
-  if (mayBeId && rows.has(phrase)) found.set(phrase, { ...thingOf(things, [phrase]), rank: 0 });
+  const unlisted = things.isHome ? asIds(phrase, things.key).filter((id) => !found.has(id)) : [];
+  const rows = await rowsFrom(store, hop, [...found.keys(), ...unlisted], signal);
+  for (const id of unlisted.filter((each) => rows.has(each)))
+    found.set(id, { ...thingOf(things, [id]), rank: 0 });
   const size = (thing) => rows.get(thing.id) ?? 0;
   const place = (thing) => thing.rank + (thing.rank > 0 && size(thing) === 0 ? DEAD_END : 0);
   const all = [...found.values()].sort(
