@@ -136,3 +136,12 @@ def test_a_file_of_sensors_becomes_series_and_follows_changes(page, site, tmp_pa
     control(page, "Segments shown").select_option("4")
     expect(page.get_by_role("alert")).to_have_text("rig_series has no series Öl temp.")
     expect(page.get_by_role("status")).to_be_hidden()
+
+
+def test_the_sensors_that_are_not_listed_say_if_they_are_ticked(page, site):
+    sensors = ", ".join(f"0.5 AS s{n}" for n in range(70))
+    site.query(f"CREATE TABLE many AS SELECT DATE '2024-01-01' AS day, {sensors}")
+    page.visit("series", make="many")
+    expect(page.locator("fieldset")).to_contain_text("and 10 more, with 0 ticked")
+    press(page, "All")
+    expect(page.locator("fieldset")).to_contain_text("and 10 more, with 10 ticked")

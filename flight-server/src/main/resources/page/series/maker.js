@@ -68,12 +68,15 @@ function ticks(all, ticked) {
       column,
     );
   };
-  const show = () =>
+  const show = () => {
+    const rest = matching.slice(MOST_LISTED);
+    const taken = rest.filter((column) => ticked.has(column));
     fill(
       boxes,
       matching.slice(0, MOST_LISTED).map(tick),
-      matching.length > MOST_LISTED && `and ${number(matching.length - MOST_LISTED)} more`,
+      rest.length > 0 && `and ${number(rest.length)} more, with ${number(taken.length)} ticked`,
     );
+  };
   const setAll = (method) => () => {
     for (const column of matching) ticked[method](column);
     show();
