@@ -1,5 +1,6 @@
 """Tables: the loader, links, large stores, and tokens."""
 
+import datetime as dt
 import json
 import re
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from browsing import accept, bars, card, choose_files, control, name_columns, press, settled
 from conftest import PYTHON, Server, eventually
 from playwright.sync_api import expect
+from test_excel import save
 
 pytest_plugins = ["browsing"]
 
@@ -106,6 +108,21 @@ def test_the_loader_asks_and_can_be_corrected(page, site, tmp_path):
         'SELECT column0::TEXT AS column0, * EXCLUDE column0 FROM "new one" ORDER BY 1'
     ).to_pylist()[0]
     assert first == {"column0": "2024-02-01", "code, short": "17", "column3": None}
+
+
+def test_a_workbook_is_called_by_its_name_and_asks_for_its_sheet(page, site, tmp_path):
+    sales = [["Report"], [], ["code", "day"], ["007", dt.date(2024, 2, 1)]]
+    page.visit("tables")
+    choose_files(page, save(tmp_path / "Données 2.xlsx", [["a"], [1]], sales))
+    expect(page.get_by_role("alert")).to_contain_text(
+        "Cannot load Données 2.xlsx: it has the sheets Part 1, Part 2."
+    )
+    press(page, "Sheet of a workbook")
+    page.keyboard.type("Part 2\n")
+    expect(page.locator(".sample td")).to_have_text(["007", "2024-02-01"])
+    press(page, "Load")
+    expect(page.locator(".loader .good")).to_have_text("Loaded 1 row into Données 2.")
+    assert site.rows('FROM "Données 2"') == [("007", dt.date(2024, 2, 1))]
 
 
 def test_cancel_reports_what_became_of_a_load(page, site, tmp_path):

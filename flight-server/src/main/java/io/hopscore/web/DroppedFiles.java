@@ -34,6 +34,7 @@ import org.apache.arrow.vector.types.pojo.Schema;
 final class DroppedFiles implements Destination, FileRoot, Progress {
   static final String PATH = "/page/load";
 
+  private static final String SAVED_PREFIX = "dropped-";
   private static final int LONGEST_NAME = 100;
   private static final int MOST_COLUMN_BYTES = 1 << 22;
 
@@ -48,15 +49,19 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
 
   private final Exchange exchange;
   private final String table;
+  private final String givenName;
   private final Path file;
   private final Map<String, Object> answer = new HashMap<>();
 
   private DroppedFiles(Exchange exchange, Path directory) {
     this.exchange = exchange;
     this.table = exchange.parameter("table");
-    String name = exchange.parameter("file").replaceAll("[^\\w.-]", "_");
-    name = name.substring(Math.max(0, name.length() - LONGEST_NAME)).replaceFirst("^[.-]", "_");
-    this.file = directory.resolve(name.isEmpty() ? "file" : name);
+    String given = exchange.parameter("file");
+    this.givenName = given.isEmpty() ? "file" : given;
+    // The ending tells the format. The prefix lets a message's mention of the file be found.
+    String safe = givenName.replaceAll("[^\\w.-]", "_");
+    this.file =
+        directory.resolve(SAVED_PREFIX + safe.substring(Math.max(0, safe.length() - LONGEST_NAME)));
   }
 
   static void answer(Exchange exchange) throws IOException {
@@ -126,9 +131,12 @@ final class DroppedFiles implements Destination, FileRoot, Progress {
     return file;
   }
 
+  /** Calls the file by the name that it was dropped with, and not by that of its saved copy. */
   @Override
   public String shown(String message) {
-    return message.replace(base() + File.separator, "");
+    return message
+        .replace(base() + File.separator, "")
+        .replace(String.valueOf(file.getFileName()), givenName);
   }
 
   @Override
