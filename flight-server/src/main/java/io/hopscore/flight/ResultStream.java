@@ -56,7 +56,7 @@ final class ResultStream {
       Consumer<ArrowRecordBatch> sink =
           batch -> {
             start(root);
-            task.awaitClient(this::awaitRoom);
+            task.awaitClient(() -> awaitRoom(statement.isUpdate()));
             loader.load(batch);
             listener.putNext();
             root.clear();
@@ -97,14 +97,18 @@ final class ResultStream {
     }
   }
 
-  private boolean awaitRoom() {
-    cancellation.check();
-    while (!listener.isReady()) {
+  /** The count of a change that has been made is sent even after a cancellation. */
+  private boolean awaitRoom(boolean isCount) {
+    while (true) {
+      if (!isCount) {
+        cancellation.check();
+      }
+      if (listener.isReady() || (isCount && cancellation.isCancelled())) {
+        return true;
+      }
       if (Uninterruptibles.tryAcquireUninterruptibly(ready, CANCELLATION_CHECK)) {
         ready.drainPermits();
       }
-      cancellation.check();
     }
-    return true;
   }
 }
