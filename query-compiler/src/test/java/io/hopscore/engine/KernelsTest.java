@@ -174,6 +174,21 @@ class KernelsTest {
     assertThat(answers.get(1)).isEqualTo(answers.get(0));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"CASE WHEN (%s) > 1 THEN 2 ELSE 0 END", "COALESCE(%s, b.n)"})
+  void nestingDoesNotDoubleTheWorkOfTheInterpreter(String level) {
+    String nested = "CASE WHEN a.n > 1 THEN 2 ELSE 0 END";
+    for (int depth = 0; depth < 36; depth++) {
+      nested = level.formatted("(" + nested + ") + b.n - a.n");
+    }
+    try (Engine engine = new Engine(directory, Options.defaults())) {
+      Answer.of(engine, "CREATE TABLE t (n) AS VALUES (1), (2), (3)");
+      String sql = "SELECT a.n, %s FROM t a JOIN t b ON a.n + 1 = b.n + 1 ORDER BY 1";
+      assertThat(Answer.of(engine, sql.formatted(nested)).rows())
+          .containsExactly(List.of(1L, 0L), List.of(2L, 2L), List.of(3L, 2L));
+    }
+  }
+
   @Test
   void aCountThatOutgrowsItsByteIsCountedAgain() {
     List<List<Object>> edges = new ArrayList<>();

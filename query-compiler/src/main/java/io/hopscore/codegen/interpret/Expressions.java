@@ -31,6 +31,7 @@ final class Expressions {
   private final List<Operator.Degree> degrees;
   private final Kernel work;
   private final Map<Expr, Value> values = new HashMap<>();
+  private final PathCache cache = new PathCache();
 
   Expressions(Bindings in, List<Operator.Degree> degrees, Kernel work) {
     this.in = in;
@@ -40,6 +41,10 @@ final class Expressions {
 
   void bind(Expr.Ref column, Value value) {
     values.put(column, value);
+  }
+
+  PathCache cache() {
+    return cache;
   }
 
   Value value(Expr expr) {
@@ -166,7 +171,7 @@ final class Expressions {
       BooleanSupplier isFalse = is(false, call);
       isNull = () -> mayBeNull.getAsBoolean() && !isTrue.getAsBoolean() && !isFalse.getAsBoolean();
     }
-    return Value.of(isNull, () -> isTrue.getAsBoolean() ? 1L : 0L);
+    return cache.cached(Value.of(isNull, () -> isTrue.getAsBoolean() ? 1L : 0L));
   }
 
   /** A function's work grows with its texts, so they count towards the next check. */
@@ -179,8 +184,9 @@ final class Expressions {
     return junction(false, args.stream().map(arg -> value(arg).isNull()).toList());
   }
 
-  private static Value chosen(Supplier<Value> choice) {
-    return Value.of(() -> choice.get().isNull().getAsBoolean(), () -> choice.get().get().get());
+  private Value chosen(Supplier<Value> choice) {
+    return cache.cached(
+        Value.of(() -> choice.get().isNull().getAsBoolean(), () -> choice.get().get().get()));
   }
 
   /** Whether all the terms hold, or else whether any does. It stops at the first that decides. */

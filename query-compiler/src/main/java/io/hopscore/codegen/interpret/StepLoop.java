@@ -22,6 +22,7 @@ final class StepLoop {
 
   private final KernelSpec.Step step;
   private final Kernel kernel;
+  private final PathCache cache;
   private final Supplier<Batch> batch;
   private final Runnable inner;
   private final Offsets[] offsets;
@@ -50,6 +51,7 @@ final class StepLoop {
       Runnable inner) {
     this.step = spec.steps().get(number);
     this.kernel = kernel;
+    this.cache = expressions.cache();
     this.batch = batch;
     this.inner = inner;
     List<KernelSpec.Key> sought = step.keys();
@@ -95,7 +97,7 @@ final class StepLoop {
       found |= visitMatching(ids);
     }
     if (found ? step.role() == Role.SEMI : step.role() == Role.ANTI || step.role() == Role.LEFT) {
-      row = PADDING;
+      moveTo(PADDING);
       goOn();
     }
   }
@@ -118,7 +120,7 @@ final class StepLoop {
     boolean found = false;
     for (int next = from; next < to && !(found && onlySearches()); next++) {
       kernel.count(1);
-      row = next;
+      moveTo(next);
       if (!(step.marked() && deletions[segment].has(row)) && matches.getAsBoolean()) {
         found = true;
         if (!onlySearches()) {
@@ -127,6 +129,11 @@ final class StepLoop {
       }
     }
     return found;
+  }
+
+  private void moveTo(int next) {
+    row = next;
+    cache.forget();
   }
 
   private void goOn() {
