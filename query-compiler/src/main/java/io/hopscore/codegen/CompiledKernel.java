@@ -98,7 +98,10 @@ public final class CompiledKernel {
         && bindings.mostPaths() <= MOST_INTERPRETED_PATHS) {
       // A shape that comes again is likely to come often.
       if (interpretations.incrementAndGet() == 2) {
-        BACKGROUND.execute(code::get);
+        BACKGROUND.execute(
+            () -> {
+              Optional<?> unused = code.get();
+            });
       }
       if (interpretations.get() <= MOST_INTERPRETATIONS) {
         return new InterpretedKernel(spec, degrees, bindings);
