@@ -108,6 +108,20 @@ class SpillTest {
   }
 
   @Test
+  void aRecursionSpillsBeforeItsHashTablesFillTheBudget() {
+    String sql =
+        """
+        WITH RECURSIVE r(a, b, c, d) AS (
+          SELECT x.id, y.id, x.name, y.name FROM t x, t y WHERE y.id < 20
+          UNION SELECT a, b + 20, c, d FROM r WHERE b < 20)
+        SELECT COUNT(*), MAX(b) FROM r""";
+    try (Engine engine = open(directory, Options.defaults().withThreads(2).withMemory(12 << 20))) {
+      assertThat(Answer.of(engine, sql).rows()).containsExactly(List.of(40L * ROWS, 39L));
+      assertThat(engine.usage().usedBytes()).isZero();
+    }
+  }
+
+  @Test
   void scratchFilesHaveALimit() {
     try (Engine engine =
         open(directory, holding(2 << 10).withLimits(Limits.OWNER.with(Limit.SCRATCH, 10_000)))) {

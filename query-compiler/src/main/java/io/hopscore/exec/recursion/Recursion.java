@@ -2,6 +2,7 @@ package io.hopscore.exec.recursion;
 
 import static java.util.Objects.requireNonNull;
 
+import io.hopscore.dictionary.Dictionary;
 import io.hopscore.exec.ConvertedRows;
 import io.hopscore.exec.Execution;
 import io.hopscore.exec.HeldRows;
@@ -12,6 +13,7 @@ import io.hopscore.exec.spill.Spool;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
 import io.hopscore.plan.physical.Step;
+import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.VectorType;
 import java.util.List;
 import java.util.function.Consumer;
@@ -25,6 +27,10 @@ import org.jspecify.annotations.Nullable;
 public final class Recursion {
   // A row that is looked up by its values takes about this many times its own size.
   private static final int HASHING_OVERHEAD = 4;
+  // At worst, each value of a new row adds an entry to three hash tables.
+  private static final int MOST_HASHING_BYTES_PER_VALUE = 120;
+  // A round's rows are converted, added to those found so far, and copied for the next round.
+  private static final int COPIES_PER_ROUND = 3;
 
   private final Step.Recursion step;
   private final Plan.Recursive plan;
@@ -130,7 +136,10 @@ public final class Recursion {
     Spool<?> fresh = Spool.of(rows, room);
     boolean hashes = plan.distinct() || plan.keyed() != null;
     if (held != null
-        && room.fits(memory.reservedBytes() + fresh.bytes() * (hashes ? HASHING_OVERHEAD : 1))) {
+        && room.fits(memory.reservedBytes() + fresh.bytes() * (hashes ? HASHING_OVERHEAD : 1))
+        && (fresh.isSmall()
+            || mostBytesToAdd(held.all(), rows.forms(), fresh.bytes(), hashes)
+                <= owner.freeBytes() / 2.0)) {
       return new HeldRows(held.add(fresh.take(), owner), owner);
     }
     if (spilled == null) {
@@ -143,6 +152,29 @@ public final class Recursion {
       memory.close();
     }
     return spilled.add(fresh.rows(), owner);
+  }
+
+  /**
+   * The memory that a round's rows take if all are new. That can be many times their own size,
+   * since a column of ids becomes one of values once two dictionaries meet in it.
+   */
+  private static double mostBytesToAdd(
+      Batch all, List<VectorType> forms, long bytes, boolean hashes) {
+    double rows = (double) bytes / Math.max(1, Batch.bytesPerRow(forms));
+    double distinctRows = 1;
+    double total = 0;
+    for (int column = 0; column < forms.size(); column++) {
+      VectorType form = forms.get(column);
+      Dictionary own = form.dictionary();
+      Dictionary before = all.vector(column).form().dictionary();
+      boolean staysCoded = own != null && (all.size() == 0 || own.equals(before));
+      double width =
+          Batch.bytesPerRow(staysCoded ? List.of(form) : VectorType.ofValues(List.of(form.type())));
+      total += width * (COPIES_PER_ROUND * rows + (staysCoded || before == null ? 0 : all.size()));
+      distinctRows *= own == null ? rows : own.size();
+    }
+    double hashedValues = hashes ? Math.min(rows, distinctRows) * forms.size() : 0;
+    return total + hashedValues * MOST_HASHING_BYTES_PER_VALUE;
   }
 
   private Rows all() {
