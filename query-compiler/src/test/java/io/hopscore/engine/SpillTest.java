@@ -122,6 +122,19 @@ class SpillTest {
   }
 
   @Test
+  void aWindowHoldsItsTextsOnlyUntilTheyHaveBeenPassedOn() {
+    String sql =
+        """
+        SELECT MAX(length(s)) FROM (
+          SELECT string_agg(repeat('x', 20 + b.id % 2), '') OVER w AS s
+          FROM t a, t b WHERE b.id < 40 WINDOW w AS (ORDER BY a.id, b.id ROWS 9 PRECEDING))""";
+    try (Engine engine = open(directory, Options.defaults().withThreads(2).withMemory(12 << 20))) {
+      assertThat(Answer.of(engine, sql).text()).isEqualTo("205");
+      assertThat(engine.usage().usedBytes()).isZero();
+    }
+  }
+
+  @Test
   void scratchFilesHaveALimit() {
     try (Engine engine =
         open(directory, holding(2 << 10).withLimits(Limits.OWNER.with(Limit.SCRATCH, 10_000)))) {

@@ -25,6 +25,7 @@ final class FrameSequence implements FrameValue {
   private int start;
   // The frame in the order of the call, if that has one.
   private int[] ordered = {};
+  private long resultBytes;
 
   FrameSequence(WindowCall call, Operands operands, Job job) {
     this.call = call;
@@ -74,7 +75,9 @@ final class FrameSequence implements FrameValue {
     for (int i = 0; i < size; i++) {
       job.checkCancelled(i);
       String piece = operands.first().textAt(taken(i));
-      job.reserve(piece.length() + (long) separator.length());
+      long bytes = piece.length() + (long) separator.length();
+      job.reserve(bytes);
+      resultBytes += bytes;
       text.add(piece);
     }
     return text.toString();
@@ -89,6 +92,12 @@ final class FrameSequence implements FrameValue {
             && position <= size
         ? operands.first().get(taken((int) (position - 1)))
         : same;
+  }
+
+  @Override
+  public void releaseResults() {
+    job.release(resultBytes);
+    resultBytes = 0;
   }
 
   private int arrived(int position) {

@@ -46,6 +46,9 @@ interface FrameValue {
     return same;
   }
 
+  /** As {@link Partition.Function#releaseResults}. */
+  default void releaseResults() {}
+
   /** The columns that a call reads. With one argument, the second is the first. */
   record Operands(Column first, Column second, @Nullable Column weights) {
     Operands(WindowCall call, PagedRows rows) {

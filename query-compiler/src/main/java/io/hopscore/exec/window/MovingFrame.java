@@ -61,6 +61,11 @@ final class MovingFrame implements Partition.Function {
     return value.getFor(row, result);
   }
 
+  @Override
+  public void releaseResults() {
+    value.releaseResults();
+  }
+
   private void move() {
     boolean anew = start >= high || (call.distinct() && start > low);
     for (; low < (anew ? high : start); low++) {

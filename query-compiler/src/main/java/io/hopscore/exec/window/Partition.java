@@ -15,6 +15,9 @@ record Partition(
   /** A window function. It is asked for the partition's rows one after another. */
   interface Function {
     @Nullable Object valueAt(int row);
+
+    /** Gives back the memory of the values so far, which have been passed on. */
+    default void releaseResults() {}
   }
 
   /** The end of the partition that starts at a row, where {@code partitions} tells them apart. */

@@ -128,6 +128,7 @@ final class SortedWindow {
           }
           if (offset + count == page.size()) {
             sink.accept(page.beside(out));
+            functions.forEach(Partition.Function::releaseResults);
           }
         }
       }
