@@ -78,6 +78,25 @@ def test_a_batch_that_cannot_fit_is_refused_with_the_remedy(small):
         upload(small.uri, "t", pa.concat_tables([BATCH] * 3).combine_chunks())
 
 
+def with_dictionaries(columns, dictionary_bytes):
+    values = pa.array(str(i).ljust(dictionary_bytes // 1000, "x") for i in range(1000))
+    column = pa.DictionaryArray.from_arrays(np.arange(1000, dtype="int32"), values)
+    return pa.table({f"c{i}": column for i in range(columns)})
+
+
+@pytest.mark.parametrize(("columns", "dictionary_bytes"), [(7, 14_000_000), (4096, 1000)])
+def test_dictionaries_that_fit_are_taken(small, columns, dictionary_bytes):
+    upload(small.uri, "t", with_dictionaries(columns, dictionary_bytes))
+    assert small.rows("SELECT COUNT(DISTINCT c2) FROM t") == [(1000,)]
+
+
+@pytest.mark.parametrize(("columns", "dictionary_bytes"), [(12, 14_000_000), (3500, 50_000)])
+def test_dictionaries_that_cannot_fit_are_refused(small, columns, dictionary_bytes):
+    with pytest.raises(pa.ArrowException, match="plain values"):
+        upload(small.uri, "t", with_dictionaries(columns, dictionary_bytes))
+    upload(small.uri, "t", BATCH)
+
+
 def test_paused_readers_leave_room_for_others_and_can_go_on(small):
     upload(small.uri, "t", BATCH)
     with contextlib.ExitStack() as clients:

@@ -13,6 +13,8 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +35,9 @@ final class InboundStream extends ServerStreamTracer {
   // While others wait for room, a message must go on arriving at a megabyte in so many seconds.
   private static final long PROGRESS_SECONDS = 5;
   private static final long PROGRESS_BYTES = 1 << 20;
+  private static final String LARGE_DICTIONARIES =
+      "The dictionaries of the uploads under way need more memory than --memory allows. Send those"
+          + " columns as plain values in smaller batches, or raise --memory.";
 
   /** Gives bytes to gRPC. */
   interface Receiver {
@@ -46,6 +51,9 @@ final class InboundStream extends ServerStreamTracer {
   private final Deque<ByteBuf> held = new ArrayDeque<>();
   // What is reserved for each message that has been let through, until it has been decoded.
   private final Deque<Long> reservations = new ArrayDeque<>();
+  // The memory of each Arrow dictionary by its id, and of all. They are held until the call ends.
+  private final Map<Long, Long> dictionaries = new HashMap<>();
+  private long dictionaryBytes;
   private boolean hasEnded;
   private boolean isClosed;
   private boolean isRetrying;
@@ -95,6 +103,12 @@ final class InboundStream extends ServerStreamTracer {
     if (bytes != null && bytes > 0) {
       memory.release(bytes);
     }
+  }
+
+  /** Says that a dictionary has been decoded, which replaces any earlier one with its id. */
+  synchronized void holdDictionary(long id, long bytes) {
+    dictionaryBytes += bytes - dictionaries.getOrDefault(id, 0L);
+    dictionaries.put(id, bytes);
   }
 
   @Override
@@ -172,14 +186,21 @@ final class InboundStream extends ServerStreamTracer {
     if (bytes > limit.bytes()) {
       refusal = limit.refusal().get();
       return true;
+    } else if (dictionaryBytes > TransferMemory.MOST_BYTES) {
+      refusal = LARGE_DICTIONARIES;
+      return true;
     } else if (isLarge && requested <= admitted) {
       return false;
     } else if (isLarge && !hasQueued && memory.isQueueFull()) {
       refusal = "Too many uploads are waiting for memory. Send fewer at once, or raise --memory.";
       return true;
-    } else if (isLarge && !memory.tryReserve(this, 2 * bytes)) {
+    } else if (isLarge && !memory.tryReserve(this, 2 * bytes, dictionaryBytes)) {
       hasQueued = true;
-      return false;
+      if (!memory.isDeadlocked(this, 2 * bytes)) {
+        return false;
+      }
+      refusal = LARGE_DICTIONARIES;
+      return true;
     }
     hasQueued = false;
     admitted++;

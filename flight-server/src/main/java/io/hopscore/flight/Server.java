@@ -34,16 +34,12 @@ public final class Server implements AutoCloseable {
   private static final Duration SHUTDOWN_WAIT = Duration.ofSeconds(10);
   private static final Duration FAREWELL = Duration.ofMillis(500);
   private static final long LEAST_FREE_BYTES = 1 << 20;
+  // Flight reads the dictionaries before a batch by recursion, a call deeper for each column.
+  private static final long UPLOAD_STACK_BYTES = 4 << 20;
 
   private final TransferMemory memory = new TransferMemory();
-  private final ExecutorService threads =
-      new java.util.concurrent.ThreadPoolExecutor(
-          0,
-          Integer.MAX_VALUE,
-          10,
-          TimeUnit.SECONDS,
-          new SynchronousQueue<>(),
-          new ThreadFactoryBuilder().setDaemon(true).setNameFormat("hopscore-call-%d").build());
+  private final ExecutorService threads = newPool("hopscore-call-%d", 0);
+  private final ExecutorService uploads = newPool("hopscore-upload-%d", UPLOAD_STACK_BYTES);
   private final Cancellation warming = new Cancellation();
   private final Engine engine;
   private final Admission admission;
@@ -72,7 +68,7 @@ public final class Server implements AutoCloseable {
 
   private Server(Engine engine, ListenerConfig listener, Location address, String advice) {
     this.engine = engine;
-    Transport layers = new Transport(engine, listener.access(), memory, threads);
+    Transport layers = new Transport(engine, listener.access(), memory, threads, uploads);
     this.admission = layers.admission();
     this.unread = layers.unread();
     Consumer<NettyServerBuilder> transport =
@@ -89,6 +85,7 @@ public final class Server implements AutoCloseable {
               .start();
     } catch (IOException | IllegalArgumentException | UnsupportedOperationException e) {
       threads.shutdown();
+      uploads.shutdown();
       unread.close();
       throw new HopscoreException(
           HopscoreException.Code.UNAVAILABLE,
@@ -186,9 +183,26 @@ public final class Server implements AutoCloseable {
       Thread.currentThread().interrupt();
     }
     threads.shutdown();
-    if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, SHUTDOWN_WAIT)) {
+    uploads.shutdown();
+    if (!Uninterruptibles.awaitTerminationUninterruptibly(threads, SHUTDOWN_WAIT)
+        || !Uninterruptibles.awaitTerminationUninterruptibly(uploads, SHUTDOWN_WAIT)) {
       LoggerFactory.getLogger(Server.class).warn("Some calls were still running at shutdown");
     }
+  }
+
+  /** A stack of 0 bytes is one of the JVM's usual size. */
+  private static ExecutorService newPool(String names, long stackBytes) {
+    return new java.util.concurrent.ThreadPoolExecutor(
+        0,
+        Integer.MAX_VALUE,
+        10,
+        TimeUnit.SECONDS,
+        new SynchronousQueue<>(),
+        new ThreadFactoryBuilder()
+            .setThreadFactory(work -> new Thread(null, work, "", stackBytes))
+            .setDaemon(true)
+            .setNameFormat(names)
+            .build());
   }
 
   /** Netty would delete whatever is at the path. */

@@ -1,8 +1,8 @@
 package io.hopscore.flight;
 
 import io.netty.util.internal.PlatformDependent;
-import java.util.LinkedHashSet;
-import java.util.Set;
+import java.util.LinkedHashMap;
+import java.util.Map;
 import org.apache.arrow.memory.BufferAllocator;
 import org.apache.arrow.memory.RootAllocator;
 
@@ -24,14 +24,20 @@ public final class TransferMemory {
   /** A call sends no more while so much waits for its client. */
   static final int QUEUED_BYTES = (int) (BYTES >= 512 << 20 ? 2 << 20 : BYTES >> 10);
 
+  /** What may be in use when waiting would free nothing. */
+  static final long MOST_BYTES = BYTES / 2 * 3;
+
   // Each call that waits holds a window.
   private static final long MOST_WAITING = BYTES / 8 / WINDOW_BYTES;
 
+  // Arrow allocates small buffers of its own for the dictionaries that it loads.
+  private static final long SLACK_BYTES = BYTES / 64;
   private static final long OVERDUE_NANOS = 10_000_000_000L;
 
   private final BufferAllocator all = new RootAllocator();
   private final BufferAllocator results = all.newChildAllocator("results", 0, BYTES);
-  private final Set<Object> waiting = new LinkedHashSet<>();
+  // The calls in the queue, each with the memory of its dictionaries.
+  private final Map<Object, Long> waiting = new LinkedHashMap<>();
   private long reservedBytes;
   private long lastAdmissionNanos;
 
@@ -59,24 +65,34 @@ public final class TransferMemory {
   }
 
   /**
+   * Whether a call is first in the queue, and the dictionaries of those in the queue leave no room
+   * for it. They are held until their calls end, so waiting would never help.
+   */
+  synchronized boolean isDeadlocked(Object call, long bytes) {
+    return isFirst(call) && waitingBytes() + bytes > MOST_BYTES;
+  }
+
+  /**
    * Reserves for a call, or else puts it in the queue until it asks again or {@link #leave}s.
    *
    * <p>With no other message on its way in, the first in the queue has its turn after a pause even
    * if there is no room. What is in use then belongs to calls that are waiting for their clients.
+   *
+   * @param dictionaryBytes what the call holds already, and goes on holding while it waits
    */
-  synchronized boolean tryReserve(Object call, long bytes) {
+  synchronized boolean tryReserve(Object call, long bytes, long dictionaryBytes) {
     long now = System.nanoTime();
     if (waiting.isEmpty() || reservedBytes > 0) {
       lastAdmissionNanos = now;
     }
-    waiting.add(call);
+    waiting.put(call, dictionaryBytes);
     long inUse = all.getAllocatedMemory();
     boolean isOverdue =
         reservedBytes == 0
-            && (inUse == results.getAllocatedMemory() || now - lastAdmissionNanos > OVERDUE_NANOS)
-            && inUse + bytes <= BYTES / 2 * 3;
-    if (!call.equals(waiting.iterator().next())
-        || (inUse + reservedBytes + bytes > BYTES && !isOverdue)) {
+            && (inUse <= results.getAllocatedMemory() + waitingBytes() + SLACK_BYTES
+                || now - lastAdmissionNanos > OVERDUE_NANOS)
+            && inUse + bytes <= MOST_BYTES;
+    if (!isFirst(call) || (inUse + reservedBytes + bytes > BYTES && !isOverdue)) {
       return false;
     }
     waiting.remove(call);
@@ -91,5 +107,13 @@ public final class TransferMemory {
 
   synchronized void release(long bytes) {
     reservedBytes -= bytes;
+  }
+
+  private boolean isFirst(Object call) {
+    return !waiting.isEmpty() && call.equals(waiting.keySet().iterator().next());
+  }
+
+  private long waitingBytes() {
+    return waiting.values().stream().mapToLong(Long::longValue).sum();
   }
 }

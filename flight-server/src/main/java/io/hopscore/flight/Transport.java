@@ -32,18 +32,25 @@ record Transport(
     Admission admission,
     Authenticator gate,
     UnreadResults unread,
-    ExecutorService threads) {
+    ExecutorService threads,
+    ExecutorService uploads) {
   // A connection whose peer has vanished is found by a ping, and then gives up its session.
   private static final long PING_SECONDS = 300;
   private static final int BUFFER_BYTES = Math.min(1 << 20, TransferMemory.QUEUED_BYTES);
 
-  Transport(Engine engine, Access access, TransferMemory memory, ExecutorService threads) {
+  Transport(
+      Engine engine,
+      Access access,
+      TransferMemory memory,
+      ExecutorService threads,
+      ExecutorService uploads) {
     this(
         memory,
         new Admission(engine.limits(), memory),
         new Authenticator(engine, access, threads),
         new UnreadResults(engine, memory),
-        threads);
+        threads,
+        uploads);
   }
 
   /** Adds Flight's service, in place of any that is there, and all that goes with it. */
@@ -52,7 +59,7 @@ record Transport(
   void configure(NettyServerBuilder builder, @Nullable Tls tls) {
     BindableService flight =
         FlightGrpcUtils.createFlightService(
-            memory.all(), new Calls(memory.results(), threads), ServerAuthHandler.NO_OP, threads);
+            memory.all(), new Calls(memory.results(), threads), ServerAuthHandler.NO_OP, uploads);
     builder
         .addService(UploadReader.in(flight.bindService(), memory.all()))
         .intercept(new RawMessages())

@@ -14,9 +14,12 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.lang.reflect.Field;
 import java.util.List;
+import org.apache.arrow.flatbuf.DictionaryBatch;
+import org.apache.arrow.flatbuf.MessageHeader;
 import org.apache.arrow.flight.impl.Flight;
 import org.apache.arrow.memory.ArrowBuf;
 import org.apache.arrow.memory.BufferAllocator;
+import org.apache.arrow.vector.ipc.message.MessageMetadataResult;
 
 /**
  * Decodes the messages of uploads. Flight's own decoder copies each body whole to the heap, where
@@ -26,7 +29,8 @@ import org.apache.arrow.memory.BufferAllocator;
 record UploadReader<Q>(MethodDescriptor.Marshaller<Q> flight, BufferAllocator allocator)
     implements MethodDescriptor.Marshaller<Q> {
   private static final int PIECE_BYTES = 64 << 10;
-  private static final Field BODY = bodyField();
+  private static final Field BODY = messageField("bufs");
+  private static final Field HEADER = messageField("message");
 
   /** Flight's service, with this for the calls that take batches. */
   static ServerServiceDefinition in(ServerServiceDefinition service, BufferAllocator allocator) {
@@ -59,7 +63,7 @@ record UploadReader<Q>(MethodDescriptor.Marshaller<Q> flight, BufferAllocator al
     ArrowBuf body = allocator.getEmpty();
     try {
       if (in.available() <= PIECE_BYTES) {
-        return flight.parse(in);
+        return noteDictionary(flight.parse(in));
       }
       ByteArrayOutputStream rest = new ByteArrayOutputStream();
       CodedOutputStream others = CodedOutputStream.newInstance(rest);
@@ -83,7 +87,7 @@ record UploadReader<Q>(MethodDescriptor.Marshaller<Q> flight, BufferAllocator al
         BODY.set(message, List.of(body));
         body = allocator.getEmpty();
       }
-      return message;
+      return noteDictionary(message);
     } catch (IOException e) {
       throw Status.INVALID_ARGUMENT
           .withDescription("The upload cannot be read: " + e.getMessage())
@@ -95,6 +99,20 @@ record UploadReader<Q>(MethodDescriptor.Marshaller<Q> flight, BufferAllocator al
     }
   }
 
+  /** Tells the call's stream of a message that is a dictionary. Returns the message. */
+  private Q noteDictionary(Q message) throws IllegalAccessException {
+    InboundStream stream = InboundStream.KEY.get();
+    if (stream != null
+        && HEADER.get(message) instanceof MessageMetadataResult header
+        && header.headerType() == MessageHeader.DictionaryBatch
+        && header.getMessage().header(new DictionaryBatch()) instanceof DictionaryBatch dictionary
+        && BODY.get(message) instanceof List<?> bodies) {
+      stream.holdDictionary(
+          dictionary.id(), bodies.stream().mapToLong(body -> ((ArrowBuf) body).capacity()).sum());
+    }
+    return message;
+  }
+
   private static void copy(InputStream in, int length, ArrowBuf out) throws IOException {
     byte[] piece = new byte[PIECE_BYTES];
     for (int done = 0; done < length; done += PIECE_BYTES) {
@@ -102,9 +120,9 @@ record UploadReader<Q>(MethodDescriptor.Marshaller<Q> flight, BufferAllocator al
     }
   }
 
-  private static Field bodyField() {
+  private static Field messageField(String name) {
     try {
-      Field field = Class.forName("org.apache.arrow.flight.ArrowMessage").getDeclaredField("bufs");
+      Field field = Class.forName("org.apache.arrow.flight.ArrowMessage").getDeclaredField(name);
       field.setAccessible(true);
       return field;
     } catch (ReflectiveOperationException e) {

@@ -90,7 +90,8 @@ final class WarmUp {
     LocalAddress address = new LocalAddress(UUID.randomUUID().toString());
     BufferAllocator allocator = new RootAllocator();
     try (Engine scratch = served.scratch(MEMORY_BYTES)) {
-      Transport transport = new Transport(scratch, Access.OPEN, new TransferMemory(), threads);
+      Transport transport =
+          new Transport(scratch, Access.OPEN, new TransferMemory(), threads, threads);
       NettyServerBuilder builder =
           NettyServerBuilder.forAddress(address)
               .channelType(LocalServerChannel.class)
