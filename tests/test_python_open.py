@@ -5,6 +5,7 @@ import fcntl
 import json
 import multiprocessing
 import pickle
+import shutil
 import socket
 import subprocess
 import sys
@@ -58,6 +59,25 @@ def test_connections_that_start_at_once_share_one_server_until_the_last_closes(t
     third.close()
     assert not (store / "hopscore.doorway").exists()
     eventually(lambda: not servers_of(tmp_path))
+
+
+def test_a_copied_or_restored_store_is_not_taken_for_the_one_that_is_open(tmp_path):
+    store, saved = tmp_path / "store", tmp_path / "saved"
+    with hopscore.open(store) as old:
+        old.load("t", {"n": [1]})
+        shutil.copytree(store, saved)
+        with hopscore.open(shutil.copytree(store, tmp_path / "copy")) as copy:
+            copy.sql("UPDATE t SET n = 2")
+        assert old.sql("FROM t").fetchall() == [(1,)]
+        shutil.rmtree(store)
+        with hopscore.open(shutil.copytree(saved, store)) as restored:
+            restored.load("kept", {"n": [3]})
+            with pytest.raises(hopscore.UnavailableError, match="deleted or moved"):
+                old.load("late", {"n": [4]})
+            old.close()
+            assert (store / "hopscore.doorway").exists()
+    with hopscore.open(store) as again:
+        assert [name for name, *_ in again.tables().fetchall()] == ["kept", "t"]
 
 
 def test_only_the_stores_owner_gets_in(local):

@@ -68,7 +68,7 @@ def join(store: str) -> Lease | None:
             address = file.read() if _java.is_mine(os.fstat(file.fileno())) else ""
     except (OSError, ValueError):
         return None
-    return _knock(address)
+    return _knock(address, store)
 
 
 def join_or_start(
@@ -114,7 +114,7 @@ def _start(
         with process.stdin, process.stdout:
             said = (each.decode(errors="replace") for each in process.stdout)
             address = next((each for each in said if each.startswith("doorway at ")), "")
-            if lease := _knock(address.removeprefix("doorway at ")):
+            if lease := _knock(address.removeprefix("doorway at "), store):
                 lease.process = process
                 return lease
         process.wait()
@@ -123,14 +123,16 @@ def _start(
     raise type(refusal)(_flags.for_open(str(refusal)))
 
 
-def _knock(address: str) -> Lease | None:
+def _knock(address: str, store: str) -> Lease | None:
+    """A copy of a store has the address of the original's server, which is not joined."""
     with contextlib.suppress(OSError, ValueError, OverflowError), contextlib.ExitStack() as failing:
         port, knock, proof = address.split()
         line = socket.create_connection(("127.0.0.1", int(port)), _ANSWER_SECONDS)
         failing.enter_context(line)
         line.sendall(knock.encode())
         welcome = _answer(line)
-        if hmac.compare_digest(str(welcome.get("proof")).encode(), proof.encode()):
+        is_proven = hmac.compare_digest(str(welcome.get("proof")).encode(), proof.encode())
+        if is_proven and os.path.samefile(welcome.get("store", ""), store):
             failing.pop_all()
             return Lease(line, welcome)
     return None

@@ -22,6 +22,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.security.MessageDigest;
 import java.util.concurrent.Semaphore;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -36,6 +37,9 @@ import org.slf4j.LoggerFactory;
  * since a crash, and with the Flight server's address and a token. The program keeps the connection
  * for as long as it uses the server, so the system ends it even if the program is killed. The line
  * {@code page} on it asks for the address of the web page.
+ *
+ * <p>A copy of the store has a copy of the file. So the answer has the store's path, for the
+ * program to compare, and nobody is let in once that path leads to another directory.
  */
 final class Doorway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Doorway.class);
@@ -45,6 +49,7 @@ final class Doorway implements AutoCloseable {
 
   private final ServerSocket listener;
   private final Path file;
+  private final BooleanSupplier isInPlace;
   private final String knock = Access.newToken();
   private final String proof = Access.newToken();
   private final ObjectNode welcome;
@@ -61,12 +66,19 @@ final class Doorway implements AutoCloseable {
   /**
    * Starts listening.
    *
+   * @param isInPlace whether the path still leads to the store that this server has open
    * @param welcome what a program is told
    * @param whenEmpty stops the server; null for one that outlasts its guests
    */
-  Doorway(Path store, ObjectNode welcome, Supplier<String> page, @Nullable Runnable whenEmpty) {
+  Doorway(
+      Path store,
+      BooleanSupplier isInPlace,
+      ObjectNode welcome,
+      Supplier<String> page,
+      @Nullable Runnable whenEmpty) {
     this.file = store.resolve(FILE);
-    this.welcome = welcome.put("proof", proof);
+    this.welcome = welcome.put("proof", proof).put("store", store.toAbsolutePath().toString());
+    this.isInPlace = isInPlace;
     this.page = page;
     this.whenEmpty = whenEmpty;
     try {
@@ -99,8 +111,10 @@ final class Doorway implements AutoCloseable {
   @Override
   public void close() {
     try (listener) {
-      Files.deleteIfExists(file);
-    } catch (IOException e) {
+      if (isInPlace.getAsBoolean()) {
+        Files.deleteIfExists(file);
+      }
+    } catch (IOException | HopscoreException e) {
       LOG.warn("Cannot delete {}: {}", file, e.toString());
     }
   }
@@ -153,8 +167,9 @@ final class Doorway implements AutoCloseable {
     try {
       guest.setSoTimeout(KNOCK_MILLIS);
       byte[] expected = knock.getBytes(US_ASCII);
-      return MessageDigest.isEqual(expected, guest.getInputStream().readNBytes(expected.length));
-    } catch (IOException e) {
+      return MessageDigest.isEqual(expected, guest.getInputStream().readNBytes(expected.length))
+          && isInPlace.getAsBoolean();
+    } catch (IOException | HopscoreException e) {
       return false;
     } finally {
       knocking.release();

@@ -163,7 +163,7 @@ final class ServeCommand implements Callable<Integer> {
                 ? new Server(engine, listener, port)
                 : new Server(engine, listener, socket);
         PageOnDemand page = new PageOnDemand(() -> web(engine, server, listener));
-        Doorway doorway = doorway(server, page, signal)) {
+        Doorway doorway = doorway(engine, server, page, signal)) {
       if (privateOptions != null) {
         requireNonNull(doorway).watchInput();
         out.println("doorway at " + doorway.address());
@@ -202,12 +202,14 @@ final class ServeCommand implements Callable<Integer> {
   }
 
   /** None with --socket, which promises no port, or with TLS, where a client needs certificates. */
-  private @Nullable Doorway doorway(Server server, PageOnDemand page, StopSignal signal) {
+  private @Nullable Doorway doorway(
+      Engine engine, Server server, PageOnDemand page, StopSignal signal) {
     if (socket != null || key != null) {
       return null;
     }
     return new Doorway(
         requireNonNull(data),
+        engine::isInPlace,
         JsonNodeFactory.instance
             .objectNode()
             .put("uri", server.uri().toString())

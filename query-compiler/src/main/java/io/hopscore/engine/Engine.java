@@ -198,6 +198,11 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Cancels the statements that are running, and waits for them. */
+  /** False once the store's directory has been deleted or moved. */
+  public boolean isInPlace() {
+    return store.directory().isInPlace();
+  }
+
   @Override
   public void close() {
     readers.shutdown();

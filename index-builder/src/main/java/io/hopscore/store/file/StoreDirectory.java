@@ -12,10 +12,13 @@ import io.hopscore.proto.Stored;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.BasicFileAttributes;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
@@ -38,12 +41,14 @@ public final class StoreDirectory implements AutoCloseable {
 
   private final Path path;
   private final FileChannel lock;
+  private final @Nullable Object lockKey;
   private final SpareFile spare;
   private final DamagedFiles damaged = new DamagedFiles();
 
-  private StoreDirectory(Path path, FileChannel lock) {
+  private StoreDirectory(Path path, FileChannel lock, @Nullable Object lockKey) {
     this.path = path;
     this.lock = lock;
+    this.lockKey = lockKey;
     this.spare = new SpareFile(path);
   }
 
@@ -55,16 +60,21 @@ public final class StoreDirectory implements AutoCloseable {
       Path path = create(directory).toRealPath();
       if (OWNED.add(path)) {
         FileChannel lock = null;
+        StoreDirectory owned = null;
         try {
           lock = tryLock(path);
-        } finally {
-          if (lock == null) {
-            OWNED.remove(path);
+          if (lock != null) {
+            restrict(path);
+            owned = new StoreDirectory(path, lock, lockKey(path));
+            return owned;
           }
-        }
-        if (lock != null) {
-          restrict(path);
-          return new StoreDirectory(path, lock);
+        } finally {
+          if (owned == null) {
+            OWNED.remove(path);
+            if (lock != null) {
+              lock.close();
+            }
+          }
         }
       }
     } catch (IOException e) {
@@ -124,6 +134,20 @@ public final class StoreDirectory implements AutoCloseable {
 
   public static boolean isDataFile(String name) {
     return OWN_FILE.matcher(name).matches() && name.endsWith(".hop");
+  }
+
+  /**
+   * False once the directory has been deleted or moved. Its path may then lead to another store,
+   * which this process has not locked.
+   */
+  public boolean isInPlace() {
+    try {
+      return Objects.equals(lockKey, lockKey(path));
+    } catch (NoSuchFileException e) {
+      return false;
+    } catch (IOException e) {
+      throw HopscoreException.io("find the lock of " + path, e);
+    }
   }
 
   public StoreFile manifestFile() {
@@ -189,6 +213,11 @@ public final class StoreDirectory implements AutoCloseable {
    * @param frees whether the change frees space, and so may use the room that is set aside
    */
   public void replaceManifest(Stored.Manifest manifest, boolean frees, Runnable named, Job job) {
+    if (!isInPlace()) {
+      throw new HopscoreException(
+          Code.UNAVAILABLE,
+          "The store " + path + " was deleted or moved while it was open. Open it again.");
+    }
     String name = UUID.randomUUID() + ".tmp";
     try {
       sync();
@@ -280,6 +309,11 @@ public final class StoreDirectory implements AutoCloseable {
     } catch (IOException e) {
       throw HopscoreException.io("list " + path, e);
     }
+  }
+
+  /** The lock file's inode, which no other file gets while it is open. Null on Windows. */
+  private static @Nullable Object lockKey(Path path) throws IOException {
+    return Files.readAttributes(path.resolve(LOCK), BasicFileAttributes.class).fileKey();
   }
 
   private static @Nullable FileChannel tryLock(Path path) throws IOException {
