@@ -95,3 +95,20 @@ def test_what_is_in_doubt_is_named(load, rows, tmp_path):
         ([tmp_path / "cut.xlsx"], "damaged or cut short"),
     ]:
         assert message in load(*arguments, status=1)
+
+
+def test_versions_in_text_cells_stay_apart(rows, tmp_path):
+    for first, second in ((1, 2), ("a", "b")):
+        path = save(tmp_path / "a.xlsx", [["id", "version"], [first, "1.10"], [second, "1.1"]])
+        assert rows(path) == [(first, "1.10"), (second, "1.1")]
+    prices = save(tmp_path / "b.xlsx", [["id", "price"], [1, "1.10"], [2, "2.25"]])
+    assert rows(prices) == [(1, 1.1), (2, 2.25)]
+    assert rows(prices, "--null", "1.10") == [(1, None), (2, 2.25)]
+
+
+def test_the_zeros_that_xlsxwriter_saves_with_formulas_are_no_values(load, rows, tmp_path):
+    path = save(tmp_path / "a.xlsx", [["n", "twice"], [1, "=A2*2"]])
+    rewrite(path, rb"</f><v ?/>|</f><v></v>", b"</f><v>0</v>")
+    assert "formula in B2 has never been computed" in load(path, status=1)
+    rewrite(path, rb'fullCalcOnLoad="1"', b"")
+    assert rows(path) == [(1, 0)]

@@ -38,13 +38,20 @@ final class CellTexts {
   private static final Pattern ESCAPE = Pattern.compile("_x(\\p{XDigit}{4})_");
 
   private final boolean shiftsDates;
+  private final boolean asksForRecalculation;
   private final boolean decimalComma;
   private final Map<String, Meaning> meanings = new HashMap<>();
   private boolean hasComputed;
   private @Nullable String uncomputed;
 
-  /** With {@code shiftsDates}, days count from 1904, though the library counts them from 1900. */
-  CellTexts(boolean shiftsDates, boolean decimalComma) {
+  /**
+   * Starts on a sheet.
+   *
+   * @param shiftsDates whether days count from 1904, though the library counts them from 1900
+   * @param asksForRecalculation whether the file says that its formulas' values are out of date
+   */
+  CellTexts(boolean shiftsDates, boolean asksForRecalculation, boolean decimalComma) {
+    this.asksForRecalculation = asksForRecalculation;
     this.shiftsDates = shiftsDates;
     this.decimalComma = decimalComma;
   }
@@ -57,12 +64,13 @@ final class CellTexts {
     if (cell == null) {
       return "";
     } else if (cell.getType() == CellType.FORMULA) {
-      hasComputed |= cell.getValue() != null;
+      boolean isComputed = cell.getValue() != null && !isPlaceholder(cell);
+      hasComputed |= isComputed;
       // A formula that gives the empty text has no value either, but most such have that text in
       // them.
       if (uncomputed == null
-          && cell.getValue() == null
-          && !String.valueOf(cell.getFormula()).contains("\"\"")) {
+          && !isComputed
+          && (isPlaceholder(cell) || !String.valueOf(cell.getFormula()).contains("\"\""))) {
         uncomputed = cell.getAddress().toString();
       }
     }
@@ -83,6 +91,13 @@ final class CellTexts {
           "the formula in %s has never been computed. Open the file in a spreadsheet, and save it"
               .formatted(uncomputed));
     }
+  }
+
+  /** XlsxWriter, which pandas uses, saves 0 as the value of every formula. */
+  private boolean isPlaceholder(Cell formula) {
+    return asksForRecalculation
+        && formula.getValue() instanceof BigDecimal number
+        && number.signum() == 0;
   }
 
   private String spelled(Cell cell, BigDecimal number) {

@@ -17,6 +17,7 @@ import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Iterator;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -43,7 +44,11 @@ public final class Workbook {
   private static final int MOST_INDEX_BYTES = 1 << 16;
   private static final int ROWS_PER_REPORT = 1 << 12;
   private static final Pattern FROM_1904 = Pattern.compile("date1904\\s*=\\s*[\"'](1|true)[\"']");
+  private static final Pattern RECALCULATES =
+      Pattern.compile("fullCalcOnLoad\\s*=\\s*[\"'](1|true)[\"']");
   private static final Pattern NEEDS_QUOTES = Pattern.compile("[,\"\r\n]|^ ");
+  // A number is written without trailing zeros, so 1.10 was a text. Quotes keep it apart from 1.1.
+  private static final Pattern TRAILING_ZERO = Pattern.compile("\\d+\\.\\d*0");
 
   /** A sheet as CSV. It is read several times, so it is kept, compressed. */
   public record Text(byte[] deflated) {
@@ -61,13 +66,15 @@ public final class Workbook {
 
   private final Sheet sheet;
   private final CellTexts texts;
+  private final Collection<String> nulls;
   private final Progress progress;
   private int firstColumn = Integer.MAX_VALUE;
   private int endColumn;
   private int writtenRows;
   private boolean isAboveTable = true;
 
-  private Workbook(Sheet sheet, CellTexts texts, Progress progress) {
+  private Workbook(Sheet sheet, CellTexts texts, Collection<String> nulls, Progress progress) {
+    this.nulls = nulls;
     this.sheet = sheet;
     this.texts = texts;
     this.progress = progress;
@@ -91,19 +98,25 @@ public final class Workbook {
   public static Text read(Path file, TextOptions options, Progress progress) throws IOException {
     try (ReadableWorkbook book =
         new ReadableWorkbook(file.toFile(), new ReadingOptions(true, false))) {
+      String index = index(file);
+      // The library misses the spelling "1", which is Excel's own.
+      boolean shiftsDates = FROM_1904.matcher(index).find() && !book.isDate1904();
       CellTexts texts =
           new CellTexts(
-              countsFrom1904(file) && !book.isDate1904(),
+              shiftsDates,
+              RECALCULATES.matcher(index).find(),
               Boolean.TRUE.equals(options.values().decimalComma()));
-      return new Workbook(choose(book, options.form().sheet()), texts, progress).text();
+      return new Workbook(
+              choose(book, options.form().sheet()), texts, options.values().nulls(), progress)
+          .text();
     }
   }
 
-  /** The library misses the spelling "1", which is Excel's own. */
-  private static boolean countsFrom1904(Path file) throws IOException {
+  /** The start of the XML that lists the sheets and the workbook's settings. */
+  private static String index(Path file) throws IOException {
     try (ZipFile zip = new ZipFile(file.toFile());
         InputStream index = zip.getInputStream(zip.getEntry(INDEX))) {
-      return FROM_1904.matcher(new String(index.readNBytes(MOST_INDEX_BYTES), UTF_8)).find();
+      return new String(index.readNBytes(MOST_INDEX_BYTES), UTF_8);
     }
   }
 
@@ -169,14 +182,17 @@ public final class Workbook {
     while (++writtenRows < number) {
       out.write('\n');
     }
-    out.write(String.join(",", Lists.transform(cells, Workbook::quoted)));
+    out.write(String.join(",", Lists.transform(cells, this::quoted)));
     // A title that is left as one field cannot be taken for a header with empty names.
     isAboveTable &= cells.size() == 1;
     out.write(",".repeat(isAboveTable ? 0 : endColumn - firstColumn - cells.size()) + "\n");
   }
 
-  private static String quoted(String text) {
-    return NEEDS_QUOTES.matcher(text).find() ? '"' + text.replace("\"", "\"\"") + '"' : text;
+  private String quoted(String text) {
+    boolean keepsZero = TRAILING_ZERO.matcher(text).matches() && !nulls.contains(text);
+    return keepsZero || NEEDS_QUOTES.matcher(text).find()
+        ? '"' + text.replace("\"", "\"\"") + '"'
+        : text;
   }
 
   private void forEachRow(RowTaker taker) throws IOException {
