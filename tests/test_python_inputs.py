@@ -100,6 +100,15 @@ def test_a_registered_table_is_the_connections_own(db, server, tmp_path):
     assert [name for name, *_ in db.tables().fetchall()] == server.tables()
 
 
+def test_a_load_that_replaces_does_not_end_in_a_registered_table(db, server):
+    db.register("i_draft", {"n": [1]})
+    with pytest.raises(hopscore.AlreadyExistsError, match=r"unregister\('I_draft'\)"):
+        db.load("I_draft", {"n": [2]}, mode="replace")
+    db.sql("DROP TABLE i_draft")
+    db.load("i_draft", {"n": [2]}, mode="replace")
+    assert server.rows("FROM i_draft") == [(2,)]
+
+
 def test_a_script_runs_in_order_and_says_where_it_stopped(db):
     script = """CREATE TABLE i_script AS FROM films WHERE film = $first; -- a comment; and more
                 INSERT INTO i_script VALUES ($next, 'a;b');;

@@ -145,6 +145,11 @@ class Connection(NamedScores):
             raise InvalidArgumentError(
                 f"mode is create, append, replace or upsert, and not {mode!r}."
             )
+        if mode == "replace" and self._is_registered(name):
+            raise AlreadyExistsError(
+                f"The table {name} is registered, so its rows would end with this connection. "
+                f"To store them, call unregister({name!r}) first."
+            )
         options |= {"key": _names(keys), "cluster": _names(cluster)}
         options |= {"columns": columns, "upload_id": upload_id}
         try:
@@ -165,12 +170,14 @@ class Connection(NamedScores):
         options |= {"key": _names(options.pop("keys", None))}
         options |= {"cluster": _names(options.get("cluster"))}
         self._put(name, data, "temporary", options, {}, options.pop("progress", True))
+        self._registered.add(name.lower())
 
     def unregister(self, name: str) -> None:
         """Drops a temporary table. A stored one is never dropped by this."""
         if name.lower() not in map(str.lower, self._temporary_tables()):
             raise NotFoundError(f"This connection has no temporary table {name}.")
         self.sql(f"DROP TABLE {_tickets.quoted(name)}").to_arrow()
+        self._registered.discard(name.lower())
 
     def tables(self) -> Result:
         """The name, rows and bytes of each table, and then the views."""
@@ -238,6 +245,7 @@ class Connection(NamedScores):
     ) -> None:
         """A copy connects at its first use, since a pool hangs if a task cannot be unpickled."""
         self._server, self._carried, self._shows_progress = state
+        self._registered = set(map(str.lower, self._carried))
         self._linked: Link | None = None
         self._linking = threading.Lock()
         self._is_closed = False
@@ -254,6 +262,11 @@ class Connection(NamedScores):
                     link.put([name, "temporary"], _tables.rows_of(table), {})
                 self._linked, self._carried = link, {}
             return self._linked
+
+    def _is_registered(self, name: str) -> bool:
+        """The server is asked too, since a statement may have dropped the table."""
+        key = name.lower()
+        return key in self._registered and key in map(str.lower, self._temporary_tables())
 
     def _temporary_tables(self) -> list[str]:
         return [each["name"] for each in self._link().relations() if each["kind"] == "TEMPORARY"]
