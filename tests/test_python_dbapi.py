@@ -106,6 +106,24 @@ def test_reflection(db, engine):
         sa.Table("nowhere", sa.MetaData(), autoload_with=engine)
 
 
+def test_expressions_mean_what_they_do_in_other_dialects(engine):
+    n, amount = sa.Column("n", sa.BigInteger), sa.Column("amount", sa.Numeric)
+    table = sa.Table("d_numbers", sa.MetaData(), n, amount)
+    table.create(engine)
+    large = 2**60 + 3
+    with engine.connect() as connection:
+        connection.execute(table.insert(), [{"n": 7, "amount": Decimal("1.23456")}])
+        connection.execute(table.insert(), [{"n": large}])
+        query = sa.select(n // 2, n.bitwise_xor(2), 14 / n, amount, amount // 1).order_by(n)
+        small, big = connection.execute(query).all()
+        assert small == (3, 5, 2, Decimal("1.23456"), 1)
+        assert big[:2] == (large // 2, large ^ 2)
+        for divisor, label in ((2, "it's ?"), (10, "50%")):
+            groups = n % divisor, sa.cast(n, sa.Text).startswith(label)
+            query = sa.select(*groups).group_by(*groups).where(n > 0)
+            assert set(connection.execute(query)) == {(k % divisor, False) for k in (7, large)}
+
+
 def test_the_orm_on_a_store(local):
     class Base(orm.DeclarativeBase):
         pass

@@ -14,7 +14,7 @@ from typing import Any
 
 from sqlalchemy import exc, pool, types, util
 from sqlalchemy.engine import URL, default
-from sqlalchemy.sql import compiler
+from sqlalchemy.sql import compiler, elements, visitors
 
 import hopscore
 
@@ -56,6 +56,11 @@ class _TypeCompiler(compiler.GenericTypeCompiler):
     def visit_float(self, type_: Any, **_: Any) -> str:
         return "FLOAT" if type_.precision and type_.precision <= 24 else "DOUBLE"
 
+    def visit_numeric(self, type_: Any, **options: Any) -> str:
+        """SQL's own NUMERIC would round to three places."""
+        is_bare = type_.precision is None
+        return "DECIMAL(38, 10)" if is_bare else self.visit_NUMERIC(type_, **options)
+
     def visit_TIMESTAMP(self, type_: Any, **_: Any) -> str:
         return "TIMESTAMPTZ" if type_.timezone else "TIMESTAMP"
 
@@ -69,6 +74,35 @@ class _TypeCompiler(compiler.GenericTypeCompiler):
 
 
 class _StatementCompiler(compiler.SQLCompiler):
+    _grouping_parameters: frozenset[str] = frozenset()
+
+    def visit_select(self, select_stmt: Any, *arguments: Any, **options: Any) -> Any:
+        self._grouping_parameters |= {
+            part.key
+            for clause in select_stmt._group_by_clauses
+            for part in visitors.iterate(clause)
+            if isinstance(part, elements.BindParameter)
+            and isinstance(part.type, types.Integer | types.String)
+        }
+        return super().visit_select(select_stmt, *arguments, **options)
+
+    def visit_bindparam(self, bindparam: Any, *arguments: Any, **options: Any) -> Any:
+        """Two marks are two values, so `n + ?` would not match `GROUP BY n + ?`. Literals do."""
+        if bindparam.key in self._grouping_parameters:
+            options["literal_execute"] = True
+        return super().visit_bindparam(bindparam, *arguments, **options)
+
+    def visit_floordiv_binary(self, binary: Any, operator: Any, **options: Any) -> Any:
+        """The default goes through a double, which would round large integers."""
+        if all(isinstance(side.type, types.Integer) for side in (binary.left, binary.right)):
+            return self._generate_generic_binary(binary, " // ", **options)
+        return super().visit_floordiv_binary(binary, operator, **options)
+
+    def visit_bitwise_xor_op_binary(self, binary: Any, operator: Any, **options: Any) -> str:
+        """The default is ^, which raises to a power here."""
+        left, right = (self.process(side, **options) for side in (binary.left, binary.right))
+        return f"xor({left}, {right})"
+
     def limit_clause(self, select: Any, **options: Any) -> str:
         """The default writes LIMIT -1 before an offset."""
         parts = {"LIMIT": select._limit_clause, "OFFSET": select._offset_clause}
@@ -92,6 +126,7 @@ class Dialect(default.DefaultDialect):
     preparer = _Quoting
     colspecs = {types.Interval: _NativeInterval}  # noqa: RUF012
 
+    div_is_floordiv = False
     supports_statement_cache = True
     supports_native_boolean = True
     supports_native_decimal = True
