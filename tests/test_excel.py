@@ -112,3 +112,9 @@ def test_the_zeros_that_xlsxwriter_saves_with_formulas_are_no_values(load, rows,
     assert "formula in B2 has never been computed" in load(path, status=1)
     rewrite(path, rb'fullCalcOnLoad="1"', b"")
     assert rows(path) == [(1, 0)]
+
+
+def test_one_uncomputed_formula_among_computed_ones_is_named(load, tmp_path):
+    path = save(tmp_path / "a.xlsx", [["n", "twice"], [1, "=A2*2"], [2, "=A3*2"]])
+    rewrite(path, rb"A2\*2</f>(<v ?/>|<v></v>)", b"A2*2</f><v>2</v>")
+    assert "formula in B3 has never been computed" in load(path, status=1)

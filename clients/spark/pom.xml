@@ -144,6 +144,9 @@
                   <exclude>io.netty:netty-tcnative*</exclude>
                   <exclude>org.brotli:*</exclude>
                   <exclude>com.sigpwned:*</exclude>
+                  <exclude>org.dhatim:*</exclude>
+                  <exclude>com.fasterxml:aalto-xml</exclude>
+                  <exclude>org.codehaus.woodstox:*</exclude>
                   <exclude>org.apache.httpcomponents*:*</exclude>
                   <exclude>*:*annotation*-api</exclude>
                   <exclude>com.google.errorprone:*</exclude>

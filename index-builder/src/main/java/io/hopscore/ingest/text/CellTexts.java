@@ -42,6 +42,7 @@ final class CellTexts {
   private final boolean decimalComma;
   private final Map<String, Meaning> meanings = new HashMap<>();
   private boolean hasComputed;
+  private boolean lacksValue;
   private @Nullable String uncomputed;
 
   /**
@@ -66,6 +67,7 @@ final class CellTexts {
     } else if (cell.getType() == CellType.FORMULA) {
       boolean isComputed = cell.getValue() != null && !isPlaceholder(cell);
       hasComputed |= isComputed;
+      lacksValue |= cell.getValue() == null && !String.valueOf(cell.getFormula()).contains("\"\"");
       // A formula that gives the empty text has no value either, but most such have that text in
       // them.
       if (uncomputed == null
@@ -86,7 +88,7 @@ final class CellTexts {
 
   /** Programs write formulas without their values, which would pass for nulls. */
   void checkFormulasWereComputed() {
-    if (uncomputed != null && !hasComputed) {
+    if (uncomputed != null && (!hasComputed || (asksForRecalculation && lacksValue))) {
       throw HopscoreException.invalid(
           "the formula in %s has never been computed. Open the file in a spreadsheet, and save it"
               .formatted(uncomputed));
