@@ -69,7 +69,7 @@ def test_two_kernels_share_a_store_and_the_server_ends_with_the_last(new_kernel,
     assert servers_of(store) == [server]
     second.kill()
     eventually(lambda: not servers_of(tmp_path))
-    assert not [*tmp_path.glob("hopscore-*"), *store.glob("hopscore.doorway")]
+    assert not [*tmp_path.glob("hopscore-*"), *store.glob("hopscore.address")]
 
 
 def test_jupysql_and_the_progress_bar(new_kernel, server):

@@ -57,7 +57,7 @@ def test_connections_that_start_at_once_share_one_server_until_the_last_closes(t
     with pytest.raises(hopscore.UnavailableError, match="closed"):
         first.sql("SELECT 1")
     third.close()
-    assert not (store / "hopscore.doorway").exists()
+    assert not (store / "hopscore.address").exists()
     eventually(lambda: not servers_of(tmp_path))
 
 
@@ -75,35 +75,35 @@ def test_a_copied_or_restored_store_is_not_taken_for_the_one_that_is_open(tmp_pa
             with pytest.raises(hopscore.UnavailableError, match="deleted or moved"):
                 old.load("late", {"n": [4]})
             old.close()
-            assert (store / "hopscore.doorway").exists()
+            assert (store / "hopscore.address").exists()
     with hopscore.open(store) as again:
         assert [name for name, *_ in again.tables().fetchall()] == ["kept", "t"]
 
 
 def test_only_the_stores_owner_gets_in(local):
     (server,) = servers_of(local.store)
-    file = local.store / "hopscore.doorway"
-    port, knock, _ = file.read_text().split()
+    file = local.store / "hopscore.address"
+    port, key, _ = file.read_text().split()
     assert file.stat().st_mode & 0o777 == 0o600
     with socket.create_connection(("127.0.0.1", int(port))) as stranger:
-        stranger.sendall(b"0" * len(knock))
+        stranger.sendall(b"0" * len(key))
         assert stranger.recv(100) == b""
     lease = local._link().lease
     with pytest.raises(hopscore.UnauthenticatedError):
         hopscore.connect(lease.uri)
     seen = f"{server.cmdline()} {server.environ()} {local!r} {pickle.dumps(local)}"
-    assert lease.token not in seen and knock not in seen
+    assert lease.token not in seen and key not in seen
 
 
 def test_what_a_crash_leaves_does_not_lead_to_a_stranger(tmp_path, server):
     def pretend(listener):
-        with listener.accept()[0] as guest:
+        with listener.accept()[0] as client:
             welcome = {"uri": server.uri, "token": "t", "options": "[]", "proof": "guessed"}
-            guest.sendall(json.dumps(welcome).encode() + b"\n")
-            guest.recv(100)
+            client.sendall(json.dumps(welcome).encode() + b"\n")
+            client.recv(100)
 
     with socket.create_server(("127.0.0.1", 0)) as listener:
-        (tmp_path / "hopscore.doorway").write_text(f"{listener.getsockname()[1]} knock proof")
+        (tmp_path / "hopscore.address").write_text(f"{listener.getsockname()[1]} key proof")
         stranger = Background(pretend, listener)
         with hopscore.open(tmp_path, memory="300m", max_columns=2) as db:
             db.load("secret", {"n": [1]})
@@ -162,7 +162,7 @@ def test_a_forked_child_does_not_keep_the_server_of_a_killed_parent(tmp_path):
 
 
 def test_a_store_that_cannot_be_joined_is_named(tmp_path, monkeypatch):
-    monkeypatch.setattr(hopscore._doorway, "_PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(hopscore._leases, "_PATIENCE_SECONDS", 0)
     with (tmp_path / "lock").open("w") as lock:
         fcntl.lockf(lock, fcntl.LOCK_EX)
         with pytest.raises(hopscore.UnavailableError, match=r"cannot be joined.* use connect\(\)"):

@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 import pyarrow as pa
 from pyarrow import flight
 
-from hopscore import _doorway, _flags, _forks, _waiting
+from hopscore import _flags, _forks, _leases, _waiting
 from hopscore._errors import (
     Error,
     InvalidArgumentError,
@@ -79,9 +79,9 @@ class LocalStore:
 
     def link(self) -> Link:
         lease = (
-            _doorway.join_or_start(self.path, self.options, self.is_temporary, self.java_flags)
+            _leases.join_or_start(self.path, self.options, self.is_temporary, self.java_flags)
             if self.may_start
-            else _doorway.join(self.path)
+            else _leases.join(self.path)
         )
         if lease is None:
             raise UnavailableError("The temporary store has ended with its last connection.")
@@ -102,7 +102,7 @@ class Link:
     """A session on a server. Any number of threads may use it."""
 
     def __init__(
-        self, uri: str, token: str, roots: bytes | None, lease: _doorway.Lease | None
+        self, uri: str, token: str, roots: bytes | None, lease: _leases.Lease | None
     ) -> None:
         self.uri, self.lease = uri, lease
         self.shows_progress = True
@@ -228,7 +228,7 @@ class Link:
         self._client.do_get(flight.Ticket(f"CANCEL '{tag}'"), options).read_all()
 
 
-def _release(client: Any, lease: _doorway.Lease | None) -> None:
+def _release(client: Any, lease: _leases.Lease | None) -> None:
     if not _forks.is_inherited():
         client.close()
         if lease is not None:

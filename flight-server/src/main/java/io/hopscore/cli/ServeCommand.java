@@ -110,7 +110,7 @@ final class ServeCommand implements Callable<Integer> {
   double drainSeconds = 20;
 
   // For a program that starts a server of its own, which lets in only those that come through the
-  // doorway, and ends with the last of them. They are told the text, which has the program's
+  // lease server, and ends with the last of them. They are told the text, which has the program's
   // options.
   @Option(names = "--private", hidden = true)
   @Nullable String privateOptions;
@@ -163,10 +163,10 @@ final class ServeCommand implements Callable<Integer> {
                 ? new Server(engine, listener, port)
                 : new Server(engine, listener, socket);
         PageOnDemand page = new PageOnDemand(() -> web(engine, server, listener));
-        Doorway doorway = doorway(engine, server, page, signal)) {
+        LeaseServer leases = leases(engine, server, page, signal)) {
       if (privateOptions != null) {
-        requireNonNull(doorway).watchInput();
-        out.println("doorway at " + doorway.address());
+        requireNonNull(leases).watchInput();
+        out.println("leases at " + leases.address());
       } else if (!noWeb && (socket == null || webPort != null)) {
         out.println("page at " + page.uri() + "/");
         out.println("metrics at " + page.uri() + "/metrics");
@@ -202,12 +202,12 @@ final class ServeCommand implements Callable<Integer> {
   }
 
   /** None with --socket, which promises no port, or with TLS, where a client needs certificates. */
-  private @Nullable Doorway doorway(
+  private @Nullable LeaseServer leases(
       Engine engine, Server server, PageOnDemand page, StopSignal signal) {
     if (socket != null || key != null) {
       return null;
     }
-    return new Doorway(
+    return new LeaseServer(
         requireNonNull(data),
         engine::isInPlace,
         JsonNodeFactory.instance

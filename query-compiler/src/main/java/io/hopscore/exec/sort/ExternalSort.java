@@ -9,7 +9,7 @@ import io.hopscore.exec.spill.RowHashes;
 import io.hopscore.exec.spill.Run;
 import io.hopscore.exec.spill.Spool;
 import io.hopscore.exec.spill.Spool.Arranged;
-import io.hopscore.exec.spill.Spool.Noted;
+import io.hopscore.exec.spill.Spool.ArrangedRun;
 import io.hopscore.exec.spill.SpooledRows;
 import io.hopscore.memory.Job;
 import io.hopscore.plan.logical.Plan;
@@ -67,7 +67,7 @@ public final class ExternalSort {
   private Rows sort(Rows input) {
     Job job = room.job();
     Spool<Samples> spool = new Spool<>(input.forms(), this::arrange, room).addAll(input);
-    List<Noted<Samples>> runs = spool.isSmall() ? List.of() : spool.arranged();
+    List<ArrangedRun<Samples>> runs = spool.isSmall() ? List.of() : spool.arranged();
     if (runs.size() < 2) {
       Batch all = spool.take();
       Batch sorted = new Batch(input.forms(), job);
@@ -101,7 +101,7 @@ public final class ExternalSort {
     return new Arranged<>(sorted, new Samples(samples, places));
   }
 
-  private Buckets cut(List<VectorType> forms, List<Noted<Samples>> runs, long bytes) {
+  private Buckets cut(List<VectorType> forms, List<ArrangedRun<Samples>> runs, long bytes) {
     try (Job step = room.job().step()) {
       List<Batch> ofRuns = runs.stream().map(each -> each.note().keys).toList();
       IntArrayList runOfSample = new IntArrayList();
@@ -123,8 +123,8 @@ public final class ExternalSort {
         splitters.add(new Splitter(sample, runOfSample.getInt(sample), rowOfSample.getInt(sample)));
       }
       room.job().reserve((long) Integer.BYTES * runs.size() * (count + 1));
-      List<Noted<int[]>> cut =
-          runs.stream().map(each -> new Noted<>(each.run(), new int[count + 1])).toList();
+      List<ArrangedRun<int[]>> cut =
+          runs.stream().map(each -> new ArrangedRun<>(each.run(), new int[count + 1])).toList();
       step.run(cut.size(), run -> findStarts(cut.get(run), run, samples, splitters, step));
       return new Buckets(forms, cut, count, room);
     }
@@ -132,9 +132,9 @@ public final class ExternalSort {
 
   /** Rows that equal a splitter come before it if their run does. */
   private void findStarts(
-      Noted<int[]> noted, int number, Batch samples, List<Splitter> splitters, Job job) {
-    Run run = noted.run();
-    int[] starts = noted.note();
+      ArrangedRun<int[]> arranged, int number, Batch samples, List<Splitter> splitters, Job job) {
+    Run run = arranged.run();
+    int[] starts = arranged.note();
     Batch rows = new Batch(samples.forms(), job);
     run.whole().appendTo(rows, keyColumns);
     for (int i = 0; i < splitters.size(); i++) {

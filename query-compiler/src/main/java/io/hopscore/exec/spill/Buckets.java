@@ -2,7 +2,7 @@ package io.hopscore.exec.spill;
 
 import io.hopscore.exec.Rows;
 import io.hopscore.exec.spill.Spool.Arranged;
-import io.hopscore.exec.spill.Spool.Noted;
+import io.hopscore.exec.spill.Spool.ArrangedRun;
 import io.hopscore.memory.Job;
 import io.hopscore.runtime.Batch;
 import io.hopscore.runtime.VectorType;
@@ -14,7 +14,7 @@ import java.util.List;
  *
  * @param runs each with the row at which each bucket starts, and then its size
  */
-public record Buckets(List<VectorType> forms, List<Noted<int[]>> runs, int count, Room room) {
+public record Buckets(List<VectorType> forms, List<ArrangedRun<int[]>> runs, int count, Room room) {
   /**
    * How often a bucket is divided again. Rows that are still together by then have one key, or keys
    * of one hash.
@@ -47,7 +47,7 @@ public record Buckets(List<VectorType> forms, List<Noted<int[]>> runs, int count
   /** A bucket's rows, to be read with a job's memory. */
   public SpooledRows get(int bucket, Job job) {
     List<Run.Slice> slices = new ArrayList<>();
-    for (Noted<int[]> each : runs) {
+    for (ArrangedRun<int[]> each : runs) {
       if (each.note()[bucket] < each.note()[bucket + 1]) {
         slices.add(new Run.Slice(each.run(), each.note()[bucket], each.note()[bucket + 1]));
       }

@@ -32,13 +32,13 @@ public final class Spool<N> implements AutoCloseable {
   public record Arranged<N>(int @Nullable [] order, N note) {}
 
   /** A run that has been put in order, and the note on it. */
-  public record Noted<N>(Run run, N note) {}
+  public record ArrangedRun<N>(Run run, N note) {}
 
   private final List<VectorType> forms;
   private final @Nullable Arranger<N> arranger;
   private final Room room;
   private final List<Writer> writers = new ArrayList<>();
-  private @Nullable Runs runs;
+  private @Nullable RunStore runs;
 
   public Spool(List<VectorType> forms, @Nullable Arranger<N> arranger, Room room) {
     this.forms = forms;
@@ -118,14 +118,14 @@ public final class Spool<N> implements AutoCloseable {
     List<Run.Slice> slices = new ArrayList<>();
     for (Writer writer : writers) {
       writer.keepRest();
-      writer.full.forEach(noted -> slices.add(noted.run.whole()));
+      writer.full.forEach(arranged -> slices.add(arranged.run.whole()));
       writer.plain.forEach(run -> slices.add(run.whole()));
     }
     return new SpooledRows(forms, slices, room);
   }
 
   /** All the runs, with those put in order that were not full. */
-  public List<Noted<N>> arranged() {
+  public List<ArrangedRun<N>> arranged() {
     room.job().run(writers.size(), writer -> writers.get(writer).arrangeRest());
     return writers.stream().flatMap(writer -> writer.full.stream()).toList();
   }
@@ -138,16 +138,16 @@ public final class Spool<N> implements AutoCloseable {
     }
   }
 
-  private synchronized Runs runs() {
+  private synchronized RunStore runs() {
     if (runs == null) {
-      runs = new Runs(room);
+      runs = new RunStore(room);
     }
     return runs;
   }
 
   /** Gathers one thread's rows into runs. */
   public final class Writer implements Consumer<Batch> {
-    private final List<Noted<N>> full = new ArrayList<>();
+    private final List<ArrangedRun<N>> full = new ArrayList<>();
     // The runs that are in their first order. They follow the others.
     private final List<Run> plain = new ArrayList<>();
     private Batch buffer = new Batch(forms, room.job());
@@ -198,7 +198,7 @@ public final class Spool<N> implements AutoCloseable {
       if (arranges && arranger != null) {
         try (Job step = room.job().serialStep()) {
           Arranged<N> arranged = arranger.arrange(buffer, step);
-          full.add(new Noted<>(runs().add(buffer, arranged.order), arranged.note));
+          full.add(new ArrangedRun<>(runs().add(buffer, arranged.order), arranged.note));
         }
       } else {
         plain.add(runs().add(buffer, null));

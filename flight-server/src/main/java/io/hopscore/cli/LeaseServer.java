@@ -31,8 +31,8 @@ import org.slf4j.LoggerFactory;
 /**
  * Lets the programs of a store's owner find its server, and tells when the last of them has gone.
  *
- * <p>The store's file {@code hopscore.doorway}, which only the owner can read, has a port on
- * loopback and two secrets: {@code PORT KNOCK PROOF}. A program connects and sends the knock. The
+ * <p>The store's file {@code hopscore.address}, which only the owner can read, has a port on
+ * loopback and two secrets: {@code PORT KEY PROOF}. A program connects and sends the key. The
  * answer is a line of JSON with the proof, which shows that the port has not passed to a stranger
  * since a crash, and with the Flight server's address and a token. The program keeps the connection
  * for as long as it uses the server, so the system ends it even if the program is killed. The line
@@ -41,23 +41,23 @@ import org.slf4j.LoggerFactory;
  * <p>A copy of the store has a copy of the file. So the answer has the store's path, for the
  * program to compare, and nobody is let in once that path leads to another directory.
  */
-final class Doorway implements AutoCloseable {
-  private static final Logger LOG = LoggerFactory.getLogger(Doorway.class);
-  private static final String FILE = "hopscore.doorway";
-  private static final int KNOCK_MILLIS = 10_000;
-  private static final int MOST_KNOCKING = 64;
+final class LeaseServer implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(LeaseServer.class);
+  private static final String FILE = "hopscore.address";
+  private static final int KEY_MILLIS = 10_000;
+  private static final int MOST_UNVERIFIED = 64;
 
   private final ServerSocket listener;
   private final Path file;
   private final BooleanSupplier isInPlace;
-  private final String knock = Access.newToken();
+  private final String key = Access.newToken();
   private final String proof = Access.newToken();
   private final ObjectNode welcome;
   private final Supplier<String> page;
   private final @Nullable Runnable whenEmpty;
-  private final Semaphore knocking = new Semaphore(MOST_KNOCKING);
+  private final Semaphore unverified = new Semaphore(MOST_UNVERIFIED);
   // Whoever started the server is one, until the end of its standard input.
-  private int guests = 1;
+  private int clients = 1;
 
   // It stays open until the process ends, so that its program can wait for the store to be free.
   @SuppressWarnings("UnusedVariable")
@@ -68,9 +68,9 @@ final class Doorway implements AutoCloseable {
    *
    * @param isInPlace whether the path still leads to the store that this server has open
    * @param welcome what a program is told
-   * @param whenEmpty stops the server; null for one that outlasts its guests
+   * @param whenEmpty stops the server; null for one that outlasts its clients
    */
-  Doorway(
+  LeaseServer(
       Path store,
       BooleanSupplier isInPlace,
       ObjectNode welcome,
@@ -82,7 +82,7 @@ final class Doorway implements AutoCloseable {
     this.page = page;
     this.whenEmpty = whenEmpty;
     try {
-      listener = new ServerSocket(0, MOST_KNOCKING, InetAddresses.forString("127.0.0.1"));
+      listener = new ServerSocket(0, MOST_UNVERIFIED, InetAddresses.forString("127.0.0.1"));
     } catch (IOException e) {
       throw HopscoreException.io("listen on loopback", e);
     }
@@ -92,10 +92,10 @@ final class Doorway implements AutoCloseable {
 
   /** What the file says. */
   String address() {
-    return listener.getLocalPort() + " " + knock + " " + proof;
+    return listener.getLocalPort() + " " + key + " " + proof;
   }
 
-  /** Counts the program that started the server as a guest, until it closes standard input. */
+  /** Counts the program that started the server as a client, until it closes standard input. */
   void watchInput() {
     inBackground(
         () -> {
@@ -134,52 +134,53 @@ final class Doorway implements AutoCloseable {
 
   private void accept() {
     while (!listener.isClosed()) {
-      knocking.acquireUninterruptibly();
+      unverified.acquireUninterruptibly();
       try {
-        Socket guest = listener.accept();
-        inBackground(() -> host(guest));
+        Socket client = listener.accept();
+        inBackground(() -> host(client));
       } catch (IOException e) {
-        knocking.release();
-        LOG.debug("No guest was accepted", e);
+        unverified.release();
+        LOG.debug("No client was accepted", e);
       }
     }
   }
 
-  private void host(Socket guest) {
-    boolean entered = knocks(guest) && enter();
+  private void host(Socket client) {
+    boolean entered = sendsKey(client) && enter();
     try {
       if (entered) {
-        converse(guest);
+        converse(client);
       }
     } catch (IOException e) {
-      LOG.debug("A guest has gone", e);
+      LOG.debug("A client has gone", e);
     }
-    if (!entered || !leave(guest)) {
+    if (!entered || !leave(client)) {
       try {
-        guest.close();
+        client.close();
       } catch (IOException e) {
-        LOG.debug("A guest's connection did not close", e);
+        LOG.debug("A client's connection did not close", e);
       }
     }
   }
 
-  private boolean knocks(Socket guest) {
+  private boolean sendsKey(Socket client) {
     try {
-      guest.setSoTimeout(KNOCK_MILLIS);
-      byte[] expected = knock.getBytes(US_ASCII);
-      return MessageDigest.isEqual(expected, guest.getInputStream().readNBytes(expected.length))
+      client.setSoTimeout(KEY_MILLIS);
+      byte[] expected = key.getBytes(US_ASCII);
+      return MessageDigest.isEqual(expected, client.getInputStream().readNBytes(expected.length))
           && isInPlace.getAsBoolean();
     } catch (IOException | HopscoreException e) {
       return false;
     } finally {
-      knocking.release();
+      unverified.release();
     }
   }
 
-  private void converse(Socket guest) throws IOException {
-    guest.setSoTimeout(0);
-    send(welcome, guest);
-    BufferedReader lines = new BufferedReader(new InputStreamReader(guest.getInputStream(), UTF_8));
+  private void converse(Socket client) throws IOException {
+    client.setSoTimeout(0);
+    send(welcome, client);
+    BufferedReader lines =
+        new BufferedReader(new InputStreamReader(client.getInputStream(), UTF_8));
     while ("page".equals(lines.readLine())) {
       ObjectNode answer = JsonNodeFactory.instance.objectNode();
       try {
@@ -187,32 +188,32 @@ final class Doorway implements AutoCloseable {
       } catch (HopscoreException e) {
         answer.put("error", e.getMessage());
       }
-      send(answer, guest);
+      send(answer, client);
     }
   }
 
-  /** False if the last guest has gone, so that the server is stopping. */
+  /** False if the last client has gone, so that the server is stopping. */
   private synchronized boolean enter() {
-    guests += guests > 0 ? 1 : 0;
-    return guests > 0;
+    clients += clients > 0 ? 1 : 0;
+    return clients > 0;
   }
 
   /** Returns whether this was the last. */
-  private synchronized boolean leave(@Nullable Socket guest) {
-    if (--guests > 0 || whenEmpty == null) {
+  private synchronized boolean leave(@Nullable Socket client) {
+    if (--clients > 0 || whenEmpty == null) {
       return false;
     }
-    last = guest;
+    last = client;
     whenEmpty.run();
     return true;
   }
 
-  private static void send(ObjectNode message, Socket guest) throws IOException {
-    guest.getOutputStream().write((message + "\n").getBytes(UTF_8));
+  private static void send(ObjectNode message, Socket client) throws IOException {
+    client.getOutputStream().write((message + "\n").getBytes(UTF_8));
   }
 
   private static void inBackground(Runnable work) {
-    Thread thread = new Thread(work, "hopscore-doorway");
+    Thread thread = new Thread(work, "hopscore-leases");
     thread.setDaemon(true);
     thread.start();
   }

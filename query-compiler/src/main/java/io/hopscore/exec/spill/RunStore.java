@@ -9,7 +9,7 @@ import java.util.Deque;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps runs in memory until the budget asks for it, and from then on in one scratch file. */
-final class Runs implements Reclaimable, AutoCloseable {
+final class RunStore implements Reclaimable, AutoCloseable {
   private final Job job;
   private final long mostBytes;
   private final Deque<Run> inMemory = new ArrayDeque<>();
@@ -17,7 +17,7 @@ final class Runs implements Reclaimable, AutoCloseable {
   private volatile @Nullable ScratchFile file;
 
   /** The runs last until this or the job is closed. */
-  Runs(Room room) {
+  RunStore(Room room) {
     this.job = room.job();
     this.mostBytes = room.spoolBytes();
     job.onClose(this::close);

@@ -1,4 +1,4 @@
-"""Finds the server that has a store, or starts one. Doorway.java describes the server's side."""
+"""Finds the server that has a store, or starts one. LeaseServer.java is the server's side."""
 
 from __future__ import annotations
 
@@ -18,9 +18,9 @@ from typing import Any
 
 from hopscore import _errors, _flags, _java
 
-_FILE = "hopscore.doorway"
+_FILE = "hopscore.address"
 _ANSWER_SECONDS = 30
-# How long a store may be in use without a doorway, while its server starts or stops.
+# How long a store may be in use without that file, while its server starts or stops.
 _PATIENCE_SECONDS = 8
 _SECONDS_BETWEEN_STARTS = 1.5
 _SECONDS_APART = 0.05
@@ -68,7 +68,7 @@ def join(store: str) -> Lease | None:
             address = file.read() if _java.is_mine(os.fstat(file.fileno())) else ""
     except (OSError, ValueError):
         return None
-    return _knock(address, store)
+    return _take_lease(address, store)
 
 
 def join_or_start(
@@ -113,8 +113,8 @@ def _start(
         # Its input stands for this client until the lease does.
         with process.stdin, process.stdout:
             said = (each.decode(errors="replace") for each in process.stdout)
-            address = next((each for each in said if each.startswith("doorway at ")), "")
-            if lease := _knock(address.removeprefix("doorway at "), store):
+            address = next((each for each in said if each.startswith("leases at ")), "")
+            if lease := _take_lease(address.removeprefix("leases at "), store):
                 lease.process = process
                 return lease
         process.wait()
@@ -123,13 +123,13 @@ def _start(
     raise type(refusal)(_flags.for_open(str(refusal)))
 
 
-def _knock(address: str, store: str) -> Lease | None:
+def _take_lease(address: str, store: str) -> Lease | None:
     """A copy of a store has the address of the original's server, which is not joined."""
     with contextlib.suppress(OSError, ValueError, OverflowError), contextlib.ExitStack() as failing:
-        port, knock, proof = address.split()
+        port, key, proof = address.split()
         line = socket.create_connection(("127.0.0.1", int(port)), _ANSWER_SECONDS)
         failing.enter_context(line)
-        line.sendall(knock.encode())
+        line.sendall(key.encode())
         welcome = _answer(line)
         is_proven = hmac.compare_digest(str(welcome.get("proof")).encode(), proof.encode())
         if is_proven and os.path.samefile(welcome.get("store", ""), store):
