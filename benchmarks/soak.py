@@ -301,9 +301,13 @@ def main() -> int:
     parser.add_argument("--spilling", type=int, default=2)
     parser.add_argument("--seed", type=int, default=1)
     arguments = parser.parse_args()
-    roles = [MIXED] * arguments.clients
-    roles += [{Client.upload_in_bulk: 1}] * arguments.uploaders
-    roles += [{Client.pause: 1}] * arguments.paused + [{Client.spill: 1}] * arguments.spilling
+    roles: list[Role] = [MIXED] * arguments.clients
+    for action, count in (
+        (Client.upload_in_bulk, arguments.uploaders),
+        (Client.pause, arguments.paused),
+        (Client.spill, arguments.spilling),
+    ):
+        roles.extend({action: 1} for _ in range(count))
     flags = ("--memory=512m", f"--stall-timeout={STALL_SECONDS}", "--slow-query=600")
     with tempfile.TemporaryDirectory() as name, Server(Path(name), *flags) as server:
         soak = Soak(server)

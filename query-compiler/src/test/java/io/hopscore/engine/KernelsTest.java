@@ -16,6 +16,7 @@ import io.hopscore.plan.logical.Atom;
 import io.hopscore.plan.logical.Expr;
 import io.hopscore.plan.logical.Output;
 import io.hopscore.plan.physical.Stage;
+import io.hopscore.plan.rule.Rules;
 import io.hopscore.plan.rule.Tactic;
 import io.hopscore.runtime.Bindings;
 import io.hopscore.runtime.Parameters;
@@ -86,7 +87,8 @@ class KernelsTest {
 
   @Test
   void anotherValueReusesThePlanAndTheKernels() {
-    try (Engine engine = Library.open(directory, Options.defaults())) {
+    Options compiling = Options.defaults().withRules(Rules.ALL.without(Tactic.INTERPRETING));
+    try (Engine engine = Library.open(directory, compiling)) {
       String sql = "SELECT id + %s FROM doc WHERE Title IN (%s)";
       assertThat(Answer.of(engine, sql.formatted(1, "'Title 4'")))
           .isEqualTo(new Answer(List.of("(id + 1)"), List.of(List.of(5L))));
@@ -94,7 +96,7 @@ class KernelsTest {
       assertThat(Answer.of(engine, sql.formatted(20, "'none', 'Title 9'")))
           .isEqualTo(new Answer(List.of("(id + 20)"), List.of(List.of(29L))));
       assertThat(engine.reader().plansMade()).isEqualTo(1);
-      assertThat(engine.kernels().compilations()).isEqualTo(kernels);
+      assertThat(engine.kernels().compilations()).isEqualTo(kernels).isPositive();
       assertThat(Answer.of(engine, "EXPLAIN " + sql.formatted(987654, "'secret'")).text())
           .doesNotContain("987654", "secret");
     }
